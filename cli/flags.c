@@ -1,0 +1,116 @@
+/* Flags, help and range checks, all from the parameter tables. */
+#include "cli.h"
+
+#define FIELD(name) offsetof(shared_flags, name)
+
+const basin_parameter general_flags[] = {{"json", BASIN_SWITCH, FIELD(json), NULL, 0, 0, NULL, "print one JSON object"},
+                                         {"quiet", BASIN_SWITCH, FIELD(quiet), NULL, 0, 0, NULL, "show no progress"},
+                                         {0}};
+
+const basin_parameter structure_flags[] = {
+    {"potential", BASIN_TEXT, FIELD(potential), NULL, 0, 0, "FILE|NAME",
+     "an EAM or ADP table, or a name such as Cu_mishin1"},
+    {"elements", BASIN_TEXT, FIELD(elements), NULL, 0, 0, "A,B",
+     "the element of each type, if labels or masses do not say"},
+    {"precision", BASIN_CHOICE, FIELD(precision), NULL, 0, 0, "double|mixed",
+     "mixed for dynamics unless set, else double"},
+    {"boundary", BASIN_TEXT, FIELD(boundary), NULL, 0, 0, "ppf",
+     "p (periodic) or f (open) for each axis, instead of the file's"},
+    {"fixed", BASIN_TEXT, FIELD(fixed), NULL, 0, 0, "SELECTION", "atoms that do not move, such as 'z<3 or id=7'"},
+    {"atom-style", BASIN_TEXT, FIELD(atom_style), NULL, 0, 0, "STYLE", "of a data file that does not say"},
+    {"frame", BASIN_INTEGER, FIELD(frame), NULL, 1, 1e15, "N", "of a trajectory, from 1; the last unless set"},
+    {"skin", BASIN_REAL, FIELD(skin), NULL, 0.01, 5, "Å", "the margin of the neighbour lists; changes only speed"},
+    {"output", BASIN_TEXT, FIELD(output), NULL, 0, 0, "PATH", "write the structure: .xyz, .dump, or else a data file"},
+    {0}};
+
+const basin_parameter dynamics_flags[] = {
+    {"temperature", BASIN_REAL, FIELD(md.temperature), "300", 0, 1e5, "K",
+     "of the thermostat and of the first velocities"},
+    {"thermostat", BASIN_CHOICE, FIELD(md.thermostat), "langevin", 0, 0, "none|langevin|nose-hoover",
+     "how to hold the temperature"},
+    {"damping", BASIN_REAL, FIELD(md.damping), "1", 1e-4, 1e6, "PS", "the thermostat's relaxation time"},
+    {"timestep", BASIN_REAL, FIELD(md.timestep), "0.002", 1e-7, 10, "PS", "the length of a step"},
+    {"steps", BASIN_INTEGER, FIELD(steps), "10000", 0, 1e15, "N", "for each sample"},
+    {"samples", BASIN_INTEGER, FIELD(samples), "1", 1, 1e6, "N", "independent runs, which share SIMD lanes and ranks"},
+    {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9.2e18, "N", "of the random numbers"},
+    {"team-ranks", BASIN_INTEGER, FIELD(team_ranks), NULL, 1, 1e9, "N",
+     "ranks for each sample; as few as possible unless set"},
+    {"no-lanes", BASIN_SWITCH, FIELD(no_lanes), NULL, 0, 0, NULL, "run samples one after the other"},
+    {0}};
+
+enum { TABLES = 4 };
+
+static const basin_parameter *table_of(const command *c, int k) {
+    static const basin_parameter none[] = {{0}};
+    const basin_parameter *const tables[TABLES] = {c->own, c->shared[0], c->shared[1], general_flags};
+    return tables[k] ? tables[k] : none;
+}
+
+static basin_status unknown_flag(const command *c, const char *name, basin_error *error) {
+    const char *nearest = "help";
+    for (int k = 0; k < TABLES; k++)
+        for (const basin_parameter *row = table_of(c, k); row->name; row++)
+            if (basin_edit_distance(name, row->name) < basin_edit_distance(name, nearest)) nearest = row->name;
+    return basin_fail(error, BASIN_BAD_INPUT, "%s has no flag --%s; did you mean --%s?", c->name, name, nearest);
+}
+
+/* Takes `--name value` or `--name=value` at argv[*at]. */
+static basin_status parse_flag(const command *c, invocation *call, int *at, basin_error *error) {
+    const char *word = call->argv[*at] + strspn(call->argv[*at], "-"), *value = strchr(word, '=');
+    char name[64];
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(word, "="), word);
+    for (int k = 0; k < TABLES; k++) {
+        const basin_parameter *row = basin_parameter_find(table_of(c, k), name);
+        if (!row) continue;
+        if (value)
+            value++;
+        else if (row->kind == BASIN_SWITCH)
+            value = "yes";
+        else if (*at + 1 < call->argc && strncmp(call->argv[*at + 1], "--", 2) != 0)
+            value = call->argv[++*at];
+        else
+            return basin_fail(error, BASIN_BAD_INPUT, "--%s needs a value (%s)", name, row->unit);
+        if (!basin_parameter_set(row, k ? &call->flags : call->own, value, error)) return BASIN_OK;
+        return basin_fail(error, BASIN_BAD_INPUT, "--%s", error->message);
+    }
+    return unknown_flag(c, name, error);
+}
+
+basin_status parse_flags(const command *c, invocation *call, basin_error *error) {
+    for (int k = 0; k < TABLES; k++) basin_parameters_reset(table_of(c, k), k ? &call->flags : call->own);
+    call->operand = basin_allocate((size_t)call->argc, sizeof *call->operand);
+    for (int at = 2; at < call->argc; at++) {
+        if (call->argv[at][0] == '-' && call->argv[at][1])
+            BASIN_TRY(parse_flag(c, call, &at, error));
+        else
+            call->operand[call->count++] = call->argv[at];
+    }
+    call->flags.md.seed = (uint64_t)call->flags.seed;
+    if (call->count >= c->fewest && call->count <= c->most) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "too %s operands; usage: basin %s %s [FLAGS]",
+                      call->count < c->fewest ? "few" : "many", c->name, c->operands);
+}
+
+bool flag_given(const invocation *call, const char *name) {
+    for (int k = 2; k < call->argc; k++) {
+        const char *word = call->argv[k] + strspn(call->argv[k], "-");
+        if (word != call->argv[k] && strcspn(word, "=") == strlen(name) && !strncmp(word, name, strlen(name)))
+            return true;
+    }
+    return false;
+}
+
+void print_help(const command *c) {
+    printf("Usage: basin %s %s [FLAGS]\n%s\n\n", c->name, c->operands, c->summary);
+    for (int k = 0; k < TABLES; k++)
+        for (const basin_parameter *row = table_of(c, k); row->name; row++) {
+            char left[100];
+            snprintf(left, sizeof left, "--%s %s", row->name, row->unit ? row->unit : "");
+            int width = 26;
+            for (const char *at = left; *at; at++) width += (*at & 0xC0) == 0x80;
+            printf("  %-*s %s", width, left, row->help);
+            if (row->fallback) printf(" [%s]", row->fallback);
+            printf("\n");
+        }
+    if (c->more_help) c->more_help();
+}

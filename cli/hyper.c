@@ -1,0 +1,165 @@
+#include "cli.h"
+
+typedef struct {
+    basin_hyper_options options;
+    const char *bias, *vmax, *q, *boosted, *events;
+    int64_t replicas;
+    invocation *call;
+} hyper_flags;
+
+#define FIELD(name) offsetof(hyper_flags, name)
+static const basin_parameter flags[] = {
+    {"bias", BASIN_TEXT, FIELD(bias), "bond", 0, 0, "KIND",
+     "strain, bond, bond-sum, self-learning, or a plug-in (.so)"},
+    {"vmax", BASIN_TEXT, FIELD(vmax), "auto", 0, 0, "EV|auto", "the height of the bias; 0 is plain MD"},
+    {"q", BASIN_TEXT, FIELD(q), "auto", 0, 0, "Q|auto", "the distortion at which the bias shuts down"},
+    {"boost", BASIN_TEXT, FIELD(boosted), NULL, 0, 0, "SELECTION", "the atoms to boost; all that move unless set"},
+    {"bias-cutoff", BASIN_REAL, FIELD(options.bias.cutoff), NULL, 0.5, 30, "Å",
+     "of a boosted atom's neighbours; set by the bias unless given"},
+    {"check-every", BASIN_INTEGER, FIELD(options.check_every), "500", 1, 1e12, "N", "steps between quenches"},
+    {"event-distance", BASIN_REAL, FIELD(options.event_distance), "1", 0.05, 100, "Å",
+     "a quenched atom that has moved this far makes an event"},
+    {"after-event", BASIN_CHOICE, FIELD(options.after_event), "go-on", 0, 0, "go-on|restart|stop",
+     "into the new basin, back to the first, or end the sample"},
+    {"equilibrate", BASIN_INTEGER, FIELD(options.equilibrate), "-1", -1, 1e12, "N",
+     "uncounted steps in each basin; -1 is two damping times"},
+    {"replicas", BASIN_INTEGER, FIELD(replicas), "1", 1, 1e5, "N", "run each sample as parallel replica dynamics"},
+    {"correlation", BASIN_INTEGER, FIELD(options.correlation), "-1", -1, 1e12, "N",
+     "steps of a replica after its escape; -1 is two damping times"},
+    {"events", BASIN_TEXT, FIELD(events), NULL, 0, 0, "PATH", "write the event log as a table"},
+    {0}};
+
+static basin_status number_or_auto(const char *name, const char *text, double low, double *value, bool *automatic,
+                                   basin_error *error) {
+    const basin_parameter row = {name, BASIN_REAL, 0, NULL, low, 1000, NULL, NULL};
+    *automatic = !strcmp(text, "auto");
+    return *automatic ? BASIN_OK : basin_parameter_set(&row, value, text, error);
+}
+
+static basin_status write_last(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+                               basin_error *error) {
+    (void)result;
+    const invocation *call = ((const hyper_flags *)data)->call;
+    char path[BASIN_PATH_MAX];
+    sample_path(call, call->flags.output, sample, path);
+    return basin_system_write(last, path, error);
+}
+
+static basin_status choose_bias(invocation *call, basin_system *system, basin_error *error) {
+    hyper_flags *own = call->own;
+    basin_hyper_options *o = &own->options;
+    bool find_vmax, find_q;
+    BASIN_TRY(basin_bias_find(own->bias, &o->bias.kind, error));
+    BASIN_TRY(number_or_auto("--vmax", own->vmax, 0, &o->bias.vmax, &find_vmax, error));
+    BASIN_TRY(number_or_auto("--q", own->q, 1e-6, &o->bias.q, &find_q, error));
+    int64_t boosted = 1;
+    if (own->boosted) BASIN_TRY(basin_system_select(system, own->boosted, BASIN_BOOSTED, &boosted, error));
+    if (!boosted) return basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
+    if (find_q && (find_vmax || o->bias.vmax > 0)) {
+        int escapes;
+        BASIN_TRY(basin_calibrate_q(system, o, NULL, &escapes, error));
+        say(call, "q          %.4g, vouched for by %d safe escapes\n", o->bias.q, escapes);
+    }
+    if (find_vmax) {
+        BASIN_TRY(basin_calibrate_vmax(system, o, NULL, NULL, error));
+        say(call, "Vmax       %.4g eV\n", o->bias.vmax);
+    }
+    return BASIN_OK;
+}
+
+static json_t *event_log(const basin_hyper_sample *samples, int count, FILE *table) {
+    json_t *log = json_array();
+    if (table)
+        fprintf(
+            table,
+            "sample\tstep\tcounted\thypertime_ps\tatom\tx\ty\tz\tdistance\tmoved\tenergy_change\tbias_at_crossing\n");
+    for (int k = 0; k < count; k++)
+        for (int n = 0; n < samples[k].events; n++) {
+            const basin_event *e = &samples[k].event[n];
+            json_array_append_new(log, json_pack("{s:i, s:I, s:b, s:o, s:I, s:o, s:f, s:I, s:f, s:f}", "sample", k + 1,
+                                                 "step", (json_int_t)e->step, "counted", e->counted, "hypertime",
+                                                 real_value(e->hypertime), "atom", (json_int_t)e->atom, "position",
+                                                 real_array(e->position, 3), "distance", e->distance, "moved",
+                                                 (json_int_t)e->moved, "energy_change", e->energy, "bias_at_crossing",
+                                                 e->bias));
+            if (table)
+                fprintf(table, "%d\t%lld\t%d\t%.9g\t%lld\t%.4f\t%.4f\t%.4f\t%.4f\t%lld\t%.5f\t%.5f\n", k + 1,
+                        (long long)e->step, e->counted, e->hypertime, (long long)e->atom, e->position[0],
+                        e->position[1], e->position[2], e->distance, (long long)e->moved, e->energy, e->bias);
+        }
+    return log;
+}
+
+static basin_status report(invocation *call, const basin_hyper_sample *samples, basin_error *error) {
+    const hyper_flags *own = call->own;
+    basin_hyper_summary s;
+    basin_hyper_summarise(samples, own->options.samples, &s);
+    const struct {
+        const char *key;
+        double value;
+    } reals[] = {{"hypertime", s.hypertime},
+                 {"time", s.time},
+                 {"boost", s.boost},
+                 {"rate", s.rate.value},
+                 {"rate_low", s.rate.low},
+                 {"rate_high", s.rate.high},
+                 {"effective_samples", s.effective},
+                 {"exponential_p", s.exponential_p},
+                 {"unbiased_share", s.unbiased},
+                 {"vmax", own->options.bias.vmax},
+                 {"q", own->options.bias.q}};
+    put(call, "events", json_integer(s.events));
+    put(call, "biased_crossings", json_integer(s.biased_crossings));
+    for (size_t k = 0; k < sizeof reals / sizeof *reals; k++) put(call, reals[k].key, real_value(reals[k].value));
+    say(call, "events     %lld; the bias was on at %lld crossings\n", (long long)s.events,
+        (long long)s.biased_crossings);
+    say(call, "hypertime  %.4g ps, from %.4g ps of MD\nboost      %.4g, on %.0f effective samples\n", s.hypertime,
+        s.time, s.boost, s.effective);
+    say(call, "rate       %.3g /s (95%%: %.3g to %.3g)\n", s.rate.value, s.rate.low, s.rate.high);
+    if (isnan(s.exponential_p))
+        say(call, "waits      too few to test against an exponential\n");
+    else
+        say(call, "waits      p = %.2g against an exponential\n", s.exponential_p);
+    if (basin_group_rank(call->world)) return BASIN_OK;
+    for (int k = 0; k < s.warnings; k++) basin_group_warn(call->world, "%s", s.warning[k]);
+    basin_file file = {0};
+    if (own->events) BASIN_TRY(basin_file_open(&file, own->events, error));
+    put(call, "event_log", event_log(samples, own->options.samples, file.stream));
+    return own->events ? basin_file_commit(&file, error) : BASIN_OK;
+}
+
+static basin_status run(invocation *call, basin_error *error) {
+    hyper_flags *own = call->own;
+    basin_hyper_options *o = &own->options;
+    own->call = call;
+    o->md = call->flags.md;
+    o->samples = (int)call->flags.samples;
+    o->steps = call->flags.steps;
+    o->no_lanes = call->flags.no_lanes;
+    o->replicas = (int)own->replicas;
+    o->on_sample = call->flags.output ? write_last : NULL;
+    o->data = own;
+    basin_system *system = NULL;
+    basin_hyper_sample *samples = basin_allocate((size_t)o->samples, sizeof *samples);
+    basin_status status = make_teams(call, o->replicas > 1 ? o->replicas : o->samples, error);
+    if (!status) status = check_writable(call, own->events, error);
+    if (!status) status = load_system(call, call->operand[0], BASIN_MIXED, &system, error);
+    if (!status) status = choose_bias(call, system, error);
+    if (!status) status = basin_hyper_run(system, o, samples, error);
+    if (!status) status = report(call, samples, error);
+    basin_hyper_samples_clear(samples, o->samples);
+    free(samples);
+    basin_system_free(system);
+    return status;
+}
+
+const command hyper_command = {"hyper",
+                               "STRUCTURE",
+                               "Measure the rate of rare events by hyperdynamics.",
+                               1,
+                               1,
+                               {dynamics_flags, structure_flags},
+                               flags,
+                               sizeof(hyper_flags),
+                               run,
+                               NULL};

@@ -1,0 +1,101 @@
+#include "cli.h"
+
+typedef struct {
+    basin_neb_options options;
+    int64_t images, team_ranks;
+    bool no_climb, prefactor;
+} neb_flags;
+
+#define FIELD(name) offsetof(neb_flags, name)
+static const basin_parameter flags[] = {
+    {"images", BASIN_INTEGER, FIELD(images), "9", 3, BASIN_MAX_IMAGES, "N", "in the band, both ends included"},
+    {"ftol", BASIN_REAL, FIELD(options.ftol), "1e-3", 1e-12, 100, "EV/Å",
+     "the largest force that may be left on an atom"},
+    {"free-end", BASIN_SWITCH, FIELD(options.free_end), NULL, 0, 0, NULL,
+     "end the band at the initial energy, for a final state far downhill"},
+    {"no-climb", BASIN_SWITCH, FIELD(no_climb), NULL, 0, 0, NULL, "do not send the highest image to the saddle"},
+    {"spring", BASIN_REAL, FIELD(options.spring), "2", 1e-4, 1e3, "EV/Å²", "between images"},
+    {"method", BASIN_CHOICE, FIELD(options.method), "lbfgs", 0, 0, "lbfgs|fire", "the optimiser"},
+    {"steps", BASIN_INTEGER, FIELD(options.max_steps), "3000", 0, 1e12, "N", "the most steps to take"},
+    {"prefactor", BASIN_SWITCH, FIELD(prefactor), NULL, 0, 0, NULL, "also find Vineyard's harmonic prefactor"},
+    {"team-ranks", BASIN_INTEGER, FIELD(team_ranks), NULL, 1, 1e9, "N",
+     "ranks for each image; as few as possible unless set"},
+    {0}};
+
+static void report(invocation *call, const basin_neb_result *r) {
+    put(call, "barrier", real_value(r->barrier));
+    put(call, "energies", real_array(r->energy, (size_t)r->images));
+    put(call, "distances", real_array(r->distance, (size_t)r->images));
+    put(call, "converged", json_boolean(r->converged));
+    put(call, "force_calls", json_integer(r->force_calls));
+    put(call, "residual", real_value(r->residual));
+    put(call, "top", json_integer(r->top));
+    put(call, "dip", r->dip ? json_integer(r->dip) : json_null());
+    say(call, "image  distance (Å)  energy (eV)\n");
+    for (int k = 0; k < r->images; k++) say(call, "%5d  %12.4f  %11.6f\n", k, r->distance[k], r->energy[k]);
+    say(call, "barrier %.6f eV%s, after %lld force calls\n", r->barrier, r->converged ? "" : " (NOT CONVERGED)",
+        (long long)r->force_calls);
+    if (r->dip && basin_group_rank(call->world) == 0)
+        basin_group_warn(
+            call->world,
+            "the path dips at image %d (%.4f eV): it crosses an intermediate minimum, and has more than one saddle",
+            r->dip, r->energy[r->dip]);
+}
+
+/* A trajectory file gets every image; a data file gets the top one. */
+static basin_status write_band(invocation *call, basin_system *system, const basin_neb_result *r, basin_error *error) {
+    const size_t n = (size_t)basin_system_home(system, NULL);
+    basin_writer *writer;
+    BASIN_TRY(basin_writer_open(call->team, call->flags.output, &writer, error));
+    basin_status status = BASIN_OK;
+    for (int k = 0; k < r->images && !status; k++) {
+        if (!basin_writer_holds_frames(writer) && k != r->top) continue;
+        basin_system_set(system, BASIN_POSITIONS, r->path + (size_t)k * n);
+        status = basin_writer_add(writer, system, k, NULL, 0, error);
+    }
+    return basin_writer_close(writer, !status, error) ? error->status : status;
+}
+
+static basin_status follow_up(invocation *call, basin_system *system, const basin_neb_result *r, basin_error *error) {
+    const bool writes = call->flags.output && basin_group_team(call->team) == 0;
+    BASIN_TRY(basin_group_agree(call->world, writes ? write_band(call, system, r, error) : BASIN_OK, error));
+    if (!r->converged)
+        return basin_fail(error, BASIN_FAILED, "the band did not converge: a force of %.3g eV/Å is left; raise --steps",
+                          r->residual);
+    if (!((const neb_flags *)call->own)->prefactor) return BASIN_OK;
+    double prefactor;
+    BASIN_TRY(basin_vineyard(system, r->path, r->path + (size_t)r->top * (size_t)basin_system_home(system, NULL),
+                             &prefactor, error));
+    put(call, "prefactor", real_value(prefactor));
+    say(call, "prefactor %.4g /s\n", prefactor);
+    return BASIN_OK;
+}
+
+static basin_status run(invocation *call, basin_error *error) {
+    neb_flags *own = call->own;
+    own->options.images = (int)own->images;
+    own->options.climb = !own->no_climb;
+    call->flags.team_ranks = own->team_ranks;
+    basin_system *frames[BASIN_MAX_IMAGES] = {0};
+    basin_neb_result result = {0};
+    basin_status status = make_teams(call, own->options.images - 2, error);
+    for (int k = 0; k < call->count && !status; k++)
+        status = load_system(call, call->operand[k], BASIN_DOUBLE, &frames[k], error);
+    if (!status) status = basin_neb(frames, call->count, &own->options, &result, error);
+    if (result.force_calls && status != BASIN_BAD_INPUT) report(call, &result);
+    if (!status) status = follow_up(call, frames[0], &result, error);
+    free(result.path);
+    for (int k = 0; k < call->count; k++) basin_system_free(frames[k]);
+    return status;
+}
+
+const command neb_command = {"neb",
+                             "INITIAL [BETWEEN...] FINAL",
+                             "Find a barrier by the nudged elastic band.",
+                             2,
+                             BASIN_MAX_IMAGES,
+                             {structure_flags},
+                             flags,
+                             sizeof(neb_flags),
+                             run,
+                             NULL};

@@ -1,0 +1,107 @@
+#include "cli.h"
+#include "oracle.h"
+
+typedef struct {
+    oracle_subject subject;
+    const char *structure, *bias, *boosted;
+    int64_t seed;
+} verify_flags;
+
+#define FIELD(name) offsetof(verify_flags, name)
+static const basin_parameter flags[] = {
+    {"structure", BASIN_TEXT, FIELD(structure), NULL, 0, 0, "PATH",
+     "check on this, instead of a small crystal made for the potential"},
+    {"bias", BASIN_TEXT, FIELD(bias), NULL, 0, 0, "KIND",
+     "also check strain, bond, bond-sum, self-learning, or a plug-in (.so)"},
+    {"vmax", BASIN_REAL, FIELD(subject.bias.vmax), NULL, 1e-6, 1000, "EV",
+     "of the bias; each check chooses unless set"},
+    {"q", BASIN_REAL, FIELD(subject.bias.q), NULL, 1e-6, 1000, "Q", "of the bias; each check chooses unless set"},
+    {"boost", BASIN_TEXT, FIELD(boosted), NULL, 0, 0, "SELECTION", "the atoms to boost; all unless set"},
+    {"timestep", BASIN_REAL, FIELD(subject.timestep), "0.004", 1e-5, 0.02, "PS", "of the checks of rates"},
+    {"effort", BASIN_REAL, FIELD(subject.effort), "1", 0.01, 1e4, "FACTOR",
+     "scales the length of the statistical checks"},
+    {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9.2e18, "N", "of the random numbers"},
+    {0}};
+
+static void list_checks(void) {
+    printf("\nThe potential is Cu_mishin1 unless set. Checks marked * take minutes, and run only by name or with "
+           "'all':\n");
+    for (const oracle_check *check = oracle_checks; check->name; check++)
+        printf("  %-17s%c %s\n", check->name, check->slow ? '*' : ' ', check->summary);
+}
+
+static bool is_wanted(const invocation *call, const oracle_check *check) {
+    for (int k = 0; k < call->count; k++)
+        if (!strcmp(call->operand[k], check->name) || !strcmp(call->operand[k], "all")) return true;
+    return !call->count && !check->slow;
+}
+
+static basin_status make_subject(invocation *call, basin_error *error) {
+    verify_flags *own = call->own;
+    oracle_subject *subject = &own->subject;
+    for (int k = 0; k < call->count; k++)
+        if (!oracle_find(call->operand[k]) && strcmp(call->operand[k], "all") != 0)
+            return basin_fail(error, BASIN_BAD_INPUT, "there is no check '%s'; 'basin verify --help' lists them",
+                              call->operand[k]);
+    subject->seed = (uint64_t)own->seed;
+    if (own->bias) BASIN_TRY(basin_bias_find(own->bias, &subject->bias.kind, error));
+    if (!call->flags.potential) call->flags.potential = "Cu_mishin1";
+    if (own->structure) {
+        BASIN_TRY(load_system(call, own->structure, BASIN_DOUBLE, &subject->system, error));
+        BASIN_TRY(basin_system_set_precision(subject->system, BASIN_DOUBLE, error));
+    } else {
+        basin_potential *potential;
+        BASIN_TRY(basin_potential_load(call->world, call->flags.potential, &potential, error));
+        const basin_status status = oracle_sample(call->world, potential, &subject->system, error);
+        basin_potential_free(potential);
+        if (status) return status;
+    }
+    int64_t boosted = 1;
+    if (own->boosted) BASIN_TRY(basin_system_select(subject->system, own->boosted, BASIN_BOOSTED, &boosted, error));
+    return boosted ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
+}
+
+static basin_status run_checks(invocation *call, const oracle_subject *subject, basin_error *error) {
+    static const char *const grades[] = {"pass", "fail", "skip"};
+    int tally[3] = {0};
+    json_t *list = json_array();
+    put(call, "checks", list);
+    for (const oracle_check *check = oracle_checks; check->name; check++) {
+        if (!is_wanted(call, check)) continue;
+        oracle_result result = {ORACLE_FAIL, ""};
+        /* A check that cannot finish has failed, and the others still have something to say. */
+        if (basin_group_agree(call->world, check->run(subject, &result, error), error)) {
+            result.grade = ORACLE_FAIL;
+            snprintf(result.detail, sizeof result.detail, "%s", error->message);
+        }
+        basin_group_broadcast(call->world, &result, sizeof result, 0);
+        tally[result.grade]++;
+        say(call, "%s  %-17s %s\n", result.grade == ORACLE_FAIL ? "FAIL" : grades[result.grade], check->name,
+            result.detail);
+        json_array_append_new(list, json_pack("{s:s, s:s, s:o}", "name", check->name, "grade", grades[result.grade],
+                                              "detail", text_value(result.detail)));
+    }
+    put(call, "passed", json_boolean(!tally[ORACLE_FAIL]));
+    say(call, "%d passed, %d failed, %d skipped\n", tally[ORACLE_PASS], tally[ORACLE_FAIL], tally[ORACLE_SKIP]);
+    return tally[ORACLE_FAIL] ? basin_fail(error, BASIN_FAILED, "%d of the checks failed", tally[ORACLE_FAIL])
+                              : BASIN_OK;
+}
+
+static basin_status run(invocation *call, basin_error *error) {
+    oracle_subject *subject = &((verify_flags *)call->own)->subject;
+    basin_status status = make_subject(call, error);
+    if (!status) status = run_checks(call, subject, error);
+    basin_system_free(subject->system);
+    return status;
+}
+
+const command verify_command = {"verify",
+                                "[CHECK...]",
+                                "Put a potential, a bias and the engine through the oracle's checks.",
+                                0,
+                                100,
+                                {structure_flags},
+                                flags,
+                                sizeof(verify_flags),
+                                run,
+                                list_checks};

@@ -1,0 +1,38 @@
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+list(FILTER sources EXCLUDE REGEX "_kernel\\.c$")
+
+set(catalogue ${PROJECT_SOURCE_DIR}/potentials/catalogue.ini)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${catalogue})
+file(READ ${catalogue} bytes HEX)
+string(REGEX REPLACE "(..)" "0x\\1," bytes "${bytes}")
+file(CONFIGURE OUTPUT catalogue_text.c CONTENT "const char catalogue_text[] = {${bytes} 0};\n")
+
+add_library(engine_objects OBJECT ${sources} ${CMAKE_CURRENT_BINARY_DIR}/catalogue_text.c)
+set(objects $<TARGET_OBJECTS:engine_objects>)
+
+# One source for all kernels, compiled for each instruction set and precision.
+macro(add_kernels name bytes)
+  add_library(${name}_double OBJECT potential/pair_kernel.c)
+  add_library(${name}_mixed OBJECT potential/pair_kernel.c potential/search_kernel.c potential/lane_kernel.c)
+  target_compile_definitions(${name}_double PRIVATE MIXED=0)
+  target_compile_definitions(${name}_mixed PRIVATE MIXED=1)
+  foreach(target ${name}_double ${name}_mixed)
+    target_compile_definitions(${target} PRIVATE SIMD_NAME=${name} VECTOR_BYTES=${bytes})
+    target_compile_options(${target} PRIVATE -ffp-contract=fast ${ARGN})
+    list(APPEND objects $<TARGET_OBJECTS:${target}>)
+  endforeach()
+endmacro()
+
+add_kernels(portable 16)
+add_kernels(portable512 64 -O1 -g0)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  add_kernels(avx2 32 -mavx2 -mfma)
+  add_kernels(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma)
+endif()
+
+add_library(engine STATIC ${objects})
+add_library(basin_shared SHARED ${objects})
+set_target_properties(basin_shared PROPERTIES OUTPUT_NAME basin VERSION ${PROJECT_VERSION} SOVERSION 0
+                                              LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+install(TARGETS basin_shared)
+install(FILES basin.h TYPE INCLUDE)

@@ -1,0 +1,621 @@
+/* basin: molecular dynamics for rare events in metals. SPDX-License-Identifier: GPL-3.0-or-later
+ *
+ * Units are eV, Å, ps, K, amu and GPa. Stress is positive in tension, in the order xx yy zz yz xz xy.
+ * A function that takes a system or a group is collective: every rank of the group calls it, and gets one status.
+ * Start each options struct from its _defaults function, so that fields added later keep their defaults. */
+#ifndef BASIN_H
+#define BASIN_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <stdio.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+#pragma GCC visibility push(default)
+
+#define BASIN_VERSION "0.1.0"
+#define BASIN_KB 8.617343e-5   /* eV/K */
+#define BASIN_MVV 1.0364269e-4 /* eV in one amu Å²/ps² */
+#define BASIN_GPA 160.21765    /* GPa in one eV/Å³ */
+#define BASIN_PATH_MAX 4096
+
+typedef double basin_vec[3];
+
+/* ---- Errors and memory ---- */
+
+/* Also the program's exit status. */
+typedef enum { BASIN_OK = 0, BASIN_FAILED = 1, BASIN_BAD_INPUT = 2 } basin_status;
+
+typedef struct {
+    basin_status status;
+    char message[2048];
+} basin_error;
+
+/* Records a message and returns `status`. The old message may be one of the arguments. */
+basin_status basin_fail(basin_error *error, basin_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#define BASIN_TRY(call)                                                                                                \
+    do {                                                                                                               \
+        const basin_status tried_ = (call);                                                                            \
+        if (tried_) return tried_;                                                                                     \
+    } while (0)
+
+/* Zeroed memory on a cache line, to be released with free(). Aborts when memory has run out. */
+void *basin_allocate(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* ---- Parameter tables: one table feeds flags, keys of .ini files, help and range checks ---- */
+
+typedef enum {
+    BASIN_REAL,    /* double */
+    BASIN_INTEGER, /* int64_t */
+    BASIN_SWITCH,  /* bool */
+    BASIN_TEXT,    /* const char *, which points into the caller's text */
+    BASIN_CHOICE,  /* int: the position in `unit`, read as a list such as "none|langevin" */
+    BASIN_REALS    /* basin_reals, separated by commas */
+} basin_parameter_kind;
+
+typedef struct {
+    int count;
+    double value[32];
+} basin_reals;
+
+/* A table ends with a row whose name is NULL. */
+typedef struct {
+    const char *name;
+    basin_parameter_kind kind;
+    size_t offset;
+    const char *fallback; /* NULL leaves the field as it is */
+    double low, high;
+    const char *unit, *help;
+} basin_parameter;
+
+void basin_parameters_reset(const basin_parameter *table, void *target);
+const basin_parameter *basin_parameter_find(const basin_parameter *table, const char *name);
+basin_status basin_parameter_set(const basin_parameter *row, void *target, const char *text, basin_error *error);
+/* The number of single-character edits between two words, for suggesting a correction. */
+int basin_edit_distance(const char *a, const char *b);
+
+/* ---- Files that appear whole or not at all ---- */
+
+typedef struct {
+    FILE *stream;
+    char path[BASIN_PATH_MAX], draft[BASIN_PATH_MAX + 32];
+} basin_file;
+
+basin_status basin_file_open(basin_file *file, const char *path, basin_error *error);
+basin_status basin_file_commit(basin_file *file, basin_error *error);
+void basin_file_discard(basin_file *file);
+basin_status basin_make_folders(const char *path, basin_error *error);
+/* Makes a private folder under TMPDIR, and removes one with the files in it. */
+basin_status basin_scratch_make(char folder[BASIN_PATH_MAX], basin_error *error);
+void basin_scratch_remove(const char *folder);
+/* Runs a program without a shell, in `folder`, with its output in the file `log` there. Returns its exit status:
+ * 127 if it is not installed. */
+int basin_run_program(const char *const argv[], const char *folder, const char *log);
+
+/* ---- Groups of ranks ---- */
+
+typedef struct basin_group basin_group;
+
+/* The library prints nothing: it hands warnings and progress to these. Either may be NULL. */
+typedef struct {
+    void (*warn)(void *data, const char *message);
+    void (*progress)(void *data, const char *task, double fraction);
+    void *data;
+} basin_reporter;
+
+/* All ranks that the launcher started, or this process if there was no launcher. */
+basin_group *basin_group_world(void);
+basin_group *basin_group_self(void);
+/* Cuts a group into equal teams, as many as `tasks` allows, and returns this rank's team. Each team holds its own copy
+ * of a system, cut into domains. Samples and NEB images of such a system are shared out between the teams. */
+basin_group *basin_group_split(basin_group *whole, int tasks);
+void basin_group_free(basin_group *group);
+int basin_group_rank(const basin_group *group);
+int basin_group_size(const basin_group *group);
+int basin_group_team(const basin_group *group);
+int basin_group_teams(const basin_group *group);
+void basin_group_report_to(basin_group *group, basin_reporter reporter);
+void basin_group_warn(const basin_group *group, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void basin_group_progress(const basin_group *group, const char *task, double fraction);
+void basin_group_sum(const basin_group *group, double *values, size_t count);
+void basin_group_max(const basin_group *group, double *values, size_t count);
+void basin_group_broadcast(const basin_group *group, void *data, size_t bytes, int root);
+/* Gives every rank the error of the first rank that failed. */
+basin_status basin_group_agree(const basin_group *group, basin_status status, basin_error *error);
+double basin_seconds(void);
+
+/* ---- Systems ---- */
+
+typedef struct {
+    basin_vec edge[3], origin;
+    bool periodic[3];
+} basin_cell;
+
+double basin_cell_volume(const basin_cell *cell);
+
+enum { BASIN_FIXED = 1, BASIN_BOOSTED = 2, BASIN_USER_MARK = 256 };
+enum { BASIN_MAX_TYPES = 64 };
+
+typedef struct {
+    int64_t id;
+    int type; /* from 0 */
+    unsigned marks;
+    basin_vec x, v;
+} basin_atom;
+
+typedef struct basin_system basin_system;
+
+/* To build a system: create it, name its types, add each atom on any one rank, and commit. */
+basin_system *basin_system_create(basin_group *group, const basin_cell *cell);
+/* An empty element or a zero mass is filled in by basin_system_set_potential. */
+void basin_system_set_type(basin_system *system, int type, const char *element, double mass);
+void basin_system_add(basin_system *system, const basin_atom *atom);
+basin_status basin_system_commit(basin_system *system, basin_error *error);
+/* Copies atoms, cell and potential, but no other term. */
+basin_system *basin_system_copy(const basin_system *system);
+void basin_system_free(basin_system *system);
+
+basin_group *basin_system_group(const basin_system *system);
+int64_t basin_system_size(const basin_system *system);
+int basin_system_types(const basin_system *system);
+const char *basin_system_element(const basin_system *system, int type);
+double basin_system_mass(const basin_system *system, int type);
+const basin_cell *basin_system_cell(const basin_system *system);
+/* Changes the edges of the cell and carries the atoms along. */
+void basin_system_deform(basin_system *system, const basin_cell *cell);
+/* Opens or closes axes. Atoms stay where they are in the cell. */
+basin_status basin_system_set_periodic(basin_system *system, const bool periodic[3], basin_error *error);
+/* The margin of the neighbour lists, in Å. It changes speed, not results. */
+void basin_system_set_skin(basin_system *system, double skin);
+/* Sets `mark` on the atoms that match and clears it on the others. A selection is `all`, `z<3`, `id=1,5-9`, `type=2`,
+ * `element=Cu` or `sphere(x,y,z,r)`, or several joined by and, or, not and brackets. `count` may be NULL. */
+basin_status basin_system_select(basin_system *system, const char *selection, unsigned mark, int64_t *count,
+                                 basin_error *error);
+
+/* Removes the atoms that carry `mark`. The others keep their ids. */
+basin_status basin_system_remove(basin_system *system, unsigned mark, basin_error *error);
+
+/* This rank's atoms, then its ghosts. Valid until forces are next evaluated, which may reorder atoms. */
+typedef struct {
+    int owned, ghosts;
+    basin_vec *x, *v, *f;
+    const int64_t *id;
+    const int *type;
+    unsigned *marks;
+} basin_atoms;
+
+basin_atoms basin_system_atoms(basin_system *system);
+
+/* Atoms move between ranks, but their homes do not: the atoms in id order, cut into one slice for each rank. */
+typedef enum {
+    BASIN_POSITIONS,  /* basin_vec, unwrapped */
+    BASIN_VELOCITIES, /* basin_vec */
+    BASIN_FORCES,     /* basin_vec, zero on fixed atoms */
+    BASIN_IDS,        /* int64_t; read only */
+    BASIN_TYPES,      /* int; read only */
+    BASIN_MARKS       /* unsigned */
+} basin_property;
+
+/* The length of this rank's slice; `first`, if not NULL, gets its start. */
+int basin_system_home(const basin_system *system, int64_t *first);
+void basin_system_get(basin_system *system, basin_property property, void *slice);
+void basin_system_set(basin_system *system, basin_property property, const void *slice);
+/* All slices joined, on every rank, for systems small enough. The caller frees it. */
+void *basin_system_gather(basin_system *system, basin_property property);
+
+/* ---- Terms: everything that adds energy and force ---- */
+
+/* Symmetries and smoothness that a term claims, and that the oracle therefore checks. */
+enum { BASIN_TRANSLATION = 1, BASIN_ROTATION = 2, BASIN_PERMUTATION = 4, BASIN_SMOOTH = 8 };
+
+typedef struct {
+    bool wanted;      /* whether energy and virial are needed; forces always are */
+    double energy;    /* this rank's share */
+    double virial[6]; /* this rank's share of dE/d(strain) */
+    uint64_t branch;  /* for a term with kinks: changes when the atoms cross one */
+} basin_tally;
+
+/* To add a term, fill this in and pass it to basin_system_add_term, which then owns `data`.
+ * `add` adds to the forces of basin_system_atoms. Ghosts within `reach` of the domain are there, and forces on them go
+ * to their owners. */
+typedef struct {
+    const char *name;
+    unsigned traits;
+    double reach;
+    void *data;
+    basin_status (*add)(void *data, basin_system *system, basin_tally *tally, basin_error *error);
+    void (*destroy)(void *data);
+} basin_term;
+
+basin_status basin_system_add_term(basin_system *system, basin_term term, basin_error *error);
+void basin_system_remove_term(basin_system *system, const char *name);
+/* The terms in order, the potential first; NULL past the last. */
+const basin_term *basin_system_term(const basin_system *system, int index);
+
+typedef struct {
+    double energy, virial[6], stress[6]; /* without kinetic parts */
+    uint64_t branch;
+} basin_energy;
+
+/* Evaluates all forces. With `energy` NULL it skips the sums, which is faster. */
+basin_status basin_system_evaluate(basin_system *system, basin_energy *energy, basin_error *error);
+
+/* The same for several systems of one group. Copies of one solid in mixed precision share SIMD lanes, and then `shared`
+ * (which may be NULL) is set. The lists are not kept: for many steps, use an ensemble. */
+basin_status basin_systems_evaluate(basin_system *const systems[], int count, basin_energy *energies, bool *shared,
+                                    basin_error *error);
+
+/* ---- Potentials ---- */
+
+typedef struct basin_potential basin_potential;
+typedef enum { BASIN_DOUBLE, BASIN_MIXED } basin_precision;
+
+/* Finds a file, or a name in the catalogue (docs/potentials.md). Only the calling rank takes part. */
+basin_status basin_potential_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error);
+basin_status basin_potential_load(basin_group *group, const char *name, basin_potential **potential,
+                                  basin_error *error);
+/* Systems that use the potential keep it alive. */
+void basin_potential_free(basin_potential *potential);
+
+typedef struct {
+    const char *path, *sha256;
+    const char *style; /* LAMMPS's name: eam, eam/alloy, eam/fs or adp */
+    double cutoff;
+    int elements;
+} basin_potential_facts;
+
+basin_potential_facts basin_potential_describe(const basin_potential *potential);
+const char *basin_potential_element(const basin_potential *potential, int index);
+
+/* `elements`, such as "Fe,C", names the types in order. If NULL, they come from labels or masses. */
+basin_status basin_system_set_potential(basin_system *system, basin_potential *potential, const char *elements,
+                                        basin_precision precision, basin_error *error);
+basin_potential *basin_system_potential(const basin_system *system);
+basin_status basin_system_set_precision(basin_system *system, basin_precision precision, basin_error *error);
+/* The kernels in use: avx512, avx2 or portable. NULL if BASIN_SIMD names some that cannot run here. */
+const char *basin_simd(void);
+
+typedef struct {
+    double energy, virial[6]; /* virial is stress times volume, in eV */
+    basin_vec force;
+} basin_site_energy;
+
+/* Each atom's share of the potential, for the home slice, from the plain reference kernel. */
+basin_status basin_system_site_energies(basin_system *system, basin_site_energy *slice, basin_error *error);
+
+/* ---- Structure files: LAMMPS data, LAMMPS dump and extended XYZ (docs/files.md) ---- */
+
+typedef struct {
+    const char *atom_style; /* for a data file that leaves it open; else NULL */
+    int64_t frame;          /* from 0; -1 is the last */
+} basin_read_options;
+
+/* `options` may be NULL, for the last frame. */
+basin_status basin_system_read(basin_group *group, const char *path, const basin_read_options *options,
+                               basin_system **system, basin_error *error);
+
+/* Extra values for each atom of the home slice. Data files have no room for them. */
+typedef struct {
+    const char *name;
+    int width;
+    const double *values;
+} basin_column;
+
+/* The name gives the format: .xyz or .extxyz; .dump or .lammpstrj; otherwise a data file. */
+basin_status basin_system_write(basin_system *system, const char *path, basin_error *error);
+
+typedef struct basin_writer basin_writer;
+basin_status basin_writer_open(basin_group *group, const char *path, basin_writer **writer, basin_error *error);
+basin_status basin_writer_add(basin_writer *writer, basin_system *system, int64_t step, const basin_column *columns,
+                              int count, basin_error *error);
+bool basin_writer_holds_frames(const basin_writer *writer);
+/* Frees the writer. The file appears if `keep` is true. */
+basin_status basin_writer_close(basin_writer *writer, bool keep, basin_error *error);
+
+/* ---- Geometry and structure ---- */
+
+typedef enum { BASIN_OTHER, BASIN_FCC, BASIN_HCP, BASIN_BCC } basin_structure;
+
+typedef struct {
+    basin_structure lattice; /* BASIN_FCC or BASIN_BCC */
+    double constant;
+    const char *element;
+    int orient[3][3]; /* the crystal directions along x, y and z: orthogonal and right-handed */
+    int64_t cells[3]; /* along each axis, repeats of constant × [uvw] */
+    bool periodic[3];
+    /* May change an atom's position, type or marks, or return false to leave it out. May be NULL. */
+    bool (*edit)(void *data, basin_atom *atom);
+    void *data;
+} basin_crystal;
+
+basin_crystal basin_crystal_defaults(void);
+basin_status basin_crystal_build(basin_group *group, const basin_crystal *crystal, basin_system **system,
+                                 basin_error *error);
+/* Adaptive common neighbour analysis, for the home slice. */
+basin_status basin_system_classify(basin_system *system, basin_structure *slice, basin_error *error);
+
+typedef struct {
+    basin_vec gradient[3]; /* J, with current = reference J for row vectors */
+    basin_vec green[3];    /* (J Jᵀ − I)/2 */
+    basin_vec inverse[3];  /* of Σ referenceᵀ reference */
+    double mises2;         /* the square of the shear invariant of `green` */
+} basin_strain;
+
+/* The least-squares strain of an atom's neighbour vectors. False if the reference vectors lie in a plane. */
+bool basin_local_strain(int count, const basin_vec *reference, const basin_vec *current, basin_strain *strain);
+
+/* ---- Random numbers: a function of (seed, stream, index, step) ---- */
+
+void basin_random_normals(uint64_t seed, uint32_t stream, int64_t index, int64_t step, double normal[4]);
+double basin_random_uniform(uint64_t seed, uint32_t stream, int64_t index, int64_t step);
+
+/* ---- Minimisers ---- */
+
+typedef enum { BASIN_LBFGS, BASIN_FIRE } basin_minimiser;
+
+typedef struct {
+    basin_minimiser method;
+    double ftol; /* on the largest force on an atom, eV/Å */
+    int64_t max_steps;
+    double max_move;   /* of an atom in one step, Å */
+    bool cell[6];      /* the stress components to relax to zero */
+    double stress_tol; /* GPa */
+    bool report_progress;
+    /* Ends the search early by returning true. May be NULL. */
+    bool (*stop)(void *data, basin_system *system, double energy);
+    void *data;
+} basin_relax_options;
+
+typedef struct {
+    basin_energy final;
+    bool converged;
+    double residual, moved; /* the largest force, and the largest displacement */
+    int64_t force_calls;
+} basin_relax_result;
+
+basin_relax_options basin_relax_defaults(void);
+/* Running out of steps is no error: see `converged`. */
+basin_status basin_relax(basin_system *system, const basin_relax_options *options, basin_relax_result *result,
+                         basin_error *error);
+
+/* ---- Nudged elastic band ---- */
+
+enum { BASIN_MAX_IMAGES = 128 };
+
+typedef struct {
+    int images; /* both ends included */
+    double ftol, spring;
+    int64_t max_steps;
+    bool climb;
+    bool free_end; /* the last image slides at constant energy, and need not be a minimum */
+    basin_minimiser method;
+} basin_neb_options;
+
+typedef struct {
+    double barrier, residual;
+    double energy[BASIN_MAX_IMAGES];   /* above the first image */
+    double distance[BASIN_MAX_IMAGES]; /* along the band */
+    int images, top;
+    int dip; /* an image lower than both its neighbours, or 0 */
+    bool converged;
+    int64_t force_calls, steps;
+    basin_vec *path; /* `images` home slices, one after the other; the caller frees it */
+} basin_neb_result;
+
+basin_neb_options basin_neb_defaults(void);
+/* Starts from the path through two or more frames. The first frame supplies the terms and the fixed atoms, and ends up
+ * at the top of the band. */
+basin_status basin_neb(basin_system *const frames[], int count, const basin_neb_options *options,
+                       basin_neb_result *result, basin_error *error);
+
+/* Vineyard's harmonic prefactor in 1/s, from two home slices of positions. It diagonalises two full Hessians, so it is
+ * meant for up to about a thousand free atoms. */
+basin_status basin_vineyard(basin_system *system, const basin_vec *minimum, const basin_vec *saddle, double *prefactor,
+                            basin_error *error);
+
+/* ---- Molecular dynamics ---- */
+
+typedef enum { BASIN_NO_THERMOSTAT, BASIN_LANGEVIN, BASIN_NOSE_HOOVER } basin_thermostat;
+
+typedef struct {
+    basin_thermostat thermostat;
+    double temperature, timestep;
+    double damping; /* the thermostat's relaxation time */
+    uint64_t seed;
+} basin_md_options;
+
+typedef struct basin_md basin_md;
+
+typedef struct {
+    int64_t step;
+    double potential, kinetic, temperature;
+    double conserved; /* potential + kinetic + the Nosé–Hoover chain's energy */
+    double stress[6]; /* with the kinetic part */
+} basin_thermo;
+
+basin_md_options basin_md_defaults(void);
+/* The integrator borrows the system. `sample` picks the stream of random numbers. */
+basin_status basin_md_create(basin_system *system, const basin_md_options *options, int sample, basin_md **md,
+                             basin_error *error);
+void basin_md_free(basin_md *md);
+/* Draws velocities from the Maxwell distribution, without drift. */
+void basin_md_draw_velocities(basin_md *md, double temperature);
+basin_status basin_md_run(basin_md *md, int64_t steps, basin_error *error);
+basin_status basin_md_measure(basin_md *md, basin_thermo *thermo, basin_error *error);
+/* A uniform drift of all atoms does not count. */
+double basin_system_temperature(const basin_system *system);
+
+typedef struct {
+    basin_md_options md;
+    int samples;
+    int64_t steps;
+    bool no_lanes;        /* runs the samples one after the other */
+    bool keep_velocities; /* instead of drawing them for each sample */
+    /* Called on the team that runs the sample: at the start, every `every` steps, and at the end. May be NULL. */
+    basin_status (*observe)(void *data, int sample, basin_system *system, const basin_thermo *thermo,
+                            basin_error *error);
+    void *data;
+    int64_t every;
+} basin_ensemble_options;
+
+typedef struct {
+    basin_thermo last;
+    double mean_temperature; /* over the second half of the run */
+} basin_md_sample;
+
+basin_ensemble_options basin_ensemble_defaults(void);
+/* Runs independent copies of `start`. `seconds` gets the wall time of the steps alone. */
+basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_options *options,
+                               basin_md_sample *samples, double *seconds, basin_error *error);
+
+/* ---- Biases ---- */
+
+enum { BASIN_BIAS_VERSION = 1 };
+
+/* A bias is a measure of distortion and an envelope; docs/biases.md shows how to add one. The engine finds the
+ * neighbours of the boosted atoms, sums over domains, applies the chain rule and keeps the clock. */
+typedef struct {
+    int version; /* BASIN_BIAS_VERSION */
+    const char *name;
+    unsigned traits;
+    bool per_bond; /* one distortion for each bond, each bond counted once, instead of one for each atom */
+    double shells; /* the default cutoff, in nearest-neighbour distances */
+    double q;      /* the default threshold */
+    /* From the vectors to an atom's neighbours, sets squared[0], or squared[k] for each bond. Unless `gradient` is
+     * NULL, sets gradient[k] to the derivative of that square by current[k]. NaN asks for more neighbours. */
+    void (*distortion)(int count, const basin_vec *reference, const basin_vec *current, double *squared,
+                       basin_vec *gradient);
+    /* ΔV/Vmax and its derivatives, from the mean and the largest of squared/q². Called only while largest < 1. */
+    double (*envelope)(double mean, double largest, double *by_mean, double *by_largest);
+    bool learns; /* each bond's strength follows its potential of mean force, up to Vmax */
+} basin_bias_kind;
+
+/* What a plug-in defines. */
+extern const basin_bias_kind basin_plugin_bias;
+
+typedef struct {
+    const basin_bias_kind *kind;
+    double vmax;
+    double q, cutoff; /* 0 takes the kind's default */
+} basin_bias_options;
+
+typedef struct basin_bias basin_bias;
+
+typedef struct {
+    double energy;     /* ΔV at the last evaluation */
+    double distortion; /* the largest, to be compared with q */
+    double q, cutoff;
+    int64_t measures; /* boosted atoms, or bonds */
+} basin_bias_state;
+
+/* bond, bond-sum, strain, self-learning, or the path of a plug-in. */
+basin_status basin_bias_find(const char *name, const basin_bias_kind **kind, basin_error *error);
+/* Adds the term "bias", which the system owns. It acts on the atoms marked BASIN_BOOSTED, or on all that are not fixed
+ * if none is marked. The present positions become its reference. */
+basin_status basin_bias_attach(basin_system *system, const basin_bias_options *options, basin_bias **bias,
+                               basin_error *error);
+/* Takes a new reference: a home slice of unwrapped positions near the present ones. */
+basin_status basin_bias_renew(basin_bias *bias, const basin_vec *reference, basin_error *error);
+basin_bias_state basin_bias_read(const basin_bias *bias);
+
+/* ---- Hyperdynamics and rates ---- */
+
+typedef enum { BASIN_GO_ON, BASIN_RESTART, BASIN_STOP } basin_after_event;
+
+typedef struct {
+    int64_t step;
+    bool counted;     /* false if it came while the sample was settling, when the clock stands still */
+    double hypertime; /* since the sample began */
+    double energy;    /* of the quenched state, above the one it left */
+    double distance;  /* that `atom`, the farthest, moved */
+    double bias;      /* the least ΔV during the crossing; above zero, the rate cannot be trusted */
+    int64_t atom, moved;
+    basin_vec position; /* of `atom` before it moved */
+} basin_event;
+
+typedef struct {
+    bool done;
+    int64_t steps, checks, force_calls;
+    double time, hypertime; /* counted MD time and boosted time, ps */
+    double log_boost;       /* ln(hypertime/time), finite even if hypertime overflows */
+    double effective;       /* the effective number of 0.2 ps blocks in the hypertime */
+    double linearity;       /* the correlation of hypertime with MD time */
+    double unbiased;        /* the share of steps with ΔV = 0 */
+    int events;
+    basin_event *event;
+} basin_hyper_sample;
+
+typedef struct {
+    basin_md_options md;
+    basin_bias_options bias;
+    int samples;
+    int64_t steps;       /* counted steps in each sample */
+    int64_t equilibrate; /* uncounted steps before them; -1 chooses */
+    int64_t check_every;
+    double event_distance;
+    basin_after_event after_event; /* unless it goes on, an event's quench ends once it has clearly left the basin */
+    bool no_lanes;                 /* runs the samples one after the other */
+    int replicas;                  /* above 1: parallel replica dynamics, in which `steps` counts for each replica */
+    int64_t correlation;           /* steps for which the replica that escaped goes on alone; -1 chooses */
+    /* Each may be NULL, and is called on the team that runs the sample. */
+    basin_status (*on_event)(void *data, int sample, const basin_event *event, basin_system *quenched,
+                             basin_error *error);
+    basin_status (*on_sample)(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+                              basin_error *error);
+    void *data;
+} basin_hyper_options;
+
+basin_hyper_options basin_hyper_defaults(void);
+/* Fills those of `samples` that are not done, on every rank. Zero the array for a fresh run. */
+basin_status basin_hyper_run(const basin_system *start, const basin_hyper_options *options, basin_hyper_sample *samples,
+                             basin_error *error);
+void basin_hyper_samples_clear(basin_hyper_sample *samples, int count);
+
+typedef struct {
+    double step;  /* between trial values; 0 chooses */
+    double time;  /* of each trial run, ps; 0 chooses */
+    double start; /* the first trial value; 0 chooses */
+    int samples;  /* runs at each trial value; 0 chooses */
+} basin_calibration;
+
+/* Hara and Li's recipes (docs/hyperdynamics.md), which set options->bias.q and options->bias.vmax. `recipe` may be
+ * NULL. `escapes` gets how many safe escapes vouch for q, and `trials` the runs at the chosen Vmax; each may be NULL.
+ */
+basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *options, const basin_calibration *recipe,
+                               int *escapes, basin_error *error);
+basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
+                                  const basin_calibration *recipe, basin_hyper_sample *trials, basin_error *error);
+
+typedef struct {
+    double value, low, high; /* with a 95% interval */
+} basin_estimate;
+
+typedef struct {
+    int64_t events, biased_crossings;
+    double time, hypertime, boost, effective, unbiased;
+    double boost_low, boost_high; /* 95%, from the spread of the blocks */
+    basin_estimate rate;          /* 1/s */
+    double exponential_p;         /* NaN with fewer than five events */
+    int warnings;
+    char warning[6][400];
+} basin_hyper_summary;
+
+void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_hyper_summary *summary);
+
+/* Events over time, with the exact Poisson interval at the given confidence. */
+basin_estimate basin_poisson_rate(int64_t events, double time, double confidence);
+/* The ratio of the first rate to the second, with the exact conditional interval. */
+basin_estimate basin_rate_ratio(int64_t events1, double time1, int64_t events2, double time2, double confidence);
+/* The p-value of a Kolmogorov–Smirnov test against an exponential with fitted mean. */
+double basin_exponential_test(const double *waits, int count);
+
+#pragma GCC visibility pop
+#ifdef __cplusplus
+}
+#endif
+#endif

@@ -1,0 +1,126 @@
+/* Choosing q and Vmax (Hara and Li, Phys. Rev. B 82, 184114, sections II and III). */
+#include "boost/bias.h"
+#include "boost/walker.h"
+#include "core/memory.h"
+
+#include <math.h>
+
+#define KAPPA 1000.0 /* eV */
+#define HIGHEST_WALL                                                                                                   \
+    10.0 /* eV: κq² at the paper's strain threshold. At a bond's it would be 100 eV, and shatter the solid */
+#define LINEAR 0.95
+#define LINEAR_SHARE 0.8
+enum { ESCAPES = 5, MOST_ROUNDS = 3, MOST_TRIALS = 80 };
+
+static basin_calibration complete(const basin_calibration *recipe, basin_calibration fallback) {
+    if (!recipe) return fallback;
+    return (basin_calibration){
+        recipe->step > 0 ? recipe->step : fallback.step, recipe->time > 0 ? recipe->time : fallback.time,
+        recipe->start > 0 ? recipe->start : fallback.start, recipe->samples > 0 ? recipe->samples : fallback.samples};
+}
+
+static basin_hyper_options trial_options(const basin_hyper_options *options, const basin_calibration *recipe,
+                                         basin_after_event after_event) {
+    basin_hyper_options trial = *options;
+    trial.samples = recipe->samples;
+    trial.steps = (int64_t)ceil(recipe->time / trial.md.timestep);
+    trial.after_event = after_event;
+    trial.replicas = 1;
+    trial.on_event = NULL;
+    trial.on_sample = NULL;
+    return trial;
+}
+
+/* Runs against the repulsive wall at q, adding to the counts of escapes and of those that the bias outlasted. */
+static basin_status try_wall(const basin_system *start, basin_hyper_options *trial, double q, int *escapes, int *unsafe,
+                             basin_error *error) {
+    trial->bias.q = q;
+    trial->bias.vmax = fmin(KAPPA * q * q, HIGHEST_WALL);
+    trial->md.seed += 0x9E3779B97F4A7C15U; /* streams apart from each other's and from the run's own */
+    basin_hyper_sample *samples;
+    NEW(samples, trial->samples);
+    const basin_status status = hyper_run(start, trial, true, samples, error);
+    for (int k = 0; !status && k < trial->samples; k++) {
+        *escapes += samples[k].events;
+        *unsafe += samples[k].events && samples[k].event->bias > 0;
+    }
+    basin_hyper_samples_clear(samples, trial->samples);
+    free(samples);
+    return status;
+}
+
+basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *options, const basin_calibration *recipe,
+                               int *vouching, basin_error *error) {
+    const double usual = options->bias.kind->q;
+    const basin_calibration r =
+        complete(recipe, (basin_calibration){usual > 0.2 ? 0.015 : usual / 16, 10, usual / 2, 8});
+    basin_hyper_options trial = trial_options(options, &r, BASIN_STOP);
+    int escapes = 0, unsafe = 0, level = 0;
+    for (; level < MOST_TRIALS; level++) {
+        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &escapes, &unsafe, error));
+        if (escapes) break;
+    }
+    if (!escapes)
+        return basin_fail(error, BASIN_FAILED,
+                          "nothing escaped up to q = %.3g; are the boosted atoms the ones that move?", trial.bias.q);
+    for (int rounds = 1; unsafe || (escapes < ESCAPES && rounds < MOST_ROUNDS); rounds++) {
+        if (unsafe) {
+            level--;
+            escapes = unsafe = rounds = 0;
+        }
+        if (r.start + level * r.step < r.step / 2)
+            return basin_fail(error, BASIN_FAILED,
+                              "at every q the bias is on at a crossing: the boosted atoms miss some event");
+        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &escapes, &unsafe, error));
+    }
+    options->bias.q = trial.bias.q;
+    if (vouching) *vouching = escapes;
+    return BASIN_OK;
+}
+
+/* Sets `linear` if the hypertime of enough runs grows in proportion to their MD time. */
+static basin_status try_height(const basin_system *start, basin_hyper_options *trial, double vmax,
+                               basin_hyper_sample *samples, bool *linear, basin_error *error) {
+    trial->bias.vmax = vmax;
+    trial->md.seed += 0xD1B54A32D192ED03U;
+    basin_hyper_samples_clear(samples, trial->samples);
+    const basin_status status = hyper_run(start, trial, false, samples, error);
+    int good = 0;
+    for (int k = 0; k < trial->samples; k++) good += samples[k].linearity > LINEAR;
+    basin_hyper_summary summary;
+    basin_hyper_summarise(samples, trial->samples, &summary);
+    /* Beyond the paper: a bias that makes events too frequent to resolve is also too high. */
+    int64_t checks = 0;
+    for (int k = 0; k < trial->samples; k++) checks += samples[k].checks;
+    *linear = !status && good > LINEAR_SHARE * trial->samples && 5 * summary.events <= checks;
+    return status == BASIN_FAILED ? BASIN_OK : status;
+}
+
+basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
+                                  const basin_calibration *recipe, basin_hyper_sample *trials, basin_error *error) {
+    const double kt = BASIN_KB * options->md.temperature;
+    const basin_calibration r = complete(recipe, (basin_calibration){2 * kt, 50, 8 * kt, 8});
+    basin_hyper_options trial = trial_options(options, &r, BASIN_RESTART);
+    basin_hyper_sample *samples;
+    NEW(samples, r.samples);
+    basin_status status = BASIN_OK;
+    /* Walk up while the clock is linear, or down until it is. */
+    double best = 0;
+    for (int level = 0, direction = 0; !status && abs(level) < MOST_TRIALS && r.start + level * r.step > 0;
+         level += direction) {
+        bool linear;
+        status = try_height(start, &trial, r.start + level * r.step, samples, &linear, error);
+        if (!direction) direction = linear ? 1 : -1;
+        if (linear) best = trial.bias.vmax;
+        for (int k = 0; linear && trials && k < r.samples; k++) {
+            free(trials[k].event);
+            trials[k] = samples[k];
+            samples[k].event = NULL;
+        }
+        if (linear != (direction > 0)) break;
+    }
+    basin_hyper_samples_clear(samples, r.samples);
+    free(samples);
+    options->bias.vmax = best;
+    return status;
+}

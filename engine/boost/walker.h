@@ -1,0 +1,70 @@
+/* One boosted trajectory: its bias, its clock, and its watch for events. */
+#ifndef BASIN_BOOST_WALKER_H
+#define BASIN_BOOST_WALKER_H
+
+#include "boost/clock.h"
+#include "boost/quench.h"
+#include "dynamics/ensemble.h"
+
+/* What the walkers of one run share. */
+typedef struct {
+    basin_hyper_options options; /* with every choice made */
+    bool repulsive;
+    quencher quench;
+    minimum start;
+    double start_heat; /* K: the temperature that the starting positions already stand for */
+} hyper_setting;
+
+typedef struct {
+    basin_vec *x;
+    hyper_clock clock;
+    int64_t step;
+    double least_bias; /* from the snapshot before to this one */
+} snapshot;
+
+enum { SNAPSHOTS = 20 };
+
+typedef struct {
+    running_sample run;
+    hyper_setting *setting;
+    basin_bias *bias;
+    minimum home;
+    hyper_clock clock;
+    int64_t settling, since_check; /* uncounted steps left; counted steps since the last check */
+    int failed_settlings;
+    /* Since the last check: at even intervals, and where the bias first shut down in each interval. */
+    snapshot frame[2 * SNAPSHOTS + 1];
+    int frames;
+    bool noted_shutdown;
+    double last_bias, least_bias;
+    basin_hyper_sample result;
+} walker;
+
+basin_status setting_create(hyper_setting *setting, const basin_system *start, const basin_hyper_options *options,
+                            basin_error *error);
+void setting_free(hyper_setting *setting);
+
+basin_status walker_begin(walker *w, hyper_setting *setting, basin_error *error);
+void walker_release(walker *w);
+/* Call after each step. True when a check is due: at the end of settling, and every `check_every` counted steps. */
+bool walker_tick(walker *w);
+/* Sets `left`. If so, `event` is dated back to the crossing, `at_crossing` has the clock then, and the setting's
+ * quencher holds the new state: fully quenched if `finish`, else as it was just past the crossing. */
+basin_status walker_check(walker *w, bool finish, bool *left, basin_event *event, hyper_clock *at_crossing,
+                          basin_error *error);
+/* Makes this the walker's basin and the bias's reference. */
+basin_status walker_adopt(walker *w, const minimum *home, basin_error *error);
+/* Goes back to the minimum with fresh velocities, and settles again. */
+basin_status walker_restart(walker *w, basin_error *error);
+/* Logs an event, and tells the caller. */
+basin_status hyper_record(const hyper_setting *setting, int sample, basin_hyper_sample *result,
+                          const basin_event *event, basin_error *error);
+
+/* hyper.c */
+basin_status hyper_run(const basin_system *start, const basin_hyper_options *options, bool repulsive,
+                       basin_hyper_sample *samples, basin_error *error);
+/* replicas.c: one sample of parallel replica dynamics, by all teams together. */
+basin_status replicas_run(const basin_system *start, hyper_setting *setting, int sample, basin_hyper_sample *result,
+                          basin_error *error);
+
+#endif

@@ -1,0 +1,28 @@
+/* Points sorted into columns along x, so that the candidates near a point are nine contiguous runs. */
+#ifndef BASIN_CORE_BINS_H
+#define BASIN_CORE_BINS_H
+
+#include "basin.h"
+
+typedef struct {
+    basin_vec low, per_length;
+    int cells[3]; /* y and z have an empty layer on each side */
+    int span;     /* the bins along x that the reach covers */
+    double reach;
+} bin_grid;
+
+typedef struct {
+    bin_grid grid;
+    int *start; /* for each bin, its first place in `order` */
+    int *order; /* the points, bin by bin */
+    int *bin;   /* for each point */
+    size_t start_room, order_room, bin_room;
+} bins;
+
+bin_grid bin_grid_around(const basin_vec *x, int count, double reach);
+void bins_fill(bins *b, const bin_grid *grid, const basin_vec *x, int count);
+/* Puts the other points within the reach of x[i] in an array that grows, and returns their number. */
+int bins_near(const bins *b, const basin_vec *x, int i, int **found, size_t *room);
+void bins_free(bins *b);
+
+#endif

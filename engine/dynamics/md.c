@@ -1,0 +1,191 @@
+/* Velocity Verlet, and its Langevin form BAOAB (Leimkuhler and Matthews, Appl. Math. Res. Express 2013, 34), which
+ * samples the positions of a harmonic solid exactly at any stable time step. */
+#include "dynamics/md.h"
+
+#include "core/memory.h"
+#include "core/random.h"
+#include "core/vec.h"
+#include "parallel/system.h"
+
+#define LONGEST_MOVE 1.0 /* Å in one step; a sound run stays under a tenth of it */
+
+basin_md_options basin_md_defaults(void) {
+    return (basin_md_options){
+        .thermostat = BASIN_LANGEVIN, .temperature = 300, .timestep = 0.002, .damping = 1, .seed = 1};
+}
+
+basin_status basin_md_create(basin_system *system, const basin_md_options *options, int sample, basin_md **md,
+                             basin_error *error) {
+    *md = NULL;
+    if (!(options->timestep > 0 && options->damping > 0 && options->temperature >= 0))
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "the time step and damping must be positive, and the temperature too");
+    if (options->thermostat == BASIN_NOSE_HOOVER && options->temperature == 0)
+        return basin_fail(error, BASIN_BAD_INPUT, "the Nosé–Hoover thermostat needs a temperature above zero");
+    for (int t = 0; t < system->types; t++)
+        if (!(system->mass[t] > 0)) return basin_fail(error, BASIN_BAD_INPUT, "type %d has no mass", t + 1);
+    if (kinetic_measure(system).freedom < 1) return basin_fail(error, BASIN_BAD_INPUT, "no atom is free to vibrate");
+    NEW(*md, 1);
+    **md = (basin_md){.system = system, .options = *options, .sample = (uint32_t)sample};
+    return BASIN_OK;
+}
+
+void basin_md_free(basin_md *md) {
+    if (!md) return;
+    free(md->mobility);
+    free(md->root_mobility);
+    free(md);
+}
+
+static void update_mobility(basin_md *md) {
+    const basin_system *system = md->system;
+    if (md->ordering == system->ordering) return;
+    const atom_table *atoms = &system->atoms;
+    RESIZE(md->mobility, atoms->owned);
+    RESIZE(md->root_mobility, atoms->owned);
+    double mobility[BASIN_MAX_TYPES], root[BASIN_MAX_TYPES];
+    for (int t = 0; t < system->types; t++) {
+        mobility[t] = 1 / (system->mass[t] * BASIN_MVV);
+        root[t] = sqrt(mobility[t]);
+    }
+    for (int i = 0; i < atoms->owned; i++) {
+        const bool fixed = atoms->marks[i] & BASIN_FIXED;
+        md->mobility[i] = fixed ? 0 : mobility[atoms->type[i]];
+        md->root_mobility[i] = fixed ? 0 : root[atoms->type[i]];
+        if (fixed) memset(atoms->v[i], 0, sizeof *atoms->v);
+    }
+    md->ordering = system->ordering;
+}
+
+basin_status md_blame(const basin_md *md, basin_error *error) {
+    return basin_fail(error, error->status, "step %lld: %s", (long long)md->step, error->message);
+}
+
+basin_status md_prime(basin_md *md, basin_error *error) {
+    md->ordering = 0;
+    return basin_system_evaluate(md->system, NULL, error) ? md_blame(md, error) : BASIN_OK;
+}
+
+void basin_md_draw_velocities(basin_md *md, double temperature) {
+    md->ordering = 0;
+    update_mobility(md);
+    atom_table *atoms = &md->system->atoms;
+    const random_key key = {md->options.seed, md->sample, FOR_VELOCITIES, md->step};
+    float noise[4][NOISE_BATCH];
+    for (int i = 0; i < atoms->owned; i++) {
+        if (i % NOISE_BATCH == 0)
+            random_noise(key, atoms->id + i, atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH, noise);
+        for (int k = 0; k < 3; k++)
+            atoms->v[i][k] = sqrt(BASIN_KB * temperature) * md->root_mobility[i] * noise[k][i % NOISE_BATCH];
+    }
+    const kinetic_state state = kinetic_measure(md->system);
+    for (int i = 0; i < atoms->owned; i++) add_scaled(atoms->v[i], -1, state.drift);
+}
+
+VECTORISED static void kick(int count, double dt, const double *mobility, const basin_vec *restrict f,
+                            basin_vec *restrict v) {
+    for (int i = 0; i < count; i++)
+        for (int k = 0; k < 3; k++) v[i][k] += dt * mobility[i] * f[i][k];
+}
+
+/* Both drifts return how many speeds are past `limit`, or not numbers. */
+VECTORISED static int drift(size_t length, double dt, double limit, const double *restrict v, double *restrict x) {
+    int64_t fast = 0;
+    for (size_t k = 0; k < length; k++) {
+        x[k] += dt * v[k];
+        fast += !(fabs(v[k]) < limit);
+    }
+    return (int)fast;
+}
+
+VECTORISED static int drift_with_friction(int count, double dt, double limit, double kept, double agitation,
+                                          const double *root_mobility, const float (*restrict noise)[NOISE_BATCH],
+                                          basin_vec *restrict v, basin_vec *restrict x) {
+    double push[NOISE_BATCH][3];
+    for (int i = 0; i < count; i++)
+        for (int k = 0; k < 3; k++) push[i][k] = agitation * root_mobility[i] * noise[k][i];
+    const double *p = (const double *)push;
+    double *velocity = (double *)v, *position = (double *)x;
+    int64_t fast = 0;
+    for (int k = 0; k < 3 * count; k++) {
+        const double before = velocity[k], after = kept * before + p[k];
+        position[k] += dt / 2 * (before + after);
+        velocity[k] = after;
+        fast += !(fabs(after) < limit);
+    }
+    return (int)fast;
+}
+
+static basin_status report_runaway(const basin_md *md, double limit, basin_error *error) {
+    const atom_table *atoms = &md->system->atoms;
+    int i = 0;
+    while (i + 1 < atoms->owned && norm(atoms->v[i]) < limit) i++;
+    return basin_fail(error, BASIN_BAD_INPUT,
+                      "step %lld: atom %lld at (%.3f, %.3f, %.3f) has speed %.4g Å/ps, more than %g Å a step; "
+                      "shorten the time step, or look for atoms too close together",
+                      (long long)md->step, (long long)atoms->id[i], atoms->x[i][0], atoms->x[i][1], atoms->x[i][2],
+                      norm(atoms->v[i]), LONGEST_MOVE);
+}
+
+basin_status md_before_forces(basin_md *md, basin_error *error) {
+    const basin_md_options *o = &md->options;
+    atom_table *atoms = &md->system->atoms;
+    update_mobility(md);
+    md->step++;
+    if (o->thermostat == BASIN_NOSE_HOOVER) chain_half_step(md);
+    const double dt = o->timestep, limit = LONGEST_MOVE / dt, kept = exp(-dt / o->damping);
+    const double agitation = sqrt((1 - kept * kept) * BASIN_KB * o->temperature);
+    const random_key key = {o->seed, md->sample, FOR_LANGEVIN, md->step};
+    int fast = 0;
+    for (int i = 0; i < atoms->owned; i += NOISE_BATCH) {
+        const int count = atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH;
+        kick(count, dt / 2, md->mobility + i, atoms->f + i, atoms->v + i);
+        if (o->thermostat == BASIN_LANGEVIN) {
+            float noise[4][NOISE_BATCH];
+            random_noise(key, atoms->id + i, count, noise);
+            fast += drift_with_friction(count, dt, limit, kept, agitation, md->root_mobility + i, noise, atoms->v + i,
+                                        atoms->x + i);
+        } else {
+            fast += drift(3 * (size_t)count, dt, limit, (const double *)(atoms->v + i), (double *)(atoms->x + i));
+        }
+    }
+    return basin_group_agree(md->system->group, fast ? report_runaway(md, limit, error) : BASIN_OK, error);
+}
+
+void md_after_forces(basin_md *md) {
+    atom_table *atoms = &md->system->atoms;
+    update_mobility(md);
+    kick(atoms->owned, md->options.timestep / 2, md->mobility, atoms->f, atoms->v);
+    if (md->options.thermostat == BASIN_NOSE_HOOVER) chain_half_step(md);
+}
+
+basin_status basin_md_run(basin_md *md, int64_t steps, basin_error *error) {
+    BASIN_TRY(md_prime(md, error));
+    for (int64_t step = 0; step < steps; step++) {
+        BASIN_TRY(md_before_forces(md, error));
+        if (basin_system_evaluate(md->system, NULL, error)) return md_blame(md, error);
+        md_after_forces(md);
+    }
+    return BASIN_OK;
+}
+
+basin_status basin_md_measure(basin_md *md, basin_thermo *thermo, basin_error *error) {
+    basin_system *system = md->system;
+    /* Another kernel may have made the forces. Keeping them means that looking never changes a trajectory. */
+    const int64_t ordering = system->ordering;
+    basin_vec *kept = duplicate(system->atoms.f, (size_t)system->atoms.owned, sizeof *kept);
+    basin_energy energy;
+    const basin_status status = basin_system_evaluate(system, &energy, error);
+    if (ordering == system->ordering) memcpy(system->atoms.f, kept, (size_t)system->atoms.owned * sizeof *kept);
+    free(kept);
+    if (status) return md_blame(md, error);
+    const kinetic_state k = kinetic_measure(system);
+    *thermo = (basin_thermo){.step = md->step,
+                             .potential = energy.energy,
+                             .kinetic = k.total,
+                             .temperature = 2 * k.thermal / (k.freedom * BASIN_KB),
+                             .conserved = energy.energy + k.total + chain_energy(md, k.freedom)};
+    for (int c = 0; c < 6; c++)
+        thermo->stress[c] = energy.stress[c] - k.flux[c] * BASIN_GPA / basin_cell_volume(&system->cell);
+    return BASIN_OK;
+}

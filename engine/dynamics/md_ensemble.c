@@ -1,0 +1,79 @@
+/* Plain MD on many samples. */
+#include "core/memory.h"
+#include "dynamics/ensemble.h"
+#include "parallel/system.h"
+
+typedef struct {
+    running_sample run;
+    double temperature_sum;
+    int64_t readings;
+} md_sample;
+
+typedef struct {
+    const basin_ensemble_options *options;
+    basin_md_sample *results;
+} md_job;
+
+basin_ensemble_options basin_ensemble_defaults(void) {
+    return (basin_ensemble_options){.md = basin_md_defaults(), .samples = 1, .steps = 1000};
+}
+
+static basin_status observe(const md_job *job, running_sample *run, basin_error *error) {
+    basin_thermo *thermo = &job->results[run->index].last;
+    BASIN_TRY(basin_md_measure(run->md, thermo, error));
+    const basin_ensemble_options *o = job->options;
+    if (!o->observe) return BASIN_OK;
+    return basin_group_agree(run->system->group, o->observe(o->data, run->index, run->system, thermo, error), error);
+}
+
+static basin_status begin(void *data, running_sample *run, basin_error *error) {
+    const md_job *job = data;
+    if (!job->options->keep_velocities) basin_md_draw_velocities(run->md, job->options->md.temperature);
+    run->progress = job->options->steps ? 0 : 1;
+    return job->options->observe && job->options->steps ? observe(job, run, error) : BASIN_OK;
+}
+
+static basin_status stepped(void *data, running_sample *run, basin_error *error) {
+    const md_job *job = data;
+    md_sample *sample = (md_sample *)run;
+    const int64_t step = run->md->step, steps = job->options->steps, every = job->options->every;
+    run->progress = (double)step / (double)steps;
+    if (2 * step > steps && (steps - step) % 37 == 0) {
+        sample->temperature_sum += basin_system_temperature(run->system);
+        sample->readings++;
+    }
+    return every > 0 && step % every == 0 && step < steps ? observe(job, run, error) : BASIN_OK;
+}
+
+static basin_status end(void *data, running_sample *run, basin_error *error) {
+    const md_job *job = data;
+    const md_sample *sample = (md_sample *)run;
+    BASIN_TRY(observe(job, run, error));
+    basin_md_sample *result = &job->results[run->index];
+    result->mean_temperature =
+        sample->readings ? sample->temperature_sum / (double)sample->readings : result->last.temperature;
+    return BASIN_OK;
+}
+
+basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_options *options,
+                               basin_md_sample *samples, double *seconds, basin_error *error) {
+    md_job job = {options, samples};
+    ensemble e = {.task = "md",
+                  .start = start,
+                  .md = options->md,
+                  .samples = options->samples,
+                  .no_lanes = options->no_lanes,
+                  .sample_size = sizeof(md_sample),
+                  .data = &job,
+                  .begin = begin,
+                  .stepped = stepped,
+                  .end = end};
+    NEW(e.team, options->samples);
+    const basin_status status = ensemble_run(&e, error);
+    for (int k = 0; !status && k < options->samples; k++)
+        basin_group_broadcast(group_across(start->group), &samples[k], sizeof *samples, e.team[k]);
+    free(e.team);
+    const double slowest = group_largest(group_whole(start->group), e.seconds);
+    if (seconds) *seconds = slowest;
+    return status;
+}

@@ -1,0 +1,225 @@
+#include "nneb/path.h"
+
+#include "core/cell.h"
+#include "core/memory.h"
+#include "dynamics/optimiser.h"
+#include "parallel/system.h"
+
+#define FAR_MOVE 3.6   /* Å: longer than any hop to a neighbouring site */
+#define COLLISION 0.7  /* Å */
+#define SAME_BASIN 0.1 /* Å */
+
+static bool same_cell(const basin_cell *a, const basin_cell *b) {
+    for (int k = 0; k < 3; k++)
+        if (a->periodic[k] != b->periodic[k] || (a->periodic[k] && distance2(a->edge[k], b->edge[k]) > 1e-10))
+            return false;
+    return true;
+}
+
+static basin_status compare_atoms(basin_system *a, basin_system *b, int frame, basin_error *error) {
+    const int n = basin_system_home(a, NULL);
+    int64_t *id;
+    int *type;
+    NEW(id, 2 * n);
+    NEW(type, 2 * n);
+    for (int which = 0; which < 2; which++) {
+        basin_system_get(which ? b : a, BASIN_IDS, id + (size_t)which * (size_t)n);
+        basin_system_get(which ? b : a, BASIN_TYPES, type + (size_t)which * (size_t)n);
+    }
+    basin_status status = BASIN_OK;
+    for (int i = 0; i < n && !status; i++) {
+        const char *first = a->element[type[i]], *second = b->element[type[n + i]];
+        if (id[i] != id[n + i])
+            status = basin_fail(error, BASIN_BAD_INPUT, "frames 1 and %d differ in their ids: only one has atom %lld",
+                                frame, (long long)(id[i] < id[n + i] ? id[i] : id[n + i]));
+        else if (first[0] && second[0] ? strcmp(first, second) != 0 : type[i] != type[n + i])
+            status = basin_fail(error, BASIN_BAD_INPUT,
+                                "frames 1 and %d differ in species: atom %lld is type %d %s, then %d %s", frame,
+                                (long long)id[i], type[i] + 1, first, type[n + i] + 1, second);
+    }
+    free(id);
+    free(type);
+    return basin_group_agree(a->group, status, error);
+}
+
+static basin_status compare_frames(basin_system *a, basin_system *b, int frame, basin_error *error) {
+    if (a->total != b->total)
+        return basin_fail(error, BASIN_BAD_INPUT, "frames 1 and %d differ in count: %lld and %lld atoms", frame,
+                          (long long)a->total, (long long)b->total);
+    if (!same_cell(&a->cell, &b->cell))
+        return basin_fail(error, BASIN_BAD_INPUT, "frames 1 and %d differ in their cell or its periodicity", frame);
+    return compare_atoms(a, b, frame, error);
+}
+
+typedef struct {
+    int64_t id;
+    basin_vec from, move;
+} mover;
+
+/* A band cannot part two atoms that its path takes through each other. */
+static basin_status check_collisions(const basin_system *system, const mover *movers, int64_t count, double first_image,
+                                     double images, basin_error *error) {
+    for (int64_t a = 0; count <= 5000 && a < count; a++)
+        for (int64_t b = 0; b < a; b++) {
+            basin_vec apart, closing;
+            subtract(movers[a].from, movers[b].from, apart);
+            cell_nearest(&system->cell, system->inverse, apart);
+            subtract(movers[a].move, movers[b].move, closing);
+            const double when = fmin(fmax(-dot(apart, closing) / (dot(closing, closing) + 1e-12), 0), 1);
+            add_scaled(apart, when, closing);
+            if (norm(apart) < COLLISION)
+                return basin_fail(
+                    error, BASIN_BAD_INPUT,
+                    "a straight path brings atoms %lld and %lld within %.2f Å near image %.0f; give a frame "
+                    "between the ends that takes them round each other",
+                    (long long)movers[b].id, (long long)movers[a].id, norm(apart), first_image + when * images);
+        }
+    return BASIN_OK;
+}
+
+/* Without ids, a long move most likely means that the files list the atoms in different orders. */
+static basin_status check_order(const mover *movers, int64_t count, basin_error *error) {
+    int64_t far = 0, worst = 0;
+    for (int64_t m = 0; m < count; m++) {
+        far += norm(movers[m].move) > FAR_MOVE;
+        if (norm(movers[m].move) > norm(movers[worst].move)) worst = m;
+    }
+    if (!far) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT,
+                      "the frames have no ids, and %lld atoms move more than %g Å; the worst is atom %lld, by %.2f Å. "
+                      "List the atoms in one order, or give them ids",
+                      (long long)far, FAR_MOVE, (long long)movers[worst].id, norm(movers[worst].move));
+}
+
+/* Fills `x` with the frames, each taken to the periodic image nearest the one before. Fixed atoms stay as in the first.
+ */
+static basin_status load_frames(basin_system *const frames[], int count, int images, basin_vec *x, basin_error *error) {
+    basin_system *first = frames[0];
+    const size_t n = (size_t)basin_system_home(first, NULL);
+    int64_t *id;
+    unsigned *marks;
+    mover *movers;
+    NEW(id, n);
+    NEW(marks, n);
+    NEW(movers, n);
+    basin_system_get(first, BASIN_IDS, id);
+    basin_system_get(first, BASIN_MARKS, marks);
+    basin_system_get(first, BASIN_POSITIONS, x);
+    basin_status status = BASIN_OK;
+    for (int k = 1; k < count && !status; k++) {
+        basin_vec *now = x + (size_t)k * n;
+        const basin_vec *before = now - n;
+        basin_system_get(frames[k], BASIN_POSITIONS, now);
+        int moving = 0;
+        for (size_t i = 0; i < n; i++) {
+            mover *m = &movers[moving];
+            *m = (mover){id[i], {before[i][0], before[i][1], before[i][2]}, {0}};
+            if (!(marks[i] & BASIN_FIXED)) subtract(now[i], before[i], m->move);
+            cell_nearest(&first->cell, first->inverse, m->move);
+            for (int c = 0; c < 3; c++) now[i][c] = before[i][c] + m->move[c];
+            moving += norm(m->move) > COLLISION;
+        }
+        int64_t total;
+        mover *all = group_join(first->group, movers, moving, sizeof *movers, &total);
+        const double share = (images - 1.0) / (count - 1);
+        if (!frames[k]->numbered || !first->numbered) status = check_order(all, total, error);
+        if (!status) status = check_collisions(first, all, total, (k - 1) * share, share, error);
+        free(all);
+    }
+    free(movers);
+    free(marks);
+    free(id);
+    return status;
+}
+
+static bool is_below(void *data, basin_system *system, double energy) {
+    (void)system;
+    return energy < *(const double *)data;
+}
+
+/* One team relaxes an end, stopping early below `floor`, and tells the others. */
+static basin_status relax_end(basin_system *system, const basin_neb_options *options, int team, double floor,
+                              basin_vec *x, basin_relax_result *result, basin_error *error) {
+    if (basin_group_team(system->group) != team) return BASIN_OK;
+    basin_relax_options relax = basin_relax_defaults();
+    relax.ftol = options->ftol / 2;
+    relax.stop = is_below;
+    relax.data = &floor;
+    basin_system_set(system, BASIN_POSITIONS, x);
+    BASIN_TRY(basin_relax(system, &relax, result, error));
+    basin_system_get(system, BASIN_POSITIONS, x);
+    if (!result->converged && result->final.energy >= floor)
+        return basin_fail(error, BASIN_FAILED, "an end state does not relax: a force of %.3g eV/Å is left",
+                          result->residual);
+    return BASIN_OK;
+}
+
+static void share_end(const basin_system *system, int team, const char *name, basin_vec *x,
+                      basin_relax_result *result) {
+    const basin_group *across = group_across(system->group);
+    basin_group_broadcast(across, x, (size_t)basin_system_home(system, NULL) * sizeof *x, team);
+    basin_group_broadcast(across, result, sizeof *result, team);
+    if (result->moved > 0.01 && basin_group_rank(group_whole(system->group)) == 0)
+        basin_group_warn(system->group, "the %s state was relaxed first, which moved atoms by up to %.3f Å", name,
+                         result->moved);
+}
+
+static basin_status relax_ends(basin_system *system, const basin_neb_options *options, basin_vec *first,
+                               basin_vec *last, path_ends *ends, basin_error *error) {
+    const basin_group *whole = group_whole(system->group);
+    const int other = basin_group_teams(system->group) - 1;
+    basin_relax_result a = {0}, b = {0};
+    basin_status status = relax_end(system, options, 0, -INFINITY, first, &a, error);
+    if (!status && !options->free_end) status = relax_end(system, options, other, -INFINITY, last, &b, error);
+    BASIN_TRY(basin_group_agree(whole, status, error));
+    share_end(system, 0, "initial", first, &a);
+    /* The margin keeps an end that falls back to the first state from stopping there by round-off. */
+    if (options->free_end)
+        BASIN_TRY(
+            basin_group_agree(whole, relax_end(system, options, other, a.final.energy - 0.01, last, &b, error), error));
+    share_end(system, other, "final", last, &b);
+    *ends = (path_ends){a.final.energy, b.final.energy, options->free_end && b.final.energy < a.final.energy - 0.01,
+                        a.force_calls + b.force_calls};
+    return BASIN_OK;
+}
+
+static basin_status spread_evenly(const basin_system *system, const basin_vec *x, int count, int images,
+                                  basin_vec *path, basin_error *error) {
+    const size_t n = (size_t)basin_system_home(system, NULL);
+    basin_vec *step;
+    double *along;
+    NEW(step, n);
+    NEW(along, count);
+    for (int k = 1; k < count; k++) {
+        for (size_t i = 0; i < n; i++) subtract(x[(size_t)k * n + i], x[(size_t)(k - 1) * n + i], step[i]);
+        along[k] = along[k - 1] + sqrt(vectors_dot(system->group, step, step, n));
+    }
+    for (int image = 0, k = 1; image < images; image++) {
+        const double wanted = along[count - 1] * image / (images - 1);
+        while (k < count - 1 && along[k] < wanted) k++;
+        const double t = along[k] > along[k - 1] ? (wanted - along[k - 1]) / (along[k] - along[k - 1]) : 0;
+        memset(path + (size_t)image * n, 0, n * sizeof *path);
+        vectors_add(path + (size_t)image * n, 1 - t, x + (size_t)(k - 1) * n, n);
+        vectors_add(path + (size_t)image * n, t, x + (size_t)k * n, n);
+    }
+    for (size_t i = 0; i < n; i++) subtract(x[(size_t)(count - 1) * n + i], x[i], step[i]);
+    const double apart = vectors_longest(system->group, step, n);
+    free(step);
+    free(along);
+    if (apart > SAME_BASIN) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "both ends relax into one basin (%.3f Å apart), so there is no barrier",
+                      apart);
+}
+
+basin_status path_prepare(basin_system *const frames[], int count, const basin_neb_options *options, basin_vec *path,
+                          path_ends *ends, basin_error *error) {
+    for (int k = 1; k < count; k++) BASIN_TRY(compare_frames(frames[0], frames[k], k + 1, error));
+    const size_t n = (size_t)basin_system_home(frames[0], NULL);
+    basin_vec *x;
+    NEW(x, (size_t)count * n);
+    basin_status status = load_frames(frames, count, options->images, x, error);
+    if (!status) status = relax_ends(frames[0], options, x, x + (size_t)(count - 1) * n, ends, error);
+    if (!status) status = spread_evenly(frames[0], x, count, options->images, path, error);
+    free(x);
+    return status;
+}

@@ -1,0 +1,51 @@
+/* The vector kernels, and the choice between their instruction sets. */
+#ifndef BASIN_POTENTIAL_KERNELS_H
+#define BASIN_POTENTIAL_KERNELS_H
+
+#include "potential/model.h"
+#include "potential/neighbours.h"
+
+enum { MAX_WIDTH = 16 };
+
+/* The potential as a term of one system. */
+typedef struct {
+    eam_model *model;
+    neighbour_list list;
+    int64_t listing;
+    void *rows; /* the kernel's scratch: kernel_rows() arrays of four reals for each atom and ghost */
+    size_t room;
+    double densest;
+} eam_term;
+
+static inline int kernel_rows(const eam_model *model) { return model->potential->kind == ADP ? 5 : 2; }
+
+typedef struct lane_state lane_state;
+
+typedef int search_kernel(const neighbour_list *list, int place, float too_close, int32_t *found, bool *close);
+typedef void pair_kernel(eam_term *term, basin_system *system, basin_tally *tally);
+
+typedef struct {
+    /* Converts the systems' positions, and returns how much any pair may have closed since the list was made. */
+    double (*load)(lane_state *lanes, basin_system *const systems[]);
+    /* Appends the pairs in one lane's list that no earlier lane has within reach. */
+    void (*merge)(lane_state *lanes, int lane, const neighbour_list *list);
+    /* Sets each system's forces. */
+    void (*evaluate)(lane_state *lanes, basin_system *const systems[], basin_tally *tallies);
+} lane_kernels;
+
+typedef struct {
+    const char *name;
+    int vector_bytes;
+    search_kernel *search;
+    pair_kernel *pairs[2]; /* by precision */
+    const lane_kernels *lanes;
+} kernel_set;
+
+/* NULL if BASIN_SIMD asks for a set that cannot run. */
+const kernel_set *kernels_chosen(void);
+
+/* The system's potential, or NULL. */
+eam_term *eam_of(const basin_system *system);
+void eam_check_density(const basin_system *system, double densest);
+
+#endif

@@ -1,0 +1,198 @@
+/* Agreement with LAMMPS. Rank 0 does the work on its own copy of the system. */
+#include "checks.h"
+#include "lammps.h"
+
+#define TOLERANCE 1e-10
+#define BAR 1.6021765e6 /* in one eV/Å³ */
+
+typedef basin_status comparison(const oracle_subject *subject, lammps_job *job, oracle_result *result,
+                                basin_error *error);
+
+static basin_status on_one_rank(const oracle_subject *subject, comparison *compare, oracle_result *result,
+                                basin_error *error) {
+    if (!lammps_installed()) return conclude(result, ORACLE_SKIP, "lmp is not installed");
+    basin_group *group = basin_system_group(subject->system), *self = basin_group_self();
+    oracle_subject alone = *subject;
+    lammps_job job = {0};
+    basin_status status = rebuild(subject->system, self, NULL, &alone.system, error);
+    if (!status && basin_group_rank(group) == 0) status = compare(&alone, &job, result, error);
+    lammps_end(&job);
+    basin_system_free(alone.system);
+    basin_group_free(self);
+    basin_group_broadcast(group, result, sizeof *result, 0);
+    return basin_group_agree(group, status, error);
+}
+
+/* Reads back the file that LAMMPS was given, which may be in another frame than the system was. */
+static basin_status read_back(const oracle_subject *subject, lammps_job *job, specimen *s, basin_error *error) {
+    BASIN_TRY(basin_system_read(basin_system_group(subject->system), lammps_path(job, "atoms.data"), NULL, &s->system,
+                                error));
+    for (int t = 0; t < basin_system_types(s->system); t++)
+        basin_system_set_type(s->system, t, basin_system_element(subject->system, t), 0);
+    s->n = (size_t)basin_system_size(s->system);
+    BASIN_TRY(
+        basin_system_set_potential(s->system, basin_system_potential(subject->system), NULL, BASIN_DOUBLE, error));
+    return subject->equip ? subject->equip(subject->data, s->system, error) : BASIN_OK;
+}
+
+typedef struct {
+    basin_vec force;
+    double energy, stress[6];
+} lammps_atom;
+
+static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, const basin_site_energy *ours,
+                                  oracle_result *result) {
+    static const int their_order[6] = {0, 1, 2, 5, 4, 3};
+    const double force_scale = compare_vectors(s->f, s->f, s->n).scale, energy_scale = fabs(s->energy.energy);
+    double total[7] = {0}, forces = 0, sites = 0, virial = 0;
+    for (size_t i = 0; i < s->n; i++) {
+        forces = fmax(forces, compare_vectors(&theirs[i].force, &s->f[i], 1).worst / force_scale);
+        for (int k = 0; k < 7; k++) {
+            const double value = k < 6 ? theirs[i].stress[their_order[k]] / BAR : theirs[i].energy;
+            total[k] += value;
+            sites =
+                fmax(sites, fabs(value - (k < 6 ? ours[i].virial[k] : ours[i].energy)) / energy_scale * (double)s->n);
+        }
+    }
+    for (int k = 0; k < 6; k++) virial = fmax(virial, fabs(total[k] - s->energy.virial[k]) / energy_scale);
+    const double energy = fabs(total[6] - s->energy.energy) / energy_scale;
+    /* For ADP, LAMMPS gives each atom the unsymmetrised upper triangle of the virial, as we do. */
+    return conclude(result, grade_if(fmax(fmax(energy, forces), fmax(virial, sites)) <= TOLERANCE),
+                    "relative differences: energy %.1e, forces %.1e, virial %.1e, per atom %.1e (limit %.0e)", energy,
+                    forces, virial, sites, TOLERANCE);
+}
+
+static basin_status statics(const oracle_subject *subject, lammps_job *job, oracle_result *result, basin_error *error) {
+    oracle_subject bare = oracle_subject_of(subject->system);
+    bare.seed = subject->seed;
+    specimen shaken, s = {0};
+    basin_status status = specimen_make(&shaken, &bare, error);
+    if (!status) status = lammps_begin(job, shaken.system, "", error);
+    lammps_atom *theirs = basin_allocate(shaken.n, sizeof *theirs);
+    basin_site_energy *ours = basin_allocate(shaken.n, sizeof *ours);
+    specimen_free(&shaken);
+    if (!status) {
+        fprintf(job->script, "neigh_modify one 10000\ncompute e all pe/atom\ncompute s all stress/atom NULL virial\n"
+                             "dump out all custom 1 out.dump fx fy fz c_e c_s[*]\n"
+                             "dump_modify out sort id format float %%.17g\nrun 0\n");
+        status = lammps_run(job, 1, NULL, error);
+    }
+    if (!status) status = read_back(subject, job, &s, error);
+    if (!status) status = lammps_numbers(job, "out.dump", "ITEM: ATOMS", false, (double *)theirs, 10 * s.n, error);
+    if (!status) status = specimen_evaluate(&s, NULL, error);
+    if (!status) status = basin_system_site_energies(s.system, ours, error);
+    if (!status) status = grade_statics(&s, theirs, ours, result);
+    specimen_free(&s);
+    free(ours);
+    free(theirs);
+    return status;
+}
+
+basin_status check_lammps(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return on_one_rank(subject, statics, result, error);
+}
+
+/* An empty `hyper` run gives LAMMPS its reference. It then makes a few steps, and we evaluate where they end. */
+static basin_status bond_boost(const oracle_subject *subject, lammps_job *job, oracle_result *result,
+                               basin_error *error) {
+    const basin_bias_options bias = {subject->bias.kind, 0.5, 0.3, 3.2};
+    BASIN_TRY(lammps_begin(job, subject->system, "", error));
+    fprintf(job->script,
+            "neighbor 3 bin\nneigh_modify one 10000\nvelocity all create 600 %d\nfix move all nve\nfix HG all "
+            "hyper/global %g %g %g 600\n"
+            "compute event all event/displace 100\nhyper 0 1 HG event min 0 0 0 0\n"
+            "dump out all custom 40 out.dump xu yu zu fx fy fz\ndump_modify out sort id format float %%.17g\nrun 40\n"
+            "print \"bias $(f_HG:%%.17g)\" file bias.txt\n",
+            (int)(subject->seed % 100000) + 1, bias.cutoff, bias.q, bias.vmax);
+    BASIN_TRY(lammps_run(job, 1, NULL, error));
+    specimen s = {0};
+    double energy = 0;
+    const size_t n = (size_t)basin_system_size(subject->system);
+    basin_vec *rows = basin_allocate(2 * n, sizeof *rows), *f = basin_allocate(n, sizeof *f);
+    s.x = basin_allocate(n, sizeof *s.x);
+    basin_status status = read_back(subject, job, &s, error);
+    if (!status) status = basin_bias_attach(s.system, &bias, &s.bias, error);
+    if (!status) status = lammps_numbers(job, "out.dump", "ITEM: ATOMS", false, (double *)rows, 6 * n, error);
+    if (!status) status = lammps_numbers(job, "bias.txt", "bias", true, &energy, 1, error);
+    for (size_t i = 0; i < n; i++) {
+        memcpy(s.x[i], rows[2 * i], sizeof *rows);
+        memcpy(f[i], rows[2 * i + 1], sizeof *rows);
+    }
+    if (!status) status = specimen_evaluate(&s, s.x, error);
+    if (!status) {
+        const mismatch m = compare_vectors(s.f, f, n);
+        const double miss = fabs(basin_bias_read(s.bias).energy - energy);
+        conclude(result, grade_if(energy > 0 && miss <= TOLERANCE && m.worst <= TOLERANCE),
+                 "a bias of %.4f eV differs by %.1e eV, and forces by %.1e eV/Å (limit %.0e)", energy, miss, m.worst,
+                 TOLERANCE);
+    }
+    specimen_free(&s);
+    free(f);
+    free(rows);
+    return status;
+}
+
+static bool is_bond_boost(const oracle_subject *subject) {
+    return subject->bias.kind && !strcmp(subject->bias.kind->name, "bond");
+}
+
+basin_status check_lammps_bias(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    if (!is_bond_boost(subject)) return conclude(result, ORACLE_SKIP, "LAMMPS has only --bias bond");
+    return on_one_rank(subject, bond_boost, result, error);
+}
+
+static basin_status grade_hyper(const basin_hyper_options *o, const basin_hyper_sample *samples, double their_time,
+                                int64_t their_events, oracle_result *result) {
+    basin_hyper_summary ours;
+    basin_hyper_summarise(samples, o->samples, &ours);
+    /* Each of our samples is as long as their run, so our spread is also theirs. */
+    double logs[BATCHES];
+    for (int k = 0; k < BATCHES; k++) logs[k] = samples[k].log_boost;
+    const average spread = average_of(logs, BATCHES);
+    const double their_boost = their_time / ((double)o->steps * o->md.timestep),
+                 deviation = spread.error * sqrt(BATCHES + 1);
+    const basin_estimate ratio =
+        basin_rate_ratio(their_events, their_time, ours.events, ours.hypertime, 1 - FALSE_ALARM / 2);
+    const basin_estimate theirs = basin_poisson_rate(their_events, their_time * 1e-12, 0.95);
+    return conclude(result,
+                    grade_if(fabs(log(their_boost) - spread.mean) <= allowed_errors(2) * deviation && ratio.low <= 1 &&
+                             ratio.high >= 1),
+                    "boost %.0f (LAMMPS %.0f; one run spreads by %.0f%%); rate %.2g [%.2g, %.2g]/s from %lld events "
+                    "(LAMMPS %.2g [%.2g, %.2g] from %lld)",
+                    ours.boost, their_boost, 100 * deviation, ours.rate.value, ours.rate.low, ours.rate.high,
+                    (long long)ours.events, theirs.value, theirs.low, theirs.high, (long long)their_events);
+}
+
+static basin_status pt_adatom(const oracle_subject *subject, lammps_job *job, oracle_result *result,
+                              basin_error *error) {
+    basin_system *system;
+    basin_hyper_options options;
+    basin_hyper_sample samples[BATCHES] = {{0}};
+    if (lammps_hyper_example(basin_system_group(subject->system), &system, &options, error)) {
+        basin_system_free(system);
+        return conclude(result, ORACLE_SKIP, "install lammps-examples, or set BASIN_PT_VOTER to its ptvoterlammps.eam");
+    }
+    options.bias.kind = subject->bias.kind;
+    options.md.seed = subject->seed;
+    options.samples = BATCHES;
+    options.steps = 1000 * (int64_t)ceil(60 * subject->effort);
+    double time = 0, events = 0;
+    basin_status status = lammps_begin(job, system, "/opt", error);
+    if (!status) {
+        fprintf(job->script, "neighbor 0.5 bin\nneigh_modify every 1 delay 5 check yes\n");
+        lammps_hyper_script(job, &options);
+        status = lammps_run(job, 1, NULL, error);
+    }
+    if (!status) status = lammps_numbers(job, "screen", "hyper time =", true, &time, 1, error);
+    if (!status) status = lammps_numbers(job, "screen", "event timesteps =", true, &events, 1, error);
+    if (!status) status = basin_hyper_run(system, &options, samples, error);
+    if (!status) status = grade_hyper(&options, samples, time, (int64_t)events, result);
+    basin_hyper_samples_clear(samples, BATCHES);
+    basin_system_free(system);
+    return status;
+}
+
+basin_status check_lammps_hyper(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    if (!is_bond_boost(subject)) return conclude(result, ORACLE_SKIP, "LAMMPS has only --bias bond");
+    return on_one_rank(subject, pt_adatom, result, error);
+}

@@ -1,0 +1,71 @@
+#include "checks.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_statistics_double.h>
+#include <stdarg.h>
+
+const oracle_check oracle_checks[] = {
+    {"forces", check_forces, false, "forces are the gradient of the energy"},
+    {"virial", check_virial, false, "the virial is the energy's derivative by strain"},
+    {"momentum", check_momentum, false, "forces sum to zero"},
+    {"angular-momentum", check_angular_momentum, false, "an open cluster feels no torque"},
+    {"translation", check_translation, false, "a shift changes nothing"},
+    {"rotation", check_rotation, false, "a rotation only turns the forces"},
+    {"permutation", check_permutation, false, "renumbering the atoms changes nothing"},
+    {"deformation", check_deformation, false, "the atomic strain of a shift, a turn and a stretch"},
+    {"ranks", check_ranks, false, "domains give the forces of one rank"},
+    {"kernels", check_kernels, false, "the vector kernel agrees with the plain one"},
+    {"lammps", check_lammps, false, "energy, forces and stress agree with LAMMPS"},
+    {"mixed", check_mixed, false, "mixed precision agrees with double"},
+    {"lanes", check_lanes, false, "samples in lanes get the forces and temperatures of single runs"},
+    {"conservation", check_conservation, false, "energy is conserved, with an error that falls as the step squared"},
+    {"thermostat", check_thermostat, false, "each thermostat gives the canonical kinetic energy"},
+    {"lammps-bias", check_lammps_bias, false, "the bond boost agrees with LAMMPS's"},
+    {"reweighting", check_reweighting, false, "a boosted run, reweighted, gives plain averages"},
+    {"exact-rate", check_exact_rate, false, "the boosted rate of a model is the one theory gives"},
+    {"drift", check_drift, true, "energy does not drift in mixed precision"},
+    {"vacancy", check_vacancy, true, "boosted and plain rates of a vacancy hop agree, at two values of Vmax"},
+    {"adatom", check_adatom, true, "the same for an adatom hop"},
+    {"harmonic", check_harmonic, true, "the boosted rate of a vacancy hop is near the harmonic one"},
+    {"lane-rates", check_lane_rates, true, "samples in lanes give the rate of single runs"},
+    {"lammps-hyper", check_lammps_hyper, true, "boost and rate agree with LAMMPS's on its Pt(100) example"},
+    {0}};
+
+const oracle_check *oracle_find(const char *name) {
+    for (const oracle_check *check = oracle_checks; check->name; check++)
+        if (!strcmp(check->name, name)) return check;
+    return NULL;
+}
+
+oracle_subject oracle_subject_of(basin_system *system) {
+    return (oracle_subject){.system = system, .seed = 1, .timestep = 0.004, .effort = 1};
+}
+
+basin_status conclude(oracle_result *result, oracle_grade grade, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(result->detail, sizeof result->detail, format, arguments);
+    va_end(arguments);
+    result->grade = grade;
+    return BASIN_OK;
+}
+
+mismatch compare_vectors(const basin_vec *a, const basin_vec *b, size_t count) {
+    mismatch m = {0};
+    for (size_t i = 0; i < count; i++)
+        for (int k = 0; k < 3; k++) {
+            const double miss = fabs(a[i][k] - b[i][k]);
+            if (!(miss <= m.worst)) m.worst = isnan(miss) ? INFINITY : miss;
+            m.rms += miss * miss;
+            m.scale += b[i][k] * b[i][k];
+        }
+    m.rms = sqrt(m.rms / (3 * (double)count));
+    m.scale = sqrt(m.scale / (3 * (double)count));
+    return m;
+}
+
+average average_of(const double *batches, int count) {
+    return (average){gsl_stats_mean(batches, 1, (size_t)count), gsl_stats_sd(batches, 1, (size_t)count) / sqrt(count)};
+}
+
+double allowed_errors(int comparisons) { return gsl_cdf_tdist_Qinv(FALSE_ALARM / (2 * comparisons), BATCHES - 1); }

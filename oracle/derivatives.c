@@ -1,0 +1,112 @@
+/* Central differences along random directions (Hara and Li, Phys. Rev. B 82, 184114, Appendix).
+ *
+ * No one step suits every direction: a short one drowns in round-off and a long one in curvature. So each direction is
+ * judged by its best step, and the error is scaled by the size that a derivative along a random direction has. */
+#include "checks.h"
+
+#define TOLERANCE 1e-6
+enum { DIRECTIONS = 10, STEPS = 9 };
+
+typedef struct {
+    specimen *s;
+    basin_cell cell;
+    basin_vec *direction, *moved;
+    double strain[6];
+    bool straining;
+} probe;
+
+static basin_status evaluate_at(probe *p, double step, basin_error *error) {
+    specimen *s = p->s;
+    if (!p->straining) {
+        for (size_t i = 0; i < s->n; i++)
+            for (int k = 0; k < 3; k++) p->moved[i][k] = s->x[i][k] + step * p->direction[i][k];
+        return specimen_evaluate(s, p->moved, error);
+    }
+    static const int component[3][3] = {{0, 5, 4}, {5, 1, 3}, {4, 3, 2}};
+    basin_cell cell = p->cell;
+    for (int edge = 0; edge < 3; edge++)
+        for (int a = 0; a < 3; a++)
+            for (int b = 0; b < 3; b++)
+                cell.edge[edge][b] += step * p->cell.edge[edge][a] * p->strain[component[a][b]] / (a == b ? 1 : 2);
+    basin_system_deform(s->system, &p->cell);
+    place_all(s->system, s->x);
+    basin_system_deform(s->system, &cell);
+    return specimen_evaluate(s, NULL, error);
+}
+
+/* The least scaled error over steps of 1e-7 to 1e-3; infinite if every step crosses a kink. */
+static basin_status sweep(probe *p, double slope, double scale, uint64_t branch, double *least, int *kinks,
+                          basin_error *error) {
+    *least = INFINITY;
+    for (int k = 0; k < STEPS; k++) {
+        const double step = 1e-7 * pow(10, k / 2.0);
+        BASIN_TRY(evaluate_at(p, step, error));
+        const basin_energy ahead = p->s->energy;
+        BASIN_TRY(evaluate_at(p, -step, error));
+        if (ahead.branch != branch || p->s->energy.branch != branch)
+            ++*kinks;
+        else
+            *least = fmin(*least, fabs((ahead.energy - p->s->energy.energy) / (2 * step) - slope) / scale);
+    }
+    return BASIN_OK;
+}
+
+/* Draws a direction, and gives the derivative that the term claims along it and the typical size of that. */
+static void draw(probe *p, uint64_t seed, int trial, const basin_vec *f, const double *virial, double *slope,
+                 double *scale) {
+    double normal[4], squares = 0;
+    *slope = 0;
+    for (size_t i = 0; i < (p->straining ? 2 : p->s->n); i++) {
+        basin_random_normals(seed, 1, (int64_t)i, trial, normal);
+        for (size_t k = 0; k < 3; k++) {
+            const double gradient = p->straining ? virial[3 * i + k] : -f[i][k];
+            *(p->straining ? &p->strain[3 * i + k] : &p->direction[i][k]) = normal[k];
+            *slope += gradient * normal[k];
+            squares += gradient * gradient;
+        }
+    }
+    *scale = sqrt(squares) + 1e-12;
+}
+
+static basin_status differentiate(const oracle_subject *subject, specimen *s, bool straining, oracle_result *result,
+                                  basin_error *error) {
+    probe p = {.s = s, .cell = *basin_system_cell(s->system), .straining = straining};
+    p.direction = basin_allocate(s->n, sizeof(basin_vec));
+    p.moved = basin_allocate(s->n, sizeof(basin_vec));
+    basin_vec *f = basin_system_gather(s->system, BASIN_FORCES);
+    const basin_energy centre = s->energy;
+    basin_status status = BASIN_OK;
+    double worst = 0;
+    int kinks = 0, judged = 0;
+    for (int trial = 0; trial < DIRECTIONS && !status; trial++) {
+        double slope, scale, least = INFINITY;
+        draw(&p, subject->seed, trial, f, centre.virial, &slope, &scale);
+        status = sweep(&p, slope, scale, centre.branch, &least, &kinks, error);
+        if (isinf(least)) continue;
+        worst = fmax(worst, least);
+        judged++;
+    }
+    free(f);
+    free(p.moved);
+    free(p.direction);
+    if (status) return status;
+    return conclude(result, grade_if(worst <= TOLERANCE && 2 * judged > DIRECTIONS),
+                    "error %.1e at worst in %d directions (limit %.0e); %d steps crossed a kink", worst, judged,
+                    TOLERANCE, kinks);
+}
+
+static basin_status forces(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+    return differentiate(subject, s, false, result, error);
+}
+
+static basin_status virial(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+    return differentiate(subject, s, true, result, error);
+}
+
+basin_status check_forces(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_specimen(subject, result, error, forces);
+}
+
+basin_status check_virial(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_specimen(subject, result, error, virial);
+}

@@ -1,0 +1,176 @@
+#include "hops.h"
+
+#include <gsl/gsl_integration.h>
+
+/* The window: one atom bound to four fixed ones at (0, ±a, 0) and (0, 0, ±a) by φ = (A/4)(r² − a² − b²)². Its energy is
+ * A(x² + y² + z² − b²)² + 2Aa²(y² + z²): wells at x = ±b, and a saddle of height Ab⁴ in the middle of the square. */
+#define WINDOW_A 0.08 /* eV/Å⁴ */
+#define HALF_SPAN 2.0 /* a, Å */
+#define WELL_AT 1.5   /* b, Å */
+#define WINDOW_MASS 20.0
+
+static double window_energy(double x, double rho2) {
+    return WINDOW_A * (pow(x * x + rho2 - WELL_AT * WELL_AT, 2) + 2 * HALF_SPAN * HALF_SPAN * rho2);
+}
+
+/* The Boltzmann weight of the plane at x, up to a factor π. */
+static double plane_weight(const gsl_integration_glfixed_table *nodes, double x, double kt) {
+    double sum = 0, rho2, weight;
+    for (size_t k = 0; k < nodes->n; k++) {
+        gsl_integration_glfixed_point(0, 4, k, &rho2, &weight, nodes);
+        sum += weight * exp(-window_energy(x, rho2) / kt);
+    }
+    return sum;
+}
+
+/* The exact flux through x = 0, times Kramers's transmission factor (Physica 7, 284), whose own error is of order kT
+ * over the barrier times a few tenths. */
+double window_rate(double temperature, double damping) {
+    const double kt = BASIN_KB * temperature, mass = WINDOW_MASS * BASIN_MVV;
+    gsl_integration_glfixed_table *nodes = gsl_integration_glfixed_table_alloc(128);
+    double well = 0, x, weight;
+    for (size_t k = 0; k < nodes->n; k++) {
+        gsl_integration_glfixed_point(0, 3, k, &x, &weight, nodes);
+        well += weight * plane_weight(nodes, x, kt);
+    }
+    const double flux = sqrt(kt / (2 * M_PI * mass)) * plane_weight(nodes, 0, kt) / well;
+    gsl_integration_glfixed_table_free(nodes);
+    const double friction = 1 / (2 * damping * sqrt(4 * WINDOW_A * WELL_AT * WELL_AT / mass));
+    return 1e12 * flux * (sqrt(1 + friction * friction) - friction);
+}
+
+static basin_status window_potential(basin_group *group, basin_potential **potential, basin_error *error) {
+    enum { POINTS = 3000 };
+    const double step = 0.002;
+    char folder[BASIN_PATH_MAX], path[BASIN_PATH_MAX + 16];
+    BASIN_TRY(basin_scratch_make(folder, error));
+    snprintf(path, sizeof path, "%s/window", folder);
+    basin_file file;
+    basin_status status = basin_file_open(&file, path, error);
+    if (!status) {
+        fprintf(file.stream, "\n\n\n1 X\n10 1 %d %g 5.9\n0 %g\n0 0 0 0 0 0 0 0 0 0\n", POINTS, step, WINDOW_MASS);
+        for (int k = 0; k < 2 * POINTS; k++) {
+            const double r = k < POINTS ? 0 : (k - POINTS) * step;
+            fprintf(file.stream, "%.17g\n",
+                    r * WINDOW_A / 4 * pow(r * r - HALF_SPAN * HALF_SPAN - WELL_AT * WELL_AT, 2));
+        }
+        status = basin_file_commit(&file, error);
+    }
+    if (!status) status = basin_potential_load(group, path, potential, error);
+    basin_scratch_remove(folder);
+    return status;
+}
+
+typedef struct {
+    hop_kind kind;
+    double constant, spacing;
+    basin_vec site, jump; /* the atom at `site` hops by `jump` */
+    int64_t hopper;
+} hop_plan;
+
+static basin_status build_window(hop *h, hop_plan *plan, basin_error *error) {
+    const basin_cell cell = {{{8, 0, 0}, {0, 8, 0}, {0, 0, 8}}, {-4, -4, -4}, {false, false, false}};
+    h->system = basin_system_create(h->team, &cell);
+    basin_system_set_type(h->system, 0, "X", 0);
+    basin_system_add(h->system, &(basin_atom){.id = 1, .marks = BASIN_BOOSTED, .x = {WELL_AT}});
+    for (int k = 0; k < 4; k++) {
+        basin_atom post = {.id = k + 2, .marks = BASIN_FIXED};
+        post.x[1 + k / 2] = k % 2 ? HALF_SPAN : -HALF_SPAN;
+        basin_system_add(h->system, &post);
+    }
+    plan->hopper = h->ways = 1;
+    plan->jump[0] = -2 * WELL_AT;
+    basin_potential *potential = NULL;
+    BASIN_TRY(basin_system_commit(h->system, error));
+    BASIN_TRY(window_potential(h->team, &potential, error));
+    const basin_status status = basin_system_set_potential(h->system, potential, NULL, BASIN_DOUBLE, error);
+    basin_potential_free(potential);
+    return status;
+}
+
+static double distance(const double *a, const double *b, const double *shift) {
+    return hypot(hypot(a[0] - b[0] - shift[0], a[1] - b[1] - shift[1]), a[2] - b[2] - shift[2]);
+}
+
+static bool shape_crystal(void *data, basin_atom *atom) {
+    hop_plan *plan = data;
+    const bool hopper = distance(atom->x, plan->site, (basin_vec){0}) < 0.1;
+    if (hopper) plan->hopper = atom->id;
+    if (plan->kind == VACANCY) {
+        const double from_vacancy = distance(atom->x, plan->site, plan->jump);
+        if (from_vacancy < 1.05 * plan->spacing) atom->marks = BASIN_BOOSTED;
+        return from_vacancy > 0.1;
+    }
+    atom->marks = hopper ? BASIN_BOOSTED : atom->x[2] < 0.75 * plan->constant ? BASIN_FIXED : 0;
+    return hopper || atom->x[2] < plan->site[2] - 0.1;
+}
+
+static basin_status build_crystal(hop *h, const oracle_subject *subject, hop_plan *plan, basin_error *error) {
+    basin_potential *potential = basin_system_potential(subject->system);
+    basin_crystal crystal = basin_crystal_defaults();
+    BASIN_TRY(host_crystal(potential, basin_system_element(subject->system, 0), &crystal, error));
+    const bool fcc = crystal.lattice == BASIN_FCC, vacancy = plan->kind == VACANCY;
+    const double a = plan->constant = crystal.constant;
+    plan->spacing = a * (fcc ? M_SQRT1_2 : sqrt(0.75));
+    for (int k = 0; k < 3; k++) {
+        crystal.cells[k] = fcc ? 4 : 5;
+        plan->site[k] = 2 * a;
+        plan->jump[k] = fcc ? (k < 2) * a / 2 : vacancy ? a / 2 : (k == 0) * a;
+    }
+    h->ways = !vacancy ? 4 : fcc ? 12 : 8;
+    crystal.periodic[2] = vacancy;
+    crystal.edit = shape_crystal;
+    crystal.data = plan;
+    BASIN_TRY(basin_crystal_build(h->team, &crystal, &h->system, error));
+    return basin_system_set_potential(h->system, potential, NULL, BASIN_DOUBLE, error);
+}
+
+static basin_status find_saddle(hop *h, const hop_plan *plan, basin_error *error) {
+    basin_relax_options relax = basin_relax_defaults();
+    basin_relax_result relaxed;
+    basin_system *frames[2] = {h->system, basin_system_copy(h->system)};
+    const basin_atoms atoms = basin_system_atoms(frames[1]);
+    for (int i = 0; i < atoms.owned; i++)
+        for (int k = 0; k < 3 && atoms.id[i] == plan->hopper; k++) atoms.x[i][k] += plan->jump[k];
+    basin_status status = BASIN_OK;
+    for (int k = 0; k < 2 && !status; k++) status = basin_relax(frames[k], &relax, &relaxed, error);
+    basin_neb_options options = basin_neb_defaults();
+    options.images = 7;
+    basin_neb_result band = {0};
+    h->minimum = basin_system_gather(h->system, BASIN_POSITIONS);
+    if (!status) status = basin_neb(frames, 2, &options, &band, error);
+    if (!status && !band.converged)
+        status = basin_fail(error, BASIN_FAILED, "the band of the test hop does not converge");
+    h->saddle = basin_system_gather(h->system, BASIN_POSITIONS);
+    h->barrier = band.barrier;
+    free(band.path);
+    basin_system_free(frames[1]);
+    place_all(h->system, h->minimum);
+    return status;
+}
+
+static basin_status choose_threshold(hop *h, basin_error *error) {
+    specimen s = {.system = basin_system_copy(h->system)};
+    basin_status status = basin_bias_attach(s.system, &h->bias, &s.bias, error);
+    if (!status) status = specimen_evaluate(&s, h->saddle, error);
+    if (!status) h->bias.q = 0.75 * basin_bias_read(s.bias).distortion;
+    specimen_free(&s);
+    return status;
+}
+
+basin_status hop_make(hop *h, const oracle_subject *subject, hop_kind kind, basin_error *error) {
+    basin_group *group = basin_system_group(subject->system);
+    *h = (hop){.team = basin_group_split(group, basin_group_size(group)), .bias = subject->bias};
+    hop_plan plan = {.kind = kind};
+    BASIN_TRY(kind == WINDOW ? build_window(h, &plan, error) : build_crystal(h, subject, &plan, error));
+    BASIN_TRY(find_saddle(h, &plan, error));
+    if (h->bias.kind && h->bias.q == 0) BASIN_TRY(choose_threshold(h, error));
+    return basin_system_set_precision(h->system, kind == WINDOW ? BASIN_DOUBLE : BASIN_MIXED, error);
+}
+
+void hop_free(hop *h) {
+    basin_system_free(h->system);
+    basin_group_free(h->team);
+    free(h->minimum);
+    free(h->saddle);
+}

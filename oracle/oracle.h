@@ -1,0 +1,45 @@
+/* Named checks that any potential, bias or other term can be put through. docs/oracle.md says what each one proves.
+ * To add one, write a function like those in derivatives.c and list it in checks.c. */
+#ifndef BASIN_ORACLE_H
+#define BASIN_ORACLE_H
+
+#include "basin.h"
+
+typedef struct {
+    basin_system *system;    /* near a minimum, with its potential in double precision */
+    basin_bias_options bias; /* none if `kind` is NULL; with Vmax or q zero, each check chooses */
+    /* Adds further terms to a copy of the system. May be NULL. */
+    basin_status (*equip)(void *data, basin_system *system, basin_error *error);
+    void *data;
+    /* The measure of atomic strain to check; NULL is basin_local_strain. */
+    bool (*local_strain)(int count, const basin_vec *reference, const basin_vec *current, basin_strain *strain);
+    uint64_t seed;
+    double timestep;
+    double effort; /* scales the length of the statistical checks */
+} oracle_subject;
+
+typedef enum { ORACLE_PASS, ORACLE_FAIL, ORACLE_SKIP } oracle_grade;
+
+typedef struct {
+    oracle_grade grade;
+    char detail[800];
+} oracle_result;
+
+typedef basin_status oracle_function(const oracle_subject *subject, oracle_result *result, basin_error *error);
+
+typedef struct {
+    const char *name;
+    oracle_function *run;
+    bool slow; /* takes minutes, so it runs only when asked for */
+    const char *summary;
+} oracle_check;
+
+/* Ends with a check whose name is NULL. */
+extern const oracle_check oracle_checks[];
+const oracle_check *oracle_find(const char *name);
+
+oracle_subject oracle_subject_of(basin_system *system);
+/* A small sheared crystal of the potential's first element, with a vacancy and a few atoms of each other element. */
+basin_status oracle_sample(basin_group *group, basin_potential *potential, basin_system **system, basin_error *error);
+
+#endif

@@ -1,0 +1,205 @@
+/* Boosted rates against theory and against plain MD. */
+#include "hops.h"
+
+#include <gsl/gsl_cdf.h>
+
+#define THEORY_ERROR 0.04 /* of window_rate, at a barrier of 9 kT */
+enum { SAMPLES = 16 };
+
+typedef basin_status hop_check(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error);
+
+static basin_status with_hop(const oracle_subject *subject, hop_kind kind, hop_check *check, oracle_result *result,
+                             basin_error *error) {
+    if (!subject->bias.kind) return conclude(result, ORACLE_SKIP, "give a --bias");
+    hop h;
+    basin_status status = hop_make(&h, subject, kind, error);
+    if (!status) status = check(subject, &h, result, error);
+    hop_free(&h);
+    return status;
+}
+
+/* A run at the temperature where the barrier is `depth` kT. Vmax is `height` kT, unless the subject gives it. */
+static basin_hyper_options run_at(const oracle_subject *subject, const hop *h, double depth, double height,
+                                  double time) {
+    basin_hyper_options o = basin_hyper_defaults();
+    o.md.temperature = h->barrier / depth / BASIN_KB;
+    o.md.timestep = subject->timestep;
+    o.md.damping = 0.5;
+    o.md.seed = subject->seed;
+    o.bias = h->bias;
+    if (o.bias.vmax == 0) o.bias.vmax = height * h->barrier / depth;
+    o.samples = SAMPLES;
+    o.steps = (int64_t)ceil(time * subject->effort / SAMPLES / o.md.timestep);
+    o.check_every = 250;
+    o.after_event = BASIN_RESTART;
+    return o;
+}
+
+static basin_status measure(const hop *h, basin_hyper_options *o, basin_hyper_summary *summary, basin_error *error) {
+    basin_hyper_sample samples[SAMPLES] = {{0}};
+    o->md.seed += 1000003; /* runs that are compared must be independent */
+    const basin_status status = basin_hyper_run(h->system, o, samples, error);
+    if (!status) basin_hyper_summarise(samples, SAMPLES, summary);
+    basin_hyper_samples_clear(samples, SAMPLES);
+    return status;
+}
+
+/* The factor by which the noise of the hypertime widens an interval. */
+static double clock_noise(const basin_hyper_summary *s, double false_alarm) {
+    return pow(s->boost_high / s->boost, gsl_cdf_ugaussian_Qinv(false_alarm / 2) / 1.96);
+}
+
+static bool rates_agree(const basin_hyper_summary *a, const basin_hyper_summary *b, double false_alarm) {
+    const basin_estimate ratio = basin_rate_ratio(a->events, a->hypertime, b->events, b->hypertime, 1 - false_alarm);
+    const double noise = clock_noise(a, false_alarm) * clock_noise(b, false_alarm);
+    return ratio.low / noise <= 1 && ratio.high * noise >= 1;
+}
+
+static const char *crossing_note(int64_t crossings) { return crossings ? "; THE BIAS WAS ON AT A CROSSING" : ""; }
+
+static basin_status exact_rate(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+    basin_hyper_options o = run_at(subject, h, 9, 6, 0);
+    o.md.timestep = 0.01;
+    o.md.damping = 0.05; /* near the barrier's frequency, where Kramers's factor is sound */
+    o.steps = (int64_t)(60000 * subject->effort / SAMPLES / o.md.timestep);
+    o.check_every = 100;
+    basin_hyper_summary s;
+    BASIN_TRY(measure(h, &o, &s, error));
+    const double exact = window_rate(o.md.temperature, o.md.damping),
+                 slack = (1 + THEORY_ERROR) * clock_noise(&s, FALSE_ALARM);
+    const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - FALSE_ALARM);
+    const bool agrees = wide.low / slack <= exact && exact <= wide.high * slack;
+    return conclude(
+        result, agrees && !s.biased_crossings && s.events < 20 ? ORACLE_SKIP : grade_if(agrees && !s.biased_crossings),
+        "%.3g [%.3g, %.3g]/s from %lld events at a boost of %.0f; theory gives %.3g%s", s.rate.value, s.rate.low,
+        s.rate.high, (long long)s.events, s.boost, exact, crossing_note(s.biased_crossings));
+}
+
+basin_status check_exact_rate(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_hop(subject, WINDOW, exact_rate, result, error);
+}
+
+static basin_status against_md(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+    basin_hyper_summary s[3];
+    basin_hyper_options o = run_at(subject, h, 6.5 + log(h->ways), 4, 8000);
+    const double vmax = o.bias.vmax;
+    for (int k = 0; k < 3; k++) {
+        o.bias.vmax = vmax * k / 2;
+        BASIN_TRY(measure(h, &o, &s[k], error));
+        o.steps = o.steps * 2 / 3;
+    }
+    const int64_t crossings = s[1].biased_crossings + s[2].biased_crossings;
+    bool passed = !crossings;
+    for (int k = 0; k < 3; k++) passed &= rates_agree(&s[k], &s[(k + 1) % 3], FALSE_ALARM / 3);
+    const bool telling = s[0].events >= 20 && s[2].boost > 1.5;
+    return conclude(
+        result, passed && !telling ? ORACLE_SKIP : grade_if(passed),
+        "at %.0f K, plain MD %.3g [%.3g, %.3g]/s; boost %.1f: %.3g [%.3g, %.3g]; boost %.1f: %.3g [%.3g, %.3g]%s%s",
+        o.md.temperature, s[0].rate.value, s[0].rate.low, s[0].rate.high, s[1].boost, s[1].rate.value, s[1].rate.low,
+        s[1].rate.high, s[2].boost, s[2].rate.value, s[2].rate.low, s[2].rate.high, crossing_note(crossings),
+        telling ? "" : "; too few events or too little boost to tell");
+}
+
+basin_status check_vacancy(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_hop(subject, VACANCY, against_md, result, error);
+}
+
+basin_status check_adatom(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_hop(subject, ADATOM, against_md, result, error);
+}
+
+/* Anharmonicity at fixed volume and recrossing are each worth up to a factor of two, so this is a coarse check. */
+static basin_status harmonic(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+    double prefactor;
+    basin_system *exact = basin_system_copy(h->system);
+    basin_status status = basin_system_set_precision(exact, BASIN_DOUBLE, error);
+    if (!status) status = basin_vineyard(exact, h->minimum, h->saddle, &prefactor, error);
+    basin_system_free(exact);
+    if (status) return status;
+    const double depth = 13, expected = h->ways * prefactor * exp(-depth);
+    basin_hyper_options o = run_at(subject, h, depth, 8, 4000);
+    basin_hyper_summary s;
+    BASIN_TRY(measure(h, &o, &s, error));
+    const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - FALSE_ALARM);
+    const bool passed = wide.low <= 3 * expected && wide.high >= expected / 3;
+    return conclude(result, passed && s.events < 5 ? ORACLE_SKIP : grade_if(passed),
+                    "at %.0f K, %.3g [%.3g, %.3g]/s; %d saddles of %.3f eV and %.2g/s give %.3g (within a factor of 3)",
+                    o.md.temperature, s.rate.value, s.rate.low, s.rate.high, h->ways, h->barrier, prefactor, expected);
+}
+
+basin_status check_harmonic(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_hop(subject, VACANCY, harmonic, result, error);
+}
+
+static basin_status lane_rates(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+    basin_hyper_options o = run_at(subject, h, 6.5 + log(h->ways), 4, 3000);
+    basin_hyper_summary s[2];
+    for (int k = 0; k < 2; k++) {
+        o.no_lanes = k;
+        BASIN_TRY(measure(h, &o, &s[k], error));
+    }
+    return conclude(result, grade_if(rates_agree(&s[0], &s[1], FALSE_ALARM)),
+                    "in lanes %.3g [%.3g, %.3g]/s; one by one %.3g [%.3g, %.3g]", s[0].rate.value, s[0].rate.low,
+                    s[0].rate.high, s[1].rate.value, s[1].rate.low, s[1].rate.high);
+}
+
+basin_status check_lane_rates(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_hop(subject, ADATOM, lane_rates, result, error);
+}
+
+typedef struct {
+    average weight;     /* ⟨exp(ΔV/kT)⟩ if boosted, else ⟨exp(−ΔV/kT)⟩ */
+    average distortion; /* in the plain ensemble */
+} ensemble_averages;
+
+/* The plain run carries a bias too faint to act, only to read its shape. */
+static basin_status sample_ensemble(const hop *h, const basin_hyper_options *o, bool boosted, ensemble_averages *a,
+                                    basin_error *error) {
+    const double faint = 1e-9, kt = BASIN_KB * o->md.temperature;
+    basin_bias_options options = o->bias;
+    if (!boosted) options.vmax *= faint;
+    basin_system *system = basin_system_copy(h->system);
+    basin_bias *bias = NULL;
+    basin_md *md = NULL;
+    basin_status status = basin_bias_attach(system, &options, &bias, error);
+    if (!status) status = basin_md_create(system, &o->md, boosted, &md, error);
+    if (!status) status = basin_md_run(md, 1000, error);
+    double weight[BATCHES] = {0}, distortion[BATCHES] = {0};
+    const int64_t readings = o->steps / 10 / BATCHES + 1;
+    for (int64_t k = 0; k < BATCHES * readings && !status; k++) {
+        status = basin_md_run(md, 10, error);
+        const basin_bias_state state = basin_bias_read(bias);
+        const double w = exp(boosted ? state.energy / kt : -state.energy / faint / kt);
+        weight[k / readings] += w / (double)readings;
+        distortion[k / readings] += (boosted ? w : 1) * state.distortion / (double)readings;
+    }
+    for (int b = 0; boosted && b < BATCHES; b++) distortion[b] /= weight[b];
+    *a = (ensemble_averages){average_of(weight, BATCHES), average_of(distortion, BATCHES)};
+    basin_md_free(md);
+    basin_system_free(system);
+    return status;
+}
+
+static basin_status reweighting(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+    /* Cold enough that nothing escapes, with a bias that reshapes the well. */
+    basin_hyper_options o = run_at(subject, h, 24, 6, 3000 * SAMPLES);
+    o.md.damping = 0.05;
+    if (subject->bias.q == 0) o.bias.q *= 0.7;
+    ensemble_averages plain, boosted;
+    BASIN_TRY(sample_ensemble(h, &o, false, &plain, error));
+    BASIN_TRY(sample_ensemble(h, &o, true, &boosted, error));
+    const double product = plain.weight.mean * boosted.weight.mean;
+    const double spread = hypot(plain.weight.error / plain.weight.mean, boosted.weight.error / boosted.weight.mean);
+    const double gap = fabs(plain.distortion.mean - boosted.distortion.mean);
+    const bool passed = fabs(log(product)) <= allowed_errors(2) * spread &&
+                        gap <= allowed_errors(2) * hypot(plain.distortion.error, boosted.distortion.error);
+    return conclude(
+        result, grade_if(passed),
+        "boost %.1f; boost × ⟨exp(−ΔV/kT)⟩ = %.3f ± %.3f; mean distortion %.5f ± %.5f, reweighted %.5f ± %.5f",
+        boosted.weight.mean, product, product * spread, plain.distortion.mean, plain.distortion.error,
+        boosted.distortion.mean, boosted.distortion.error);
+}
+
+basin_status check_reweighting(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return with_hop(subject, WINDOW, reweighting, result, error);
+}
