@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(basin ${sources})
-target_link_libraries(basin oracle engine)
+target_link_libraries(basin cases oracle engine)
 set_target_properties(basin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} ENABLE_EXPORTS ON)
 install(TARGETS basin)

@@ -536,6 +536,7 @@ typedef struct {
     double bias;      /* the least ΔV during the crossing; above zero, the rate cannot be trusted */
     int64_t atom, moved;
     basin_vec position; /* of `atom` before it moved */
+    int label;          /* for on_event to set */
 } basin_event;
 
 typedef struct {
@@ -563,8 +564,7 @@ typedef struct {
     int replicas;                  /* above 1: parallel replica dynamics, in which `steps` counts for each replica */
     int64_t correlation;           /* steps for which the replica that escaped goes on alone; -1 chooses */
     /* Each may be NULL, and is called on the team that runs the sample. */
-    basin_status (*on_event)(void *data, int sample, const basin_event *event, basin_system *quenched,
-                             basin_error *error);
+    basin_status (*on_event)(void *data, int sample, basin_event *event, basin_system *quenched, basin_error *error);
     basin_status (*on_sample)(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
                               basin_error *error);
     void *data;
@@ -602,7 +602,7 @@ typedef struct {
     basin_estimate rate;          /* 1/s */
     double exponential_p;         /* NaN with fewer than five events */
     int warnings;
-    char warning[6][400];
+    char warning[8][400];
 } basin_hyper_summary;
 
 void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_hyper_summary *summary);

@@ -97,13 +97,14 @@ static basin_status bond_boost(const oracle_subject *subject, lammps_job *job, o
                                basin_error *error) {
     const basin_bias_options bias = {subject->bias.kind, 0.5, 0.3, 3.2};
     BASIN_TRY(lammps_begin(job, subject->system, "", error));
-    fprintf(job->script,
-            "neighbor 3 bin\nneigh_modify one 10000\nvelocity all create 600 %d\nfix move all nve\nfix HG all "
-            "hyper/global %g %g %g 600\n"
-            "compute event all event/displace 100\nhyper 0 1 HG event min 0 0 0 0\n"
-            "dump out all custom 40 out.dump xu yu zu fx fy fz\ndump_modify out sort id format float %%.17g\nrun 40\n"
-            "print \"bias $(f_HG:%%.17g)\" file bias.txt\n",
-            (int)(subject->seed % 100000) + 1, bias.cutoff, bias.q, bias.vmax);
+    fprintf(
+        job->script,
+        "neighbor 3 bin\nneigh_modify one 10000\nvelocity all create 600 %d loop geom\nfix move all nve\nfix HG all "
+        "hyper/global %g %g %g 600\n"
+        "compute event all event/displace 100\nhyper 0 1 HG event min 0 0 0 0\n"
+        "dump out all custom 40 out.dump xu yu zu fx fy fz\ndump_modify out sort id format float %%.17g\nrun 40\n"
+        "print \"bias $(f_HG:%%.17g)\" file bias.txt\n",
+        (int)(subject->seed % 100000) + 1, bias.cutoff, bias.q, bias.vmax);
     BASIN_TRY(lammps_run(job, 1, NULL, error));
     specimen s = {0};
     double energy = 0;

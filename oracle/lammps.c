@@ -161,8 +161,8 @@ basin_status lammps_hyper_example(basin_group *group, basin_system **system, bas
 
 void lammps_hyper_script(lammps_job *job, const basin_hyper_options *o) {
     const double t = o->md.temperature;
-    fprintf(job->script, "timestep %g\nvelocity free create %g %d\nfix move free nve\n", o->md.timestep, 2 * t,
-            (int)(o->md.seed % 100000) + 1);
+    fprintf(job->script, "timestep %g\nvelocity free create %g %d loop geom\nfix move free nve\n", o->md.timestep,
+            2 * t, (int)(o->md.seed % 100000) + 1);
     fprintf(job->script, "fix bath free langevin %g %g %g 858872873 zero yes\nfix hold held setforce 0 0 0\nrun 1000\n",
             t, t, o->md.damping);
     fprintf(job->script, "compute event all event/displace %g\nfix HG all hyper/global %g %g %g %g\n",

@@ -89,10 +89,9 @@ static basin_status try_height(const basin_system *start, basin_hyper_options *t
     for (int k = 0; k < trial->samples; k++) good += samples[k].linearity > LINEAR;
     basin_hyper_summary summary;
     basin_hyper_summarise(samples, trial->samples, &summary);
-    /* Beyond the paper: a bias that makes events too frequent to resolve is also too high. */
-    int64_t checks = 0;
-    for (int k = 0; k < trial->samples; k++) checks += samples[k].checks;
-    *linear = !status && good > LINEAR_SHARE * trial->samples && 5 * summary.events <= checks;
+    /* Beyond the paper: a bias under which events are not rare is also too high. */
+    *linear =
+        !status && good > LINEAR_SHARE * trial->samples && summary.time >= 1.5 * SHORTEST_WAIT * (double)summary.events;
     return status == BASIN_FAILED ? BASIN_OK : status;
 }
 

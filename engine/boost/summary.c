@@ -1,4 +1,5 @@
 /* Pools samples into one rate, and says what speaks against it. */
+#include "boost/walker.h"
 #include "core/memory.h"
 
 #include <math.h>
@@ -46,6 +47,11 @@ static void warn(basin_hyper_summary *s, int64_t checks, double worst_bias) {
                  "the waiting times are not exponential (p = %.2g): events are correlated or of several kinds, or the "
                  "hypertime has not converged",
                  s->exponential_p);
+    if (s->events > 4 && s->boost > 1.5 && s->time < SHORTEST_WAIT * (double)s->events)
+        snprintf(next_warning(s), room,
+                 "Vmax is too large: an event came every %.1f ps of MD, too soon for the basin to come to equilibrium, "
+                 "which makes the rate too low",
+                 s->time / (double)s->events);
     if (s->events > 4 && 5 * s->events > checks)
         snprintf(next_warning(s), room,
                  "%lld of %lld checks found an event, so some events were missed between checks; check more often, or "

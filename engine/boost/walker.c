@@ -192,5 +192,6 @@ basin_status hyper_record(const hyper_setting *setting, int sample, basin_hyper_
     const basin_hyper_options *o = &setting->options;
     if (!o->on_event) return BASIN_OK;
     basin_system *probe = setting->quench.probe;
-    return basin_group_agree(probe->group, o->on_event(o->data, sample, event, probe, error), error);
+    return basin_group_agree(probe->group,
+                             o->on_event(o->data, sample, &result->event[result->events - 1], probe, error), error);
 }

@@ -6,6 +6,10 @@
 #include "boost/quench.h"
 #include "dynamics/ensemble.h"
 
+/* ps of MD between boosted events. Soft modes take a few ps to refill the region by the saddle; on a Cu pillar the rate
+ * comes out six times too low at one event in 7 ps. */
+#define SHORTEST_WAIT 20.0
+
 /* What the walkers of one run share. */
 typedef struct {
     basin_hyper_options options; /* with every choice made */

@@ -10,7 +10,7 @@ basin_system *basin_system_create(basin_group *group, const basin_cell *cell) {
     system->group = group;
     system->cell = *cell;
     system->numbered = true;
-    system->skin = 0.8;
+    system->skin = 0.7;
     atoms_reserve(&system->atoms, 0);
     return system;
 }

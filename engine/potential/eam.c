@@ -30,8 +30,8 @@ static basin_status add_forces(void *data, basin_system *system, basin_tally *ta
         BASIN_TRY(neighbours_build(&term->list, system, system->cutoff + system->skin,
                                    kernels->vector_bytes / real_size, error));
         term->listing = system->listing;
-        const size_t bytes =
-            (size_t)(term->list.owned + term->list.ghosts) * (size_t)(4 * real_size * kernel_rows(term->model));
+        const size_t bytes = (size_t)(term->list.owned + term->list.ghosts + MAX_WIDTH) *
+                             (size_t)(4 * real_size * kernel_rows(term->model));
         if (bytes > term->room || !term->rows) {
             free(term->rows);
             term->room = bytes + bytes / 16;

@@ -34,6 +34,14 @@ const kernel_set *kernels_chosen(void) {
     return NULL;
 }
 
+const kernel_set *kernels_for_lanes(int count) {
+    const kernel_set *chosen = kernels_chosen();
+#ifdef __x86_64__
+    if (chosen == &avx512 && count <= avx2.vector_bytes / (int)sizeof(float)) return &avx2;
+#endif
+    return chosen;
+}
+
 const char *basin_simd(void) {
     const kernel_set *kernels = kernels_chosen();
     return kernels ? kernels->name : NULL;

@@ -43,6 +43,8 @@ typedef struct {
 
 /* NULL if BASIN_SIMD asks for a set that cannot run. */
 const kernel_set *kernels_chosen(void);
+/* The chosen set, or a narrower one if that has lanes enough for this many systems. */
+const kernel_set *kernels_for_lanes(int count);
 
 /* The system's potential, or NULL. */
 eam_term *eam_of(const basin_system *system);

@@ -162,10 +162,7 @@ static void embed(lane_state *lanes, basin_tally *tallies) {
         const vreal place = density * (real)curve->per_step;
         const vint m = __builtin_convertvector(lesser(keep(place > 0, place), splat((real)(curve->points - 2))), vint);
         const vreal t = lesser(place - __builtin_convertvector(m, vreal), splat(1));
-        const union {
-            vint all;
-            int32_t lane[WIDTH];
-        } row = {m * 4};
+        const offsets row = {m * 4};
         const quad c = gather(lanes->model->embed_slope[lanes->type[i]], row.lane);
         site[i].slope = c.c[0] + t * (c.c[1] + t * c.c[2]);
         double unused;

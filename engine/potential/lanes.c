@@ -129,7 +129,8 @@ static void make_segments(lane_state *lanes) {
 }
 
 static void adopt(lane_state *lanes, basin_system *const systems[], int count) {
-    const int width = lanes_width(systems[0]), atoms = systems[0]->atoms.owned;
+    const kernel_set *kernels = kernels_for_lanes(count);
+    const int width = kernels->vector_bytes / (int)sizeof(float), atoms = systems[0]->atoms.owned;
     if (width != lanes->width || atoms != lanes->atoms) {
         free_sites(lanes);
         const size_t size = sizeof(float[4]) * (size_t)width;
@@ -137,6 +138,7 @@ static void adopt(lane_state *lanes, basin_system *const systems[], int count) {
         lanes->listed_sites = basin_allocate((size_t)atoms, size);
         lanes->sums = basin_allocate((size_t)atoms, size);
     }
+    lanes->kernels = kernels->lanes;
     lanes->width = width;
     lanes->atoms = atoms;
     lanes->active = count;
@@ -152,7 +154,6 @@ static void adopt(lane_state *lanes, basin_system *const systems[], int count) {
 /* Leaves `listed` false if a shared list would not pay. */
 static basin_status build(lane_state *lanes, basin_system *const systems[], int count, int *culprit,
                           basin_error *error) {
-    const lane_kernels *kernels = kernels_chosen()->lanes;
     lanes->listed = false;
     for (*culprit = 0; *culprit < count; ++*culprit) BASIN_TRY(domain_relist(systems[*culprit], false, error));
     if (!alike(systems, count)) return BASIN_OK;
@@ -162,13 +163,13 @@ static basin_status build(lane_state *lanes, basin_system *const systems[], int 
     for (int k = 0; k < 3; k++)
         if (lanes->stretch[k] * norm(systems[0]->cell.edge[k]) > 4000) return BASIN_OK; /* 2⁻³² of it is 1e-6 Å */
     set_frames(lanes, systems);
-    kernels->load(lanes, systems);
+    lanes->kernels->load(lanes, systems);
     lanes->pairs = 0;
     size_t single = 0;
     for (*culprit = 0; *culprit < count; ++*culprit) {
         basin_system *system = systems[*culprit];
         BASIN_TRY(neighbours_build(&lanes->scratch, system, system->cutoff + lanes->skin, 4, error));
-        kernels->merge(lanes, *culprit, &lanes->scratch);
+        lanes->kernels->merge(lanes, *culprit, &lanes->scratch);
         if (!single) single = lanes->pairs;
     }
     /* A full set of lanes is about twice as fast as single systems, which is lost when the lists have little in common.
@@ -186,13 +187,14 @@ static bool still_valid(lane_state *lanes, basin_system *const systems[], int co
     for (int s = 0; s < count; s++)
         if (lanes->member[s] != systems[s] || lanes->ordering[s] != systems[s]->ordering) return false;
     const double strain = set_frames(lanes, systems);
-    const double moved = kernels_chosen()->lanes->load(lanes, systems);
+    const double moved = lanes->kernels->load(lanes, systems);
     return moved + strain * (systems[0]->cutoff + lanes->skin) < lanes->skin;
 }
 
 static basin_status prepare(lane_state *lanes, basin_system *const systems[], int count, int *culprit,
                             basin_error *error) {
-    if (lanes->rest > 0 || count < 2 || 2 * count < lanes_width(systems[0])) {
+    if (lanes->rest > 0 || count < 2 || lanes_width(systems[0]) < count ||
+        2 * count * (int)sizeof(float) < kernels_for_lanes(count)->vector_bytes) {
         lanes->rest -= lanes->rest > 0;
         lanes->listed = false;
         return BASIN_OK;
@@ -216,7 +218,7 @@ basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], in
     basin_tally tallies[MAX_WIDTH] = {{0}};
     for (int s = 0; s < count; s++) tallies[s].wanted = energies != NULL;
     lanes->type = systems[0]->atoms.type;
-    kernels_chosen()->lanes->evaluate(lanes, systems, tallies);
+    lanes->kernels->evaluate(lanes, systems, tallies);
     eam_check_density(systems[0], lanes->densest);
     for (*culprit = 0; *culprit < count; ++*culprit) {
         basin_system *system = systems[*culprit];

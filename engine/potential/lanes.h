@@ -14,6 +14,7 @@ typedef struct {
 
 struct lane_state {
     int width, active, atoms;
+    const lane_kernels *kernels;
     const eam_model *model;
     const int *type;
     const basin_system *member[MAX_WIDTH];

@@ -17,10 +17,7 @@ typedef struct {
 #if !MIXED
     vreal per_r;
 #endif
-    union {
-        vint all;
-        int32_t lane[WIDTH];
-    } row;
+    offsets row;
 } table_place;
 
 INLINE table_scale scale_of(const eam_model *model) {
@@ -88,7 +85,10 @@ INLINE void pair_densities(const table_scale *scale, const pair_tables *tables, 
                            vreal *at_j) {
     vreal unused;
     *at_i = look_up(scale, tables->density_i, at, &unused);
-    *at_j = tables->density_j == tables->density_i ? *at_i : look_up(scale, tables->density_j, at, &unused);
+    *at_j = *at_i;
+    if (tables->density_j == tables->density_i) return;
+    FORGET_LOADS();
+    *at_j = look_up(scale, tables->density_j, at, &unused);
 }
 
 /* (dE/dr)/r of a pair whose atoms have embedding slopes F′ᵢ and F′ⱼ. Adds its pair energy if wanted. */
@@ -98,6 +98,7 @@ INLINE vreal pair_stiffness(const table_scale *scale, const pair_tables *tables,
     const vreal value = look_up_pair(scale, tables, at, wanted, &at_i, &pair);
     if (wanted) *energy += value;
     if (tables->density_j == tables->density_i) return pair + (slope_i + slope_j) * at_i;
+    FORGET_LOADS();
     look_up(scale, tables->density_j, at, &at_j);
     return pair + slope_i * at_i + slope_j * at_j;
 }

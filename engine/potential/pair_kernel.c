@@ -35,12 +35,15 @@ INLINE vreal separation(vreal j, const real *i) { return j - *i; }
 typedef struct {
     real *site;                      /* x, y, z, F′ */
     real *sum;                       /* first the dipole μ and the density; then the force */
+    vint spare;                      /* rows past the ghosts, one for each lane */
     real *dipole, *diagonal, *shear; /* ADP: μ; λ xx yy zz; λ yz xz xy */
 } atom_rows;
 
 typedef struct {
     vreal d[3], slope_j;
     table_place at;
+    offsets target;
+    vreal density[2]; /* at i and at j */
 } pair_geometry;
 
 static void load_positions(halo *h, const basin_system *system, real *site) {
@@ -88,9 +91,15 @@ static void copy_slopes_to_ghosts(halo *h, int owned, real *site) {
     if (in != out) free(in);
 }
 
-INLINE void measure(const table_scale *scale, const real *site, const int32_t *block, bool vectors, pair_geometry *g) {
-    const quad j = gather(site, block + BLOCK_HEAD);
-    const real *i = site + block[BLOCK_ATOM];
+INLINE void measure(const table_scale *scale, const atom_rows *rows, const int32_t *block, bool vectors,
+                    pair_geometry *g) {
+    const quad j = gather(rows->site, block + BLOCK_HEAD);
+    const real *i = rows->site + block[BLOCK_ATOM];
+    /* Padding would add its zeros to one row again and again, each waiting for the last. Spare rows take them. */
+    vint atoms;
+    memcpy(&atoms, block + BLOCK_HEAD, sizeof atoms);
+    const vint padding = atoms == block[BLOCK_ATOM];
+    g->target.all = (padding & rows->spare) | (~padding & atoms);
     const vreal dx = separation(j.c[0], i), dy = separation(j.c[1], i + 1), dz = separation(j.c[2], i + 2);
     locate(scale, dx * dx + dy * dy + dz * dz, &g->at);
     if (!vectors) return;
@@ -106,24 +115,27 @@ INLINE void add_moments(const table_scale *scale, const pair_tables *tables, con
     vreal unused;
     const vreal *d = g->d, u = look_up(scale, tables->dipole, &g->at, &unused);
     const vreal w = look_up(scale, tables->quadrupole, &g->at, &unused);
-    const quad diagonal = {{w * d[0] * d[0], w * d[1] * d[1], w * d[2] * d[2]}};
-    const quad shear = {{w * d[1] * d[2], w * d[0] * d[2], w * d[0] * d[1]}};
-    const int32_t i = block[BLOCK_ATOM], *j = block + BLOCK_HEAD;
-    reduce_add(rows->sum + i, 1, (quad){{u * d[0], u * d[1], u * d[2], at_i}});
-    scatter_add(rows->sum, j, (quad){{-u * d[0], -u * d[1], -u * d[2], at_j}});
-    reduce_add(rows->diagonal + i, 1, diagonal);
-    scatter_add(rows->diagonal, j, diagonal);
-    reduce_add(rows->shear + i, 1, shear);
-    scatter_add(rows->shear, j, shear);
+    const quad for_i = transpose((quad){{u * d[0], u * d[1], u * d[2], at_i}});
+    const quad for_j = transpose((quad){{-u * d[0], -u * d[1], -u * d[2], at_j}});
+    const quad diagonal = transpose((quad){{w * d[0] * d[0], w * d[1] * d[1], w * d[2] * d[2]}});
+    const quad shear = transpose((quad){{w * d[1] * d[2], w * d[0] * d[2], w * d[0] * d[1]}});
+    const int32_t i = block[BLOCK_ATOM], *j = g->target.lane;
+    reduce_rows(rows->sum + i, 1, &for_i);
+    scatter_rows(rows->sum, j, &for_j);
+    reduce_rows(rows->diagonal + i, 1, &diagonal);
+    scatter_rows(rows->diagonal, j, &diagonal);
+    reduce_rows(rows->shear + i, 1, &shear);
+    scatter_rows(rows->shear, j, &shear);
 }
 
-INLINE void add_densities(real *density, const int32_t *block, vreal at_i, vreal at_j) {
-    part total = part_of(at_i, 0);
-    UNROLLED for (int p = 1; p < PARTS; p++) total += part_of(at_i, p);
-    real sum = total[0] + total[1];
-    UNROLLED for (int k = 2; k < PER_PART; k++) sum += total[k];
-    UNROLLED for (int k = 0; k < WIDTH; k++) density[(uint32_t)block[BLOCK_HEAD + k]] += at_j[k];
-    density[block[BLOCK_ATOM]] += sum;
+INLINE void add_densities(real *density, const int32_t *block, const pair_geometry *g) {
+    const part *at_i = (const part *)&g->density[0];
+    const real *at_j = (const real *)&g->density[1];
+    part total = at_i[0];
+    UNROLLED for (int p = 1; p < PARTS; p++) total += at_i[p];
+    UNROLLED for (int k = 0; k < WIDTH; k++) density[(uint32_t)g->target.lane[k]] += at_j[k];
+    density[block[BLOCK_ATOM]] +=
+        MIXED ? (total[0] + total[1]) + (total[PER_PART - 2] + total[PER_PART - 1]) : total[0] + total[1];
 }
 
 INLINE void density_pass(const eam_term *term, const atom_rows *rows, bool angular) {
@@ -133,17 +145,20 @@ INLINE void density_pass(const eam_term *term, const atom_rows *rows, bool angul
     for (size_t first = 0; first < term->list.count; first += CHUNK) {
         const size_t n = term->list.count - first < CHUNK ? term->list.count - first : CHUNK;
         const int32_t *blocks = term->list.blocks + first * STRIDE;
-        for (size_t b = 0; b < n; b++) measure(&scale, rows->site, blocks + b * STRIDE, angular, &g[b]);
+        for (size_t b = 0; b < n; b++) measure(&scale, rows, blocks + b * STRIDE, angular, &g[b]);
         for (size_t b = 0; b < n; b++) {
             const int32_t *block = blocks + b * STRIDE;
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
             vreal at_i, at_j;
             pair_densities(&scale, tables, &g[b].at, &at_i, &at_j);
-            if (angular)
+            if (angular) {
                 add_moments(&scale, tables, rows, block, &g[b], at_i, at_j);
-            else
-                add_densities(rows->sum + 3, block, at_i, at_j);
+            } else {
+                g[b].density[0] = at_i;
+                g[b].density[1] = at_j;
+            }
         }
+        for (size_t b = 0; b < n && !angular; b++) add_densities(rows->sum + 3, blocks + b * STRIDE, &g[b]);
     }
 }
 
@@ -202,7 +217,7 @@ INLINE void force_pass(const eam_term *term, const atom_rows *rows, bool angular
         const size_t n = term->list.count - first < CHUNK ? term->list.count - first : CHUNK;
         const int32_t *blocks = term->list.blocks + first * STRIDE;
         vreal energy = {0}, virial[6] = {{0}};
-        for (size_t b = 0; b < n; b++) measure(&scale, rows->site, blocks + b * STRIDE, true, &g[b]);
+        for (size_t b = 0; b < n; b++) measure(&scale, rows, blocks + b * STRIDE, true, &g[b]);
         for (size_t b = 0; b < n; b++) {
             const int32_t *block = blocks + b * STRIDE, i = block[BLOCK_ATOM];
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
@@ -214,8 +229,9 @@ INLINE void force_pass(const eam_term *term, const atom_rows *rows, bool angular
             UNROLLED for (int k = 0; k < 3; k++) {
                 on_j.c[k] = angular ? -along * g[b].d[k] - gradient[k] : -along * g[b].d[k];
             }
-            scatter_add(rows->sum, block + BLOCK_HEAD, on_j);
-            reduce_add(rows->sum + i, -1, on_j);
+            const quad on_rows = transpose(on_j);
+            scatter_rows(rows->sum, g[b].target.lane, &on_rows);
+            reduce_rows(rows->sum + i, -1, &on_rows);
             if (!wanted) continue;
             UNROLLED for (int k = 0; k < 6; k++) virial[k] -= g[b].d[voigt[k][0]] * on_j.c[voigt[k][1]];
         }
@@ -228,11 +244,17 @@ INLINE void force_pass(const eam_term *term, const atom_rows *rows, bool angular
 void VARIANT(pairs)(eam_term *term, basin_system *system, basin_tally *tally) {
     halo *h = &term->list.halo;
     const int owned = term->list.owned;
-    const size_t length = 4 * ((size_t)owned + (size_t)term->list.ghosts), row_size = sizeof(real[4]);
+    const int all = owned + term->list.ghosts;
+    const size_t length = 4 * ((size_t)all + MAX_WIDTH), row_size = sizeof(real[4]);
     const bool angular = term->model->potential->kind == ADP;
     real *base = term->rows;
-    const atom_rows rows = {base, base + length, angular ? base + 2 * length : NULL, angular ? base + 3 * length : NULL,
-                            angular ? base + 4 * length : NULL};
+    atom_rows rows = {.site = base, .sum = base + length};
+    for (int k = 0; k < WIDTH; k++) rows.spare[k] = 4 * (all + k);
+    if (angular) {
+        rows.dipole = base + 2 * length;
+        rows.diagonal = base + 3 * length;
+        rows.shear = base + 4 * length;
+    }
     load_positions(h, system, rows.site);
 
     memset(rows.sum, 0, (angular ? 4 : 1) * length * sizeof(real));

@@ -11,6 +11,8 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+/* Makes the compiler read memory again. It would otherwise hoard sixteen offsets in registers that it does not have. */
+#define FORGET_LOADS() __asm__ volatile("" ::: "memory")
 #define JOIN_(a, b) a##_##b
 #define JOIN(a, b) JOIN_(a, b)
 
@@ -34,6 +36,12 @@ typedef real_bits vmask __attribute__((vector_size(VECTOR_BYTES)));
 typedef int32_t vint __attribute__((vector_size(WIDTH * 4)));
 typedef uint32_t vunsigned __attribute__((vector_size(WIDTH * 4)));
 typedef real part __attribute__((vector_size(16), aligned(4), may_alias));
+
+/* Row offsets: made as a vector, used one at a time. */
+typedef union {
+    vint all;
+    int32_t lane[WIDTH];
+} offsets;
 
 #if VECTOR_BYTES == 64 && defined(__AVX512F__)
 #define NATIVE(name) X86(_mm512_##name)
@@ -155,22 +163,20 @@ INLINE quad gather(const void *rows, const int32_t *offset) {
     return transpose(q);
 }
 
-/* Adds each lane's four values to its row. Lanes may name the same row. */
-INLINE void scatter_add(real *rows, const int32_t *offset, quad q) {
-    q = transpose(q);
+/* Adds each lane's four values, already transposed, to its row. Lanes may name the same row. */
+INLINE void scatter_rows(real *rows, const int32_t *offset, const quad *q) {
     UNROLLED for (int p = 0; p < PARTS; p++) {
         UNROLLED for (int k = 0; k < 4; k++) {
-            *(part *)(rows + PIECE(k) + (uint32_t)offset[p * PER_PART + LANE(k)]) += part_of(q.c[k], p);
+            *(part *)(rows + PIECE(k) + (uint32_t)offset[p * PER_PART + LANE(k)]) += ((const part *)&q->c[k])[p];
         }
     }
 }
 
-/* Adds sign × the sum over lanes to one row. */
-INLINE void reduce_add(real *row, real sign, quad q) {
-    q = transpose(q);
+/* Adds sign × their sum over lanes to one row. */
+INLINE void reduce_rows(real *row, real sign, const quad *q) {
     UNROLLED for (int k = 0; k < 4; k += PER_PART) {
-        vreal sum = q.c[k] + q.c[k + 1];
-        if (MIXED) sum += q.c[2] + q.c[3];
+        vreal sum = q->c[k] + q->c[k + 1];
+        if (MIXED) sum += q->c[2] + q->c[3];
         part total = part_of(sum, 0);
         UNROLLED for (int p = 1; p < PARTS; p++) total += part_of(sum, p);
         *(part *)(row + k) += sign * total;

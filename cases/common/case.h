@@ -1,0 +1,83 @@
+/* What a case's drivers use. docs/cases.md shows how to add a case.
+ * Drivers run on every rank; the runner sees to it that one rank writes. */
+#ifndef BASIN_CASES_CASE_H
+#define BASIN_CASES_CASE_H
+
+#include "basin.h"
+
+#include <jansson.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum { SCALE_QUICK, SCALE_DESK, SCALE_PAPER } case_scale;
+typedef struct case_run case_run;
+
+typedef struct {
+    const char *name;
+    basin_status (*run)(case_run *run, basin_error *error);
+} case_definition;
+
+basin_group *case_world(const case_run *run);
+case_scale case_scale_of(const case_run *run);
+basin_potential *case_potential(const case_run *run);
+/* A seed for one stage: the case's seed mixed with the stage's name. */
+uint64_t case_seed(const case_run *run, const char *stage);
+/* Whether the user asked for a study named in claims.tsv. */
+bool case_wants(const case_run *run, const char *study);
+void case_say(const case_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Tells the user what the run will cost. Call it before the work. */
+void case_estimate(const case_run *run, double atom_steps);
+
+/* ---- Parameters ---- */
+
+/* Fills `target` from [section] of case.ini, and then from [section.SCALE]. A row without a fallback must be there. */
+basin_status case_section(case_run *run, const char *section, const basin_parameter *table, void *target,
+                          basin_error *error);
+
+/* ---- Stages ----
+ * A stage is saved with its inputs, and is run again only if they have changed. A stage that depends on another lists
+ * that one's result among its inputs. These functions take over the reference to `inputs`. */
+
+typedef basin_status stage_function(void *data, json_t *result, basin_error *error);
+
+/* `result` gets an object that stays valid until the case ends. */
+basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_function *compute, void *data,
+                        json_t **result, basin_error *error);
+/* basin_hyper_run, with each sample saved as it ends. The options count as inputs, but for the number of samples:
+ * raising that adds to what is saved. The seed is the stage's. */
+basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
+                        const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error);
+/* The options that decide what a hyperdynamics run gives. */
+json_t *hyper_inputs(const basin_hyper_options *options);
+static inline double number_at(const json_t *object, const char *key) {
+    return json_number_value(json_object_get(object, key));
+}
+static inline double number_in(const json_t *array, size_t index) {
+    return json_number_value(json_array_get(array, index));
+}
+static inline void set_number(json_t *object, const char *key, double value) {
+    json_object_set_new(object, key, json_real(value));
+}
+
+/* ---- Claims ---- */
+
+/* NaN if the paper gives no number. For drawing beside ours, never for computing. */
+double case_published(const case_run *run, const char *id);
+/* For a bound alone, `value` is NaN. `note` says how the value was had. */
+void case_claim(case_run *run, const char *id, basin_estimate estimate, const char *note, ...)
+    __attribute__((format(printf, 4, 5)));
+/* `why` gives the reason and the cost. */
+void case_not_run(case_run *run, const char *id, const char *why);
+static inline basin_estimate exactly(double value) { return (basin_estimate){value, value, value}; }
+
+/* ---- Figures ---- */
+
+/* A stream for NAME.tsv in the report. The runner closes it. */
+FILE *case_table(case_run *run, const char *name);
+/* Draws NAME.svg or NAME.png with the case's NAME.gp, once the drivers have ended. */
+void case_figure(case_run *run, const char *name, const char *caption);
+/* A stream for the report's own section on what was measured, in Markdown. */
+FILE *case_details(case_run *run);
+
+#endif

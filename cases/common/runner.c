@@ -1,0 +1,167 @@
+#include "runner.h"
+
+#include <fcntl.h>
+#include <stdarg.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#define USUAL_SPEED 1e7 /* atom-steps a second on one core, with samples in lanes */
+
+const char *const scale_names[3] = {"quick", "desk", "paper"};
+
+basin_group *case_world(const case_run *run) { return run->request.world; }
+case_scale case_scale_of(const case_run *run) { return run->request.scale; }
+basin_potential *case_potential(const case_run *run) { return run->potential; }
+
+uint64_t case_seed(const case_run *run, const char *stage) {
+    uint64_t hash = 14695981039346656037U ^ (uint64_t)run->about.seed; /* FNV-1a */
+    for (; *stage; stage++) hash = (hash ^ (unsigned char)*stage) * 1099511628211U;
+    return hash >> 1;
+}
+
+bool case_wants(const case_run *run, const char *study) {
+    const char *asked = run->request.study;
+    return asked && (!strcmp(asked, "all") || !strcmp(asked, study));
+}
+
+const char *in_folder(char path[BASIN_PATH_MAX], const char *folder, const char *name) {
+    snprintf(path, BASIN_PATH_MAX, "%s/%s", folder, name);
+    return path;
+}
+
+void case_say(const case_run *run, const char *format, ...) {
+    if (!is_writer(run) || !run->request.say) return;
+    char line[2000];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    run->request.say(run->request.data, line);
+}
+
+void case_estimate(const case_run *run, double atom_steps) {
+    const int ranks = basin_group_size(run->request.world);
+    const double hours = atom_steps / USUAL_SPEED / 3600, here = hours / ranks;
+    case_say(run,
+             "Estimated cost: %.1e atom-steps, or %.2g core-hours: about %.0f %s on %d rank%s, less what is saved.",
+             atom_steps, hours, ceil(here < 2 ? 60 * here : here), here < 2 ? "minutes" : "hours", ranks,
+             ranks > 1 ? "s" : "");
+}
+
+static FILE *open_draft(draft *d, const char *name) {
+    d->name = strdup(name);
+    d->stream = open_memstream(&d->text, &d->size);
+    if (!d->name || !d->stream) abort();
+    return d->stream;
+}
+
+static void free_draft(draft *d) {
+    if (d->stream) fclose(d->stream);
+    free(d->text);
+    free(d->name);
+}
+
+FILE *case_table(case_run *run, const char *name) {
+    for (int k = 0; k < run->table_count; k++)
+        if (!strcmp(run->tables[k].name, name)) return run->tables[k].stream;
+    if (run->table_count == MOST_DRAFTS) abort();
+    return open_draft(&run->tables[run->table_count++], name);
+}
+
+FILE *case_details(case_run *run) {
+    return run->details.stream ? run->details.stream : open_draft(&run->details, "details");
+}
+
+void case_figure(case_run *run, const char *name, const char *caption) {
+    json_object_set_new(run->figures, name, json_string(caption));
+}
+
+/* The lock ends with the process, however that ends. */
+static basin_status claim_folder(const case_run *run, int *lock, basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    BASIN_TRY(basin_make_folders(in_folder(path, run->folder, "state"), error));
+    *lock = open(in_folder(path, run->folder, "state/lock"), O_CREAT | O_RDWR | O_CLOEXEC, 0666);
+    if (*lock < 0) return basin_fail(error, BASIN_BAD_INPUT, "cannot write in %s", run->folder);
+    if (flock(*lock, LOCK_EX | LOCK_NB) != 0)
+        return basin_fail(error, BASIN_BAD_INPUT, "another run is writing to %s", run->folder);
+    if (basin_run_program((const char *[]){"gnuplot", "--version", NULL}, ".", "/dev/null"))
+        return basin_fail(error, BASIN_BAD_INPUT, "the figures need gnuplot: run 'make setup'");
+    return BASIN_OK;
+}
+
+static basin_status check_study(const case_run *run, basin_error *error) {
+    const char *study = run->request.study;
+    bool known = !study || !strcmp(study, "all");
+    for (int k = 0; k < run->claim_count && !known; k++) known = !strcmp(run->claims[k].study, study);
+    return known ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "%s has no study '%s'", run->name, study);
+}
+
+static basin_status read_case(case_run *run, basin_error *error) {
+#define FIELD(name) (offsetof(case_run, about.name))
+    static const basin_parameter about[] = {{"title", BASIN_TEXT, FIELD(title), NULL, 0, 0, NULL, NULL},
+                                            {"paper", BASIN_TEXT, FIELD(paper), NULL, 0, 0, NULL, NULL},
+                                            {"potential", BASIN_TEXT, FIELD(potential), NULL, 0, 0, NULL, NULL},
+                                            {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9.2e18, NULL, NULL},
+                                            {0}};
+    BASIN_TRY(settings_read(run, error));
+    BASIN_TRY(case_section(run, "case", about, run, error));
+    BASIN_TRY(claims_read(run, error));
+    return check_study(run, error);
+}
+
+static basin_status conclude(case_run *run, json_t *summary, basin_error *error) {
+    claims_judge(run);
+    BASIN_TRY(claims_write(run, error));
+    BASIN_TRY(report_write(run, error));
+    int regressed = 0;
+    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
+        if (!claim_is_due(run, c)) continue;
+        char ours[100];
+        format_estimate(c, ours);
+        case_say(run, "%-20s %-11s %-32s published %g %s%s%s", c->id, verdict_names[c->verdict], ours, c->published,
+                 c->unit, c->regression ? "  REGRESSED: " : "", c->regression ? c->regression : "");
+        json_array_append_new(summary, json_pack("{s:s, s:s, s:s, s:o?, s:o?, s:o?, s:s?}", "case", run->name, "id",
+                                                 c->id, "verdict", verdict_names[c->verdict], "measured",
+                                                 json_real(c->ours.value), "ci_low", json_real(c->ours.low), "ci_high",
+                                                 json_real(c->ours.high), "regression", c->regression));
+        regressed += c->regression != NULL;
+    }
+    case_say(run, "The report is %s/README.md", run->folder);
+    if (run->request.record) return claims_record(run, error);
+    return regressed ? basin_fail(error, BASIN_FAILED, "%d claims of %s have regressed", regressed, run->name)
+                     : BASIN_OK;
+}
+
+basin_status case_reproduce(const case_definition *definition, const case_request *request, json_t *summary,
+                            basin_error *error) {
+    case_run *run = basin_allocate(1, sizeof *run);
+    *run = (case_run){.request = *request,
+                      .name = definition->name,
+                      .settings = json_object(),
+                      .kept = json_array(),
+                      .figures = json_object(),
+                      .commits = json_object()};
+    in_folder(run->source, request->cases, run->name);
+    snprintf(run->folder, sizeof run->folder, "%s/%s/%s", request->reports, run->name, scale_names[request->scale]);
+    int lock = -1;
+    basin_status status = read_case(run, error);
+    if (!status && is_writer(run)) status = claim_folder(run, &lock, error);
+    status = basin_group_agree(request->world, status, error);
+    if (!status) find_commit(run);
+    if (!status) status = basin_potential_load(request->world, run->about.potential, &run->potential, error);
+    if (!status) case_say(run, "%s at %s scale: %s", run->name, scale_names[request->scale], run->about.title);
+    if (!status) status = definition->run(run, error);
+    if (!status && is_writer(run)) status = conclude(run, summary, error);
+    status = basin_group_agree(request->world, status, error);
+    if (lock >= 0) close(lock);
+    for (int k = 0; k < run->table_count; k++) free_draft(&run->tables[k]);
+    free_draft(&run->details);
+    basin_potential_free(run->potential);
+    json_decref(run->settings);
+    json_decref(run->kept);
+    json_decref(run->figures);
+    json_decref(run->commits);
+    free(run->claims);
+    free(run);
+    return status;
+}

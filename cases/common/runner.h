@@ -1,0 +1,94 @@
+/* The runner's inside, and its one entry point. */
+#ifndef BASIN_CASES_RUNNER_H
+#define BASIN_CASES_RUNNER_H
+
+#include "case.h"
+
+extern const case_definition *const case_registry[]; /* ends with NULL */
+extern const char *const scale_names[3];
+
+typedef struct {
+    basin_group *world;
+    const char *cases, *reports; /* the folders that hold one folder for each case */
+    case_scale scale;
+    const char *study; /* NULL, a name, or "all" */
+    bool fresh;        /* ignore saved stages */
+    bool record;       /* make this run's verdicts the known ones */
+    void (*say)(void *data, const char *line);
+    void *data;
+} case_request;
+
+/* Runs a case and writes its report. Fails with BASIN_FAILED if a claim has regressed. `summary` gets the claims. */
+basin_status case_reproduce(const case_definition *definition, const case_request *request, json_t *summary,
+                            basin_error *error);
+
+typedef enum { NOT_RUN, REPRODUCED, DIFFERS, UNDECIDED } verdict;
+extern const char *const verdict_names[4];
+
+typedef struct {
+    const char *id, *what, *unit, *study;
+    double published, low, high;
+    bool logarithmic, sampled;
+    case_scale scale;
+    bool measured;
+    basin_estimate ours;
+    verdict verdict;
+    char note[1500];
+    const char *regression; /* NULL, or what went wrong */
+} claim;
+
+typedef struct {
+    char *name, *text;
+    size_t size;
+    FILE *stream;
+} draft;
+
+enum { MOST_DRAFTS = 100 };
+
+struct case_run {
+    case_request request;
+    const char *name;
+    char source[BASIN_PATH_MAX], folder[BASIN_PATH_MAX];
+    json_t *settings; /* section → key → [value, line] */
+    json_t *kept;     /* whatever must live until the case ends */
+    struct {
+        const char *title, *paper, *potential;
+        int64_t seed;
+    } about;
+    basin_potential *potential;
+    claim *claims;
+    int claim_count;
+    json_t *known, *figures;
+    draft tables[MOST_DRAFTS], details;
+    int table_count;
+    char commit[64];
+    json_t *commits; /* its keys: those that made the stages */
+    double seconds;  /* of all stages, saved ones included */
+};
+
+static inline bool is_writer(const case_run *run) { return basin_group_rank(run->request.world) == 0; }
+/* Joins a folder and a name. The result is valid until the next call with the same buffer. */
+const char *in_folder(char path[BASIN_PATH_MAX], const char *folder, const char *name);
+
+/* settings.c */
+basin_status settings_read(case_run *run, basin_error *error);
+/* Rows of a tab-separated file as objects of text, each with its "line". */
+basin_status read_table(const char *path, json_t **rows, basin_error *error);
+
+/* claims.c */
+basin_status claims_read(case_run *run, basin_error *error);
+verdict verdict_of(const claim *c);
+/* NULL if `c` is in keeping with what is known of it. */
+const char *regression_of(const claim *c, verdict known_verdict, basin_estimate known);
+bool claim_is_due(const case_run *run, const claim *c);
+void claims_judge(case_run *run);
+basin_status claims_write(const case_run *run, basin_error *error);
+basin_status claims_record(const case_run *run, basin_error *error);
+
+/* report.c */
+void find_commit(case_run *run);
+basin_status report_write(case_run *run, basin_error *error);
+/* Our value and its interval, for a person. */
+void format_estimate(const claim *c, char text[100]);
+
+#endif

@@ -1,0 +1,109 @@
+/* A case's own files: case.ini, and its tab-separated tables. */
+#include "runner.h"
+
+#include <errno.h>
+#include <ini.h>
+
+typedef struct {
+    FILE *file;
+    int line;
+    json_t *settings;
+    const char *fault;
+} ini_reading;
+
+/* inih does not tell its handler the line, so we count the lines that it is given. */
+static char *next_line(char *buffer, int room, void *data) {
+    ini_reading *r = data;
+    if (r->fault || !fgets(buffer, room, r->file)) return NULL;
+    r->line++;
+    if (!strchr(buffer, '\n') && !feof(r->file)) r->fault = "the line is too long, or the file is not plain text";
+    /* An indented line would continue the value before it. */
+    const size_t indent = strspn(buffer, " \t");
+    return r->fault ? NULL : memmove(buffer, buffer + indent, strlen(buffer + indent) + 1);
+}
+
+static int take_key(void *data, const char *section, const char *key, const char *value) {
+    ini_reading *r = data;
+    const char *dot = strchr(section, '.');
+    if (dot && strcmp(dot, ".quick") != 0 && strcmp(dot, ".desk") != 0 && strcmp(dot, ".paper") != 0)
+        r->fault = "a section's suffix must be .quick, .desk or .paper";
+    if (!json_object_get(r->settings, section)) json_object_set_new(r->settings, section, json_object());
+    json_t *keys = json_object_get(r->settings, section);
+    if (json_object_get(keys, key)) r->fault = "the key is set twice";
+    if (json_object_set_new(keys, key, json_pack("[s, i]", value, r->line))) r->fault = "the text is not UTF-8";
+    return !r->fault;
+}
+
+basin_status settings_read(case_run *run, basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    ini_reading r = {fopen(in_folder(path, run->source, "case.ini"), "r"), 0, run->settings, NULL};
+    if (!r.file) return basin_fail(error, BASIN_BAD_INPUT, "%s: %s; give --cases", path, strerror(errno));
+    const int line = ini_parse_stream(next_line, &r, take_key, &r);
+    fclose(r.file);
+    if (line && (line < r.line || !r.fault))
+        return basin_fail(error, BASIN_BAD_INPUT, "%s:%d: expected [section] or key = value", path, line);
+    return r.fault ? basin_fail(error, BASIN_BAD_INPUT, "%s:%d: %s", path, r.line, r.fault) : BASIN_OK;
+}
+
+static basin_status apply_keys(const case_run *run, json_t *keys, const basin_parameter *table, void *target,
+                               basin_error *error) {
+    const char *key;
+    json_t *entry;
+    json_object_foreach(keys, key, entry) {
+        const basin_parameter *row = table;
+        for (const basin_parameter *other = table; other->name; other++)
+            if (basin_edit_distance(key, other->name) < basin_edit_distance(key, row->name)) row = other;
+        if (strcmp(key, row->name) != 0)
+            basin_fail(error, BASIN_BAD_INPUT, "there is no key '%s' here; did you mean '%s'?", key, row->name);
+        else if (!basin_parameter_set(row, target, json_string_value(json_array_get(entry, 0)), error))
+            continue;
+        return basin_fail(error, BASIN_BAD_INPUT, "%s/case.ini:%.0f: %s", run->source, number_in(entry, 1),
+                          error->message);
+    }
+    return BASIN_OK;
+}
+
+basin_status case_section(case_run *run, const char *section, const basin_parameter *table, void *target,
+                          basin_error *error) {
+    char scaled[200];
+    snprintf(scaled, sizeof scaled, "%s.%s", section, scale_names[run->request.scale]);
+    json_t *general = json_object_get(run->settings, section), *special = json_object_get(run->settings, scaled);
+    basin_parameters_reset(table, target);
+    BASIN_TRY(apply_keys(run, general, table, target, error));
+    BASIN_TRY(apply_keys(run, special, table, target, error));
+    for (const basin_parameter *row = table; row->name; row++)
+        if (!row->fallback && !json_object_get(general, row->name) && !json_object_get(special, row->name))
+            return basin_fail(error, BASIN_BAD_INPUT, "%s/case.ini: neither [%s] nor [%s] sets '%s'", run->source,
+                              section, scaled, row->name);
+    return BASIN_OK;
+}
+
+basin_status read_table(const char *path, json_t **rows, basin_error *error) {
+    *rows = json_array();
+    FILE *file = fopen(path, "r");
+    if (!file) return basin_fail(error, BASIN_BAD_INPUT, "%s: %s", path, strerror(errno));
+    json_t *header = json_array();
+    char *line = NULL;
+    size_t room = 0;
+    basin_status status = BASIN_OK;
+    for (int number = 1; !status && getline(&line, &room, file) > 0; number++) {
+        line[strcspn(line, "\r\n")] = 0;
+        if (!line[0]) continue;
+        const bool is_header = !json_array_size(header);
+        json_t *row = json_pack("{s:i}", "line", number);
+        char *rest = line + (strncmp(line, "\xEF\xBB\xBF", 3) ? 0 : 3);
+        for (size_t column = 0; rest && !status; column++) {
+            json_t *cell = json_string(strsep(&rest, "\t"));
+            if (is_header ? json_array_append_new(header, cell)
+                          : json_object_set_new(row, json_string_value(json_array_get(header, column)), cell))
+                status = basin_fail(error, BASIN_BAD_INPUT,
+                                    "%s:%d: the line has more columns than the header, or is not UTF-8", path, number);
+        }
+        if (!is_header) json_array_append(*rows, row);
+        json_decref(row);
+    }
+    free(line);
+    json_decref(header);
+    fclose(file);
+    return status;
+}

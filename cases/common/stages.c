@@ -1,0 +1,187 @@
+/* Saved stages and samples: one JSON file each, written atomically, in the report's `state` folder. */
+#include "runner.h"
+
+enum { STATE_FORMAT = 1 };
+
+static json_t *complete_inputs(const case_run *run, json_t *inputs) {
+    json_t *all = json_pack("{s:o, s:s, s:I}", "stage", inputs, "potential",
+                            basin_potential_describe(run->potential).sha256, "seed", (json_int_t)run->about.seed);
+    json_array_append_new(run->kept, all);
+    return all;
+}
+
+static const char *state_path(const case_run *run, const char *name, char path[BASIN_PATH_MAX]) {
+    snprintf(path, BASIN_PATH_MAX, "%s/state/%s.json", run->folder, name);
+    return path;
+}
+
+/* The saved file if it has these inputs. One that is damaged is as good as absent, but one from a newer basin is not
+ * ours to replace. */
+static basin_status load(case_run *run, const char *name, const json_t *inputs, json_t **saved, basin_error *error) {
+    char path[BASIN_PATH_MAX], *text = NULL;
+    basin_status status = BASIN_OK;
+    if (is_writer(run) && !run->request.fresh) {
+        json_t *file = json_load_file(state_path(run, name, path), 0, NULL);
+        if (number_at(file, "format") > STATE_FORMAT)
+            status = basin_fail(error, BASIN_BAD_INPUT, "%s is in format %g, from a newer basin; --fresh starts over",
+                                path, number_at(file, "format"));
+        if (json_equal(json_object_get(file, "inputs"), inputs) && json_is_object(json_object_get(file, "result")))
+            text = json_dumps(file, JSON_COMPACT | JSON_REAL_PRECISION(17));
+        json_decref(file);
+    }
+    size_t size = text ? strlen(text) + 1 : 0;
+    basin_group_broadcast(run->request.world, &size, sizeof size, 0);
+    if (!text) text = basin_allocate(size, 1);
+    basin_group_broadcast(run->request.world, text, size, 0);
+    json_t *file = size ? json_loads(text, 0, NULL) : NULL;
+    free(text);
+    json_array_append_new(run->kept, file);
+    *saved = json_object_get(file, "result");
+    json_object_set_new(run->commits, json_string_value(json_object_get(file, "commit")), json_true());
+    run->seconds += number_at(file, "seconds");
+    return basin_group_agree(run->request.world, status, error);
+}
+
+static basin_status save(const case_run *run, const char *name, json_t *inputs, json_t *result, double seconds,
+                         basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    basin_file file;
+    BASIN_TRY(basin_file_open(&file, state_path(run, name, path), error));
+    json_t *all = json_pack("{s:i, s:s, s:O, s:f, s:O}", "format", STATE_FORMAT, "commit", run->commit, "inputs",
+                            inputs, "seconds", seconds, "result", result);
+    json_dumpf(all, file.stream, JSON_COMPACT | JSON_REAL_PRECISION(17));
+    json_decref(all);
+    return basin_file_commit(&file, error);
+}
+
+basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_function *compute, void *data,
+                        json_t **result, basin_error *error) {
+    inputs = complete_inputs(run, inputs);
+    BASIN_TRY(load(run, name, inputs, result, error));
+    case_say(run, "%s%s", name, *result ? " (saved)" : "");
+    if (*result) return BASIN_OK;
+    json_array_append_new(run->kept, *result = json_object());
+    const double began = basin_seconds();
+    basin_status status = basin_group_agree(run->request.world, compute(data, *result, error), error);
+    const double seconds = basin_seconds() - began;
+    run->seconds += seconds;
+    if (status) return basin_fail(error, status, "%s: %s", name, error->message);
+    if (is_writer(run)) status = save(run, name, inputs, *result, seconds, error);
+    return basin_group_agree(run->request.world, status, error);
+}
+
+json_t *hyper_inputs(const basin_hyper_options *o) {
+    return json_pack("{s:i, s:f, s:f, s:f, s:s, s:f, s:f, s:f, s:I, s:I, s:I, s:f, s:i, s:i, s:I}", "thermostat",
+                     (int)o->md.thermostat, "temperature", o->md.temperature, "timestep", o->md.timestep, "damping",
+                     o->md.damping, "bias", o->bias.kind->name, "vmax", o->bias.vmax, "q", o->bias.q, "cutoff",
+                     o->bias.cutoff, "steps", (json_int_t)o->steps, "equilibrate", (json_int_t)o->equilibrate,
+                     "check_every", (json_int_t)o->check_every, "event_distance", o->event_distance, "after_event",
+                     (int)o->after_event, "replicas", o->replicas, "correlation", (json_int_t)o->correlation);
+}
+
+/* A hypertime too large for a double is kept through log_boost. */
+static json_t *pack_sample(const basin_hyper_sample *s) {
+    json_t *events = json_array();
+    for (int k = 0; k < s->events; k++) {
+        const basin_event *e = &s->event[k];
+        json_array_append_new(events,
+                              json_pack("{s:I, s:b, s:f, s:f, s:f, s:f, s:I, s:I, s:[fff], s:i}", "step",
+                                        (json_int_t)e->step, "counted", e->counted, "hypertime",
+                                        fmin(e->hypertime, 1e308), "energy", e->energy, "distance", e->distance, "bias",
+                                        e->bias, "atom", (json_int_t)e->atom, "moved", (json_int_t)e->moved, "position",
+                                        e->position[0], e->position[1], e->position[2], "label", e->label));
+    }
+    return json_pack("{s:I, s:I, s:I, s:f, s:f, s:f, s:f, s:f, s:f, s:o}", "steps", (json_int_t)s->steps, "checks",
+                     (json_int_t)s->checks, "force_calls", (json_int_t)s->force_calls, "time", s->time, "hypertime",
+                     fmin(s->hypertime, 1e308), "log_boost", s->log_boost, "effective", s->effective, "linearity",
+                     isfinite(s->linearity) ? s->linearity : 0, "unbiased", s->unbiased, "events", events);
+}
+
+static int64_t integer_at(const json_t *object, const char *key) {
+    return json_integer_value(json_object_get(object, key));
+}
+
+static basin_hyper_sample unpack_sample(const json_t *saved) {
+    const json_t *events = json_object_get(saved, "events");
+    basin_hyper_sample s = {.done = true,
+                            .steps = integer_at(saved, "steps"),
+                            .checks = integer_at(saved, "checks"),
+                            .force_calls = integer_at(saved, "force_calls"),
+                            .time = number_at(saved, "time"),
+                            .hypertime = number_at(saved, "hypertime"),
+                            .log_boost = number_at(saved, "log_boost"),
+                            .effective = number_at(saved, "effective"),
+                            .linearity = number_at(saved, "linearity"),
+                            .unbiased = number_at(saved, "unbiased"),
+                            .events = (int)json_array_size(events)};
+    s.event = basin_allocate((size_t)s.events, sizeof *s.event);
+    for (int k = 0; k < s.events; k++) {
+        const json_t *e = json_array_get(events, (size_t)k), *at = json_object_get(e, "position");
+        s.event[k] = (basin_event){.step = integer_at(e, "step"),
+                                   .counted = json_is_true(json_object_get(e, "counted")),
+                                   .hypertime = number_at(e, "hypertime"),
+                                   .energy = number_at(e, "energy"),
+                                   .distance = number_at(e, "distance"),
+                                   .bias = number_at(e, "bias"),
+                                   .atom = integer_at(e, "atom"),
+                                   .moved = integer_at(e, "moved"),
+                                   .position = {number_in(at, 0), number_in(at, 1), number_in(at, 2)},
+                                   .label = (int)integer_at(e, "label")};
+    }
+    return s;
+}
+
+typedef struct {
+    case_run *run;
+    const char *name;
+    json_t *inputs;
+    const basin_hyper_options *options;
+    double last_saved;
+} sample_store;
+
+static basin_status forward_event(void *data, int sample, basin_event *event, basin_system *quenched,
+                                  basin_error *error) {
+    const basin_hyper_options *o = ((const sample_store *)data)->options;
+    return o->on_event(o->data, sample, event, quenched, error);
+}
+
+static basin_status store_sample(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+                                 basin_error *error) {
+    sample_store *store = data;
+    const basin_group *team = basin_system_group(last);
+    if (basin_group_rank(team)) return BASIN_OK;
+    char name[200];
+    snprintf(name, sizeof name, "%s.%d", store->name, sample + 1);
+    const double now = basin_seconds(), share = (now - store->last_saved) / basin_group_teams(team);
+    store->last_saved = now;
+    json_t *packed = pack_sample(result);
+    const basin_status status = save(store->run, name, store->inputs, packed, share, error);
+    json_decref(packed);
+    return status;
+}
+
+basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
+                        const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error) {
+    sample_store store = {run, name, complete_inputs(run, json_pack("[o, o]", inputs, hyper_inputs(options))), options,
+                          0};
+    int found = 0;
+    for (int k = 0; k < options->samples; k++) {
+        char sample_name[200];
+        json_t *saved;
+        snprintf(sample_name, sizeof sample_name, "%s.%d", name, k + 1);
+        BASIN_TRY(load(run, sample_name, store.inputs, &saved, error));
+        if (saved) samples[k] = unpack_sample(saved);
+        found += saved != NULL;
+    }
+    case_say(run, found ? "%s (%d of %d samples saved)" : "%s", name, found, options->samples);
+    if (found == options->samples) return BASIN_OK;
+    basin_hyper_options o = *options;
+    o.md.seed = case_seed(run, name);
+    o.on_event = options->on_event ? forward_event : NULL;
+    o.on_sample = store_sample;
+    o.data = &store;
+    const double began = store.last_saved = basin_seconds();
+    const basin_status status = basin_hyper_run(start, &o, samples, error);
+    run->seconds += basin_seconds() - began;
+    return status ? basin_fail(error, status, "%s: %s", name, error->message) : BASIN_OK;
+}

@@ -1,0 +1,60 @@
+#include "pillar.h"
+
+#define FIELD(name) offsetof(study, name)
+static const basin_parameter pillar_keys[] = {{"constant", BASIN_REAL, FIELD(constant), NULL, 3, 4.5, NULL, NULL},
+                                              {"width", BASIN_INTEGER, FIELD(width), NULL, 4, 100, NULL, NULL},
+                                              {"length", BASIN_INTEGER, FIELD(length), NULL, 4, 1000, NULL, NULL},
+                                              {"stresses", BASIN_REALS, FIELD(stresses), NULL, 0, 10, NULL, NULL},
+                                              {"strains", BASIN_REALS, FIELD(strains), NULL, 0, 0.2, NULL, NULL},
+                                              {0}};
+
+static const basin_parameter dynamics_keys[] = {
+    {"timestep", BASIN_REAL, FIELD(dynamics.timestep), NULL, 1e-5, 0.02, NULL, NULL},
+    {"damping", BASIN_REAL, FIELD(dynamics.damping), NULL, 0.01, 100, NULL, NULL},
+    {"settle", BASIN_REAL, FIELD(dynamics.settle), NULL, 0, 1000, NULL, NULL},
+    {"check_every", BASIN_REAL, FIELD(dynamics.check_every), NULL, 0.02, 1000, NULL, NULL},
+    {"event_distance", BASIN_REAL, FIELD(dynamics.event_distance), NULL, 0.1, 10, NULL, NULL},
+    {"cutoff", BASIN_REAL, FIELD(dynamics.cutoff), NULL, 2, 10, NULL, NULL},
+    {"samples", BASIN_INTEGER, FIELD(dynamics.samples), NULL, 1, 1e5, NULL, NULL},
+    {0}};
+
+static basin_status read_study(study *s, basin_error *error) {
+    BASIN_TRY(case_section(s->run, "pillar", pillar_keys, s, error));
+    BASIN_TRY(case_section(s->run, "dynamics", dynamics_keys, s, error));
+    if (s->stresses.count != LEVELS || s->strains.count != LEVELS)
+        return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [pillar] needs %d stresses and %d strains", LEVELS,
+                          LEVELS);
+    for (int k = 0; k < LEVELS; k++) {
+        snprintf(s->level[k].name, sizeof s->level[k].name, "%.2f", s->stresses.value[k]);
+        s->level[k].strain = s->strains.value[k];
+    }
+    return BASIN_OK;
+}
+
+static basin_status run_stages(study *s, double *cost, basin_error *error) {
+    const bool quick = case_scale_of(s->run) == SCALE_QUICK;
+    BASIN_TRY(run_curve(s, cost, error));
+    BASIN_TRY(run_bands(s, cost, error));
+    if (quick || case_wants(s->run, "halving")) BASIN_TRY(run_fixed_rate(s, cost, error));
+    if (quick) return BASIN_OK;
+    BASIN_TRY(run_arrhenius(s, cost, error));
+    BASIN_TRY(run_activation(s, cost, error));
+    BASIN_TRY(run_boosts(s, cost, error));
+    return run_ladder(s, cost, error);
+}
+
+static basin_status run(case_run *case_, basin_error *error) {
+    study *s = basin_allocate(1, sizeof *s);
+    s->run = case_;
+    double cost = 0;
+    basin_status status = read_study(s, error);
+    s->team = basin_group_split(case_world(case_), (int)s->dynamics.samples);
+    if (!status) status = run_stages(s, &cost, error);
+    if (!status) case_estimate(case_, cost);
+    if (!status) status = run_stages(s, NULL, error);
+    basin_group_free(s->team);
+    free(s);
+    return status;
+}
+
+const case_definition case_cu_pillar = {"cu_pillar", run};
