@@ -136,8 +136,8 @@ basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
     for (int k = 0; k < LEVELS; k++) {
         if (cost) {
             const double each =
-                cost_of(s, (double)s->length, a.time) + cost_of(s, (double)s->length, a.wait > 0 ? 2 : 200);
-            *cost += a.temperatures[k].count * each + cost_of(s, (double)s->length, 10 * a.threshold.time);
+                cost_of(s, (double)s->length, a.time) + cost_of(s, (double)s->length, a.wait > 0 ? 6 : 200);
+            *cost += a.temperatures[k].count * each + cost_of(s, (double)s->length, 7 * a.threshold.time);
             continue;
         }
         pillar p;

@@ -1,6 +1,7 @@
 /* Stress against strain at 0 K, up to the strain at which a corner gives way. */
 #include "pillar.h"
 
+#define DROP 0.2    /* GPa below the highest stress, by which the pillar has yielded */
 #define JIGGLE 0.01 /* Å; a perfectly symmetric pillar could balance past its instability */
 
 typedef struct {
@@ -48,7 +49,7 @@ static basin_status compress(void *data, json_t *result, basin_error *error) {
     basin_status status = pillar_make(c->study, world, c->study->length, 0, &p, error);
     if (!status) status = basin_system_set_precision(p.system, BASIN_DOUBLE, error);
     double strain = 0, stress = -INFINITY, highest = -INFINITY;
-    for (int step = 0; !status && stress >= highest; step++) {
+    for (int step = 0; !status && stress >= highest - DROP; step++) {
         status = strain < 0.25 ? relax_at(&p, strain, step, &stress, error)
                                : basin_fail(error, BASIN_FAILED, "the pillar never yields");
         json_array_append_new(points, json_pack("[f, f]", strain, stress));
@@ -92,7 +93,8 @@ basin_status run_curve(study *s, double *cost, basin_error *error) {
         fprintf(published, "%g\t%s\t%g\n", s->level[k].strain, s->level[k].name,
                 case_published(s->run, "athermal_stress"));
     case_claim(s->run, "athermal_stress", exactly(s->athermal),
-               "The last stable state, at %.1f%% strain, in steps of %g%%.", 100 * yield_strain, 100 * c.fine_step);
+               "The highest stress of the curve, at %.1f%% strain, in steps of %g%%.", 100 * yield_strain,
+               100 * c.fine_step);
     case_figure(s->run, "curve",
                 "Stress against strain at 0 K. The paper gives its five stresses, but not their strains.");
     return BASIN_OK;

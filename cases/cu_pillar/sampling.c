@@ -3,6 +3,9 @@
 
 #define NEAR_CORNER 2.0 /* cells along each face */
 #define LINEAR 0.95
+#define MOST_UNBIASED 0.1   /* of the steps of a trial */
+#define LEAST_EFFECTIVE 0.5 /* samples in each ps of a trial */
+enum { AIMING_TRIALS = 3 };
 enum { SMALLEST_FAULT = 6 }; /* hcp atoms */
 
 basin_hyper_options dynamics_options(const study *s, const char *bias, double temperature, double time) {
@@ -114,31 +117,37 @@ static basin_status tune(tuning *t, const char *name, stage_function *compute, j
     return case_stage(p->study->run, name, inputs, compute, t, result, error);
 }
 
-/* The logarithm of the boost is nearly proportional to Vmax. */
+/* The logarithm of the boost is nearly proportional to Vmax, until the bias starts to hold the system at its threshold.
+ * The clock then rests on rare returns to the bottom of the well, so Vmax stays under that even if the boost falls
+ * short. */
 static basin_status aim(void *data, json_t *result, basin_error *error) {
     tuning *t = data;
     basin_hyper_options *o = &t->options;
     basin_hyper_sample *samples = basin_allocate((size_t)o->samples, sizeof *samples);
-    o->steps = llround(t->recipe.time / o->md.timestep);
-    o->equilibrate = llround(o->md.damping / o->md.timestep);
-    o->bias.vmax = BASIN_KB * o->md.temperature * log(t->boost);
+    o->check_every = o->steps = o->equilibrate = llround(t->recipe.time / o->md.timestep);
+    double sound = 0, unsound = INFINITY, next = 1.15 * BASIN_KB * o->md.temperature * log(t->boost);
     basin_status status = BASIN_OK;
-    for (int trial = 0; trial < 2 && !status; trial++, o->md.seed++) {
-        basin_hyper_summary summary;
+    for (int trial = 0; trial < AIMING_TRIALS && !status; trial++, o->md.seed++) {
+        basin_hyper_summary s;
+        o->bias.vmax = next;
         status = basin_hyper_run(t->pillar->system, o, samples, error);
-        basin_hyper_summarise(samples, o->samples, &summary);
+        basin_hyper_summarise(samples, o->samples, &s);
         basin_hyper_samples_clear(samples, o->samples);
-        if (!status) o->bias.vmax *= fmin(log(t->boost) / log(summary.boost), 2);
+        const bool steady = s.unbiased < MOST_UNBIASED && s.effective > LEAST_EFFECTIVE * s.time;
+        *(steady ? &sound : &unsound) = next;
+        if (steady && fabs(log(s.boost / t->boost)) < 0.4) break;
+        next = steady ? fmin(next * log(t->boost) / log(s.boost), fmin(1.25 * next, (next + unsound) / 2))
+                      : fmax(0.85 * next, (sound + next) / 2);
     }
     free(samples);
-    set_number(result, "vmax", round(1000 * o->bias.vmax) / 1000);
+    set_number(result, "vmax", round(1000 * (sound > 0 ? sound : next)) / 1000);
     return status;
 }
 
 basin_status aim_boost(const pillar *p, const char *name, basin_hyper_options *options, double boost,
                        basin_error *error) {
     /* Rounded, so that the stage's inputs are the same on every processor. */
-    tuning t = {p, *options, {.time = 1.5}, exp(round(10 * log(fmax(boost, 2))) / 10)};
+    tuning t = {p, *options, {.time = 2}, exp(round(10 * log(fmax(boost, 2))) / 10)};
     json_t *result;
     BASIN_TRY(tune(&t, name, aim, &result, error));
     options->bias.vmax = number_at(result, "vmax");
@@ -184,11 +193,12 @@ basin_status calibrate_threshold(const pillar *p, const load_level *level, const
                                  basin_hyper_options *options, basin_error *error) {
     const char *kind = options->bias.kind->per_bond ? "bond" : "strain";
     const double step = options->bias.kind->per_bond ? settings->bond_step : settings->step;
-    /* The paper starts from zero. Nothing escapes at half the saddle's distortion, so starting there only saves time.
+    /* The paper starts from zero. Starting a fifth under the saddle's distortion only saves time.
      */
-    const double start = step * fmax(floor(number_at(level->band, kind) / 2 / step), 1);
+    const double start = step * fmax(floor(0.8 * number_at(level->band, kind) / step), 1);
     tuning t = {p, *options, {step, settings->time, start, options->samples}, 0};
     t.options.equilibrate = llround(options->md.damping / options->md.timestep);
+    t.options.check_every = t.options.equilibrate;
     char name[40], id[40];
     json_t *result;
     snprintf(name, sizeof name, "qc_%s_%s", kind, level->name);

@@ -10,7 +10,7 @@
     10.0 /* eV: κq² at the paper's strain threshold. At a bond's it would be 100 eV, and shatter the solid */
 #define LINEAR 0.95
 #define LINEAR_SHARE 0.8
-enum { ESCAPES = 5, MOST_ROUNDS = 3, MOST_TRIALS = 80 };
+enum { ESCAPES = 5, MOST_ROUNDS = 2, MOST_TRIALS = 80 };
 
 static basin_calibration complete(const basin_calibration *recipe, basin_calibration fallback) {
     if (!recipe) return fallback;
@@ -55,10 +55,12 @@ basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *o
     const basin_calibration r =
         complete(recipe, (basin_calibration){usual > 0.2 ? 0.015 : usual / 16, 10, usual / 2, 8});
     basin_hyper_options trial = trial_options(options, &r, BASIN_STOP);
-    int escapes = 0, unsafe = 0, level = 0;
-    for (; level < MOST_TRIALS; level++) {
+    int escapes = 0, unsafe = 0, level = -1;
+    /* The paper's one trajectory first escapes at a q that is too large. Many trajectories first escape well below
+     * that, so we go on until one of them crosses with the bias on. */
+    while (!unsafe && ++level < MOST_TRIALS) {
+        escapes = 0;
         BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &escapes, &unsafe, error));
-        if (escapes) break;
     }
     if (!escapes)
         return basin_fail(error, BASIN_FAILED,
