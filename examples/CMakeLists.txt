@@ -1,0 +1,5 @@
+add_library(my_bias MODULE my_bias.c)
+set_target_properties(my_bias PROPERTIES PREFIX "")
+
+add_executable(vacancy_barrier vacancy_barrier.c)
+target_link_libraries(vacancy_barrier basin_shared)

@@ -70,6 +70,15 @@ static basin_status install(basin_system *system, basin_potential *potential, co
                           "BASIN_SIMD must be avx512, avx2 or portable, and run on this processor");
     if (!eam_of(system) && system->terms)
         return basin_fail(error, BASIN_BAD_INPUT, "set the potential before adding other terms");
+    int pair[2];
+    double where;
+    if (precision == BASIN_MIXED && model_has_step(potential, element, system->types, pair, &where)) {
+        precision = BASIN_DOUBLE;
+        if (basin_group_rank(group_whole(system->group)) == 0)
+            basin_group_warn(system->group,
+                             "the %s-%s pair energy jumps at %.3f Å, which mixed precision cannot follow; using double",
+                             potential->element[pair[0]], potential->element[pair[1]], where);
+    }
     eam_term *term;
     NEW(term, 1);
     term->model = model_create(potential, element, system->types, precision);

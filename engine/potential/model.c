@@ -46,7 +46,9 @@ static void fit_row(const radial_function *f, int row, int dropped, double c[3])
     c[0] = of_square(f, s, &left);
     const double end = of_square(f, s + width, &right);
     c[2] = (right - left) / (2 * width);
-    c[1] = (end - c[0]) / width - c[2] * width;
+    /* Between a table's last point and the cutoff, LAMMPS holds the value but keeps the slope. So do we. */
+    const bool past_table = sqrt(s + width) * f->curve->per_step > f->curve->points - 1;
+    c[1] = past_table ? left : (end - c[0]) / width - c[2] * width;
 }
 
 /* The rms error of the fitted force, in eV/Å, over the distances that atoms reach. `weight` turns the function into
@@ -87,6 +89,21 @@ static int choose_resolution(const eam_model *m) {
             dropped--;
     }
     return dropped;
+}
+
+bool model_has_step(const basin_potential *p, const int *element, int types, int pair[2], double *where) {
+    for (int k = 0; k < types * types; k++) {
+        pair[0] = element[k / types];
+        pair[1] = element[k % types];
+        const spline *s = &p->pair[pair_index(pair[0], pair[1])];
+        for (int m = (int)(1.5 * s->per_step) + 1; m < s->points && m < p->cutoff * s->per_step; m++) {
+            *where = m / s->per_step;
+            /* A float fixes a distance to 3e-7 Å, and the curvature turns that into an error of the force. */
+            const double force = fabs(s->cubic[m][1]) * s->per_step / *where;
+            if (3e-7 * 2 * fabs(s->cubic[m][2]) * s->per_step * s->per_step / *where > 1e-3 * (1 + force)) return true;
+        }
+    }
+    return false;
 }
 
 static void *own_table(eam_model *m, int rows) {

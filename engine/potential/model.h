@@ -28,6 +28,8 @@ typedef struct {
     int owned_count;
 } eam_model;
 
+/* Whether a pair function jumps so sharply that single precision cannot follow it; if so, which and where. */
+bool model_has_step(const basin_potential *potential, const int *element, int types, int pair[2], double *where);
 eam_model *model_create(basin_potential *potential, const int *element, int types, basin_precision precision);
 void model_release(eam_model *model);
 

@@ -1,0 +1,61 @@
+# The front door. CMake and CTest do the work.
+CASE ?= cu_pillar
+SCALE ?= quick
+PREFIX ?= /usr/local
+BUILD ?= build
+JOBS ?= $(shell nproc)
+# Physical cores: Open MPI gives each one slot, and a second thread adds little to these kernels.
+NP ?= $(shell scripts/cores)
+
+# Values reach the shell through the environment, so that they stay text.
+export CASE SCALE STUDY NP PREFIX ROW
+
+.NOTPARALLEL:
+.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint format install clean
+
+build: configure
+	@cmake --build $(BUILD) -j $(JOBS)
+
+setup:
+	@scripts/setup
+
+setup-lint:
+	@scripts/setup clang-format clang-tidy shellcheck
+
+configure:
+	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
+
+program: configure
+	@cmake --build $(BUILD) -j $(JOBS) --target basin
+
+test: build
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure -E '^slow_' $(TEST_FLAGS)
+
+test-slow: build
+	ctest --test-dir $(BUILD) -j $(JOBS) --verbose -R '^slow_'
+
+# The statistical checks of biases run no code that the others miss, and would take ten minutes here.
+test-sanitized:
+	$(MAKE) test BUILD=$(BUILD)-sanitized CMAKE_FLAGS=-DBASIN_SANITIZE=ON TEST_FLAGS=-LE\ long
+
+reproduce: program
+	@scripts/launch "$$NP" $(BUILD)/basin reproduce "$$CASE" --scale "$$SCALE" $${STUDY:+--study "$$STUDY"} $(FLAGS)
+
+bench: build
+	@$(BUILD)/bench/bench $(BUILD)/basin ratios "$$ROW"
+
+bench-scale: build
+	@$(BUILD)/bench/bench $(BUILD)/basin scaling "$$ROW"
+	@scripts/launch "$$NP" $(BUILD)/bench/bench $(BUILD)/basin crack
+
+lint:
+	@scripts/lint $(BUILD)-lint $(JOBS)
+
+format:
+	git ls-files -z --cached --others --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i
+
+install: build
+	cmake --install $(BUILD) --prefix "$$PREFIX"
+
+clean:
+	rm -rf $(BUILD) $(BUILD)-sanitized $(BUILD)-lint

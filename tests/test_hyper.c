@@ -1,0 +1,231 @@
+/* Biases, events, calibration and parallel replicas. The model of oracle/hops.c gives the rates; each statistical check
+ * wrongly fails less than once in 1e4. */
+#include "check.h"
+#include "hops.h"
+
+static const basin_bias_kind *kind_named(const char *name) {
+    const basin_bias_kind *kind;
+    OK(basin_bias_find(name, &kind, &error));
+    return kind;
+}
+
+/* A dimer's bias is Vmax(1 − ε²/q²), and the force on its second atom 2 Vmax ε/(q² r₀). */
+static void one_bond(void) {
+    const double strains[] = {-0.35, -0.2, 0.1, 0.29, 0.31}, r0 = 2.5, q = 0.3, vmax = 0.5;
+    for (int k = 0; k < 5; k++) {
+        basin_system *system = basin_system_create(world, &(basin_cell){{{9, 0, 0}, {0, 9, 0}, {0, 0, 9}}, {0}, {0}});
+        basin_system_set_type(system, 0, "Cu", 63.5);
+        basin_system_add(system, &(basin_atom){.id = 1});
+        basin_system_add(system, &(basin_atom){.id = 2, .x = {r0}});
+        OK(basin_system_commit(system, &error));
+        REFUSED(basin_bias_attach(system, &(basin_bias_options){kind_named("strain"), vmax, q, 0}, NULL, &error),
+                "too few neighbours");
+        OK(basin_bias_attach(system, &(basin_bias_options){kind_named("bond"), vmax, q, 0}, NULL, &error));
+        displace(system, "id=2", strains[k] * r0, 0, 0);
+        const double on = fabs(strains[k]) < q;
+        NEAR(energy_of(system), on * vmax * (1 - pow(strains[k] / q, 2)), on * 1e-12);
+        basin_vec *f = basin_system_gather(system, BASIN_FORCES);
+        NEAR(f[1][0], on * 2 * vmax * strains[k] / (q * q * r0), on * 1e-12);
+        free(f);
+        basin_system_free(system);
+    }
+}
+
+/* Eq. 1 of Hara and Li for a uniform stretch λ, where every atom has η² = ((λ² − 1)/2)²/3. */
+static void uniform_strain(void) {
+    basin_system *system = copper(world, 3, 3, 3);
+    basin_bias *bias;
+    OK(basin_bias_attach(system, &(basin_bias_options){kind_named("strain"), 0.4, 0.1, 4.8}, &bias, &error));
+    basin_cell cell = *basin_system_cell(system);
+    cell.edge[2][2] *= 1.08;
+    basin_system_deform(system, &cell);
+    energy_of(system);
+    NEAR(basin_bias_read(bias).energy, 0.4 * pow(1 - pow((1.08 * 1.08 - 1) / 2, 2) / 3 / 0.01, 2), 1e-12);
+    basin_system_free(system);
+
+    /* A surface atom with only its own layer for neighbours needs a wider set. */
+    system = copper(world, 3, 3, 3);
+    OK(basin_system_set_periodic(system, (bool[]){true, true, false}, &error));
+    displace(system, "z<1", 0, 0, -0.5);
+    OK(basin_system_select(system, "id=1", BASIN_BOOSTED, NULL, &error));
+    OK(basin_bias_attach(system, &(basin_bias_options){kind_named("strain"), 0.4, 0.1, 2.7}, &bias, &error));
+    CHECK(basin_bias_read(bias).cutoff > 2.93 && basin_bias_read(bias).measures == 1);
+    basin_system_free(system);
+}
+
+static basin_status keep_md(void *data, int sample, basin_system *system, const basin_thermo *thermo,
+                            basin_error *unused) {
+    (void)unused;
+    if (thermo->step) ((basin_system **)data)[sample] = basin_system_copy(system);
+    return BASIN_OK;
+}
+
+static basin_status keep_hyper(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+                               basin_error *unused) {
+    (void)result;
+    return keep_md(data, sample, last, &(basin_thermo){.step = 1}, unused);
+}
+
+static void unbiased_is_md(void) {
+    for (int count = 1; count <= 8; count += 7) {
+        basin_system *start = copper(world, 4, 4, 4), *ends[2][8];
+        OK(basin_system_set_precision(start, BASIN_MIXED, &error));
+        basin_ensemble_options md = {
+            {BASIN_LANGEVIN, 900, 0.004, 1, 5}, count, 200, .observe = keep_md, .data = ends[0]};
+        basin_md_sample plain[8];
+        OK(basin_md_ensemble(start, &md, plain, NULL, &error));
+        basin_hyper_options hyper = basin_hyper_defaults();
+        hyper.md = md.md;
+        hyper.samples = count;
+        hyper.steps = md.steps;
+        hyper.check_every = 50;
+        hyper.on_sample = keep_hyper;
+        hyper.data = ends[1];
+        basin_hyper_sample samples[8] = {{0}};
+        OK(basin_hyper_run(start, &hyper, samples, &error));
+        for (int s = 0; s < count; s++) {
+            CHECK(difference(ends[0][s], ends[1][s], BASIN_POSITIONS) == 0 && samples[s].checks == 4 &&
+                  samples[s].hypertime == samples[s].time);
+            basin_system_free(ends[0][s]);
+            basin_system_free(ends[1][s]);
+        }
+        basin_hyper_samples_clear(samples, count);
+        basin_system_free(start);
+    }
+}
+
+static basin_hyper_summary summary_of(const basin_system *start, const basin_hyper_options *options) {
+    basin_hyper_sample *samples = basin_allocate((size_t)options->samples, sizeof *samples);
+    basin_hyper_summary summary;
+    OK(basin_hyper_run(start, options, samples, &error));
+    basin_hyper_summarise(samples, options->samples, &summary);
+    basin_hyper_samples_clear(samples, options->samples);
+    free(samples);
+    return summary;
+}
+
+/* In 100 ps a Langevin bath moves and turns these few atoms by several Å. */
+static void rigid_motion_is_no_event(void) {
+    for (int open = 0; open < 4; open++) {
+        basin_system *system = copper(world, 2, 2, 2);
+        OK(basin_system_set_periodic(system, (bool[]){open < 1, open < 2, open < 3}, &error));
+        basin_hyper_options options = basin_hyper_defaults();
+        basin_system *last;
+        options.md = (basin_md_options){BASIN_LANGEVIN, 30, 0.01, 20, 1};
+        options.steps = 20000;
+        options.on_sample = keep_hyper;
+        options.data = &last;
+        CHECK_THAT(summary_of(system, &options).events == 0, "an event with %d open axes", open);
+        CHECK(difference(system, last, BASIN_POSITIONS) > 2 * options.event_distance);
+        basin_system_free(last);
+        basin_system_free(system);
+    }
+}
+
+static basin_hyper_options window_options(const hop *h, double depth, double vmax_in_kt) {
+    basin_hyper_options o = basin_hyper_defaults();
+    o.md = (basin_md_options){BASIN_LANGEVIN, h->barrier / depth / BASIN_KB, 0.01, 0.05, 2};
+    o.bias = (basin_bias_options){kind_named("strain"), vmax_in_kt * h->barrier / depth, 0.22, 0};
+    o.check_every = 100;
+    o.equilibrate = 50;
+    return o;
+}
+
+static void expect_window_rate(const hop *h, const basin_hyper_options *o, int64_t fewest) {
+    const basin_hyper_summary s = summary_of(h->system, o);
+    const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - 1e-4);
+    const double exact = window_rate(o->md.temperature, o->md.damping);
+    CHECK_THAT(s.events >= fewest && wide.low < 1.05 * exact && wide.high > exact / 1.05 && !s.biased_crossings,
+               "%lld events give %.3g, not %.3g; %lld biased", (long long)s.events, s.rate.value, exact,
+               (long long)s.biased_crossings);
+}
+
+static void rates(const hop *h) {
+    /* Most of these samples end with no event, and their time must count. */
+    basin_hyper_options o = window_options(h, 7, 4);
+    o.after_event = BASIN_STOP;
+    o.samples = 600;
+    o.steps = 2500;
+    expect_window_rate(h, &o, 120);
+    o.samples = 4;
+    o.steps = 400000;
+    o.after_event = BASIN_GO_ON;
+    expect_window_rate(h, &o, 120);
+    o.samples = 1;
+    o.replicas = 5;
+    o.steps = 320000;
+    expect_window_rate(h, &o, 120);
+    o.bias.vmax = 0;
+    o.after_event = BASIN_RESTART;
+    o.steps *= 3;
+    expect_window_rate(h, &o, 100);
+}
+
+static bool warns(const basin_hyper_summary *s, const char *words) {
+    for (int k = 0; k < s->warnings; k++)
+        if (strstr(s->warning[k], words)) return true;
+    return false;
+}
+
+static void evidence(const hop *h) {
+    basin_hyper_options o = window_options(h, 9, 5);
+    o.steps = 400000;
+    o.bias.q = 0.4; /* the saddle is at 1/√12 = 0.29 */
+    basin_hyper_summary s = summary_of(h->system, &o);
+    CHECK(warns(&s, "q is too large") && 2 * s.biased_crossings > s.events);
+    o = window_options(h, 30, 60);
+    s = summary_of(h->system, &o);
+    CHECK(warns(&s, "Vmax is too large") && warns(&s, "effective samples"));
+    o = window_options(h, 30, 2);
+    s = summary_of(h->system, &o);
+    CHECK(s.warnings == 1 && warns(&s, "no event") && s.rate.low == 0);
+    o.md.thermostat = BASIN_NO_THERMOSTAT;
+    REFUSED(basin_hyper_run(h->system, &o, &(basin_hyper_sample){0}, &error), "needs a thermostat");
+}
+
+/* The least distortion on the dividing surface is the saddle's: 0.2 for a bond, and at most 1/√12 for the strain. */
+static void calibration(const hop *h) {
+    for (int k = 0; k < 2; k++) {
+        basin_hyper_options o = window_options(h, 14, 0);
+        const double saddle = k ? 0.2 : 1 / sqrt(12);
+        o.md.timestep = 0.002;
+        o.bias.kind = kind_named(k ? "bond" : "strain");
+        OK(basin_calibrate_q(h->system, &o, &(basin_calibration){.start = 0.1}, NULL, &error));
+        CHECK_THAT(o.bias.q > 0.6 * saddle && o.bias.q < 1.03 * saddle, "q is %g for a saddle at %g", o.bias.q, saddle);
+        o.md.timestep = 0.01;
+        OK(basin_calibrate_vmax(h->system, &o, NULL, NULL, &error));
+        CHECK_THAT(o.bias.vmax > h->barrier / 4 && o.bias.vmax < 2 * h->barrier, "Vmax is %g", o.bias.vmax);
+    }
+}
+
+/* The model's curvatures are 8Ab², 4Aa² and 4Aa² in a well, and 4A(a² − b²) twice at the saddle. */
+static void prefactor(const hop *h) {
+    double found;
+    basin_system *system = basin_system_copy(h->system);
+    OK(basin_vineyard(system, h->minimum, h->saddle, &found, &error));
+    NEAR(h->barrier, 0.08 * pow(1.5, 4), 1e-6);
+    NEAR(found / (1e12 / (2 * M_PI) * sqrt(8 * 0.08 * 2.25 / (20 * BASIN_MVV)) * 4 / (4 - 2.25)), 1, 1e-3);
+    FAILS(basin_vineyard(system, h->minimum, h->minimum, &found, &error), "not 0 and 1");
+    basin_system_free(system);
+}
+
+int main(void) {
+    start();
+    basin_system *any = copper(world, 1, 1, 1);
+    const oracle_subject subject = oracle_subject_of(any);
+    hop window;
+    OK(hop_make(&window, &subject, WINDOW, &error));
+    rates(&window);
+    if (basin_group_size(world) == 1) {
+        one_bond();
+        uniform_strain();
+        unbiased_is_md();
+        rigid_motion_is_no_event();
+        evidence(&window);
+        calibration(&window);
+        prefactor(&window);
+    }
+    hop_free(&window);
+    basin_system_free(any);
+    return finish();
+}

@@ -1,0 +1,156 @@
+/* Each check passes on the engine, and fails on a planted fault. The statistical ones wrongly fail once in 1e4 each. */
+#include "check.h"
+#include "checks.h"
+
+static void expect(const oracle_subject *subject, const char *name, oracle_grade grade) {
+    oracle_result result;
+    OK(oracle_find(name)->run(subject, &result, &error));
+    CHECK_THAT(result.grade == grade, "%s has grade %d, not %d: %s", name, result.grade, grade, result.detail);
+}
+
+typedef enum { WRONG_FORCE, WRONG_VIRIAL, TETHER, FIELD, BY_ID, FRICTION, BY_RANK } fault;
+
+/* A small extra term that claims every symmetry. */
+static basin_status add_fault(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
+    (void)unused;
+    const basin_atoms a = basin_system_atoms(system);
+    for (int i = 0; i < a.owned; i++) {
+        switch (*(const fault *)data) {
+        case WRONG_FORCE: a.f[i][0] *= 1.0001; break;
+        case WRONG_VIRIAL: tally->virial[3] += 1e-5; break;
+        case TETHER: a.f[i][0] -= 1e-6 * sin(a.x[i][0]) + 1e-7; break;
+        case FIELD: a.f[i][1] += 3e-4; break;
+        case BY_ID: a.f[i][2] += 1e-6 * (double)(a.id[i] % 2); break;
+        case BY_RANK: a.f[i][2] += 1e-6 * basin_group_rank(basin_system_group(system)); break;
+        case FRICTION:
+            for (int k = 0; k < 3; k++) a.f[i][k] -= 0.01 * a.v[i][k];
+        }
+    }
+    return BASIN_OK;
+}
+
+static basin_status plant(void *data, basin_system *system, basin_error *out) {
+    const unsigned traits = BASIN_TRANSLATION | BASIN_ROTATION | BASIN_PERMUTATION | BASIN_SMOOTH;
+    return basin_system_add_term(system, (basin_term){"fault", traits, 0, data, add_fault, NULL}, out);
+}
+
+static void catches(const oracle_subject *sound, const char *name, fault planted) {
+    oracle_subject faulty = *sound;
+    faulty.equip = plant;
+    faulty.data = &planted;
+    expect(sound, name, ORACLE_PASS);
+    expect(&faulty, name, ORACLE_FAIL);
+}
+
+/* The small-strain tensor in place of Green's, which sees strain in a rotation. */
+static bool linear_strain(int count, const basin_vec *reference, const basin_vec *current, basin_strain *strain) {
+    basin_local_strain(count, reference, current, strain);
+    strain->mises2 = pow(strain->gradient[0][0] - strain->gradient[1][1], 2) / 3;
+    return true;
+}
+
+static void faulty_terms(oracle_subject subject) {
+    subject.effort = 0.2;
+    const struct {
+        const char *check;
+        fault planted;
+    } pairs[] = {
+        {"forces", WRONG_FORCE},  {"virial", WRONG_VIRIAL}, {"momentum", FIELD},    {"angular-momentum", TETHER},
+        {"translation", TETHER},  {"rotation", FIELD},      {"permutation", BY_ID}, {"kernels", WRONG_FORCE},
+        {"lammps", WRONG_VIRIAL}, {"mixed", FIELD},         {"lanes", FIELD},       {"conservation", FRICTION},
+        {"thermostat", FRICTION}, {"drift", FRICTION}};
+    for (size_t k = 0; k < sizeof pairs / sizeof *pairs; k++) catches(&subject, pairs[k].check, pairs[k].planted);
+    expect(&subject, "deformation", ORACLE_PASS);
+    subject.local_strain = linear_strain;
+    expect(&subject, "deformation", ORACLE_FAIL);
+}
+
+static const basin_bias_kind *bond, *strain;
+
+static double no_envelope_derivative(double mean, double largest, double *by_mean, double *by_largest) {
+    const double value = strain->envelope(mean, largest, by_mean, by_largest);
+    *by_largest = 0;
+    return value;
+}
+
+static void wrong_sign_if_compressed(int count, const basin_vec *reference, const basin_vec *current, double *squared,
+                                     basin_vec *gradient) {
+    bond->distortion(count, reference, current, squared, gradient);
+    for (int n = 0; gradient && n < count; n++) {
+        const double *g = gradient[n],
+                     sign = g[0] * current[n][0] + g[1] * current[n][1] + g[2] * current[n][2] < 0 ? -1 : 1;
+        for (int k = 0; k < 3; k++) gradient[n][k] *= sign;
+    }
+}
+
+/* The bias's energy enters only the clock, so this is a clock that runs at 1/1.3 of the thermostat's temperature. */
+static double cold_clock(double mean, double largest, double *by_mean, double *by_largest) {
+    return 1.3 * bond->envelope(mean, largest, by_mean, by_largest);
+}
+
+static double too_high(double mean, double largest, double *by_mean, double *by_largest) {
+    return bond->envelope(mean, largest, by_mean, by_largest) + 1e-6;
+}
+
+static void faulty_biases(oracle_subject subject) {
+    const char *const kinds[] = {"strain", "bond", "bond-sum", "self-learning"};
+    const char *const checks[] = {"forces",      "virial",   "momentum",    "angular-momentum",
+                                  "translation", "rotation", "permutation", "conservation"};
+    for (int k = 0; k < 4; k++) {
+        OK(basin_bias_find(kinds[k], &subject.bias.kind, &error));
+        for (size_t c = 0; c < sizeof checks / sizeof *checks; c++) expect(&subject, checks[c], ORACLE_PASS);
+        expect(&subject, "exact-rate", ORACLE_PASS);
+        if (k < 3) expect(&subject, "reweighting", ORACLE_PASS);
+    }
+    basin_bias_kind faulty = *strain;
+    subject.bias.kind = &faulty;
+    faulty.envelope = no_envelope_derivative;
+    expect(&subject, "forces", ORACLE_FAIL);
+    faulty = *bond;
+    expect(&subject, "lammps-bias", ORACLE_PASS);
+    faulty.envelope = too_high;
+    expect(&subject, "lammps-bias", ORACLE_FAIL);
+    faulty.envelope = cold_clock;
+    expect(&subject, "reweighting", ORACLE_FAIL);
+    expect(&subject, "exact-rate", ORACLE_FAIL);
+    faulty = *bond;
+    faulty.distortion = wrong_sign_if_compressed;
+    expect(&subject, "forces", ORACLE_FAIL);
+    faulty = *bond;
+    subject.bias.q = 0.3; /* the model's saddle is at 0.2 */
+    subject.effort = 0.3;
+    expect(&subject, "exact-rate", ORACLE_FAIL);
+}
+
+/* The checks that take minutes, each with a cold clock. */
+static void slow_checks(oracle_subject subject) {
+    basin_bias_kind faulty = *bond;
+    faulty.envelope = cold_clock;
+    subject.bias.kind = &faulty;
+    subject.effort = 0.3;
+    expect(&subject, "lammps-hyper", ORACLE_FAIL);
+    subject.bias.vmax = 1;
+    expect(&subject, "harmonic", ORACLE_FAIL);
+    subject.bias.vmax = 0.6;
+    expect(&subject, "adatom", ORACLE_FAIL);
+    expect(&subject, "vacancy", ORACLE_FAIL);
+}
+
+int main(int argc, char **argv) {
+    start();
+    basin_potential *potential;
+    basin_system *system;
+    OK(basin_potential_load(world, "Cu_mishin1", &potential, &error));
+    OK(oracle_sample(world, potential, &system, &error));
+    OK(basin_bias_find("bond", &bond, &error));
+    OK(basin_bias_find("strain", &strain, &error));
+    const oracle_subject subject = oracle_subject_of(system);
+    const char *part = argc > 1 ? argv[1] : "";
+    if (!strcmp(part, "terms")) faulty_terms(subject);
+    if (!strcmp(part, "biases")) faulty_biases(subject);
+    if (!strcmp(part, "ranks")) catches(&subject, "ranks", BY_RANK);
+    if (!strcmp(part, "slow")) slow_checks(subject);
+    basin_system_free(system);
+    basin_potential_free(potential);
+    return finish();
+}

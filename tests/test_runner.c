@@ -1,0 +1,172 @@
+/* The case runner, on a toy case. */
+#include "check.h"
+#include "runner.h"
+
+#include <unistd.h>
+
+static int computed;
+
+static basin_status square(void *data, json_t *result, basin_error *unused) {
+    (void)unused;
+    computed++;
+    set_number(result, "value", pow(*(const double *)data, 2));
+    return BASIN_OK;
+}
+
+static basin_hyper_sample samples[3];
+
+static basin_status toy(case_run *run, basin_error *out) {
+    struct {
+        double x, y;
+        int64_t samples;
+    } p;
+    const basin_parameter keys[] = {{"x", BASIN_REAL, 0, NULL, 0, 10, NULL, NULL},
+                                    {"y", BASIN_REAL, sizeof(double), "1", 0, 10, NULL, NULL},
+                                    {"samples", BASIN_INTEGER, 2 * sizeof(double), "0", 0, 3, NULL, NULL},
+                                    {0}};
+    json_t *first, *second;
+    BASIN_TRY(case_section(run, "toy", keys, &p, out));
+    BASIN_TRY(case_stage(run, "first", json_real(p.x), square, &p.x, &first, out));
+    double both = number_at(first, "value") * p.y;
+    BASIN_TRY(case_stage(run, "second", json_real(both), square, &both, &second, out));
+    case_claim(run, "value", exactly(number_at(second, "value")), "A square.");
+    if (case_wants(run, "more")) case_claim(run, "extra", (basin_estimate){NAN, 0, 0.5}, "A bound.");
+    fprintf(case_table(run, "fig1"), "x\ty\n0\t0\n1\t%g\n", both);
+    case_figure(run, "fig1", "A line.");
+    if (!p.samples) return BASIN_OK;
+    basin_system *system = copper(case_world(run), 2, 2, 2);
+    basin_hyper_options options = basin_hyper_defaults();
+    options.samples = (int)p.samples;
+    options.bias.vmax = 0.1;
+    options.steps = options.equilibrate = 20;
+    basin_hyper_samples_clear(samples, 3);
+    const basin_status status = case_hyper(run, "walk", json_null(), system, &options, samples, out);
+    basin_system_free(system);
+    return status;
+}
+
+static basin_status reproduce(const char *keys, case_request request) {
+    write_file("toy/case.ini", "[case]\ntitle = <b>|Toy\npaper = None\npotential = Cu_mishin1\n[toy]\n%s\n", keys);
+    char cases[BASIN_PATH_MAX], reports[BASIN_PATH_MAX];
+    request.world = world;
+    request.cases = in_folder(cases, scratch("."), ".");
+    request.reports = in_folder(reports, scratch("."), "it's `out`");
+    json_t *summary = json_array();
+    computed = 0;
+    const basin_status status = case_reproduce(&(case_definition){"toy", toy}, &request, summary, &error);
+    json_decref(summary);
+    return status;
+}
+
+#define REPORT "it's `out`/toy/quick/"
+
+static bool holds(const char *name, const char *words) {
+    char *text = read_file(scratch(name));
+    const bool found = strstr(text, words);
+    free(text);
+    return found;
+}
+
+static void stages_and_records(void) {
+    const case_request plain = {0};
+    OK(reproduce("x = 2", (case_request){.record = true}));
+    CHECK(computed == 2 && holds(REPORT "claims.tsv", "value\t16\t16\t16\t16\t10\t20\teV\treproduced") &&
+          !holds(REPORT "claims.tsv", "extra"));
+    CHECK(holds(REPORT "fig1.svg", "</svg>") && holds(REPORT "README.md", "\\<b\\>\\|Toy") &&
+          holds(REPORT "README.md", "213fbe42fa3d"));
+    OK(reproduce("x = 2", (case_request){.study = "more"}));
+    CHECK(computed == 0 && holds(REPORT "claims.tsv", "extra\t\t0\t0.5\t\t1\tinf\t\tdiffers\tA bound."));
+    OK(reproduce("x = 3\n[toy.quick]\nx = 2\ny = 1.001\n[toy.desk]\nx = 4", plain));
+    CHECK(computed == 1);
+    FAILS(reproduce("x = 2.1", plain), "regressed");
+    CHECK(computed == 2 && holds(REPORT "README.md", "left its known interval"));
+    write_file(REPORT "state/first.json", "{\"format\": 1, \"inpu");
+    OK(reproduce("x = 2", plain));
+    OK(reproduce("x = 2", (case_request){.fresh = true}));
+    CHECK(computed == 2);
+
+    /* A stage as format 1 saved it, with a result that only the file can have given. */
+    write_file(REPORT "state/second.json",
+               "{\"format\":1,\"commit\":\"abc1234\",\"inputs\":{\"stage\":4.0,\"potential\":"
+               "\"213fbe42fa3df6dfc12138426db23659ff16e46feefe7f5fb7c34fb769911d41\",\"seed\":1},\"seconds\":1.5,"
+               "\"result\":{\"value\":16.25}}");
+    OK(reproduce("x = 2", plain));
+    CHECK(computed == 0 && holds(REPORT "claims.tsv", "16.25") && holds(REPORT "README.md", "abc1234"));
+    write_file(REPORT "state/first.json", "{\"format\": 99}");
+    REFUSED(reproduce("x = 2", plain), "newer basin");
+    unlink(scratch(REPORT "state/first.json"));
+
+    REFUSED(reproduce("x = 2\nsampels = 1", plain),
+            "case.ini:7: there is no key 'sampels' here; did you mean 'samples'?");
+    REFUSED(reproduce("x = 11", plain), "case.ini:6: x: 11 is outside");
+    REFUSED(reproduce("x = 2\nx = 2", plain), "case.ini:7: the key is set twice");
+    REFUSED(reproduce("y = 2", plain), "sets 'x'");
+    REFUSED(reproduce("x = 2", (case_request){.study = "less"}), "no study 'less'");
+}
+
+/* Samples added to saved ones are those that one run would have given. */
+static void resumed_samples(void) {
+    OK(reproduce("x = 2\nsamples = 3", (case_request){.fresh = true}));
+    const double boosts[3] = {samples[0].log_boost, samples[1].log_boost, samples[2].log_boost};
+    unlink(scratch(REPORT "state/walk.2.json"));
+    char *saved = read_file(scratch(REPORT "state/walk.1.json"));
+    OK(reproduce("x = 2\nsamples = 3", (case_request){0}));
+    for (int k = 0; k < 3; k++)
+        CHECK(samples[k].done && samples[k].log_boost == boosts[k] && boosts[k] != boosts[(k + 1) % 3]);
+    CHECK(holds(REPORT "state/walk.1.json", saved));
+    free(saved);
+    basin_hyper_samples_clear(samples, 3);
+}
+
+static claim judged(double low, double high, bool logarithmic, basin_estimate ours) {
+    claim c = {.low = low, .high = high, .logarithmic = logarithmic, .sampled = true, .measured = true, .ours = ours};
+    c.verdict = verdict_of(&c);
+    return c;
+}
+
+static void verdicts(void) {
+    CHECK(judged(1, 3, false, (basin_estimate){2.9, 2, 3.9}).verdict == REPRODUCED);
+    CHECK(judged(1, 3, false, (basin_estimate){2, 0.9, 3.1}).verdict == UNDECIDED);
+    CHECK(judged(1, 3, false, (basin_estimate){3.1, 2.9, 3.3}).verdict == UNDECIDED);
+    CHECK(judged(1, 3, false, (basin_estimate){3.2, 3.1, 3.3}).verdict == DIFFERS);
+    CHECK(judged(1, 10, true, (basin_estimate){9, 3, 27}).verdict == REPRODUCED);
+    CHECK(judged(1, 10, true, (basin_estimate){2, 0.5, 8}).verdict == UNDECIDED);
+    CHECK(judged(1, INFINITY, false, (basin_estimate){2, 0.9, 3}).verdict == UNDECIDED);
+    CHECK(judged(1, INFINITY, false, (basin_estimate){NAN, 2, INFINITY}).verdict == REPRODUCED);
+
+    const basin_estimate known = {5, 4.5, 5.5};
+    claim c = judged(0, 10, false, (basin_estimate){8, 7.5, 8.5});
+    CHECK(strstr(regression_of(&c, REPRODUCED, known), "left"));
+    c = judged(0, 10, false, (basin_estimate){5, 3.9, 6.1});
+    CHECK(strstr(regression_of(&c, REPRODUCED, known), "twice"));
+    c = judged(6, 10, false, known);
+    CHECK(strstr(regression_of(&c, UNDECIDED, known), "newly") && !regression_of(&c, DIFFERS, known));
+    c.verdict = NOT_RUN;
+    CHECK(strstr(regression_of(&c, REPRODUCED, known), "not run"));
+
+    /* Two runs of one quantity should raise 0.6 false alarms in 20,000; over 6 has a chance of 3e-6. */
+    int alarms = 0;
+    for (int trial = 0; trial < 20000; trial++) {
+        double z[4];
+        basin_random_normals(1, 0, trial, 0, z);
+        c = judged(-100, 100, false, (basin_estimate){z[0], z[0] - 1.96, z[0] + 1.96});
+        alarms += regression_of(&c, REPRODUCED, (basin_estimate){z[1], z[1] - 1.96, z[1] + 1.96}) != NULL;
+    }
+    CHECK(alarms <= 6);
+}
+
+int main(void) {
+    start();
+    OK(basin_make_folders(scratch("toy"), &error));
+    OK(basin_make_folders(scratch("common"), &error));
+    write_file("common/style.gp", "set terminal svg\nset datafile columnheaders\n");
+    write_file("toy/fig1.gp", "load 'style.gp'\nplot 'fig1.tsv' with lines\n");
+    write_file("toy/claims.tsv", "id\twhat\tpublished\tlow\thigh\tunit\taxis\tkind\tscale\tstudy\nvalue\tA "
+                                 "value\t16\t10\t20\teV\tlinear\tsingle\tquick\n"
+                                 "extra\tMore\t\t1\t\t\tlog\tsampled\tquick\tmore\n");
+    write_file("toy/known.tsv", "scale\tid\tverdict\tci_low\tci_high\tnote\n");
+    stages_and_records();
+    resumed_samples();
+    verdicts();
+    return finish();
+}
