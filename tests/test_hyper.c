@@ -109,6 +109,8 @@ static void rigid_motion_is_no_event(void) {
     for (int open = 0; open < 4; open++) {
         basin_system *system = copper(world, 2, 2, 2);
         OK(basin_system_set_periodic(system, (bool[]){open < 1, open < 2, open < 3}, &error));
+        /* The cluster's four corners, with three neighbours each, would really move. */
+        if (open == 3) remove_atoms(system, "(x<1 or x>5) and (y<1 or y>5) and (z<1 or z>5)");
         basin_hyper_options options = basin_hyper_defaults();
         basin_system *last;
         options.md = (basin_md_options){BASIN_LANGEVIN, 30, 0.01, 20, 1};

@@ -131,7 +131,8 @@ static void double_hump(void) {
         band b = hop(iron(world, 5), 0, 0, (basin_vec){h, h, h});
         b.options.images = images;
         OK(run(&b));
-        CHECK(b.result.converged && (images == 3 || b.result.dip == 4));
+        CHECK_THAT(b.result.converged && (images == 3 || b.result.dip == 4), "%d images: dip at %d after %d steps",
+                   images, b.result.dip, (int)b.result.steps);
         NEAR(b.result.barrier, 0.64, 0.01);
     }
 }

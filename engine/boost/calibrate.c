@@ -31,9 +31,14 @@ static basin_hyper_options trial_options(const basin_hyper_options *options, con
     return trial;
 }
 
-/* Runs against the repulsive wall at q, adding to the counts of escapes and of those that the bias outlasted. */
-static basin_status try_wall(const basin_system *start, basin_hyper_options *trial, double q, int *escapes, int *unsafe,
+typedef struct {
+    int escapes, unsafe; /* at the present q; the bias outlasted the unsafe ones */
+    double ceiling;      /* the least distortion at any crossing so far */
+} wall_record;
+
+static basin_status try_wall(const basin_system *start, basin_hyper_options *trial, double q, wall_record *seen,
                              basin_error *error) {
+    if (q != trial->bias.q) seen->escapes = seen->unsafe = 0;
     trial->bias.q = q;
     trial->bias.vmax = fmin(KAPPA * q * q, HIGHEST_WALL);
     trial->md.seed += 0x9E3779B97F4A7C15U; /* streams apart from each other's and from the run's own */
@@ -41,8 +46,10 @@ static basin_status try_wall(const basin_system *start, basin_hyper_options *tri
     NEW(samples, trial->samples);
     const basin_status status = hyper_run(start, trial, true, samples, error);
     for (int k = 0; !status && k < trial->samples; k++) {
-        *escapes += samples[k].events;
-        *unsafe += samples[k].events && samples[k].event->bias > 0;
+        if (!samples[k].events) continue;
+        seen->escapes++;
+        seen->unsafe += samples[k].event->bias > 0;
+        seen->ceiling = fmin(seen->ceiling, samples[k].event->distortion);
     }
     basin_hyper_samples_clear(samples, trial->samples);
     free(samples);
@@ -55,28 +62,30 @@ basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *o
     const basin_calibration r =
         complete(recipe, (basin_calibration){usual > 0.2 ? 0.015 : usual / 16, 10, usual / 2, 8});
     basin_hyper_options trial = trial_options(options, &r, BASIN_STOP);
-    int escapes = 0, unsafe = 0, level = -1;
-    /* The paper's one trajectory first escapes at a q that is too large. Many trajectories first escape well below
-     * that, so we go on until one of them crosses with the bias on. */
-    while (!unsafe && ++level < MOST_TRIALS) {
-        escapes = 0;
-        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &escapes, &unsafe, error));
+    wall_record seen = {0, 0, INFINITY};
+    int level = 0;
+    /* Many trajectories first escape at a lower q than the paper's one does, so we go on up, as far as their crossings
+     * allow. Going on blindly would not do: a wall past the saddle blocks it, and escapes by other paths look safe. */
+    for (;; level++) {
+        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &seen, error));
+        if (seen.unsafe || trial.bias.q + r.step > seen.ceiling) break;
+        if (level == MOST_TRIALS)
+            return basin_fail(error, BASIN_FAILED,
+                              "nothing escaped up to q = %.3g; are the boosted atoms the ones that move?",
+                              trial.bias.q);
     }
-    if (!escapes)
-        return basin_fail(error, BASIN_FAILED,
-                          "nothing escaped up to q = %.3g; are the boosted atoms the ones that move?", trial.bias.q);
-    for (int rounds = 1; unsafe || (escapes < ESCAPES && rounds < MOST_ROUNDS); rounds++) {
-        if (unsafe) {
+    for (int rounds = 1; seen.unsafe || (seen.escapes < ESCAPES && rounds < MOST_ROUNDS); rounds++) {
+        if (seen.unsafe) {
             level--;
-            escapes = unsafe = rounds = 0;
+            rounds = 0;
         }
         if (r.start + level * r.step < r.step / 2)
             return basin_fail(error, BASIN_FAILED,
                               "at every q the bias is on at a crossing: the boosted atoms miss some event");
-        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &escapes, &unsafe, error));
+        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &seen, error));
     }
     options->bias.q = trial.bias.q;
-    if (vouching) *vouching = escapes;
+    if (vouching) *vouching = seen.escapes;
     return BASIN_OK;
 }
 

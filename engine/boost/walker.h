@@ -24,6 +24,7 @@ typedef struct {
     hyper_clock clock;
     int64_t step;
     double least_bias; /* from the snapshot before to this one */
+    double distortion;
 } snapshot;
 
 enum { SNAPSHOTS = 20 };
