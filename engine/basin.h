@@ -529,12 +529,11 @@ typedef enum { BASIN_GO_ON, BASIN_RESTART, BASIN_STOP } basin_after_event;
 
 typedef struct {
     int64_t step;
-    bool counted;      /* false if it came while the sample was settling, when the clock stands still */
-    double hypertime;  /* since the sample began */
-    double energy;     /* of the quenched state, above the one it left */
-    double distance;   /* that `atom`, the farthest, moved */
-    double bias;       /* the least ΔV during the crossing; above zero, the rate cannot be trusted */
-    double distortion; /* the lesser of the largest distortions just before and just after the crossing */
+    bool counted;     /* false if it came while the sample was settling, when the clock stands still */
+    double hypertime; /* since the sample began */
+    double energy;    /* of the quenched state, above the one it left */
+    double distance;  /* that `atom`, the farthest, moved */
+    double bias;      /* the least ΔV during the crossing; above zero, the rate cannot be trusted */
     int64_t atom, moved;
     basin_vec position; /* of `atom` before it moved */
     int label;          /* for on_event to set */

@@ -104,13 +104,13 @@ static basin_hyper_summary summary_of(const basin_system *start, const basin_hyp
     return summary;
 }
 
-/* In 100 ps a Langevin bath moves and turns these few atoms by several Å. */
+/* In 200 ps a Langevin bath moves and turns these few atoms by several Å. */
 static void rigid_motion_is_no_event(void) {
     for (int open = 0; open < 4; open++) {
-        basin_system *system = copper(world, 2, 2, 2);
+        basin_system *system = open == 3 ? copper(world, 3, 3, 3) : copper(world, 2, 2, 2);
         OK(basin_system_set_periodic(system, (bool[]){open < 1, open < 2, open < 3}, &error));
-        /* The cluster's four corners, with three neighbours each, would really move. */
-        if (open == 3) remove_atoms(system, "(x<1 or x>5) and (y<1 or y>5) and (z<1 or z>5)");
+        /* A cuboctahedron, since so small a cube would really change its shape. */
+        if (open == 3) remove_atoms(system, "not sphere(3.615,3.615,3.615,5.2)");
         basin_hyper_options options = basin_hyper_defaults();
         basin_system *last;
         options.md = (basin_md_options){BASIN_LANGEVIN, 30, 0.01, 20, 1};

@@ -84,12 +84,12 @@ static json_t *pack_sample(const basin_hyper_sample *s) {
     json_t *events = json_array();
     for (int k = 0; k < s->events; k++) {
         const basin_event *e = &s->event[k];
-        json_array_append_new(events, json_pack("{s:I, s:b, s:f, s:f, s:f, s:f, s:I, s:I, s:[fff], s:i, s:f}", "step",
-                                                (json_int_t)e->step, "counted", e->counted, "hypertime",
-                                                fmin(e->hypertime, 1e308), "energy", e->energy, "distance", e->distance,
-                                                "bias", e->bias, "atom", (json_int_t)e->atom, "moved",
-                                                (json_int_t)e->moved, "position", e->position[0], e->position[1],
-                                                e->position[2], "label", e->label, "distortion", e->distortion));
+        json_array_append_new(events,
+                              json_pack("{s:I, s:b, s:f, s:f, s:f, s:f, s:I, s:I, s:[fff], s:i}", "step",
+                                        (json_int_t)e->step, "counted", e->counted, "hypertime",
+                                        fmin(e->hypertime, 1e308), "energy", e->energy, "distance", e->distance, "bias",
+                                        e->bias, "atom", (json_int_t)e->atom, "moved", (json_int_t)e->moved, "position",
+                                        e->position[0], e->position[1], e->position[2], "label", e->label));
     }
     return json_pack("{s:I, s:I, s:I, s:f, s:f, s:f, s:f, s:f, s:f, s:o}", "steps", (json_int_t)s->steps, "checks",
                      (json_int_t)s->checks, "force_calls", (json_int_t)s->force_calls, "time", s->time, "hypertime",
@@ -123,7 +123,6 @@ static basin_hyper_sample unpack_sample(const json_t *saved) {
                                    .energy = number_at(e, "energy"),
                                    .distance = number_at(e, "distance"),
                                    .bias = number_at(e, "bias"),
-                                   .distortion = number_at(e, "distortion"),
                                    .atom = integer_at(e, "atom"),
                                    .moved = integer_at(e, "moved"),
                                    .position = {number_in(at, 0), number_in(at, 1), number_in(at, 2)},

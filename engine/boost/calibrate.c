@@ -8,9 +8,10 @@
 #define KAPPA 1000.0 /* eV */
 #define HIGHEST_WALL                                                                                                   \
     10.0 /* eV: κq² at the paper's strain threshold. At a bond's it would be 100 eV, and shatter the solid */
+#define UNDER_SADDLE 0.95 /* heat spreads the distortion on the dividing surface to either side of the saddle's */
 #define LINEAR 0.95
 #define LINEAR_SHARE 0.8
-enum { ESCAPES = 5, MOST_ROUNDS = 2, MOST_TRIALS = 80 };
+enum { ESCAPES = 5, MOST_ROUNDS = 2, MOST_SADDLES = 3, MOST_TRIALS = 80 };
 
 static basin_calibration complete(const basin_calibration *recipe, basin_calibration fallback) {
     if (!recipe) return fallback;
@@ -32,25 +33,62 @@ static basin_hyper_options trial_options(const basin_hyper_options *options, con
 }
 
 typedef struct {
+    const basin_system *start;
+    basin_bias_options bias;
     int escapes, unsafe; /* at the present q; the bias outlasted the unsafe ones */
-    double ceiling;      /* the least distortion at any crossing so far */
+    int saddles;         /* that this team has sought */
+    double ceiling;      /* on q, from all saddles so far */
 } wall_record;
 
-static basin_status try_wall(const basin_system *start, basin_hyper_options *trial, double q, wall_record *seen,
-                             basin_error *error) {
+/* A few escapes rarely pass through the saddle itself, so a band finds it. A band that fails sets no ceiling. */
+static basin_status note_saddle(void *data, int sample, basin_event *event, basin_system *quenched,
+                                basin_error *error) {
+    (void)sample;
+    (void)event;
+    wall_record *seen = data;
+    if (seen->saddles++ >= MOST_SADDLES) return BASIN_OK;
+    basin_group *apart = group_apart(quenched->group);
+    basin_system *ends[2] = {basin_system_copy(seen->start), basin_system_copy(quenched)};
+    ends[0]->group = ends[1]->group = apart;
+    basin_neb_options options = basin_neb_defaults();
+    options.images = 7;
+    options.ftol = 0.01;
+    options.max_steps = 400;
+    options.free_end = true;
+    basin_neb_result band;
+    basin_bias *bias;
+    basin_status status = BASIN_OK;
+    if (!basin_neb(ends, 2, &options, &band, error) && band.converged) {
+        basin_system_set(ends[0], BASIN_POSITIONS, band.path);
+        status = basin_bias_attach(ends[0], &seen->bias, &bias, error);
+        basin_system_set(ends[0], BASIN_POSITIONS,
+                         band.path + (size_t)band.top * (size_t)basin_system_home(ends[0], NULL));
+        if (!status) status = basin_system_evaluate(ends[0], NULL, error);
+        if (!status) seen->ceiling = fmin(seen->ceiling, UNDER_SADDLE * bias->state.distortion);
+    }
+    free(band.path);
+    basin_system_free(ends[0]);
+    basin_system_free(ends[1]);
+    free(apart);
+    return status;
+}
+
+static basin_status try_wall(basin_hyper_options *trial, double q, wall_record *seen, basin_error *error) {
     if (q != trial->bias.q) seen->escapes = seen->unsafe = 0;
+    trial->on_event = note_saddle;
+    trial->data = seen;
     trial->bias.q = q;
     trial->bias.vmax = fmin(KAPPA * q * q, HIGHEST_WALL);
     trial->md.seed += 0x9E3779B97F4A7C15U; /* streams apart from each other's and from the run's own */
     basin_hyper_sample *samples;
     NEW(samples, trial->samples);
-    const basin_status status = hyper_run(start, trial, true, samples, error);
+    const basin_status status = hyper_run(seen->start, trial, true, samples, error);
     for (int k = 0; !status && k < trial->samples; k++) {
         if (!samples[k].events) continue;
         seen->escapes++;
         seen->unsafe += samples[k].event->bias > 0;
-        seen->ceiling = fmin(seen->ceiling, samples[k].event->distortion);
     }
+    seen->ceiling = -group_largest(group_whole(seen->start->group), -seen->ceiling);
     basin_hyper_samples_clear(samples, trial->samples);
     free(samples);
     return status;
@@ -62,27 +100,30 @@ basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *o
     const basin_calibration r =
         complete(recipe, (basin_calibration){usual > 0.2 ? 0.015 : usual / 16, 10, usual / 2, 8});
     basin_hyper_options trial = trial_options(options, &r, BASIN_STOP);
-    wall_record seen = {0, 0, INFINITY};
+    wall_record seen = {.start = start, .bias = options->bias, .ceiling = INFINITY};
     int level = 0;
-    /* Many trajectories first escape at a lower q than the paper's one does, so we go on up, as far as their crossings
-     * allow. Going on blindly would not do: a wall past the saddle blocks it, and escapes by other paths look safe. */
-    for (;; level++) {
-        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &seen, error));
-        if (seen.unsafe || trial.bias.q + r.step > seen.ceiling) break;
+    for (; !seen.escapes; level += !seen.escapes) {
         if (level == MOST_TRIALS)
             return basin_fail(error, BASIN_FAILED,
                               "nothing escaped up to q = %.3g; are the boosted atoms the ones that move?",
                               trial.bias.q);
+        BASIN_TRY(try_wall(&trial, r.start + level * r.step, &seen, error));
     }
-    for (int rounds = 1; seen.unsafe || (seen.escapes < ESCAPES && rounds < MOST_ROUNDS); rounds++) {
-        if (seen.unsafe) {
-            level--;
-            rounds = 0;
-        }
-        if (r.start + level * r.step < r.step / 2)
+    /* The first escape only says that q is near the saddle, from below or above: a wall past the saddle blocks it, and
+     * escapes by other paths then look safe. So we go to just under the saddle, and test from there. */
+    if (isfinite(seen.ceiling) && !seen.unsafe) level = (int)floor((seen.ceiling - r.start) / r.step);
+    for (int rounds = 0;; rounds++) {
+        const double q = r.start + level * r.step;
+        if (q < r.step / 2)
             return basin_fail(error, BASIN_FAILED,
                               "at every q the bias is on at a crossing: the boosted atoms miss some event");
-        BASIN_TRY(try_wall(start, &trial, r.start + level * r.step, &seen, error));
+        if (q != trial.bias.q || (!seen.unsafe && seen.escapes < ESCAPES)) BASIN_TRY(try_wall(&trial, q, &seen, error));
+        if (seen.unsafe || q > seen.ceiling + 1e-12) {
+            level--;
+            rounds = -1;
+        } else if (seen.escapes >= ESCAPES || rounds + 1 >= MOST_ROUNDS) {
+            break;
+        }
     }
     options->bias.q = trial.bias.q;
     if (vouching) *vouching = seen.escapes;

@@ -82,7 +82,6 @@ static const snapshot *take_snapshot(walker *w) {
     s->clock = w->clock;
     s->step = w->run.md->step;
     s->least_bias = w->least_bias;
-    s->distortion = w->bias ? smaller(w->bias->state.distortion, 1e9) : 0;
     w->least_bias = w->last_bias;
     return s;
 }
@@ -144,7 +143,6 @@ static basin_status describe_event(walker *w, bool finish, basin_event *event, h
     event->counted = w->since_check > 0;
     event->hypertime = clock_hypertime(&crossing->clock, w->setting->options.md.timestep);
     event->bias = event->counted ? crossing->least_bias : 0;
-    event->distortion = smaller(crossing->distortion, w->frame[first_out ? first_out - 1 : 0].distortion);
     *at_crossing = crossing->clock;
     return BASIN_OK;
 }

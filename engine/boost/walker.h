@@ -24,7 +24,6 @@ typedef struct {
     hyper_clock clock;
     int64_t step;
     double least_bias; /* from the snapshot before to this one */
-    double distortion;
 } snapshot;
 
 enum { SNAPSHOTS = 20 };

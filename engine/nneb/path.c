@@ -183,6 +183,23 @@ static basin_status relax_ends(basin_system *system, const basin_neb_options *op
     return BASIN_OK;
 }
 
+/* If the whole can drift at no cost, a band would lengthen itself by drifting. So every frame gets the first one's
+ * centre. */
+static void remove_drift(const basin_system *system, basin_vec *x, int count) {
+    int64_t anchors = 0;
+    for (int i = 0; i < system->atoms.owned; i++) anchors += system->atoms.marks[i] & BASIN_FIXED;
+    for (int t = 0; t < system->terms; t++) anchors += !(system->term[t].traits & BASIN_TRANSLATION);
+    if (group_count(system->group, anchors)) return;
+    const size_t n = (size_t)basin_system_home(system, NULL);
+    for (basin_vec *frame = x + n; --count; frame += n) {
+        basin_vec drift = {0};
+        for (size_t i = 0; i < n; i++)
+            for (int k = 0; k < 3; k++) drift[k] += frame[i][k] - x[i][k];
+        basin_group_sum(system->group, drift, 3);
+        for (size_t i = 0; i < n; i++) add_scaled(frame[i], -1 / (double)system->total, drift);
+    }
+}
+
 static basin_status spread_evenly(const basin_system *system, const basin_vec *x, int count, int images,
                                   basin_vec *path, basin_error *error) {
     const size_t n = (size_t)basin_system_home(system, NULL);
@@ -219,6 +236,7 @@ basin_status path_prepare(basin_system *const frames[], int count, const basin_n
     NEW(x, (size_t)count * n);
     basin_status status = load_frames(frames, count, options->images, x, error);
     if (!status) status = relax_ends(frames[0], options, x, x + (size_t)(count - 1) * n, ends, error);
+    if (!status) remove_drift(frames[0], x, count);
     if (!status) status = spread_evenly(frames[0], x, count, options->images, path, error);
     free(x);
     return status;

@@ -74,6 +74,10 @@ int basin_group_team(const basin_group *group) { return group_across(group)->ran
 int basin_group_teams(const basin_group *group) { return group_across(group)->size; }
 const basin_group *group_whole(const basin_group *team) { return team->whole ? team->whole : team; }
 const basin_group *group_across(const basin_group *team) { return team->across ? team->across : &alone; }
+basin_group *group_apart(const basin_group *team) {
+    return duplicate(&(basin_group){.comm = team->comm, .rank = team->rank, .size = team->size}, 1, sizeof *team);
+}
+
 void basin_group_report_to(basin_group *group, basin_reporter reporter) { group->reporter = reporter; }
 
 void basin_group_warn(const basin_group *group, const char *format, ...) {

@@ -8,6 +8,9 @@
 const basin_group *group_whole(const basin_group *team);
 const basin_group *group_across(const basin_group *team);
 
+/* The same ranks, as a silent group that knows of no other team. It borrows from `team`: release it with free(). */
+basin_group *group_apart(const basin_group *team);
+
 int64_t group_count(const basin_group *group, int64_t value);
 double group_largest(const basin_group *group, double value);
 double group_total(const basin_group *group, double value);
