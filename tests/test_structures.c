@@ -62,13 +62,14 @@ static void same_system(void) {
     for (size_t k = 0; k < sizeof files / sizeof *files; k++) expect_standard(read_text(files[k]), files[k]);
     if (basin_group_rank(world) == 0) {
         gzFile packed = gzopen(scratch("in.gz"), "w");
-        gzputs(packed, files[0]);
+        gzputs(packed, "\xFF\xFE");
+        for (const char *at = files[0]; *at; at++) gzwrite(packed, (char[]){*at, 0}, 2);
         gzclose(packed);
     }
     write_file("barrier", "%s", "");
     basin_system *system;
     OK(try_read(scratch("in.gz"), &system));
-    expect_standard(system, "gzip");
+    expect_standard(system, "gzipped UTF-16");
 }
 
 static void refusals(void) {

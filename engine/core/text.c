@@ -25,9 +25,24 @@ void text_close(text_file *text) {
     *text = (text_file){0};
 }
 
+/* Windows tools write UTF-16 with a byte-order mark. Only ASCII means anything here, so the rest becomes '?'. */
+static void narrow_block(text_file *text) {
+    const unsigned char *b = (const unsigned char *)text->block;
+    if (!text->number && text->filled >= 2 && b[0] + b[1] == 0xFF + 0xFE) {
+        text->low_byte = b[0] == 0xFF ? 1 : 2;
+        text->at = 1;
+    }
+    if (!text->low_byte) return;
+    text->filled /= 2;
+    for (size_t k = 0; k < text->filled; k++) {
+        const unsigned char low = b[2 * k + (text->low_byte == 2)], high = b[2 * k + (text->low_byte == 1)];
+        text->block[k] = (char)(high || low > 127 ? '?' : low);
+    }
+}
+
 /* The next byte without taking it, or -1. */
 static int peek(text_file *text) {
-    if (text->at == text->filled) {
+    while (text->at == text->filled) {
         const int got = gzread(text->stream, text->block, BLOCK);
         int code = Z_OK;
         const char *cause = got <= 0 ? gzerror(text->stream, &code) : "";
@@ -35,6 +50,7 @@ static int peek(text_file *text) {
         if (got <= 0) return -1;
         text->at = 0;
         text->filled = (size_t)got;
+        narrow_block(text);
     }
     return (unsigned char)text->block[text->at];
 }
@@ -53,9 +69,10 @@ bool text_line(text_file *text) {
         if (c == '\r' && peek(text) == '\n') text->at++;
         if (c == '\r' || c == '\n') break;
         if (!c || length == LONGEST_LINE) {
-            text->status = text_fail(text, "%s",
-                                     c ? "the line is longer than 16 MB"
-                                       : "there is a zero byte: the file is binary or UTF-16, not ASCII or UTF-8 text");
+            text->status =
+                text_fail(text, "%s",
+                          c ? "the line is longer than 16 MB"
+                            : "there is a zero byte: the file is binary, or UTF-16 without a byte-order mark");
             return false;
         }
         RESERVE(text->line, text->line_room, length + 2);

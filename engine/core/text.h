@@ -15,6 +15,7 @@ typedef struct {
     char **word;
     int words;
     bool again;
+    int low_byte; /* in UTF-16, 1 or 2: which byte of a pair is the low one; else 0 */
     char *block, *pieces;
     size_t at, filled, line_room, pieces_room, word_room;
 } text_file;
