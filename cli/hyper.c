@@ -61,7 +61,7 @@ static basin_status choose_bias(invocation *call, basin_system *system, basin_er
         say(call, "q          %.4g, vouched for by %d safe escapes\n", o->bias.q, escapes);
     }
     if (find_vmax) {
-        BASIN_TRY(basin_calibrate_vmax(system, o, NULL, NULL, error));
+        BASIN_TRY(basin_calibrate_vmax(system, o, NULL, error));
         say(call, "Vmax       %.4g eV\n", o->bias.vmax);
     }
     return BASIN_OK;

@@ -22,11 +22,6 @@ basin_status parse_boundary(const char *text, bool periodic[3], basin_error *err
 
 static basin_status prepare(const invocation *call, basin_system *system, basin_precision usual, basin_error *error) {
     const shared_flags *flags = &call->flags;
-    if (flags->boundary) {
-        bool periodic[3];
-        BASIN_TRY(parse_boundary(flags->boundary, periodic, error));
-        BASIN_TRY(basin_system_set_periodic(system, periodic, error));
-    }
     if (flags->skin > 0) basin_system_set_skin(system, flags->skin);
     basin_potential *potential;
     BASIN_TRY(basin_potential_load(call->team, flags->potential, &potential, error));
@@ -48,7 +43,10 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
         return basin_fail(error, BASIN_BAD_INPUT, "give --potential: a file, or a name such as Cu_mishin1");
     BASIN_TRY(check_writable(call, call->flags.output, error));
     if (!call->team) BASIN_TRY(make_teams(call, 1, error));
-    const basin_read_options options = {call->flags.atom_style, call->flags.frame - 1};
+    bool periodic[3];
+    if (call->flags.boundary) BASIN_TRY(parse_boundary(call->flags.boundary, periodic, error));
+    const basin_read_options options = {call->flags.atom_style, call->flags.frame - 1,
+                                        call->flags.boundary ? periodic : NULL};
     basin_status status = basin_system_read(call->team, path, &options, system, error);
     if (!status) status = prepare(call, *system, usual, error);
     return basin_group_agree(call->world, status, error);

@@ -293,6 +293,7 @@ basin_status basin_system_site_energies(basin_system *system, basin_site_energy 
 typedef struct {
     const char *atom_style; /* for a data file that leaves it open; else NULL */
     int64_t frame;          /* from 0; -1 is the last */
+    const bool *periodic;   /* three flags that override the file's; or NULL */
 } basin_read_options;
 
 /* `options` may be NULL, for the last frame. */
@@ -541,14 +542,14 @@ typedef struct {
 
 typedef struct {
     bool done;
+    int events;
+    basin_event *event;
     int64_t steps, checks, force_calls;
     double time, hypertime; /* counted MD time and boosted time, ps */
     double log_boost;       /* ln(hypertime/time), finite even if hypertime overflows */
     double effective;       /* the effective number of 0.2 ps blocks in the hypertime */
     double linearity;       /* the correlation of hypertime with MD time */
     double unbiased;        /* the share of steps with ΔV = 0 */
-    int events;
-    basin_event *event;
 } basin_hyper_sample;
 
 typedef struct {
@@ -584,12 +585,11 @@ typedef struct {
 } basin_calibration;
 
 /* Hara and Li's recipes (docs/hyperdynamics.md), which set options->bias.q and options->bias.vmax. `recipe` may be
- * NULL. `escapes` gets how many safe escapes vouch for q, and `trials` the runs at the chosen Vmax; each may be NULL.
- */
+ * NULL. `escapes` gets how many safe escapes vouch for q, unless it is NULL. */
 basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *options, const basin_calibration *recipe,
                                int *escapes, basin_error *error);
 basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
-                                  const basin_calibration *recipe, basin_hyper_sample *trials, basin_error *error);
+                                  const basin_calibration *recipe, basin_error *error);
 
 typedef struct {
     double value, low, high; /* with a 95% interval */

@@ -13,6 +13,8 @@ function(basin_test name ranks program)
   set(environment BASIN_MIRROR=${PROJECT_SOURCE_DIR}/../shared/potentials)
   if(ranks EQUAL 1)
     add_test(NAME ${name} COMMAND ${program} ${ARGN})
+  elseif(NOT MPIEXEC_EXECUTABLE)
+    return()
   else()
     set(name ${name}_${ranks}_ranks)
     add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} --allow-run-as-root --oversubscribe --bind-to none

@@ -115,6 +115,37 @@ static void same_samples(basin_group *self) {
     basin_group_free(team);
 }
 
+/* A hot vacancy hops on from basin to basin, every few ps of boosted MD. Each event takes whole atoms one site
+ * on. */
+static void goes_on(void) {
+    const char *const kinds[] = {"bond", "self-learning"};
+    for (int k = 0; k < (basin_group_size(world) > 2 ? 0 : 2); k++) {
+        basin_system *system = copper(world, 4, 4, 4);
+        remove_atoms(system, "id=1");
+        OK(basin_system_set_precision(system, BASIN_MIXED, &error));
+        basin_hyper_options o = basin_hyper_defaults();
+        OK(basin_bias_find(kinds[k], &o.bias.kind, &error));
+        o.md = (basin_md_options){BASIN_LANGEVIN, 850, 0.006, 0.2, 1};
+        o.bias.vmax = 0.6;
+        o.bias.q = 0.42;
+        o.samples = basin_group_size(world) > 1 ? 1 : 4;
+        o.steps = 12000 / o.samples;
+        o.check_every = 100;
+        basin_hyper_sample samples[4] = {{0}};
+        OK(basin_hyper_run(system, &o, samples, &error));
+        int most = 0;
+        for (int s = 0; s < o.samples; s++) {
+            most = samples[s].events > most ? samples[s].events : most;
+            CHECK(samples[s].log_boost > 0.3 && samples[s].events < samples[s].checks / 2);
+            for (int e = 0; e < samples[s].events; e++)
+                CHECK(samples[s].event[e].distance > 2.2 && samples[s].event[e].moved < 8);
+        }
+        CHECK_THAT(most >= 2, "%s: %d events", kinds[k], most);
+        basin_hyper_samples_clear(samples, o.samples);
+        basin_system_free(system);
+    }
+}
+
 static void balance_in_vacuum(void) {
     basin_system *system = copper(world, 4, 4, 60);
     remove_atoms(system, "z>86");
@@ -149,6 +180,7 @@ int main(void) {
     same_forces();
     same_trajectory(self);
     same_samples(self);
+    goes_on();
     balance_in_vacuum();
     relaxed_cell();
     basin_group_free(self);

@@ -103,7 +103,7 @@ static double lane_error(lane_state *lanes, basin_system **systems, int count) {
 
 /* Property: whatever happens to the samples, lanes give each its own forces. */
 static void lanes_keep_up(void) {
-    basin_system *start = copper(world, 4, 4, 4), *systems[MAX_WIDTH];
+    basin_system *start = copper(world, 4, 4, 4), *systems[MAX_WIDTH] = {0};
     OK(basin_system_set_precision(start, BASIN_MIXED, &error));
     OK(basin_system_set_periodic(start, (bool[]){false, true, true}, &error));
     const int count = lanes_width(start);

@@ -109,8 +109,8 @@ static void rigid_motion_is_no_event(void) {
     for (int open = 0; open < 4; open++) {
         basin_system *system = open == 3 ? copper(world, 3, 3, 3) : copper(world, 2, 2, 2);
         OK(basin_system_set_periodic(system, (bool[]){open < 1, open < 2, open < 3}, &error));
-        /* A cuboctahedron, since so small a cube would really change its shape. */
-        if (open == 3) remove_atoms(system, "not sphere(3.615,3.615,3.615,5.2)");
+        /* A truncated octahedron, since so small a cube would really change its shape. */
+        if (open == 3) remove_atoms(system, "not sphere(5.4225,3.615,3.615,4.1)");
         basin_hyper_options options = basin_hyper_defaults();
         basin_system *last;
         options.md = (basin_md_options){BASIN_LANGEVIN, 30, 0.01, 20, 1};
@@ -163,6 +163,50 @@ static void rates(const hop *h) {
     expect_window_rate(h, &o, 100);
 }
 
+static basin_status read_strength(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+                                  basin_error *unused) {
+    (void)sample;
+    (void)result;
+    (void)unused;
+    basin_vec x[2] = {{0}, {*(double *)data}};
+    basin_system_set(last, BASIN_POSITIONS, x);
+    const double biased = energy_of(last);
+    basin_system_remove_term(last, "bias");
+    *(double *)data = biased - energy_of(last);
+    return BASIN_OK;
+}
+
+/* A dimer's one bond must learn S = kT(1 − ln[ρ(q)/ρ(0)]), which its energy curve gives. The 5 ps at rest hold about
+ * 100 independent looks at the bond, so S scatters by 0.4 kT; the limit is 4 times that. */
+static void learning(void) {
+    basin_system *dimer = copper(world, 1, 1, 1);
+    OK(basin_system_set_periodic(dimer, (bool[]){false, false, false}, &error));
+    remove_atoms(dimer, "id=3,4");
+    const basin_relax_options relax = basin_relax_defaults();
+    basin_relax_result relaxed;
+    OK(basin_relax(dimer, &relax, &relaxed, &error));
+    basin_vec *x = basin_system_gather(dimer, BASIN_POSITIONS);
+    const double r0 = hypot(x[1][0] - x[0][0], x[1][1] - x[0][1]), q = 0.3, kt = 0.06;
+    free(x);
+    double ratio = 0, strength = r0;
+    for (int k = 0; k < 20; k++) {
+        const double stretch = 1 + (k % 2 ? -q : q) * (1 + 0.0025 * (k - k % 2 + 1));
+        basin_system_set(dimer, BASIN_POSITIONS, (basin_vec[]){{0}, {r0 * stretch}});
+        ratio += stretch * stretch * exp((relaxed.final.energy - energy_of(dimer)) / kt) / 10;
+    }
+    basin_system_set(dimer, BASIN_POSITIONS, (basin_vec[]){{0}, {r0}});
+    basin_hyper_options o = basin_hyper_defaults();
+    o.md = (basin_md_options){BASIN_LANGEVIN, kt / BASIN_KB, 0.002, 0.03, 1};
+    o.bias = (basin_bias_options){kind_named("self-learning"), 5, q, 0};
+    o.steps = 1000000;
+    o.on_sample = read_strength;
+    o.data = &strength;
+    summary_of(dimer, &o);
+    CHECK(kt * (1 - log(ratio)) > 0.3 + 2 * kt);
+    NEAR(strength, kt * (1 - log(ratio)), 1.6 * kt);
+    basin_system_free(dimer);
+}
+
 static bool warns(const basin_hyper_summary *s, const char *words) {
     for (int k = 0; k < s->warnings; k++)
         if (strstr(s->warning[k], words)) return true;
@@ -195,7 +239,7 @@ static void calibration(const hop *h) {
         OK(basin_calibrate_q(h->system, &o, &(basin_calibration){.start = 0.1}, NULL, &error));
         CHECK_THAT(o.bias.q > 0.6 * saddle && o.bias.q < 1.03 * saddle, "q is %g for a saddle at %g", o.bias.q, saddle);
         o.md.timestep = 0.01;
-        OK(basin_calibrate_vmax(h->system, &o, NULL, NULL, &error));
+        OK(basin_calibrate_vmax(h->system, &o, NULL, &error));
         CHECK_THAT(o.bias.vmax > h->barrier / 4 && o.bias.vmax < 2 * h->barrier, "Vmax is %g", o.bias.vmax);
     }
 }
@@ -223,6 +267,7 @@ int main(void) {
         uniform_strain();
         unbiased_is_md();
         rigid_motion_is_no_event();
+        learning();
         evidence(&window);
         calibration(&window);
         prefactor(&window);

@@ -119,6 +119,10 @@ static void refusals(void) {
     displace(b.frame[1], "sphere(5.4225,5.4225,0,0.1)", -0.9 * H, -0.9 * H, 0);
     REFUSED(run(&b), "one basin");
     b = copper_hop(world);
+    displace(b.frame[1], "sphere(5.4225,5.4225,0,0.1)", -H / 2, -H / 2,
+             0); /* onto the saddle, where symmetry holds it */
+    FAILS(run(&b), "highest point is its final end");
+    b = copper_hop(world);
     b.options.max_steps = 2;
     OK(run(&b));
     CHECK(!b.result.converged && b.result.residual > b.options.ftol);

@@ -107,12 +107,24 @@ static void velocities_and_frames(void) {
     const char *path =
         write_file("two.xyz", "1\n\nCu 1 0 0\n1\nLattice=\"5 0 0 0 5 0 0 0 0\" pbc=\"T T F\"\nCu 2 0 9\n");
     for (int frame = -1; frame < 2; frame++) {
-        OK(basin_system_read(world, path, &(basin_read_options){NULL, frame}, &system, &error));
+        OK(basin_system_read(world, path, &(basin_read_options){.frame = frame}, &system, &error));
         const bool *periodic = basin_system_cell(system)->periodic;
         CHECK(periodic[0] == (frame != 0) && !periodic[2]);
         basin_system_free(system);
     }
-    REFUSED(basin_system_read(world, path, &(basin_read_options){NULL, 2}, &system, &error), "only 2 frames");
+    REFUSED(basin_system_read(world, path, &(basin_read_options){.frame = 2}, &system, &error), "only 2 frames");
+}
+
+/* An atom just outside an open face must not be taken to the opposite one. */
+static void opened_on_reading(void) {
+    const char *path = write_file(
+        "open",
+        "\n2 atoms\n1 atom types\n0 20 xlo xhi\n0 20 ylo yhi\n0 20 zlo zhi\n\nAtoms\n\n1 1 -0.5 1 1\n2 1 2 1 1\n");
+    basin_system *system;
+    OK(basin_system_read(world, path, &(basin_read_options){.periodic = (bool[]){false, true, true}}, &system, &error));
+    use_potential(system, "Cu_mishin1", NULL, BASIN_DOUBLE);
+    CHECK(!basin_system_cell(system)->periodic[0] && energy_of(system) < -1);
+    basin_system_free(system);
 }
 
 /* Property: any cell, however turned, mirrored or sheared, keeps its energy through every format, and XYZ keeps its
@@ -152,6 +164,7 @@ int main(void) {
     same_system();
     refusals();
     velocities_and_frames();
+    opened_on_reading();
     round_trips();
     return finish();
 }

@@ -53,6 +53,7 @@ static basin_status apply_keys(const case_run *run, json_t *keys, const basin_pa
         const basin_parameter *row = table;
         for (const basin_parameter *other = table; other->name; other++)
             if (basin_edit_distance(key, other->name) < basin_edit_distance(key, row->name)) row = other;
+        if (!row->name) return BASIN_OK;
         if (strcmp(key, row->name) != 0)
             basin_fail(error, BASIN_BAD_INPUT, "there is no key '%s' here; did you mean '%s'?", key, row->name);
         else if (!basin_parameter_set(row, target, json_string_value(json_array_get(entry, 0)), error))

@@ -60,15 +60,13 @@ static basin_status measure_level(const pillar *p, load_level *level, const basi
         char id[40];
         snprintf(id, sizeof id, "%srate_%s_%gK", plain ? "md_" : "", level->name, o.md.temperature);
         BASIN_TRY(measure_rate(p, id, &o, point, error));
-        case_claim(s->run, id, nucleation_rate(s, point), "%lld events at a boost of %.3g.%s%s",
-                   (long long)point->partials, point->all.boost, point->all.warnings ? " Warning: " : "",
-                   point->all.warning[0]);
+        claim_rate(s, id, point);
     }
     return BASIN_OK;
 }
 
 static void fit_level(const study *s, load_level *level) {
-    double coldness[MOST_POINTS], weight[MOST_POINTS], y[MOST_POINTS], slope, chi2, *c = level->covariance;
+    double coldness[MOST_POINTS] = {0}, weight[MOST_POINTS], y[MOST_POINTS], slope, chi2, *c = level->covariance;
     for (int k = 0; k < level->points; k++) {
         const rate_point *point = &level->point[k];
         coldness[k] = -1 / (BASIN_KB * point->temperature);

@@ -48,7 +48,7 @@ static basin_status sweep_temperatures(const pillar *p, const boost_settings *b,
 
 static basin_status sweep_lengths(const study *s, const boost_settings *b, const basin_hyper_options *o,
                                   basin_error *error) {
-    double x[MOST_POINTS], y[MOST_POINTS], weight[MOST_POINTS], c[3], start, slope, chi2;
+    double x[MOST_POINTS] = {0}, y[MOST_POINTS], weight[MOST_POINTS], c[3], start, slope, chi2;
     const int count = b->lengths.count;
     FILE *table = case_table(s->run, "fig4a_size");
     fprintf(table, "atoms\tboost\tlow\thigh\tpublished_slope\n");

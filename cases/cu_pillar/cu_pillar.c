@@ -35,7 +35,8 @@ static basin_status run_stages(study *s, double *cost, basin_error *error) {
     const bool quick = case_scale_of(s->run) == SCALE_QUICK;
     BASIN_TRY(run_curve(s, cost, error));
     BASIN_TRY(run_bands(s, cost, error));
-    if (quick || case_wants(s->run, "halving")) BASIN_TRY(run_fixed_rate(s, cost, error));
+    if (quick || case_wants(s->run, "halving") || case_wants(s->run, "timestep"))
+        BASIN_TRY(run_fixed_rate(s, cost, error));
     if (quick) return BASIN_OK;
     BASIN_TRY(run_arrhenius(s, cost, error));
     BASIN_TRY(run_activation(s, cost, error));

@@ -1,6 +1,8 @@
 /* The rate at one stress and temperature, at more than one height of the bias. It must not depend on the height. */
 #include "pillar.h"
 
+enum { FINER = 2 }; /* the study `timestep` divides the step by this */
+
 static basin_estimate ratio_of(const rate_point *a, const rate_point *b) {
     return basin_rate_ratio(a->partials, a->all.hypertime, b->partials, b->all.hypertime, 0.95);
 }
@@ -34,26 +36,39 @@ typedef struct {
 
 #define FIELD(name) offsetof(ladder_settings, name)
 
+/* Repeats the fixed rate with one option changed, and claims the ratio. */
+static basin_status vary(const pillar *p, const char *id, const basin_hyper_options *o, const rate_point *usual,
+                         rate_point *varied, basin_error *error) {
+    BASIN_TRY(measure_rate(p, id, o, varied, error));
+    case_claim(p->study->run, id, ratio_of(varied, usual), "%lld events at a boost of %.0f, against %lld at %.0f.",
+               (long long)varied->partials, varied->all.boost, (long long)usual->partials, usual->all.boost);
+    return BASIN_OK;
+}
+
 static basin_status fixed_rate(const pillar *p, const load_level *level, const ladder_settings *l, basin_error *error) {
     const study *s = p->study;
-    const int count = case_wants(s->run, "halving") ? 2 : 1;
-    rate_point points[2];
-    for (int k = 0; k < count; k++) {
-        basin_hyper_options o = dynamics_options(s, "strain", l->temperature, k ? l->halved_time : l->time);
-        o.bias.q = l->q;
-        o.bias.vmax = k ? l->vmax / 2 : l->vmax;
-        BASIN_TRY(measure_rate(p, k ? "halved" : "fixed", &o, &points[k], error));
-    }
+    rate_point points[3];
+    basin_hyper_options o = dynamics_options(s, "strain", l->temperature, l->time);
+    o.bias.q = l->q;
+    o.bias.vmax = l->vmax;
+    BASIN_TRY(measure_rate(p, "fixed", &o, points, error));
     char id[40];
     snprintf(id, sizeof id, "rate_%s_%gK", level->name, l->temperature);
-    case_claim(s->run, id, nucleation_rate(s, points), "%lld events at a boost of %.0f, in a pillar of %lld cells.%s%s",
-               (long long)points->partials, points->all.boost, (long long)l->length,
-               points->all.warnings ? " Warning: " : "", points->all.warning[0]);
-    if (count > 1)
-        case_claim(s->run, "halved_vmax", ratio_of(&points[1], &points[0]),
-                   "%lld events at a boost of %.0f against %lld at %.0f.", (long long)points[1].partials,
-                   points[1].all.boost, (long long)points[0].partials, points[0].all.boost);
-    draw_rungs(s, "fig4_rate", level, points, count, ", beside the published fit of Fig. 4b.");
+    claim_rate(s, id, points);
+    if (case_wants(s->run, "halving")) {
+        basin_hyper_options halved = o;
+        halved.bias.vmax /= 2;
+        halved.steps = llround(l->halved_time / o.md.timestep);
+        BASIN_TRY(vary(p, "halved_vmax", &halved, points, &points[1], error));
+    }
+    if (case_wants(s->run, "timestep")) {
+        o.md.timestep /= FINER;
+        o.steps *= FINER;
+        o.equilibrate *= FINER;
+        o.check_every *= FINER;
+        BASIN_TRY(vary(p, "halved_timestep", &o, points, &points[2], error));
+    }
+    draw_rungs(s, "fig4_rate", level, points, 1 + case_wants(s->run, "halving"), ", with q and Vmax given.");
     return BASIN_OK;
 }
 
@@ -71,7 +86,9 @@ basin_status run_fixed_rate(study *s, double *cost, basin_error *error) {
     BASIN_TRY(case_section(s->run, "fixed", keys, &l, error));
     BASIN_TRY(level_at(s, l.stress, &level, error));
     if (cost) {
-        *cost += cost_of(s, (double)l.length, l.time + (case_wants(s->run, "halving") ? l.halved_time : 0));
+        *cost += cost_of(s, (double)l.length,
+                         l.time + case_wants(s->run, "halving") * l.halved_time +
+                             case_wants(s->run, "timestep") * FINER * l.time);
         return BASIN_OK;
     }
     pillar p;

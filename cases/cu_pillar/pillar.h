@@ -73,6 +73,7 @@ basin_status measure_rate(const pillar *p, const char *name, const basin_hyper_o
                           basin_error *error);
 /* For the paper's length, in 1/s; the interval allows for the noise of the hypertime. */
 basin_estimate nucleation_rate(const study *s, const rate_point *point);
+void claim_rate(const study *s, const char *id, const rate_point *point);
 /* The Vmax that gives about this boost, from a few short trials. */
 basin_status aim_boost(const pillar *p, const char *name, basin_hyper_options *options, double boost,
                        basin_error *error);

@@ -57,6 +57,12 @@ basin_estimate nucleation_rate(const study *s, const rate_point *point) {
     return rate;
 }
 
+void claim_rate(const study *s, const char *id, const rate_point *point) {
+    case_claim(s->run, id, nucleation_rate(s, point), "%lld events at a boost of %.3g, in a pillar of %g cells.%s%s",
+               (long long)point->partials, point->all.boost, point->cells, point->all.warnings ? " Warning: " : "",
+               point->all.warning[0]);
+}
+
 static void tabulate(const pillar *p, const char *name, const basin_hyper_options *o, const rate_point *point) {
     FILE *table = case_table(p->study->run, "rates");
     const basin_hyper_summary *all = &point->all;
@@ -156,7 +162,7 @@ basin_status aim_boost(const pillar *p, const char *name, basin_hyper_options *o
 
 static basin_status find_height(void *data, json_t *result, basin_error *error) {
     tuning *t = data;
-    BASIN_TRY(basin_calibrate_vmax(t->pillar->system, &t->options, &t->recipe, NULL, error));
+    BASIN_TRY(basin_calibrate_vmax(t->pillar->system, &t->options, &t->recipe, error));
     set_number(result, "vmax", t->options.bias.vmax);
     return BASIN_OK;
 }

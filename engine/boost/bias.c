@@ -88,15 +88,19 @@ static void push(const basin_bias *bias, int measure, double weight, basin_tally
     const site_list *s = &bias->sites;
     basin_vec *f = bias->system->atoms.f;
     const bool per_bond = bias->kind->per_bond;
-    const int end = per_bond ? measure + 1 : s->first[measure + 1];
-    for (int bond = per_bond ? measure : s->first[measure]; bond < end; bond++) {
-        add_scaled(f[s->pair[bond][0]], weight, bias->gradient[bond]);
-        add_scaled(f[s->pair[bond][1]], -weight, bias->gradient[bond]);
+    const int first = per_bond ? measure : s->first[measure], end = per_bond ? measure + 1 : s->first[measure + 1];
+    basin_vec on_atom = {0};
+    for (int bond = first; bond < end; bond++) {
+        const basin_vec pull = {weight * bias->gradient[bond][0], weight * bias->gradient[bond][1],
+                                weight * bias->gradient[bond][2]};
+        add_scaled(on_atom, 1, pull);
+        add_scaled(f[s->pair[bond][1]], -1, pull);
         for (int k = 0; tally->wanted && k < 6; k++) {
             const double *d = bias->current[bond], *g = bias->gradient[bond];
             tally->virial[k] += weight * (d[voigt[k][0]] * g[voigt[k][1]] + d[voigt[k][1]] * g[voigt[k][0]]) / 2;
         }
     }
+    if (first < end) add_scaled(f[s->pair[first][0]], 1, on_atom);
 }
 
 static void apply(basin_bias *bias, const survey *s, basin_tally *tally) {
@@ -108,7 +112,8 @@ static void apply(basin_bias *bias, const survey *s, basin_tally *tally) {
     const int count = measure_count(bias);
     const bool mine = s->rank == basin_group_rank(bias->system->group);
     if (by_mean != 0) {
-        distort(bias, bias->current, 0, count, true);
+        if (!bias->summed) distort(bias, bias->current, 0, count, true);
+        bias->summed = true;
         for (int m = 0; m < count; m++) {
             const double inner = bias->repulsive ? 1 / sqrt(bias->squared[m] * per_q2 + 1e-12) - 1 : 1;
             push(bias, m, height * per_q2 * by_mean * inner / (double)bias->state.measures, tally);
@@ -135,7 +140,7 @@ static basin_status add_bias(void *data, basin_system *system, basin_tally *tall
     const basin_vec *x = system->atoms.x;
     basin_vec *current = bias->current;
     for (int bond = 0; bond < s->bonds; bond++) subtract(x[s->pair[bond][1]], x[s->pair[bond][0]], current[bond]);
-    distort(bias, current, 0, measure_count(bias), false);
+    distort(bias, current, 0, measure_count(bias), bias->summed);
     const survey found = take_survey(bias);
     bias->state.energy = 0;
     if (bias->torn) {

@@ -34,6 +34,7 @@ struct basin_bias {
     int64_t all_bonds;  /* on all ranks, in the reference */
     int64_t shell_plan; /* for which `sites` was made */
     bool torn;          /* a neighbour has left the halo, so the distortion is past any threshold */
+    bool summed;        /* the envelope depends on the mean, so every gradient is needed */
     site_list sites;
     basin_vec *current, *gradient;
     double *squared, *strength;

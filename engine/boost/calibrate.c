@@ -148,7 +148,7 @@ static basin_status try_height(const basin_system *start, basin_hyper_options *t
 }
 
 basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
-                                  const basin_calibration *recipe, basin_hyper_sample *trials, basin_error *error) {
+                                  const basin_calibration *recipe, basin_error *error) {
     const double kt = BASIN_KB * options->md.temperature;
     const basin_calibration r = complete(recipe, (basin_calibration){2 * kt, 50, 8 * kt, 8});
     basin_hyper_options trial = trial_options(options, &r, BASIN_RESTART);
@@ -163,11 +163,6 @@ basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options
         status = try_height(start, &trial, r.start + level * r.step, samples, &linear, error);
         if (!direction) direction = linear ? 1 : -1;
         if (linear) best = trial.bias.vmax;
-        for (int k = 0; linear && trials && k < r.samples; k++) {
-            free(trials[k].event);
-            trials[k] = samples[k];
-            samples[k].event = NULL;
-        }
         if (linear != (direction > 0)) break;
     }
     basin_hyper_samples_clear(samples, r.samples);

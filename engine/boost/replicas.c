@@ -52,7 +52,7 @@ static basin_status run_batch(replica_set *r, int first, int64_t steps, outcome 
         for (int k = 0; k < count; k++) {
             walker *w = &walkers[k];
             outcome *o = &outcomes[first + k];
-            if (!due[k] && !(step == steps && w->since_check)) continue;
+            if (o->escaped || (!due[k] && !(step == steps && w->since_check))) continue;
             bool left;
             BASIN_TRY(walker_check(w, false, &left, &o->event, &o->clock, error));
             o->escaped = left && o->event.counted;

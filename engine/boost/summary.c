@@ -17,7 +17,7 @@ static double test_waits(const basin_hyper_sample *samples, int count, int64_t e
     int n = 0;
     for (const basin_hyper_sample *sample = samples; sample < samples + count; sample++) {
         double last = 0;
-        for (int e = 0; sample->done && e < sample->events; e++) {
+        for (int e = 0; sample->done && sample->event && e < sample->events && n < events; e++) {
             if (!sample->event[e].counted) continue;
             waits[n++] = waiting + sample->event[e].hypertime - last;
             waiting = 0;

@@ -168,6 +168,7 @@ basin_status walker_check(walker *w, bool finish, bool *left, basin_event *event
 basin_status walker_adopt(walker *w, const minimum *home, basin_error *error) {
     memcpy(w->home.x, home->x, w->setting->quench.n * sizeof *home->x);
     w->home.energy = home->energy;
+    w->since_check = w->frames = 0;
     if (!w->bias) return BASIN_OK;
     /* Under a new bias the system is not yet in equilibrium, and its first boosts would be too large. */
     w->settling = w->setting->options.equilibrate;

@@ -31,7 +31,7 @@ static inline void box_muller(uint32_t first, uint32_t second, float *a, float *
     /* Half the angle lies within ±π/2, where short Taylor series suffice. */
     const float h = (float)(int32_t)second * (float)(M_PI * 0x1p-32), h2 = h * h;
     const float sine =
-        h * (1 + h2 * (-1.F / 6 + h2 * (1.F / 120 + h2 * (-1.F / 5040 + h2 * (1.F / 362880 - h2 * (1.F / 39916800))))));
+        h * (1 + h2 * (-1.F / 6 + h2 * (1.F / 120 + h2 * (-1.F / 5040 + h2 * (1.F / 362880 - h2 * (1 / 39916800.F))))));
     const float cosine =
         1 + h2 * (-1.F / 2 + h2 * (1.F / 24 + h2 * (-1.F / 720 + h2 * (1.F / 40320 - h2 * (1.F / 3628800)))));
     *a = radius * (cosine * cosine - sine * sine);

@@ -95,7 +95,7 @@ static void lbfgs_move(optimiser *o, const double *force) {
     if (o->started) remember(o, force);
     memcpy(o->last_force, force, o->length * sizeof *force);
     memcpy(o->move, force, o->length * sizeof *force);
-    double alpha[HISTORY];
+    double alpha[HISTORY] = {0};
     for (int k = 0; k < o->stored; k++) {
         const int h = (o->newest + HISTORY - k) % HISTORY;
         alpha[k] = product(o, o->s[h], o->move) / o->sy[h];

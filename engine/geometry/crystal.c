@@ -28,12 +28,13 @@ static bool is_site(basin_structure lattice, const int64_t *p) {
 
 static basin_status find_periods(const basin_crystal *c, motif *m, basin_error *error) {
     basin_vec direction[3];
-    for (int k = 0; k < 9; k++) {
-        if (abs(c->orient[k / 3][k % 3]) > 50)
-            return basin_fail(error, BASIN_BAD_INPUT, "an index of a direction is over 50");
-        direction[k / 3][k % 3] = c->orient[k / 3][k % 3];
-        m->period[k / 3][k % 3] = 2 * (int64_t)c->orient[k / 3][k % 3];
-    }
+    for (int axis = 0; axis < 3; axis++)
+        for (int k = 0; k < 3; k++) {
+            if (abs(c->orient[axis][k]) > 50)
+                return basin_fail(error, BASIN_BAD_INPUT, "an index of a direction is over 50");
+            direction[axis][k] = c->orient[axis][k];
+            m->period[axis][k] = 2 * (int64_t)c->orient[axis][k];
+        }
     for (int k = 0; k < 3; k++) {
         m->length2[k] = integer_dot(m->period[k], m->period[k]);
         if (integer_dot(m->period[k], m->period[(k + 1) % 3]))

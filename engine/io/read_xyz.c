@@ -164,6 +164,6 @@ basin_status read_xyz_frame(reading *r, bool *found) {
         }
     }
     for (int k = 0; k < 3; k++)
-        if (!cell.periodic[k] && norm(cell.edge[k]) == 0) supply_edge(&r->system->cell, k, low, high);
+        if (!r->system->cell.periodic[k] && norm(cell.edge[k]) == 0) supply_edge(&r->system->cell, k, low, high);
     return BASIN_OK;
 }

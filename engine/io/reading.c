@@ -8,6 +8,7 @@
 void reading_begin_frame(reading *r, const basin_cell *cell) {
     basin_system_free(r->system);
     r->system = basin_system_create(r->group, cell);
+    if (r->options.periodic) memcpy(r->system->cell.periodic, r->options.periodic, sizeof cell->periodic);
 }
 
 basin_status reading_check_count(reading *r, int64_t atoms) {

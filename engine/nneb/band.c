@@ -189,11 +189,13 @@ static basin_status conclude(band *b, basin_error *error) {
     r->barrier = r->energy[r->top];
     basin_system_set(b->model, BASIN_POSITIONS, image(b, r->top));
     basin_group_progress(b->team, "neb", 1);
-    if (r->top > 0 && r->top + 1 < b->images) return BASIN_OK;
+    /* An image can climb until it merges with an end. */
+    const double last = r->energy[b->images - 1];
+    if (r->barrier > larger(last, 0) + 1e-4) return BASIN_OK;
     r->converged = false;
     return basin_fail(error, BASIN_FAILED,
                       "the band's highest point is its %s end, which is no barrier; try more images",
-                      r->top ? "final" : "initial");
+                      last > 0 ? "final" : "initial");
 }
 
 static basin_status solve(band *b, basin_error *error) {

@@ -66,7 +66,8 @@ basin_status system_finish(basin_system *system, int first, basin_tally *sum, ba
 basin_status basin_system_evaluate(basin_system *system, basin_energy *energy, basin_error *error) {
     if (!system->terms) return basin_fail(error, BASIN_BAD_INPUT, "the system has no potential");
     BASIN_TRY(domain_refresh(system, error));
-    memset(system->atoms.f, 0, (size_t)system->atoms.owned * sizeof *system->atoms.f);
+    /* The potential comes first, and sets the forces instead of adding to them. */
+    if (!system->copy_potential) memset(system->atoms.f, 0, (size_t)system->atoms.owned * sizeof *system->atoms.f);
     basin_tally sum = {.wanted = energy != NULL};
     return system_finish(system, 0, &sum, energy, error);
 }

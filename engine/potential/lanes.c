@@ -4,7 +4,7 @@
 #include "core/memory.h"
 #include "parallel/system.h"
 
-#define LANE_SKIN 1.2 /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
+#define LANE_SKIN 1.6 /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
 #define LEAST_SKIN 0.3
 enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
 

@@ -33,9 +33,9 @@ INLINE vreal separation(vreal j, const real *i) { return j - *i; }
 
 /* Arrays of four reals an atom. */
 typedef struct {
+    vint spare;                      /* rows past the ghosts, one for each lane */
     real *site;                      /* x, y, z, F′ */
     real *sum;                       /* first the dipole μ and the density; then the force */
-    vint spare;                      /* rows past the ghosts, one for each lane */
     real *dipole, *diagonal, *shear; /* ADP: μ; λ xx yy zz; λ yz xz xy */
 } atom_rows;
 
@@ -109,6 +109,12 @@ INLINE void measure(const table_scale *scale, const atom_rows *rows, const int32
     g->slope_j = j.c[3];
 }
 
+/* The list is read in bursts, which the processor's own prefetcher does not keep up with. */
+INLINE void prefetch_next_chunk(const int32_t *block) {
+    __builtin_prefetch((const char *)block + sizeof(int32_t[CHUNK][STRIDE]));
+    if (sizeof(int32_t[STRIDE]) > 64) __builtin_prefetch((const char *)block + sizeof(int32_t[CHUNK][STRIDE]) + 64);
+}
+
 /* μ = Σ u d and λ = Σ w d d (Mishin, Mehl and Papaconstantopoulos, Acta Mater. 53, 4029, Eqs. 2 and 3). */
 INLINE void add_moments(const table_scale *scale, const pair_tables *tables, const atom_rows *rows,
                         const int32_t *block, const pair_geometry *g, vreal at_i, vreal at_j) {
@@ -150,6 +156,7 @@ INLINE void density_pass(const eam_term *term, const atom_rows *rows, bool angul
             const int32_t *block = blocks + b * STRIDE;
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
             vreal at_i, at_j;
+            prefetch_next_chunk(block);
             pair_densities(&scale, tables, &g[b].at, &at_i, &at_j);
             if (angular) {
                 add_moments(&scale, tables, rows, block, &g[b], at_i, at_j);
@@ -221,6 +228,7 @@ INLINE void force_pass(const eam_term *term, const atom_rows *rows, bool angular
         for (size_t b = 0; b < n; b++) {
             const int32_t *block = blocks + b * STRIDE, i = block[BLOCK_ATOM];
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
+            prefetch_next_chunk(block);
             vreal along =
                 pair_stiffness(&scale, tables, &g[b].at, splat(rows->site[i + 3]), g[b].slope_j, wanted, &energy);
             vreal gradient[3] = {{0}};
@@ -280,5 +288,5 @@ void VARIANT(pairs)(eam_term *term, basin_system *system, basin_tally *tally) {
     add_ghosts_to_owners(h, owned, rows.sum);
     basin_vec *f = system->atoms.f;
     for (size_t i = 0; i < (size_t)owned; i++)
-        for (size_t k = 0; k < 3; k++) f[i][k] += rows.sum[4 * i + k];
+        for (size_t k = 0; k < 3; k++) f[i][k] = rows.sum[4 * i + k];
 }
