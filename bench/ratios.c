@@ -52,7 +52,7 @@ static const workload workloads[] = {
     {"16 samples, 250 Fe and 1 C", FE_C, {5, 5, 5}, false, 750, 0.001, 16, BASIN_MIXED, {10, 6}}};
 
 static const char *const kernel_sets[2] = {"avx512", "avx2"};
-static const double skins[] = {0.3, 0.5, 0.7, 1.0, 1.4};
+static const double skins[] = {0.3, 0.5, 0.8, 1.2};
 enum { SKINS = sizeof skins / sizeof *skins, REPEATS = 3 };
 
 /* Selects a set of kernels, if this processor has it. */
@@ -153,7 +153,7 @@ static basin_status hyper_row(const bench *b, const char *name, basin_error *err
     o.samples = 16;
     o.steps = 4000;
     o.equilibrate = 0;
-    for (int k = 1; k < 4 && !status; k++) {
+    for (int k = 1; k < SKINS && !status; k++) {
         lammps_job job;
         double seconds = INFINITY;
         status = lammps_begin(&job, system, "/opt", error);

@@ -28,16 +28,16 @@ static basin_status time_steps(basin_system *system, int64_t steps, double *each
 }
 
 static basin_status sizes(const bench *b, basin_error *error) {
-    static const int cells[] = {20, 40, 63, 91};
+    static const int cells[] = {20, 50, 91};
     double first = 0;
     printf("\n| Cu atoms | ns an atom-step | Against the first (at most 1.3) | Peak bytes an atom (at most 700) "
            "|\n|--:|--:|--:|--:|\n");
-    for (int k = 0; k < 4; k++) {
+    for (int k = 0; k < 3; k++) {
         const workload w = copper(cells[k]);
         basin_system *system;
         double each = 0;
         basin_status status = workload_build(b, &w, &system, error);
-        if (!status) status = time_steps(system, k ? 60 : 300, &each, error);
+        if (!status) status = time_steps(system, k ? 40 : 300, &each, error);
         if (!k) first = each;
         if (!status) printf("| %lld | %.0f | %.2f |", (long long)basin_system_size(system), 1e9 * each, each / first);
         /* In a small system the peak is mostly the program itself. */

@@ -83,15 +83,16 @@ static void claim_boosts(const study *s, const rate_point *strain, const rate_po
     case_not_run(s->run, "boost_max", none);
     case_not_run(s->run, "strain_over_bond", none);
     if (strain->all.boost == 0) return;
-    case_claim(s->run, "boost_max", (basin_estimate){strain->all.boost, strain->all.boost_low, strain->all.boost_high},
-               "At %g K and Vmax = %.3f eV, on %.0f effective samples.", strain->temperature, strain->vmax,
-               strain->all.effective);
+    /* Both grow with the wait that is allowed, and `longest_wait` is the shortest that the paper can mean. */
+    case_claim(s->run, "boost_max", (basin_estimate){NAN, strain->all.boost_low, INFINITY},
+               "A lower bound: a boost of %.3g at %g K and Vmax = %.3f eV, on %.0f effective samples.",
+               strain->all.boost, strain->temperature, strain->vmax, strain->all.effective);
     if (bond->all.boost == 0) return;
     const double ratio = strain->all.boost / bond->all.boost,
                  spread = exp(1.96 * hypot(log_error(&strain->all), log_error(&bond->all)));
-    case_claim(s->run, "strain_over_bond", (basin_estimate){ratio, ratio / spread, ratio * spread},
-               "The bond boost reaches %.3g, at %g K and Vmax = %.3f eV.", bond->all.boost, bond->temperature,
-               bond->vmax);
+    case_claim(s->run, "strain_over_bond", (basin_estimate){NAN, ratio / spread, INFINITY},
+               "A lower bound: the bond boost reaches %.3g, at %g K and Vmax = %.3f eV.", bond->all.boost,
+               bond->temperature, bond->vmax);
 }
 
 static basin_status compare_biases(const pillar *p, const boost_settings *b, basin_error *error) {

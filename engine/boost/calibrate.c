@@ -9,9 +9,10 @@
 #define HIGHEST_WALL                                                                                                   \
     10.0 /* eV: κq² at the paper's strain threshold. At a bond's it would be 100 eV, and shatter the solid */
 #define UNDER_SADDLE 0.95 /* heat spreads the distortion on the dividing surface to either side of the saddle's */
+#define LONGEST_RISE 1.15 /* times the q of the first escape */
 #define LINEAR 0.95
 #define LINEAR_SHARE 0.8
-enum { ESCAPES = 5, MOST_ROUNDS = 2, MOST_SADDLES = 3, MOST_TRIALS = 80 };
+enum { ESCAPES = 5, MOST_ROUNDS = 2, MOST_SADDLES = 2, MOST_TRIALS = 80 };
 
 static basin_calibration complete(const basin_calibration *recipe, basin_calibration fallback) {
     if (!recipe) return fallback;
@@ -36,7 +37,7 @@ typedef struct {
     const basin_system *start;
     basin_bias_options bias;
     int escapes, unsafe; /* at the present q; the bias outlasted the unsafe ones */
-    int saddles;         /* that this team has sought */
+    int saddles;         /* that this team has sought in this trial */
     double ceiling;      /* on q, from all saddles so far */
 } wall_record;
 
@@ -75,6 +76,7 @@ static basin_status note_saddle(void *data, int sample, basin_event *event, basi
 
 static basin_status try_wall(basin_hyper_options *trial, double q, wall_record *seen, basin_error *error) {
     if (q != trial->bias.q) seen->escapes = seen->unsafe = 0;
+    seen->saddles = 0;
     trial->on_event = note_saddle;
     trial->data = seen;
     trial->bias.q = q;
@@ -110,8 +112,10 @@ basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *o
         BASIN_TRY(try_wall(&trial, r.start + level * r.step, &seen, error));
     }
     /* The first escape only says that q is near the saddle, from below or above: a wall past the saddle blocks it, and
-     * escapes by other paths then look safe. So we go to just under the saddle, and test from there. */
-    if (isfinite(seen.ceiling) && !seen.unsafe) level = (int)floor((seen.ceiling - r.start) / r.step);
+     * escapes by other paths then look safe. So we go to just under the saddle, and test from there. But not far up:
+     * a kind of event that has not yet come may have its saddle in between. */
+    if (isfinite(seen.ceiling) && !seen.unsafe)
+        level = (int)floor((fmin(seen.ceiling, LONGEST_RISE * trial.bias.q) - r.start) / r.step);
     for (int rounds = 0;; rounds++) {
         const double q = r.start + level * r.step;
         if (q < r.step / 2)
