@@ -34,7 +34,7 @@ test: build
 test-slow: build
 	ctest --test-dir $(BUILD) -j $(JOBS) --verbose -R '^slow_'
 
-# The statistical checks of biases run no code that the others miss, and would take ten minutes here.
+# The long statistical checks of rates add little code to what the others run, and would take many minutes here.
 test-sanitized:
 	$(MAKE) test BUILD=$(BUILD)-sanitized CMAKE_FLAGS=-DBASIN_SANITIZE=ON TEST_FLAGS=-LE\ long
 

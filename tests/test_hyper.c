@@ -153,13 +153,18 @@ static void rates(const hop *h) {
     o.steps = 400000;
     o.after_event = BASIN_GO_ON;
     expect_window_rate(h, &o, 120);
-    o.samples = 1;
+}
+
+static void replicas(const hop *h) {
+    basin_hyper_options o = window_options(h, 7, 4);
     o.replicas = 5;
     o.steps = 320000;
     expect_window_rate(h, &o, 120);
-    o.bias.vmax = 0;
+    o = window_options(h, 6, 0);
     o.after_event = BASIN_RESTART;
-    o.steps *= 3;
+    o.replicas = 3;
+    o.steps = 700000;
+    o.check_every = 300;
     expect_window_rate(h, &o, 100);
 }
 
@@ -255,14 +260,16 @@ static void prefactor(const hop *h) {
     basin_system_free(system);
 }
 
-int main(void) {
+int main(int argc, char **argv) {
     start();
     basin_system *any = copper(world, 1, 1, 1);
     const oracle_subject subject = oracle_subject_of(any);
     hop window;
     OK(hop_make(&window, &subject, WINDOW, &error));
-    rates(&window);
-    if (basin_group_size(world) == 1) {
+    if (argc > 1 && !strcmp(argv[1], "rates")) rates(&window);
+    if (argc > 1) {
+        replicas(&window);
+    } else {
         one_bond();
         uniform_strain();
         unbiased_is_md();

@@ -2,7 +2,7 @@
 set encoding utf8
 set terminal svg size 720,480 font 'DejaVu Sans,13' background 'white'
 set datafile separator tab
-set datafile columnheaders
+set datafile columnheaders # of every block
 set border 3
 set tics nomirror out
 set key noautotitle Left reverse samplen 2

@@ -91,6 +91,7 @@ static void fit_level(const study *s, load_level *level) {
         s->run, r0,
         (basin_estimate){exp(level->log_prefactor), exp(level->log_prefactor - r), exp(level->log_prefactor + r)}, how,
         hot, level->points - 1, cold, chi2);
+    fprintf(case_table(s->run, "fig4b"), "stress\ttemperature\tboosted\trate\tlow\thigh\tfit\tpublished\n");
     FILE *table = case_table(s->run, "fig4b");
     for (int k = 0; k < level->points; k++) {
         const basin_estimate rate = nucleation_rate(s, &level->point[k]);
@@ -130,7 +131,6 @@ static void count_corners(const study *s) {
 basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
     arrhenius_settings a;
     BASIN_TRY(read_settings(s, &a, error));
-    if (!cost) fprintf(case_table(s->run, "fig4b"), "stress\ttemperature\tboosted\trate\tlow\thigh\tfit\tpublished\n");
     for (int k = 0; k < LEVELS; k++) {
         if (cost) {
             const double each =

@@ -174,6 +174,7 @@ static void report_band(const study *s, load_level *level, const char *id) {
     const json_t *profile = json_object_get(level->band, "profile");
     case_claim(s->run, id, exactly(level->barrier), "The climbing image of %zu, after %.0f force calls.",
                json_array_size(profile), number_at(level->band, "force_calls"));
+    fprintf(case_table(s->run, "fig5_bands"), "stress\tdistance\tenergy\tpublished\n");
     for (size_t k = 0; k < json_array_size(profile); k++)
         fprintf(case_table(s->run, "fig5_bands"), "%s\t%.4f\t%.5f\t%g\n", level->name,
                 number_in(json_array_get(profile, k), 0), number_in(json_array_get(profile, k), 1),
@@ -187,7 +188,6 @@ basin_status run_bands(study *s, double *cost, basin_error *error) {
     band_settings b = {.study = s};
     BASIN_TRY(case_section(s->run, "neb", keys, &b, error));
     if (!cost) {
-        fprintf(case_table(s->run, "fig5_bands"), "stress\tdistance\tenergy\tpublished\n");
         fprintf(case_details(s->run),
                 "\nThe bands, and the largest distortion of a boosted atom at each saddle:\n\n"
                 "| Load | Stress (GPa) | Barrier (eV) | ν (1/s) | Strain | Bond strain |\n|---|--:|--:|--:|--:|--:|\n");

@@ -27,6 +27,8 @@ static double log_error(const basin_hyper_summary *s) { return log(s->boost_high
  * Arrhenius fit decides that. `best` stays empty if none counts. */
 static basin_status sweep_temperatures(const pillar *p, const boost_settings *b, basin_hyper_options o,
                                        rate_point *best, basin_error *error) {
+    fprintf(case_table(p->study->run, "fig4a"),
+            "bias\ttemperature\tboost\tlow\thigh\twait_ps\tcounts\tpublished_highest\n");
     for (int k = 0; k < b->temperatures.count; k++) {
         rate_point point;
         char name[40];
@@ -99,7 +101,6 @@ static basin_status compare_biases(const pillar *p, const boost_settings *b, bas
     const study *s = p->study;
     basin_hyper_options o[2];
     rate_point best[2] = {{0}};
-    fprintf(case_table(s->run, "fig4a"), "bias\ttemperature\tboost\tlow\thigh\twait_ps\tcounts\tpublished_highest\n");
     for (int k = 0; k < 2; k++) {
         o[k] = dynamics_options(s, k ? "bond-sum" : "strain", b->calibrate_at[k], b->time);
         o[k].bias.q = b->level->q;

@@ -2,7 +2,7 @@ load 'style.gp'
 set xlabel 'Distance along the band (Å)'
 set ylabel 'Energy (eV)'
 set key outside right top
-set offsets 0, 0, graph 0.05, 0
+set yrange [-0.02:*]
 stats 'fig5_bands.tsv' using 'stress' name 'bands' nooutput
 array load[bands_blocks]
 do for [k = 1:bands_blocks] {

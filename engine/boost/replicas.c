@@ -32,7 +32,7 @@ static int first_of_team(const replica_set *r, int team) {
 
 /* One step of a batch of walkers; `due` gets who wants a check. */
 static basin_status advance(walker *walkers, int count, lane_state *lanes, bool *due, basin_error *error) {
-    running_sample *batch[MAX_WIDTH];
+    running_sample *batch[MAX_WIDTH] = {0};
     for (int k = 0; k < count; k++) batch[k] = &walkers[k].run;
     int culprit;
     BASIN_TRY(ensemble_step(batch, count, lanes, &culprit, error));
