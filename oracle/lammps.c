@@ -40,7 +40,7 @@ basin_status lammps_begin(lammps_job *job, basin_system *system, const char *suf
     fprintf(job->script,
             "units metal\natom_modify map array\nboundary %c %c %c\nread_data atoms.data\npair_style %s%s\npair_coeff "
             "* * table",
-            "mp"[periodic[0]], "mp"[periodic[1]], "mp"[periodic[2]], facts.style, suffix);
+            "fp"[periodic[0]], "fp"[periodic[1]], "fp"[periodic[2]], facts.style, suffix);
     for (int t = 0; t < basin_system_types(system) && strcmp(facts.style, "eam") != 0; t++) {
         const char *element = basin_system_element(system, t);
         if (strpbrk(element, "$\"'&#"))
@@ -48,6 +48,9 @@ basin_status lammps_begin(lammps_job *job, basin_system *system, const char *suf
         fprintf(job->script, " %s", element);
     }
     fprintf(job->script, "\n");
+    /* Its `hyper` refuses a box that follows the atoms, so open axes get room instead. */
+    for (int k = 0; k < 3; k++)
+        if (!periodic[k]) fprintf(job->script, "change_box all %c delta -10 10\n", 'x' + k);
     write_groups(job->script, system);
     return BASIN_OK;
 }
