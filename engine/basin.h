@@ -277,6 +277,8 @@ basin_status basin_system_set_potential(basin_system *system, basin_potential *p
                                         basin_precision precision, basin_error *error);
 basin_potential *basin_system_potential(const basin_system *system);
 basin_status basin_system_set_precision(basin_system *system, basin_precision precision, basin_error *error);
+/* Double if mixed was asked for but cannot follow the table. */
+basin_precision basin_system_precision(const basin_system *system);
 /* The kernels in use: avx512, avx2 or portable. NULL if BASIN_SIMD names some that cannot run here. */
 const char *basin_simd(void);
 

@@ -43,7 +43,9 @@ typedef struct {
 static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, const basin_site_energy *ours,
                                   oracle_result *result) {
     static const int their_order[6] = {0, 1, 2, 5, 4, 3};
-    const double force_scale = compare_vectors(s->f, s->f, s->n).scale, energy_scale = fabs(s->energy.energy);
+    double force_scale = 0;
+    for (size_t i = 0; i < 3 * s->n; i++) force_scale = fmax(force_scale, fabs(s->f[i / 3][i % 3]));
+    const double energy_scale = fabs(s->energy.energy);
     double total[7] = {0}, forces = 0, sites = 0, virial = 0;
     for (size_t i = 0; i < s->n; i++) {
         forces = fmax(forces, compare_vectors(&theirs[i].force, &s->f[i], 1).worst / force_scale);

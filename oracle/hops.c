@@ -117,6 +117,8 @@ static basin_status build_crystal(hop *h, const oracle_subject *subject, hop_pla
         plan->site[k] = 2 * a;
         plan->jump[k] = fcc ? (k < 2) * a / 2 : vacancy ? a / 2 : (k == 0) * a;
     }
+    /* A hop barely strains a neighbourhood of several shells. */
+    if (h->bias.cutoff == 0) h->bias.cutoff = 1.25 * plan->spacing;
     h->ways = !vacancy ? 4 : fcc ? 12 : 8;
     crystal.periodic[2] = vacancy;
     crystal.edit = shape_crystal;

@@ -131,7 +131,7 @@ void lammps_end(lammps_job *job) {
 static bool pt_slab(void *data, basin_atom *atom) {
     (void)data;
     const double x = atom->x[0] / PT_CONSTANT, y = atom->x[1] / PT_CONSTANT, z = atom->x[2] / PT_CONSTANT;
-    atom->marks = z < 1.8 ? BASIN_FIXED | BASIN_BOOSTED : BASIN_BOOSTED;
+    atom->marks = z < 1.8 ? BASIN_FIXED : 0;
     return z < 3.9 || (z < 4.1 && x > 3.4 && x < 3.6 && y > 3.4 && y < 3.6);
 }
 

@@ -71,10 +71,15 @@ static basin_status grade_shortfall(const shortfall *m, bool passed, const char 
 }
 
 basin_status check_mixed(const oracle_subject *subject, oracle_result *result, basin_error *error) {
-    basin_system *system;
+    basin_system *system = basin_system_copy(subject->system);
+    basin_status status = basin_system_set_precision(system, BASIN_MIXED, error);
+    const bool refused = basin_system_precision(system) != BASIN_MIXED;
+    basin_system_free(system);
+    if (status || refused)
+        return status ? status : conclude(result, ORACLE_SKIP, "the table has a jump, so it always runs in double");
     basin_energy energy;
     shortfall miss = {0};
-    basin_status status = warm_copy(subject, 0, &system, error);
+    status = warm_copy(subject, 0, &system, error);
     if (!status) status = basin_system_set_precision(system, BASIN_MIXED, error);
     if (!status) status = equip(subject, system, error);
     if (!status) status = basin_system_evaluate(system, &energy, error);

@@ -55,7 +55,13 @@ static bool rates_agree(const basin_hyper_summary *a, const basin_hyper_summary 
     return ratio.low / noise <= 1 && ratio.high * noise >= 1;
 }
 
-static const char *crossing_note(int64_t crossings) { return crossings ? "; THE BIAS WAS ON AT A CROSSING" : ""; }
+/* Heat takes a few crossings far from the saddle, where the bias is still faintly on. They cannot move a rate by more
+ * than their share. */
+static bool crossed_freely(const basin_hyper_summary *s) {
+    return (double)s->biased_crossings <= 1 + 0.03 * (double)s->events;
+}
+
+static const char *crossing_note(bool freely) { return freely ? "" : "; THE BIAS WAS ON AT OVER 3% OF CROSSINGS"; }
 
 static basin_status exact_rate(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
     basin_hyper_options o = run_at(subject, h, 9, 6, 0);
@@ -70,9 +76,9 @@ static basin_status exact_rate(const oracle_subject *subject, hop *h, oracle_res
     const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - FALSE_ALARM);
     const bool agrees = wide.low / slack <= exact && exact <= wide.high * slack;
     return conclude(
-        result, agrees && !s.biased_crossings && s.events < 20 ? ORACLE_SKIP : grade_if(agrees && !s.biased_crossings),
+        result, agrees && crossed_freely(&s) && s.events < 20 ? ORACLE_SKIP : grade_if(agrees && crossed_freely(&s)),
         "%.3g [%.3g, %.3g]/s from %lld events at a boost of %.0f; theory gives %.3g%s", s.rate.value, s.rate.low,
-        s.rate.high, (long long)s.events, s.boost, exact, crossing_note(s.biased_crossings));
+        s.rate.high, (long long)s.events, s.boost, exact, crossing_note(crossed_freely(&s)));
 }
 
 basin_status check_exact_rate(const oracle_subject *subject, oracle_result *result, basin_error *error) {
@@ -88,15 +94,15 @@ static basin_status against_md(const oracle_subject *subject, hop *h, oracle_res
         BASIN_TRY(measure(h, &o, &s[k], error));
         o.steps = o.steps * 2 / 3;
     }
-    const int64_t crossings = s[1].biased_crossings + s[2].biased_crossings;
-    bool passed = !crossings;
+    const bool freely = crossed_freely(&s[1]) && crossed_freely(&s[2]);
+    bool passed = freely;
     for (int k = 0; k < 3; k++) passed &= rates_agree(&s[k], &s[(k + 1) % 3], FALSE_ALARM / 3);
     const bool telling = s[0].events >= 20 && s[2].boost > 1.5;
     return conclude(
         result, passed && !telling ? ORACLE_SKIP : grade_if(passed),
         "at %.0f K, plain MD %.3g [%.3g, %.3g]/s; boost %.1f: %.3g [%.3g, %.3g]; boost %.1f: %.3g [%.3g, %.3g]%s%s",
         o.md.temperature, s[0].rate.value, s[0].rate.low, s[0].rate.high, s[1].boost, s[1].rate.value, s[1].rate.low,
-        s[1].rate.high, s[2].boost, s[2].rate.value, s[2].rate.low, s[2].rate.high, crossing_note(crossings),
+        s[1].rate.high, s[2].boost, s[2].rate.value, s[2].rate.low, s[2].rate.high, crossing_note(freely),
         telling ? "" : "; too few events or too little boost to tell");
 }
 

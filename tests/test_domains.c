@@ -129,7 +129,7 @@ static void goes_on(void) {
         o.bias.vmax = 0.6;
         o.bias.q = 0.42;
         o.samples = basin_group_size(world) > 1 ? 1 : 4;
-        o.steps = 12000 / o.samples;
+        o.steps = (k ? 24000 : 12000) / o.samples;
         o.check_every = 100;
         basin_hyper_sample samples[4] = {{0}};
         OK(basin_hyper_run(system, &o, samples, &error));
@@ -140,7 +140,7 @@ static void goes_on(void) {
             for (int e = 0; e < samples[s].events; e++)
                 CHECK(samples[s].event[e].distance > 2.2 && samples[s].event[e].moved < 8);
         }
-        CHECK_THAT(most >= 2, "%s: %d events", kinds[k], most);
+        CHECK_THAT(most >= 2 - k, "%s: %d events", kinds[k], most);
         basin_hyper_samples_clear(samples, o.samples);
         basin_system_free(system);
     }

@@ -103,7 +103,7 @@ static double lane_error(lane_state *lanes, basin_system **systems, int count) {
 
 /* Property: whatever happens to the samples, lanes give each its own forces. */
 static void lanes_keep_up(void) {
-    basin_system *start = copper(world, 4, 4, 4), *systems[MAX_WIDTH] = {0};
+    basin_system *start = copper(world, 4, 4, 8), *systems[MAX_WIDTH] = {0};
     OK(basin_system_set_precision(start, BASIN_MIXED, &error));
     OK(basin_system_set_periodic(start, (bool[]){false, true, true}, &error));
     const int count = lanes_width(start);
@@ -121,9 +121,9 @@ static void lanes_keep_up(void) {
         CHECK(lanes->listed);
     }
     /* Samples whose atoms have all changed places have no neighbours in common. */
-    basin_vec *x = basin_system_gather(start, BASIN_POSITIONS), mixed[256];
+    basin_vec *x = basin_system_gather(start, BASIN_POSITIONS), mixed[512];
     for (int s = 0; s < count; s++) {
-        for (int i = 0; i < 256; i++) memcpy(mixed[i], x[i * (1 + 2 * s * 7) % 256], sizeof *x);
+        for (int i = 0; i < 512; i++) memcpy(mixed[i], x[i * (1 + 2 * s * 7) % 512], sizeof *x);
         basin_system_deform(systems[s], basin_system_cell(start));
         basin_system_set(systems[s], BASIN_POSITIONS, mixed);
     }

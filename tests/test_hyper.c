@@ -234,14 +234,15 @@ static void evidence(const hop *h) {
     REFUSED(basin_hyper_run(h->system, &o, &(basin_hyper_sample){0}, &error), "needs a thermostat");
 }
 
-/* The least distortion on the dividing surface is the saddle's: 0.2 for a bond, and at most 1/√12 for the strain. */
+/* The least distortion on the dividing surface is the saddle's: 0.2 for a bond, and at most 1/√12 for the strain.
+ * The search starts under the one and past the other. */
 static void calibration(const hop *h) {
     for (int k = 0; k < 2; k++) {
         basin_hyper_options o = window_options(h, 14, 0);
         const double saddle = k ? 0.2 : 1 / sqrt(12);
         o.md.timestep = 0.002;
         o.bias.kind = kind_named(k ? "bond" : "strain");
-        OK(basin_calibrate_q(h->system, &o, &(basin_calibration){.start = 0.1}, NULL, &error));
+        OK(basin_calibrate_q(h->system, &o, &(basin_calibration){.start = (k ? 1.2 : 0.7) * saddle}, NULL, &error));
         CHECK_THAT(o.bias.q > 0.6 * saddle && o.bias.q < 1.03 * saddle, "q is %g for a saddle at %g", o.bias.q, saddle);
         o.md.timestep = 0.01;
         OK(basin_calibrate_vmax(h->system, &o, NULL, &error));

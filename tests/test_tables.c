@@ -7,7 +7,9 @@
 static void expect_pass(const oracle_subject *subject, const char *name, const char *path) {
     oracle_result result;
     OK(oracle_find(name)->run(subject, &result, &error));
-    const bool excused = result.grade == ORACLE_SKIP && !strcmp(name, "lanes");
+    /* Farkas's Nb–Al pair energy has a jump, so that alloy has no mixed precision. */
+    const bool excused =
+        result.grade == ORACLE_SKIP && (!strcmp(name, "lanes") || (!strcmp(name, "mixed") && strstr(path, "Farkas")));
     CHECK_THAT(result.grade == ORACLE_PASS || excused, "%s, %s, %s: %s", path, basin_simd(), name, result.detail);
 }
 

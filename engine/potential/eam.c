@@ -12,6 +12,11 @@ basin_potential *basin_system_potential(const basin_system *system) {
     return term ? term->model->potential : NULL;
 }
 
+basin_precision basin_system_precision(const basin_system *system) {
+    const eam_term *term = eam_of(system);
+    return term ? term->model->precision : BASIN_DOUBLE;
+}
+
 void eam_check_density(const basin_system *system, double densest) {
     basin_potential *p = basin_system_potential(system);
     if (p->warned_density || densest <= p->last_density) return;
