@@ -61,7 +61,7 @@ static basin_status two_ranks(const bench *b, const char *name, int cells, const
                                      "600",    "--samples",  samples,       "--steps", steps,
                                      "--json", "--quiet",    NULL};
     double best[2] = {0, 0};
-    for (int k = 0; k < 6 && !status; k++) {
+    for (int k = 0; k < 4 && !status; k++) {
         double speed = 0;
         status = run_basin(b, &job, 1 + k % 2, arguments, error);
         if (!status) status = lammps_numbers(&job, "screen", "\"atom_steps_per_second\":", true, &speed, 1, error);
