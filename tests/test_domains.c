@@ -125,7 +125,7 @@ static void goes_on(void) {
         OK(basin_system_set_precision(system, BASIN_MIXED, &error));
         basin_hyper_options o = basin_hyper_defaults();
         OK(basin_bias_find(kinds[k], &o.bias.kind, &error));
-        o.md = (basin_md_options){BASIN_LANGEVIN, 850, 0.006, 0.2, 1};
+        o.md = (basin_md_options){BASIN_LANGEVIN, k ? 1000 : 850, 0.006, 0.2, 1};
         o.bias.vmax = 0.6;
         o.bias.q = 0.42;
         o.samples = basin_group_size(world) > 1 ? 1 : 4;
