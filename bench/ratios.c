@@ -187,7 +187,8 @@ static basin_status strain_cost(const bench *b, basin_error *error) {
     const workload w = {"", CU, {12, 12, 12}, true, 100, 0.005, 16, BASIN_MIXED, {0, 0}};
     basin_system *system;
     basin_hyper_options o = basin_hyper_defaults();
-    o.md = (basin_md_options){BASIN_LANGEVIN, w.temperature, w.timestep, 1, 1};
+    o.md = (basin_md_options){
+        .thermostat = BASIN_LANGEVIN, .temperature = w.temperature, .timestep = w.timestep, .damping = 1, .seed = 1};
     o.samples = w.samples;
     o.steps = o.check_every = 600;
     o.equilibrate = 0;

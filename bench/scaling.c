@@ -17,7 +17,11 @@ static double peak_bytes(void) {
 /* Seconds an atom-step, over steps that follow as many to warm up. */
 static basin_status time_steps(basin_system *system, int64_t steps, double *each, basin_error *error) {
     basin_md *md;
-    BASIN_TRY(basin_md_create(system, &(basin_md_options){BASIN_NO_THERMOSTAT, 0, 0.002, 1, 1}, 0, &md, error));
+    BASIN_TRY(basin_md_create(
+        system,
+        &(basin_md_options){
+            .thermostat = BASIN_NO_THERMOSTAT, .temperature = 0, .timestep = 0.002, .damping = 1, .seed = 1},
+        0, &md, error));
     basin_md_draw_velocities(md, 1200);
     basin_status status = basin_md_run(md, steps, error);
     const double began = basin_seconds();

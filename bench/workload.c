@@ -42,8 +42,13 @@ basin_status workload_warm(const workload *w, basin_system *system, basin_error 
     relax.ftol = 0.01;
     BASIN_TRY(basin_relax(system, &relax, &relaxed, error));
     basin_md *md;
-    BASIN_TRY(basin_md_create(system, &(basin_md_options){BASIN_LANGEVIN, w->temperature, w->timestep, 0.1, 1}, 0, &md,
-                              error));
+    BASIN_TRY(basin_md_create(system,
+                              &(basin_md_options){.thermostat = BASIN_LANGEVIN,
+                                                  .temperature = w->temperature,
+                                                  .timestep = w->timestep,
+                                                  .damping = 0.1,
+                                                  .seed = 1},
+                              0, &md, error));
     basin_md_draw_velocities(md, 2 * w->temperature);
     const basin_status status = basin_md_run(md, 400, error);
     basin_md_free(md);

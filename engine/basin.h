@@ -138,7 +138,8 @@ typedef struct {
 
 double basin_cell_volume(const basin_cell *cell);
 
-enum { BASIN_FIXED = 1, BASIN_BOOSTED = 2, BASIN_USER_MARK = 256 };
+/* A shear holds the centre of mass of each grip to its schedule, and leaves it free to slide sideways. */
+enum { BASIN_FIXED = 1, BASIN_BOOSTED = 2, BASIN_LOWER_GRIP = 4, BASIN_UPPER_GRIP = 8, BASIN_USER_MARK = 256 };
 enum { BASIN_MAX_TYPES = 64 };
 
 typedef struct {
@@ -168,6 +169,8 @@ double basin_system_mass(const basin_system *system, int type);
 const basin_cell *basin_system_cell(const basin_system *system);
 /* Changes the edges of the cell and carries the atoms along. */
 void basin_system_deform(basin_system *system, const basin_cell *cell);
+/* The same by engineering strains. A shear such as yz moves atoms along its first axis, in proportion to its second. */
+void basin_system_strain(basin_system *system, const double strain[6]);
 /* Opens or closes axes. Atoms stay where they are in the cell. */
 basin_status basin_system_set_periodic(basin_system *system, const bool periodic[3], basin_error *error);
 /* The margin of the neighbour lists, in Å. It changes speed, not results. */
@@ -207,6 +210,8 @@ void basin_system_get(basin_system *system, basin_property property, void *slice
 void basin_system_set(basin_system *system, basin_property property, const void *slice);
 /* All slices joined, on every rank, for systems small enough. The caller frees it. */
 void *basin_system_gather(basin_system *system, basin_property property);
+/* The reverse: sets a property from an array that every rank holds whole. */
+void basin_system_scatter(basin_system *system, basin_property property, const void *all);
 
 /* ---- Terms: everything that adds energy and force ---- */
 
@@ -339,6 +344,32 @@ typedef struct {
 basin_crystal basin_crystal_defaults(void);
 basin_status basin_crystal_build(basin_group *group, const basin_crystal *crystal, basin_system **system,
                                  basin_error *error);
+/* Sets the lattice constant to the one free of stress. `energy`, unless NULL, gets the energy of an atom. */
+basin_status basin_crystal_fit(basin_potential *potential, basin_crystal *crystal, double *energy, basin_error *error);
+/* Elastic constants in GPa, in Voigt order, from central differences of the relaxed stress. */
+basin_status basin_system_stiffness(const basin_system *system, double stiffness[6][6], basin_error *error);
+
+typedef struct {
+    basin_crystal crystal;
+    basin_vec burgers; /* a lattice vector, in lattice constants along the cube axes */
+    int line, across;  /* the axis of the line, and the one along which the cut runs: the cores of a dipole are that way
+                          apart */
+    bool dipole;       /* in a periodic cell; otherwise one line, in a cell that is open around it */
+    bool placed;       /* `core` is given; otherwise one line is centred, and two are half a cell apart */
+    basin_vec core[2]; /* set to the nearest good sites: in bcc, a screw gets an easy core */
+} basin_dislocation;
+
+/* Displaces a crystal by the anisotropic elastic field, and tilts a dipole's cell so that no stress is left. The
+ * system has the potential in double precision, and is not yet relaxed. */
+basin_status basin_dislocation_build(basin_group *group, basin_potential *potential, basin_dislocation *dislocation,
+                                     basin_system **system, basin_error *error);
+/* The field of one line along z, with its cut along −x, at the point (x, y). */
+void basin_dislocation_field(const double stiffness[6][6], const basin_vec burgers, double x, double y, basin_vec u);
+/* Where a ½<111> screw in bcc, along the axis `line` and within 5 Å of `near`, crosses each of `count` even slices of
+ * the cell. It works on thermal configurations, and needs no reference. */
+basin_status basin_screw_core(basin_system *system, int line, double burgers, const basin_vec near, int count,
+                              basin_vec *core, basin_error *error);
+
 /* Adaptive common neighbour analysis, for the home slice. */
 basin_status basin_system_classify(basin_system *system, basin_structure *slice, basin_error *error);
 
@@ -356,6 +387,17 @@ bool basin_local_strain(int count, const basin_vec *reference, const basin_vec *
 
 void basin_random_normals(uint64_t seed, uint32_t stream, int64_t index, int64_t step, double normal[4]);
 double basin_random_uniform(uint64_t seed, uint32_t stream, int64_t index, int64_t step);
+
+/* ---- Estimates ---- */
+
+typedef struct {
+    double value, low, high; /* with a 95% interval */
+} basin_estimate;
+
+/* With Student's interval, which is unbounded for a single value. */
+basin_estimate basin_mean(const double *values, int count);
+/* Of two independent positive estimates, with their errors added in quadrature on a logarithmic scale. */
+basin_estimate basin_ratio(basin_estimate top, basin_estimate bottom);
 
 /* ---- Minimisers ---- */
 
@@ -425,11 +467,21 @@ basin_status basin_vineyard(basin_system *system, const basin_vec *minimum, cons
 
 typedef enum { BASIN_NO_THERMOSTAT, BASIN_LANGEVIN, BASIN_NOSE_HOOVER } basin_thermostat;
 
+/* Each component is held, strained, or under the barostat. */
+typedef struct {
+    double rate[6];   /* of engineering strain, 1/s */
+    bool barostat[6]; /* a Nosé–Hoover barostat holds this component at `stress` */
+    double stress[6];
+    double damping; /* the barostat's period; 0 is 1 ps */
+} basin_loading;
+
 typedef struct {
     basin_thermostat thermostat;
     double temperature, timestep;
     double damping; /* the thermostat's relaxation time */
     uint64_t seed;
+    bool no_chain; /* one Nosé–Hoover variable instead of three */
+    basin_loading loading;
 } basin_md_options;
 
 typedef struct basin_md basin_md;
@@ -437,8 +489,9 @@ typedef struct basin_md basin_md;
 typedef struct {
     int64_t step;
     double potential, kinetic, temperature;
-    double conserved; /* potential + kinetic + the Nosé–Hoover chain's energy */
+    double conserved; /* with the energy of thermostat and barostat, less the work of the stress that is held */
     double stress[6]; /* with the kinetic part */
+    double strain[6]; /* applied by the loading */
 } basin_thermo;
 
 basin_md_options basin_md_defaults(void);
@@ -450,8 +503,47 @@ void basin_md_free(basin_md *md);
 void basin_md_draw_velocities(basin_md *md, double temperature);
 basin_status basin_md_run(basin_md *md, int64_t steps, basin_error *error);
 basin_status basin_md_measure(basin_md *md, basin_thermo *thermo, basin_error *error);
+/* The same for free, if the last step summed the energy: with a barostat, or at a protocol's `measure_every`. */
+bool basin_md_latest(const basin_md *md, basin_thermo *thermo);
+int64_t basin_md_steps(const basin_md *md);
+/* Goes on with other options. */
+basin_status basin_md_change(basin_md *md, const basin_md_options *options, basin_error *error);
+/* Applies strains at once, and counts them with the loading's. Call it before a run, or in a protocol's `begin`. */
+void basin_md_prestrain(basin_md *md, const double strain[6]);
 /* A uniform drift of all atoms does not count. */
 double basin_system_temperature(const basin_system *system);
+
+/* A protocol runs your own logic on many samples, as many at a time as there are lanes, shared out between the teams.
+ * Your sample struct begins with this one. */
+typedef struct {
+    int index;
+    basin_system *system;
+    basin_md *md;
+    double progress; /* the sample ends when it reaches 1 */
+} basin_sample;
+
+typedef struct {
+    const char *task; /* for progress reports; may be NULL */
+    const basin_system *start;
+    basin_md_options md;
+    int samples;
+    bool no_lanes;
+    int64_t measure_every; /* steps between sums of energy and stress; 0 is never */
+    size_t sample_size;
+    void *data;
+    bool (*is_done)(void *data, int index); /* may be NULL */
+    /* May be NULL. Gives a sample its own options, and then its seed alone picks its random numbers. */
+    void (*configure)(void *data, int index, basin_md_options *md);
+    basin_status (*begin)(void *data, basin_sample *sample, basin_error *error);
+    basin_status (*stepped)(void *data, basin_sample *sample, basin_error *error);
+    basin_status (*end)(void *data, basin_sample *sample, basin_error *error);
+    void (*release)(basin_sample *sample); /* may be NULL */
+    double seconds;                        /* out: spent between `begin` and `end` */
+    int *team;                             /* out, if not NULL: who ran each sample that was not done */
+} basin_protocol;
+
+/* Every sample runs to its own end: dropping the slow ones would bias a rate. */
+basin_status basin_protocol_run(basin_protocol *protocol, basin_error *error);
 
 typedef struct {
     basin_md_options md;
@@ -594,10 +686,6 @@ basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options
                                   const basin_calibration *recipe, basin_error *error);
 
 typedef struct {
-    double value, low, high; /* with a 95% interval */
-} basin_estimate;
-
-typedef struct {
     int64_t events, biased_crossings;
     double time, hypertime, boost, effective, unbiased;
     double boost_low, boost_high; /* 95%, from the spread of the blocks */
@@ -615,6 +703,77 @@ basin_estimate basin_poisson_rate(int64_t events, double time, double confidence
 basin_estimate basin_rate_ratio(int64_t events1, double time1, int64_t events2, double time2, double confidence);
 /* The p-value of a Kolmogorov–Smirnov test against an exponential with fitted mean. */
 double basin_exponential_test(const double *waits, int count);
+
+/* ---- Strain reduction (Grabowski and Zotov, Comput. Mater. Sci. 200, 110804; docs/loading.md) ---- */
+
+/* One sample: strain until a boosted atom jumps, or up to a level, and wait for the jump there. */
+typedef struct {
+    basin_md_options md;     /* its loading strains one component */
+    double prestrain, level; /* magnitudes; an infinite level never holds */
+    double settle, limit;    /* ps before the ramp; the most ps to wait */
+    basin_bias_options bias; /* acts during the wait; none if `kind` is NULL */
+} basin_hold;
+
+typedef struct {
+    bool done;
+    bool early;                     /* it jumped before the wait began, and has no waiting time */
+    bool jumped;                    /* an atom passed the threshold */
+    bool confirmed;                 /* and, then or later, a quench ended in another minimum */
+    int crossings;                  /* of the threshold, confirmed or not */
+    double strain, stress, modulus; /* magnitudes at the first crossing; the ramp's slope */
+    double wait, hypertime;         /* to the first crossing, or to the limit */
+    double confirmed_wait, confirmed_hypertime;
+} basin_hold_sample;
+
+typedef struct {
+    double time;              /* since the ramp began; negative before */
+    double stress;            /* the latest magnitude */
+    double shift, distortion; /* the largest of a boosted atom; the bias's, or NaN */
+    int following;            /* the crossing whose outcome is being awaited, from 1; else 0 */
+    bool quenched;            /* the system is the quenched copy that confirmed a jump */
+} basin_hold_frame;
+
+typedef struct {
+    double distance; /* the threshold, Å */
+    double follow;   /* ps between a crossing and its quench */
+    bool no_lanes;
+    /* Each may be NULL, and is called on the team that runs the sample. Frames come every 40 fs or so. */
+    basin_status (*on_frame)(void *data, int sample, const basin_hold_frame *frame, basin_system *system,
+                             basin_error *error);
+    basin_status (*on_sample)(void *data, int sample, const basin_hold_sample *result, basin_error *error);
+    void *data;
+} basin_hold_options;
+
+basin_hold_options basin_hold_defaults(void);
+/* Fills those of `samples` that are not done, on every rank. `start` is relaxed, and at zero strain. */
+basin_status basin_hold_run(const basin_system *start, const basin_hold_options *options, const basin_hold *holds,
+                            basin_hold_sample *samples, int count, basin_error *error);
+
+typedef struct {
+    int waited, jumps, confirmed, early;
+    double stress;
+    /* Total time over jumps, so samples that reached the limit count. With no jump only `low` is finite. */
+    basin_estimate wait, hypertime, confirmed_hypertime;
+    basin_estimate boost;
+} basin_hold_summary;
+
+basin_hold_summary basin_hold_summarise(const basin_hold_sample *samples, int count);
+
+typedef struct {
+    const basin_hold_sample *samples;
+    int count;
+} basin_hold_set;
+
+/* ΔG = h0 (1 − (τ/τc)^m)^n, with 0 < m ≤ 1 ≤ n ≤ 2 (Eqs. 4 and 11). */
+typedef struct {
+    basin_estimate h0, m, n, critical_stress;
+    basin_estimate volume; /* −dΔG/dτ at the stress asked for, Å³ */
+    double attempt_time;   /* the spread of the critical time, ps */
+} basin_kocks;
+
+/* From a ramp and three or more levels, with intervals from resampling them all. */
+basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
+                             double stress, basin_kocks *fit, basin_error *error);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

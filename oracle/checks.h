@@ -43,8 +43,6 @@ basin_status with_specimen(const oracle_subject *subject, oracle_result *result,
 /* The name of a term that does not claim `trait`, or NULL. */
 const char *term_lacking(const basin_system *system, unsigned trait);
 
-/* Sets all positions from an array that every rank holds. */
-void place_all(basin_system *system, const basin_vec *x);
 /* The same atoms and potential on another group. Atom order[k], if given, gets the id k + 1. */
 basin_status rebuild(basin_system *system, basin_group *group, const int64_t *order, basin_system **copy,
                      basin_error *error);

@@ -29,7 +29,7 @@ static basin_status evaluate_at(probe *p, double step, basin_error *error) {
             for (int b = 0; b < 3; b++)
                 cell.edge[edge][b] += step * p->cell.edge[edge][a] * p->strain[component[a][b]] / (a == b ? 1 : 2);
     basin_system_deform(s->system, &p->cell);
-    place_all(s->system, s->x);
+    basin_system_scatter(s->system, BASIN_POSITIONS, s->x);
     basin_system_deform(s->system, &cell);
     return specimen_evaluate(s, NULL, error);
 }

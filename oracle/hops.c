@@ -147,7 +147,7 @@ static basin_status find_saddle(hop *h, const hop_plan *plan, basin_error *error
     h->barrier = band.barrier;
     free(band.path);
     basin_system_free(frames[1]);
-    place_all(h->system, h->minimum);
+    basin_system_scatter(h->system, BASIN_POSITIONS, h->minimum);
     return status;
 }
 

@@ -10,7 +10,8 @@ static basin_status energy_error(const oracle_subject *subject, double timestep,
                                  basin_error *error) {
     specimen s;
     basin_md *md = NULL;
-    const basin_md_options options = {BASIN_NO_THERMOSTAT, 0, timestep, 1, subject->seed};
+    const basin_md_options options = {
+        .thermostat = BASIN_NO_THERMOSTAT, .temperature = 0, .timestep = timestep, .damping = 1, .seed = subject->seed};
     basin_thermo first = {0}, now = {0};
     basin_status status = specimen_make(&s, subject, error);
     if (!status) status = basin_md_create(s.system, &options, 0, &md, error);
@@ -43,7 +44,8 @@ basin_status check_conservation(const oracle_subject *subject, oracle_result *re
 
 basin_status check_drift(const oracle_subject *subject, oracle_result *result, basin_error *error) {
     enum { POINTS = 200 };
-    const basin_md_options options = {BASIN_NO_THERMOSTAT, 0, 0.002, 1, subject->seed};
+    const basin_md_options options = {
+        .thermostat = BASIN_NO_THERMOSTAT, .temperature = 0, .timestep = 0.002, .damping = 1, .seed = subject->seed};
     const int64_t stride = (int64_t)ceil(250 * subject->effort);
     double time[POINTS], energy[POINTS];
     basin_system *system;
@@ -74,7 +76,8 @@ basin_status check_drift(const oracle_subject *subject, oracle_result *result, b
  * measured in batches, each scaled so that theory gives 1. */
 static basin_status kinetic_moments(const oracle_subject *subject, basin_system *system, basin_thermostat thermostat,
                                     average moment[3], basin_error *error) {
-    const basin_md_options options = {thermostat, 300, 0.002, 0.05, subject->seed};
+    const basin_md_options options = {
+        .thermostat = thermostat, .temperature = 300, .timestep = 0.002, .damping = 0.05, .seed = subject->seed};
     const double freedom = 3 * (double)basin_system_size(system) - 3;
     const int readings = (int)ceil(300 * subject->effort);
     basin_md *md;

@@ -3,12 +3,6 @@
 
 #define SHAKE 0.04 /* Å along each axis: well inside any bias's threshold */
 
-void place_all(basin_system *system, const basin_vec *x) {
-    int64_t first;
-    basin_system_home(system, &first);
-    basin_system_set(system, BASIN_POSITIONS, x + first);
-}
-
 basin_status specimen_adopt(specimen *s, const oracle_subject *subject, basin_system *system, const int64_t *order,
                             basin_error *error) {
     *s = (specimen){.system = system, .n = (size_t)basin_system_size(system)};
@@ -40,7 +34,7 @@ basin_status specimen_make(specimen *s, const oracle_subject *subject, basin_err
 }
 
 basin_status specimen_evaluate(specimen *s, const basin_vec *x, basin_error *error) {
-    if (x) place_all(s->system, x);
+    if (x) basin_system_scatter(s->system, BASIN_POSITIONS, x);
     BASIN_TRY(basin_system_evaluate(s->system, &s->energy, error));
     free(s->f);
     s->f = basin_system_gather(s->system, BASIN_FORCES);

@@ -67,7 +67,10 @@ static basin_system *drifted(basin_group *group, basin_thermostat thermostat, co
     OK(basin_bias_find(kind, &bias.kind, &error));
     OK(basin_bias_attach(system, &bias, NULL, &error));
     basin_md *md;
-    OK(basin_md_create(system, &(basin_md_options){thermostat, 200, 0.004, 1, 9}, 3, &md, &error));
+    OK(basin_md_create(
+        system,
+        &(basin_md_options){.thermostat = thermostat, .temperature = 200, .timestep = 0.004, .damping = 1, .seed = 9},
+        3, &md, &error));
     basin_md_draw_velocities(md, 300);
     const basin_atoms atoms = basin_system_atoms(system);
     for (int i = 0; i < 3 * atoms.owned; i++) atoms.v[i / 3][i % 3] += 15 - 10 * (i % 3);
@@ -125,7 +128,8 @@ static void goes_on(void) {
         OK(basin_system_set_precision(system, BASIN_MIXED, &error));
         basin_hyper_options o = basin_hyper_defaults();
         OK(basin_bias_find(kinds[k], &o.bias.kind, &error));
-        o.md = (basin_md_options){BASIN_LANGEVIN, k ? 1000 : 850, 0.006, 0.2, 1};
+        o.md = (basin_md_options){
+            .thermostat = BASIN_LANGEVIN, .temperature = k ? 1000 : 850, .timestep = 0.006, .damping = 0.2, .seed = 1};
         o.bias.vmax = 0.6;
         o.bias.q = 0.42;
         o.samples = basin_group_size(world) > 1 ? 1 : 4;

@@ -6,7 +6,11 @@
 
 static basin_md *integrator(basin_system *system, basin_thermostat thermostat, double temperature, double timestep) {
     basin_md *md;
-    OK(basin_md_create(system, &(basin_md_options){thermostat, temperature, timestep, 0.1, 4}, 0, &md, &error));
+    OK(basin_md_create(
+        system,
+        &(basin_md_options){
+            .thermostat = thermostat, .temperature = temperature, .timestep = timestep, .damping = 0.1, .seed = 4},
+        0, &md, &error));
     basin_md_draw_velocities(md, temperature);
     return md;
 }

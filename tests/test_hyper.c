@@ -71,7 +71,11 @@ static void unbiased_is_md(void) {
         basin_system *start = copper(world, 4, 4, 4), *ends[2][8];
         OK(basin_system_set_precision(start, BASIN_MIXED, &error));
         basin_ensemble_options md = {
-            {BASIN_LANGEVIN, 900, 0.004, 1, 5}, count, 200, .observe = keep_md, .data = ends[0]};
+            {.thermostat = BASIN_LANGEVIN, .temperature = 900, .timestep = 0.004, .damping = 1, .seed = 5},
+            count,
+            200,
+            .observe = keep_md,
+            .data = ends[0]};
         basin_md_sample plain[8];
         OK(basin_md_ensemble(start, &md, plain, NULL, &error));
         basin_hyper_options hyper = basin_hyper_defaults();
@@ -113,7 +117,8 @@ static void rigid_motion_is_no_event(void) {
         if (open == 3) remove_atoms(system, "not sphere(5.4225,3.615,3.615,4.1)");
         basin_hyper_options options = basin_hyper_defaults();
         basin_system *last;
-        options.md = (basin_md_options){BASIN_LANGEVIN, 30, 0.01, 20, 1};
+        options.md = (basin_md_options){
+            .thermostat = BASIN_LANGEVIN, .temperature = 30, .timestep = 0.01, .damping = 20, .seed = 1};
         options.steps = 20000;
         options.on_sample = keep_hyper;
         options.data = &last;
@@ -126,7 +131,11 @@ static void rigid_motion_is_no_event(void) {
 
 static basin_hyper_options window_options(const hop *h, double depth, double vmax_in_kt) {
     basin_hyper_options o = basin_hyper_defaults();
-    o.md = (basin_md_options){BASIN_LANGEVIN, h->barrier / depth / BASIN_KB, 0.01, 0.05, 2};
+    o.md = (basin_md_options){.thermostat = BASIN_LANGEVIN,
+                              .temperature = h->barrier / depth / BASIN_KB,
+                              .timestep = 0.01,
+                              .damping = 0.05,
+                              .seed = 2};
     o.bias = (basin_bias_options){kind_named("strain"), vmax_in_kt * h->barrier / depth, 0.22, 0};
     o.check_every = 100;
     o.equilibrate = 50;
@@ -201,7 +210,8 @@ static void learning(void) {
     }
     basin_system_set(dimer, BASIN_POSITIONS, (basin_vec[]){{0}, {r0}});
     basin_hyper_options o = basin_hyper_defaults();
-    o.md = (basin_md_options){BASIN_LANGEVIN, kt / BASIN_KB, 0.002, 0.03, 1};
+    o.md = (basin_md_options){
+        .thermostat = BASIN_LANGEVIN, .temperature = kt / BASIN_KB, .timestep = 0.002, .damping = 0.03, .seed = 1};
     o.bias = (basin_bias_options){kind_named("self-learning"), 5, q, 0};
     o.steps = 1000000;
     o.on_sample = read_strength;

@@ -48,6 +48,27 @@ basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_f
  * raising that adds to what is saved. The seed is the stage's. */
 basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
                         const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error);
+
+/* Samples of any kind, each saved as it ends. Add them all, run those that have no result, and then share. */
+typedef struct {
+    case_run *run;
+    json_t *items;
+    double last_saved;
+} case_batch;
+
+case_batch case_batch_open(case_run *run);
+/* Adds `count` samples with the same inputs. Raising the count later adds to what is saved. */
+basin_status case_batch_add(case_batch *batch, const char *name, json_t *inputs, int count, basin_error *error);
+int case_batch_size(const case_batch *batch);
+uint64_t case_batch_seed(const case_batch *batch, int index);
+/* NULL until the sample is done. */
+json_t *case_batch_result(const case_batch *batch, int index);
+/* Called by the team that ran the sample. Takes over `result`. */
+basin_status case_batch_keep(case_batch *batch, int index, const basin_group *team, json_t *result, basin_error *error);
+/* Gives every rank every result. */
+void case_batch_share(case_batch *batch);
+
+json_t *md_inputs(const basin_md_options *options);
 /* The options that decide what a hyperdynamics run gives. */
 json_t *hyper_inputs(const basin_hyper_options *options);
 static inline double number_at(const json_t *object, const char *key) {
@@ -60,6 +81,12 @@ static inline void set_number(json_t *object, const char *key, double value) {
     json_object_set_new(object, key, json_real(value));
 }
 
+static inline json_t *number_list(const double *values, int count) {
+    json_t *list = json_array();
+    for (int k = 0; k < count; k++) json_array_append_new(list, json_real(isfinite(values[k]) ? values[k] : 0));
+    return list;
+}
+
 /* ---- Claims ---- */
 
 /* NaN if the paper gives no number. For drawing beside ours, never for computing. */
@@ -70,6 +97,12 @@ void case_claim(case_run *run, const char *id, basin_estimate estimate, const ch
 /* `why` gives the reason and the cost. */
 void case_not_run(case_run *run, const char *id, const char *why);
 static inline basin_estimate exactly(double value) { return (basin_estimate){value, value, value}; }
+
+static inline basin_estimate scaled(basin_estimate e, double factor) {
+    return (basin_estimate){e.value * factor, e.low * factor, e.high * factor};
+}
+/* "value [low, high]", or the bound alone. The last few results stay valid. */
+const char *in_words(case_run *run, basin_estimate estimate);
 
 /* ---- Figures ---- */
 

@@ -46,16 +46,25 @@ static basin_status draw(const case_run *run, const char *name, char file_name[2
     return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));
 }
 
-void format_estimate(const claim *c, char text[100]) {
-    const basin_estimate e = c->ours;
-    if (!c->measured)
+static void write_estimate(basin_estimate e, char text[100]) {
+    if (isnan(e.low) || isnan(e.high))
         snprintf(text, 100, "–");
+    else if (isnan(e.value) && isinf(e.high))
+        snprintf(text, 100, "over %.3g", e.low);
     else if (isnan(e.value))
         snprintf(text, 100, "%.3g to %.3g", e.low, e.high);
     else if (e.low == e.high)
         snprintf(text, 100, "%.4g", e.value);
     else
         snprintf(text, 100, "%.3g [%.3g, %.3g]", e.value, e.low, e.high);
+}
+
+void format_estimate(const claim *c, char text[100]) { write_estimate(c->measured ? c->ours : exactly(NAN), text); }
+
+const char *in_words(case_run *run, basin_estimate estimate) {
+    char *text = run->words[run->words_used++ % 16];
+    write_estimate(estimate, text);
+    return text;
 }
 
 /* Keeps text from the case's files from being read as Markdown or HTML. */

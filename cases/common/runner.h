@@ -61,7 +61,8 @@ struct case_run {
     json_t *known, *figures;
     draft tables[MOST_DRAFTS], details;
     int table_count;
-    char commit[64];
+    char commit[64], words[16][100];
+    unsigned words_used;
     json_t *commits; /* its keys: those that made the stages */
     double seconds;  /* of all stages, saved ones included */
 };

@@ -15,6 +15,17 @@ static const char *state_path(const case_run *run, const char *name, char path[B
     return path;
 }
 
+/* Parses one rank's JSON on every rank, and frees it. NULL if that rank has none. */
+static json_t *share_text(const case_run *run, char *text, int root) {
+    size_t size = text ? strlen(text) + 1 : 0;
+    basin_group_broadcast(run->request.world, &size, sizeof size, root);
+    if (!text) text = basin_allocate(size, 1);
+    basin_group_broadcast(run->request.world, text, size, root);
+    json_t *parsed = size ? json_loads(text, 0, NULL) : NULL;
+    free(text);
+    return parsed;
+}
+
 /* The saved file if it has these inputs. One that is damaged is as good as absent, but one from a newer basin is not
  * ours to replace. */
 static basin_status load(case_run *run, const char *name, const json_t *inputs, json_t **saved, basin_error *error) {
@@ -29,12 +40,7 @@ static basin_status load(case_run *run, const char *name, const json_t *inputs, 
             text = json_dumps(file, JSON_COMPACT | JSON_REAL_PRECISION(17));
         json_decref(file);
     }
-    size_t size = text ? strlen(text) + 1 : 0;
-    basin_group_broadcast(run->request.world, &size, sizeof size, 0);
-    if (!text) text = basin_allocate(size, 1);
-    basin_group_broadcast(run->request.world, text, size, 0);
-    json_t *file = size ? json_loads(text, 0, NULL) : NULL;
-    free(text);
+    json_t *file = share_text(run, text, 0);
     json_array_append_new(run->kept, file);
     *saved = json_object_get(file, "result");
     json_object_set_new(run->commits, json_string_value(json_object_get(file, "commit")), json_true());
@@ -68,6 +74,79 @@ basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_f
     if (status) return basin_fail(error, status, "%s: %s", name, error->message);
     if (is_writer(run)) status = save(run, name, inputs, *result, seconds, error);
     return basin_group_agree(run->request.world, status, error);
+}
+
+case_batch case_batch_open(case_run *run) {
+    const case_batch batch = {run, json_array(), basin_seconds()};
+    json_array_append_new(run->kept, batch.items);
+    return batch;
+}
+
+basin_status case_batch_add(case_batch *batch, const char *name, json_t *inputs, int count, basin_error *error) {
+    inputs = complete_inputs(batch->run, inputs);
+    int found = 0;
+    for (int k = 0; k < count; k++) {
+        char own[200];
+        json_t *saved;
+        snprintf(own, sizeof own, "%s.%d", name, k + 1);
+        BASIN_TRY(load(batch->run, own, inputs, &saved, error));
+        json_array_append_new(batch->items,
+                              json_pack("{s:s, s:O, s:O*}", "name", own, "inputs", inputs, "result", saved));
+        found += saved != NULL;
+    }
+    case_say(batch->run, found ? "%s (%d of %d samples saved)" : "%s", name, found, count);
+    return BASIN_OK;
+}
+
+static json_t *item_field(const case_batch *batch, int index, const char *key) {
+    return json_object_get(json_array_get(batch->items, (size_t)index), key);
+}
+
+int case_batch_size(const case_batch *batch) { return (int)json_array_size(batch->items); }
+json_t *case_batch_result(const case_batch *batch, int index) { return item_field(batch, index, "result"); }
+
+uint64_t case_batch_seed(const case_batch *batch, int index) {
+    return case_seed(batch->run, json_string_value(item_field(batch, index, "name")));
+}
+
+basin_status case_batch_keep(case_batch *batch, int index, const basin_group *team, json_t *result,
+                             basin_error *error) {
+    json_t *item = json_array_get(batch->items, (size_t)index);
+    const double now = basin_seconds(), share = (now - batch->last_saved) / basin_group_teams(team);
+    batch->last_saved = now;
+    if (basin_group_rank(team)) {
+        json_decref(result);
+        return BASIN_OK;
+    }
+    json_object_set_new(item, "fresh", json_pack("[o, f]", result, share));
+    return save(batch->run, json_string_value(json_object_get(item, "name")), json_object_get(item, "inputs"), result,
+                share, error);
+}
+
+void case_batch_share(case_batch *batch) {
+    const basin_group *world = batch->run->request.world;
+    size_t k;
+    json_t *item;
+    json_array_foreach(batch->items, k, item) {
+        const json_t *own = json_object_get(item, "fresh");
+        double owner = own ? basin_group_rank(world) : -1;
+        basin_group_max(world, &owner, 1);
+        if (owner < 0) continue;
+        json_t *fresh =
+            share_text(batch->run, own ? json_dumps(own, JSON_COMPACT | JSON_REAL_PRECISION(17)) : NULL, (int)owner);
+        json_object_set(item, "result", json_array_get(fresh, 0));
+        batch->run->seconds += number_in(fresh, 1);
+        json_object_del(item, "fresh");
+        json_decref(fresh);
+    }
+}
+
+json_t *md_inputs(const basin_md_options *o) {
+    const basin_loading *l = &o->loading;
+    json_t *held = json_array();
+    for (int k = 0; k < 6; k++) json_array_append_new(held, l->barostat[k] ? json_real(l->stress[k]) : json_null());
+    return json_pack("[i, f, f, f, b, o, o, f]", (int)o->thermostat, o->temperature, o->timestep, o->damping,
+                     o->no_chain, number_list(l->rate, 6), held, l->damping);
 }
 
 json_t *hyper_inputs(const basin_hyper_options *o) {

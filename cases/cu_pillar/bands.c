@@ -33,7 +33,7 @@ static void seed_loop(const pillar *p, double radius, basin_system *system) {
                             exp(-(fabs(height) - a / sqrt(12)) / (radius / 2));
         for (int k = 0; k < 3; k++) x[i][k] += copysign(slip / 2, height) * burgers[k];
     }
-    place_atoms(system, x);
+    basin_system_scatter(system, BASIN_POSITIONS, x);
     free(x);
 }
 

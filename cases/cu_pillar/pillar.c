@@ -65,12 +65,6 @@ basin_status level_at(study *s, double stress, load_level **level, basin_error *
     return basin_fail(error, BASIN_BAD_INPUT, "case.ini: %g is not one of the stresses in [pillar]", stress);
 }
 
-void place_atoms(basin_system *system, const basin_vec *x) {
-    int64_t first;
-    basin_system_home(system, &first);
-    basin_system_set(system, BASIN_POSITIONS, x + first);
-}
-
 double cost_of(const study *s, double length, double time) {
     return 4 * (double)(s->width * s->width * s->dynamics.samples) * length * (1.1 * time + s->dynamics.settle) /
            s->dynamics.timestep;

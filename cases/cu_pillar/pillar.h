@@ -63,8 +63,6 @@ void pillar_compress(pillar *p, double strain);
 double pillar_stress(const pillar *p, const basin_energy *energy);
 json_t *pillar_inputs(const study *s, int64_t length, double strain);
 basin_status level_at(study *s, double stress, load_level **level, basin_error *error);
-/* Sets all positions from an array that every rank holds. */
-void place_atoms(basin_system *system, const basin_vec *x);
 
 /* sampling.c */
 basin_hyper_options dynamics_options(const study *s, const char *bias, double temperature, double time);

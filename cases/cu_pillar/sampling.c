@@ -14,7 +14,11 @@ basin_hyper_options dynamics_options(const study *s, const char *bias, double te
     basin_error unused;
     basin_bias_find(bias, &o.bias.kind, &unused);
     if (!o.bias.kind->per_bond) o.bias.cutoff = d->cutoff;
-    o.md = (basin_md_options){BASIN_LANGEVIN, temperature, d->timestep, d->damping, 0};
+    o.md = (basin_md_options){.thermostat = BASIN_LANGEVIN,
+                              .temperature = temperature,
+                              .timestep = d->timestep,
+                              .damping = d->damping,
+                              .seed = 0};
     o.samples = (int)d->samples;
     o.steps = llround(time / d->timestep);
     o.equilibrate = llround(d->settle / d->timestep);

@@ -3,6 +3,7 @@
 
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
 /* GSL's exact quantiles stop converging for large counts, where Wilson and Hilferty's form is good to 1e-7. */
@@ -64,4 +65,23 @@ double basin_exponential_test(const double *waits, int count) {
     }
     free(sorted);
     return as_far / (TRIALS + 1.0);
+}
+
+basin_estimate basin_mean(const double *values, int count) {
+    if (count < 1) return (basin_estimate){NAN, NAN, NAN};
+    const double mean = gsl_stats_mean(values, 1, (size_t)count);
+    const double half =
+        count > 1 ? gsl_cdf_tdist_Pinv(0.975, count - 1) * gsl_stats_sd(values, 1, (size_t)count) / sqrt(count)
+                  : INFINITY;
+    return (basin_estimate){mean, mean - half, mean + half};
+}
+
+/* The method of variance estimates recovery (Zou and Donner, Stat. Med. 27, 1693). */
+basin_estimate basin_ratio(basin_estimate top, basin_estimate bottom) {
+    const double ratio = top.value / bottom.value;
+    top.low = fmax(top.low, 0);
+    bottom.low = fmax(bottom.low, 0);
+    if (!(ratio > 0 && isfinite(ratio))) return (basin_estimate){NAN, top.low / bottom.high, top.high / bottom.low};
+    return (basin_estimate){ratio, ratio / exp(hypot(log(top.value / top.low), log(bottom.high / bottom.value))),
+                            ratio * exp(hypot(log(top.high / top.value), log(bottom.value / bottom.low)))};
 }

@@ -30,11 +30,11 @@ void basin_hyper_samples_clear(basin_hyper_sample *samples, int count) {
 
 static bool is_done(void *data, int index) { return ((const hyper_job *)data)->samples[index].done; }
 
-static basin_status begin(void *data, running_sample *run, basin_error *error) {
+static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     return walker_begin((walker *)run, &((hyper_job *)data)->setting, error);
 }
 
-static basin_status stepped(void *data, running_sample *run, basin_error *error) {
+static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     hyper_setting *setting = &((hyper_job *)data)->setting;
     const basin_hyper_options *o = &setting->options;
     walker *w = (walker *)run;
@@ -53,7 +53,7 @@ static basin_status stepped(void *data, running_sample *run, basin_error *error)
     return run->progress < 1 ? walker_restart(w, error) : BASIN_OK;
 }
 
-static basin_status end(void *data, running_sample *run, basin_error *error) {
+static basin_status end(void *data, basin_sample *run, basin_error *error) {
     hyper_job *job = data;
     const basin_hyper_options *o = &job->setting.options;
     walker *w = (walker *)run;
@@ -66,7 +66,7 @@ static basin_status end(void *data, running_sample *run, basin_error *error) {
     return basin_group_agree(run->system->group, o->on_sample(o->data, run->index, result, run->system, error), error);
 }
 
-static void release(running_sample *run) { walker_release((walker *)run); }
+static void release(basin_sample *run) { walker_release((walker *)run); }
 
 static void share_sample(const basin_group *team, int owner, basin_hyper_sample *sample) {
     basin_group_broadcast(group_across(team), sample, sizeof *sample, owner);
@@ -76,21 +76,21 @@ static void share_sample(const basin_group *team, int owner, basin_hyper_sample 
 
 static basin_status run_independent(const basin_system *start, hyper_job *job, basin_error *error) {
     const basin_hyper_options *o = &job->setting.options;
-    ensemble e = {.task = "hyper",
-                  .start = start,
-                  .md = o->md,
-                  .samples = o->samples,
-                  .no_lanes = o->no_lanes,
-                  .sample_size = sizeof(walker),
-                  .data = job,
-                  .is_done = is_done,
-                  .begin = begin,
-                  .stepped = stepped,
-                  .end = end,
-                  .release = release};
+    basin_protocol e = {.task = "hyper",
+                        .start = start,
+                        .md = o->md,
+                        .samples = o->samples,
+                        .no_lanes = o->no_lanes,
+                        .sample_size = sizeof(walker),
+                        .data = job,
+                        .is_done = is_done,
+                        .begin = begin,
+                        .stepped = stepped,
+                        .end = end,
+                        .release = release};
     NEW(e.team, o->samples);
     for (int k = 0; k < o->samples; k++) e.team[k] = -1;
-    const basin_status status = ensemble_run(&e, error);
+    const basin_status status = basin_protocol_run(&e, error);
     for (int k = 0; !status && k < o->samples; k++)
         if (e.team[k] >= 0) share_sample(start->group, e.team[k], &job->samples[k]);
     free(e.team);

@@ -32,10 +32,10 @@ static int first_of_team(const replica_set *r, int team) {
 
 /* One step of a batch of walkers; `due` gets who wants a check. */
 static basin_status advance(walker *walkers, int count, lane_state *lanes, bool *due, basin_error *error) {
-    running_sample *batch[MAX_WIDTH] = {0};
+    basin_sample *batch[MAX_WIDTH] = {0};
     for (int k = 0; k < count; k++) batch[k] = &walkers[k].run;
     int culprit;
-    BASIN_TRY(ensemble_step(batch, count, lanes, &culprit, error));
+    BASIN_TRY(ensemble_step(batch, count, lanes, false, &culprit, error));
     for (int k = 0; k < count; k++) due[k] = walker_tick(&walkers[k]);
     return BASIN_OK;
 }
@@ -140,7 +140,7 @@ static basin_status run_round(replica_set *r, int64_t steps, bool *escaped, basi
 static basin_status begin_replicas(replica_set *r, const basin_system *start, basin_error *error) {
     const basin_hyper_options *o = &r->setting->options;
     for (int k = 0; k < r->count; k++) {
-        running_sample *run = &r->walkers[k].run;
+        basin_sample *run = &r->walkers[k].run;
         run->index = r->sample * o->replicas + r->first + k;
         run->system = basin_system_copy(start);
         if (k % r->width == 0) r->lanes[k / r->width] = lanes_create();

@@ -14,6 +14,10 @@ static basin_status check_options(const basin_hyper_options *o, basin_error *err
     if (o->md.thermostat == BASIN_NO_THERMOSTAT && o->bias.vmax > 0)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "a bias needs a thermostat: hypertime assumes the canonical ensemble");
+    for (int k = 0; k < 6; k++)
+        if (o->md.loading.barostat[k] || o->md.loading.rate[k] != 0)
+            return basin_fail(error, BASIN_BAD_INPUT,
+                              "a rate is measured in a fixed cell, with no barostat or strain rate");
     if (o->samples < 1 || o->steps < 1 || o->check_every < 1 || !(o->event_distance > 0 && o->md.timestep > 0))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "samples, steps, time step, check interval and event distance must be positive");

@@ -29,7 +29,7 @@ typedef struct {
 enum { SNAPSHOTS = 20 };
 
 typedef struct {
-    running_sample run;
+    basin_sample run;
     hyper_setting *setting;
     basin_bias *bias;
     minimum home;

@@ -1,5 +1,7 @@
 #include "core/cell.h"
 
+#include "core/memory.h"
+
 double basin_cell_volume(const basin_cell *cell) { return fabs(determinant(cell->edge)); }
 
 double cell_height(const basin_cell *cell, int axis) {
@@ -36,4 +38,21 @@ void cell_upright(const basin_cell *cell, basin_vec turn[3]) {
     cross(axis[2], axis[0], axis[1]);
     for (int i = 0; i < 3; i++)
         for (int j = 0; j < 3; j++) turn[i][j] = axis[j][i];
+}
+
+VECTORISED void map_points(basin_vec *restrict x, int count, const basin_vec *restrict map,
+                           const double *restrict shift) {
+    for (int i = 0; i < count; i++) {
+        const double a = x[i][0], b = x[i][1], c = x[i][2];
+        for (int k = 0; k < 3; k++) x[i][k] = a * map[0][k] + b * map[1][k] + c * map[2][k] + shift[k];
+    }
+}
+
+void cell_carry(const basin_cell *from, const basin_cell *to, basin_vec *x, int count) {
+    basin_vec map[3], shift;
+    invert(from->edge, map);
+    multiply(map, to->edge, map);
+    transform(from->origin, map, shift);
+    subtract(to->origin, shift, shift);
+    map_points(x, count, map, shift);
 }

@@ -21,4 +21,10 @@ basin_status cell_check(const basin_cell *cell, basin_error *error);
 /* The map (row vector × turn) into LAMMPS's frame, where a is along x and b in the xy plane. */
 void cell_upright(const basin_cell *cell, basin_vec turn[3]);
 
+/* x = x × map + shift */
+void map_points(basin_vec *restrict x, int count, const basin_vec *restrict map, const double *restrict shift);
+
+/* Moves points with a cell as it changes. */
+void cell_carry(const basin_cell *from, const basin_cell *to, basin_vec *x, int count);
+
 #endif

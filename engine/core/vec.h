@@ -9,6 +9,8 @@
 /* The two axes of each stress component. */
 static const int voigt[6][2] = {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2}, {0, 1}};
 
+static const char voigt_name[6][3] = {"xx", "yy", "zz", "yz", "xz", "xy"};
+
 static inline double larger(double a, double b) { return a > b ? a : b; }
 static inline double smaller(double a, double b) { return a < b ? a : b; }
 static inline double dot(const double *a, const double *b) { return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]; }
@@ -56,6 +58,12 @@ static inline void invert(const basin_vec *m, basin_vec *out) {
         cross(m[(j + 1) % 3], m[(j + 2) % 3], normal);
         for (int i = 0; i < 3; i++) out[i][j] = normal[i] * scale;
     }
+}
+
+/* 1 + strain as a lower triangular map, so that a cell in LAMMPS's frame stays in it. */
+static inline void strain_to_map(const double strain[6], basin_vec map[3]) {
+    map[0][1] = map[0][2] = map[1][2] = 0;
+    for (int k = 0; k < 6; k++) map[voigt[k][1]][voigt[k][0]] = (k < 3) + strain[k];
 }
 
 #endif

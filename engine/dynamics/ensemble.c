@@ -5,38 +5,40 @@
 #include "potential/lanes.h"
 
 typedef struct {
-    ensemble *e;
+    basin_protocol *e;
     int *queue, queued, next, finished;
-    running_sample *active[MAX_WIDTH];
+    basin_sample *active[MAX_WIDTH];
     int count, width;
     lane_state *lanes;
 } schedule;
 
-static void release(const ensemble *e, running_sample *sample) {
+static void release(const basin_protocol *e, basin_sample *sample) {
     if (e->release) e->release(sample);
     basin_md_free(sample->md);
     basin_system_free(sample->system);
     free(sample);
 }
 
-static basin_status blame(const ensemble *e, const running_sample *sample, basin_error *error) {
+static basin_status blame(const basin_protocol *e, const basin_sample *sample, basin_error *error) {
     if (e->samples > 1) basin_fail(error, error->status, "sample %d: %s", sample->index + 1, error->message);
     return error->status;
 }
 
 /* Ends the samples that are finished, and gives their lanes to waiting ones. */
 static basin_status turn_over(schedule *s, basin_error *error) {
-    ensemble *e = s->e;
+    basin_protocol *e = s->e;
     for (int k = 0; k < s->count || (s->count < s->width && s->next < s->queued);) {
         if (k == s->count) {
-            running_sample *fresh = s->active[s->count++] = basin_allocate(1, e->sample_size);
+            basin_sample *fresh = s->active[s->count++] = basin_allocate(1, e->sample_size);
             fresh->index = s->queue[s->next++];
             fresh->system = basin_system_copy(e->start);
-            if (basin_md_create(fresh->system, &e->md, fresh->index, &fresh->md, error)) return error->status;
+            basin_md_options md = e->md;
+            if (e->configure) e->configure(e->data, fresh->index, &md);
+            BASIN_TRY(basin_md_create(fresh->system, &md, e->configure ? 0 : fresh->index, &fresh->md, error));
             if (e->begin(e->data, fresh, error) || md_prime(fresh->md, error)) return blame(e, fresh, error);
             lanes_forget(s->lanes);
         }
-        running_sample *sample = s->active[k];
+        basin_sample *sample = s->active[k];
         if (sample->progress < 1) {
             k++;
             continue;
@@ -50,21 +52,25 @@ static basin_status turn_over(schedule *s, basin_error *error) {
     return BASIN_OK;
 }
 
-basin_status ensemble_step(running_sample *const batch[], int count, lane_state *lanes, int *culprit,
+basin_status ensemble_step(basin_sample *const batch[], int count, lane_state *lanes, bool measure, int *culprit,
                            basin_error *error) {
     basin_system *systems[MAX_WIDTH] = {0};
     for (*culprit = 0; *culprit < count; ++*culprit) {
         BASIN_TRY(md_before_forces(batch[*culprit]->md, error));
         systems[*culprit] = batch[*culprit]->system;
+        measure |= batch[*culprit]->md->with_barostat;
     }
-    if (lanes_evaluate(lanes, systems, count, NULL, culprit, error)) return md_blame(batch[*culprit]->md, error);
-    for (int k = 0; k < count; k++) md_after_forces(batch[k]->md);
+    basin_energy energies[MAX_WIDTH];
+    if (lanes_evaluate(lanes, systems, count, measure ? energies : NULL, culprit, error))
+        return md_blame(batch[*culprit]->md, error);
+    for (int k = 0; k < count; k++) md_after_forces(batch[k]->md, measure ? &energies[k] : NULL);
     return BASIN_OK;
 }
 
-static basin_status step(schedule *s, basin_error *error) {
+static basin_status step(schedule *s, bool measure, basin_error *error) {
     int culprit = 0;
-    if (ensemble_step(s->active, s->count, s->lanes, &culprit, error)) return blame(s->e, s->active[culprit], error);
+    if (ensemble_step(s->active, s->count, s->lanes, measure, &culprit, error))
+        return blame(s->e, s->active[culprit], error);
     for (int k = 0; k < s->count; k++)
         if (s->e->stepped(s->e->data, s->active[k], error)) return blame(s->e, s->active[k], error);
     return BASIN_OK;
@@ -74,7 +80,7 @@ static basin_status run_queue(schedule *s, basin_error *error) {
     BASIN_TRY(turn_over(s, error));
     for (int64_t steps = 0; s->count; steps++) {
         const double began = basin_seconds();
-        BASIN_TRY(step(s, error));
+        BASIN_TRY(step(s, s->e->measure_every > 0 && steps % s->e->measure_every == 0, error));
         s->e->seconds += basin_seconds() - began;
         BASIN_TRY(turn_over(s, error));
         if (steps % 16 && s->count) continue;
@@ -85,7 +91,7 @@ static basin_status run_queue(schedule *s, basin_error *error) {
     return BASIN_OK;
 }
 
-basin_status ensemble_run(ensemble *e, basin_error *error) {
+basin_status basin_protocol_run(basin_protocol *e, basin_error *error) {
     const basin_group *group = e->start->group;
     if (e->start->terms != 1 || !eam_of(e->start))
         return basin_fail(error, BASIN_BAD_INPUT, "samples start from a system whose only term is its potential");

@@ -1,4 +1,5 @@
-#include "core/vec.h"
+#include "core/cell.h"
+#include "core/memory.h"
 #include "dynamics/md.h"
 #include "parallel/system.h"
 
@@ -28,4 +29,54 @@ kinetic_state kinetic_measure(const basin_system *system) {
 double basin_system_temperature(const basin_system *system) {
     const kinetic_state state = kinetic_measure(system);
     return state.freedom > 0 ? 2 * state.thermal / (state.freedom * BASIN_KB) : 0;
+}
+
+VECTORISED static void sum_motion(int count, const double *restrict mass, const basin_vec *restrict v, double sum[4]) {
+    enum { RUN = 8 }; /* separate sums in a fixed order, which vectorise and are the same on every processor */
+    double momentum[RUN][3] = {{0}}, squares[RUN][3] = {{0}};
+    int i = 0;
+    for (; i + RUN <= count; i += RUN) {
+        double p[RUN][3];
+        for (int n = 0; n < RUN; n++)
+            for (int k = 0; k < 3; k++) p[n][k] = mass[i + n];
+        for (int k = 0; k < 3 * RUN; k++) {
+            const double speed = ((const double *)(v + i))[k], part = ((double *)p)[k] * speed;
+            ((double *)momentum)[k] += part;
+            ((double *)squares)[k] += part * speed;
+        }
+    }
+    for (; i < count; i++) {
+        add_scaled(sum, mass[i], v[i]);
+        sum[3] += mass[i] * dot(v[i], v[i]);
+    }
+    for (int n = 0; n < RUN; n++) {
+        add_scaled(sum, 1, momentum[n]);
+        sum[3] += squares[n][0] + squares[n][1] + squares[n][2];
+    }
+}
+
+double kinetic_thermal(const basin_md *md, double *drift) {
+    double sum[4] = {0};
+    sum_motion(md->system->atoms.owned, md->mass, md->system->atoms.v, sum);
+    basin_group_sum(md->system->group, sum, 4);
+    for (int k = 0; k < 3; k++) drift[k] = md->floating ? sum[k] / md->total_mass : 0;
+    return BASIN_MVV / 2 * larger(sum[3] - md->total_mass * dot(drift, drift), 0);
+}
+
+void kinetic_transform(basin_md *md, const double *drift, const basin_vec *map) {
+    basin_vec shift;
+    transform(drift, map, shift);
+    subtract(drift, shift, shift);
+    map_points(md->system->atoms.v, md->system->atoms.owned, map, shift);
+}
+
+VECTORISED static void scale_and_shift(basin_vec *restrict v, int count, double scale, const double *restrict shift) {
+    for (int i = 0; i < count; i++)
+        for (int k = 0; k < 3; k++) v[i][k] = scale * v[i][k] + shift[k];
+}
+
+void kinetic_scale(basin_md *md, const double *drift, double scale) {
+    basin_vec shift = {0};
+    add_scaled(shift, 1 - scale, drift);
+    scale_and_shift(md->system->atoms.v, md->system->atoms.owned, scale, shift);
 }

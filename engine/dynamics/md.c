@@ -14,26 +14,36 @@ basin_md_options basin_md_defaults(void) {
         .thermostat = BASIN_LANGEVIN, .temperature = 300, .timestep = 0.002, .damping = 1, .seed = 1};
 }
 
-basin_status basin_md_create(basin_system *system, const basin_md_options *options, int sample, basin_md **md,
-                             basin_error *error) {
-    *md = NULL;
+basin_status basin_md_change(basin_md *md, const basin_md_options *options, basin_error *error) {
     if (!(options->timestep > 0 && options->damping > 0 && options->temperature >= 0))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "the time step and damping must be positive, and the temperature too");
     if (options->thermostat == BASIN_NOSE_HOOVER && options->temperature == 0)
         return basin_fail(error, BASIN_BAD_INPUT, "the Nosé–Hoover thermostat needs a temperature above zero");
+    BASIN_TRY(loading_configure(md, options, error));
+    md->options = *options;
+    return md->with_barostat && md->step && !md->measured ? md_prime(md, error) : BASIN_OK;
+}
+
+basin_status basin_md_create(basin_system *system, const basin_md_options *options, int sample, basin_md **md,
+                             basin_error *error) {
+    *md = NULL;
     for (int t = 0; t < system->types; t++)
         if (!(system->mass[t] > 0)) return basin_fail(error, BASIN_BAD_INPUT, "type %d has no mass", t + 1);
     if (kinetic_measure(system).freedom < 1) return basin_fail(error, BASIN_BAD_INPUT, "no atom is free to vibrate");
-    NEW(*md, 1);
-    **md = (basin_md){.system = system, .options = *options, .sample = (uint32_t)sample};
+    basin_md fresh = {.system = system, .sample = (uint32_t)sample, .pace = 1};
+    BASIN_TRY(basin_md_change(&fresh, options, error));
+    *md = duplicate(&fresh, 1, sizeof fresh);
     return BASIN_OK;
 }
+
+int64_t basin_md_steps(const basin_md *md) { return md->step; }
 
 void basin_md_free(basin_md *md) {
     if (!md) return;
     free(md->mobility);
     free(md->root_mobility);
+    free(md->mass);
     free(md);
 }
 
@@ -43,6 +53,8 @@ static void update_mobility(basin_md *md) {
     const atom_table *atoms = &system->atoms;
     RESIZE(md->mobility, atoms->owned);
     RESIZE(md->root_mobility, atoms->owned);
+    RESIZE(md->mass, atoms->owned);
+    double sum[2] = {0, 0};
     double mobility[BASIN_MAX_TYPES], root[BASIN_MAX_TYPES];
     for (int t = 0; t < system->types; t++) {
         mobility[t] = 1 / (system->mass[t] * BASIN_MVV);
@@ -52,8 +64,15 @@ static void update_mobility(basin_md *md) {
         const bool fixed = atoms->marks[i] & BASIN_FIXED;
         md->mobility[i] = fixed ? 0 : mobility[atoms->type[i]];
         md->root_mobility[i] = fixed ? 0 : root[atoms->type[i]];
+        md->mass[i] = fixed ? 0 : system->mass[atoms->type[i]];
+        sum[0] += md->mass[i];
+        sum[1] += !fixed;
         if (fixed) memset(atoms->v[i], 0, sizeof *atoms->v);
     }
+    basin_group_sum(system->group, sum, 2);
+    md->total_mass = sum[0];
+    md->floating = sum[1] == (double)system->total;
+    md->freedom = 3 * (sum[1] - md->floating);
     md->ordering = system->ordering;
 }
 
@@ -63,7 +82,11 @@ basin_status md_blame(const basin_md *md, basin_error *error) {
 
 basin_status md_prime(basin_md *md, basin_error *error) {
     md->ordering = 0;
-    return basin_system_evaluate(md->system, NULL, error) ? md_blame(md, error) : BASIN_OK;
+    md->measured = md->with_barostat;
+    if (basin_system_evaluate(md->system, md->measured ? &md->energy : NULL, error)) return md_blame(md, error);
+    update_mobility(md);
+    grips_balance(md);
+    return BASIN_OK;
 }
 
 void basin_md_draw_velocities(basin_md *md, double temperature) {
@@ -132,7 +155,10 @@ basin_status md_before_forces(basin_md *md, basin_error *error) {
     atom_table *atoms = &md->system->atoms;
     update_mobility(md);
     md->step++;
-    if (o->thermostat == BASIN_NOSE_HOOVER) chain_half_step(md);
+    if (o->thermostat == BASIN_NOSE_HOOVER) thermostat_half_step(md);
+    if (md->with_barostat) barostat_open(md);
+    const companion *extra = &md->system->companion;
+    if (extra->data) extra->drift(extra->data, md);
     const double dt = o->timestep, limit = LONGEST_MOVE / dt, kept = exp(-dt / o->damping);
     const double agitation = sqrt((1 - kept * kept) * BASIN_KB * o->temperature);
     const random_key key = {o->seed, md->sample, FOR_LANGEVIN, md->step};
@@ -149,24 +175,58 @@ basin_status md_before_forces(basin_md *md, basin_error *error) {
             fast += drift(3 * (size_t)count, dt, limit, (const double *)(atoms->v + i), (double *)(atoms->x + i));
         }
     }
+    grips_stop(md, o->thermostat == BASIN_LANGEVIN ? dt / 2 : dt);
+    if (md->with_barostat) barostat_move_cell(md, dt / 2);
+    if (md->with_loading) loading_step(md);
     return basin_group_agree(md->system->group, fast ? report_runaway(md, limit, error) : BASIN_OK, error);
 }
 
-void md_after_forces(basin_md *md) {
+void md_after_forces(basin_md *md, const basin_energy *energy) {
     atom_table *atoms = &md->system->atoms;
+    md->measured = energy != NULL;
+    if (energy) md->energy = *energy;
     update_mobility(md);
+    grips_balance(md);
     kick(atoms->owned, md->options.timestep / 2, md->mobility, atoms->f, atoms->v);
-    if (md->options.thermostat == BASIN_NOSE_HOOVER) chain_half_step(md);
+    const companion *extra = &md->system->companion;
+    if (extra->data) extra->kick(extra->data, md);
+    if (md->with_barostat) barostat_close(md);
+    if (md->options.thermostat == BASIN_NOSE_HOOVER) thermostat_half_step(md);
+}
+
+basin_status md_step(basin_md *md, basin_error *error) {
+    basin_energy energy, *wanted = md->with_barostat ? &energy : NULL;
+    BASIN_TRY(md_before_forces(md, error));
+    if (basin_system_evaluate(md->system, wanted, error)) return md_blame(md, error);
+    md_after_forces(md, wanted);
+    return BASIN_OK;
 }
 
 basin_status basin_md_run(basin_md *md, int64_t steps, basin_error *error) {
     BASIN_TRY(md_prime(md, error));
-    for (int64_t step = 0; step < steps; step++) {
-        BASIN_TRY(md_before_forces(md, error));
-        if (basin_system_evaluate(md->system, NULL, error)) return md_blame(md, error);
-        md_after_forces(md);
-    }
+    for (int64_t step = 0; step < steps; step++) BASIN_TRY(md_step(md, error));
     return BASIN_OK;
+}
+
+static basin_thermo describe(const basin_md *md, const basin_energy *energy) {
+    const kinetic_state k = kinetic_measure(md->system);
+    const companion *extra = &md->system->companion;
+    basin_thermo thermo = {.step = md->step,
+                           .potential = energy->energy,
+                           .kinetic = k.total,
+                           .temperature = 2 * k.thermal / (k.freedom * BASIN_KB),
+                           .conserved = energy->energy + k.total + thermostat_energy(md) + barostat_energy(md)};
+    if (extra->data) thermo.conserved += extra->kinetic(extra->data);
+    for (int c = 0; c < 6; c++) {
+        thermo.stress[c] = energy->stress[c] - k.flux[c] * BASIN_GPA / basin_cell_volume(&md->system->cell);
+        thermo.strain[c] = md->strain[c];
+    }
+    return thermo;
+}
+
+bool basin_md_latest(const basin_md *md, basin_thermo *thermo) {
+    if (md->measured) *thermo = describe(md, &md->energy);
+    return md->measured;
 }
 
 basin_status basin_md_measure(basin_md *md, basin_thermo *thermo, basin_error *error) {
@@ -179,13 +239,6 @@ basin_status basin_md_measure(basin_md *md, basin_thermo *thermo, basin_error *e
     if (ordering == system->ordering) memcpy(system->atoms.f, kept, (size_t)system->atoms.owned * sizeof *kept);
     free(kept);
     if (status) return md_blame(md, error);
-    const kinetic_state k = kinetic_measure(system);
-    *thermo = (basin_thermo){.step = md->step,
-                             .potential = energy.energy,
-                             .kinetic = k.total,
-                             .temperature = 2 * k.thermal / (k.freedom * BASIN_KB),
-                             .conserved = energy.energy + k.total + chain_energy(md, k.freedom)};
-    for (int c = 0; c < 6; c++)
-        thermo->stress[c] = energy.stress[c] - k.flux[c] * BASIN_GPA / basin_cell_volume(&system->cell);
+    *thermo = describe(md, &energy);
     return BASIN_OK;
 }

@@ -4,7 +4,7 @@
 #include "parallel/system.h"
 
 typedef struct {
-    running_sample run;
+    basin_sample run;
     double temperature_sum;
     int64_t readings;
 } md_sample;
@@ -18,7 +18,7 @@ basin_ensemble_options basin_ensemble_defaults(void) {
     return (basin_ensemble_options){.md = basin_md_defaults(), .samples = 1, .steps = 1000};
 }
 
-static basin_status observe(const md_job *job, running_sample *run, basin_error *error) {
+static basin_status observe(const md_job *job, basin_sample *run, basin_error *error) {
     basin_thermo *thermo = &job->results[run->index].last;
     BASIN_TRY(basin_md_measure(run->md, thermo, error));
     const basin_ensemble_options *o = job->options;
@@ -26,14 +26,14 @@ static basin_status observe(const md_job *job, running_sample *run, basin_error 
     return basin_group_agree(run->system->group, o->observe(o->data, run->index, run->system, thermo, error), error);
 }
 
-static basin_status begin(void *data, running_sample *run, basin_error *error) {
+static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     const md_job *job = data;
     if (!job->options->keep_velocities) basin_md_draw_velocities(run->md, job->options->md.temperature);
     run->progress = job->options->steps ? 0 : 1;
     return job->options->observe && job->options->steps ? observe(job, run, error) : BASIN_OK;
 }
 
-static basin_status stepped(void *data, running_sample *run, basin_error *error) {
+static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     const md_job *job = data;
     md_sample *sample = (md_sample *)run;
     const int64_t step = run->md->step, steps = job->options->steps, every = job->options->every;
@@ -45,7 +45,7 @@ static basin_status stepped(void *data, running_sample *run, basin_error *error)
     return every > 0 && step % every == 0 && step < steps ? observe(job, run, error) : BASIN_OK;
 }
 
-static basin_status end(void *data, running_sample *run, basin_error *error) {
+static basin_status end(void *data, basin_sample *run, basin_error *error) {
     const md_job *job = data;
     const md_sample *sample = (md_sample *)run;
     BASIN_TRY(observe(job, run, error));
@@ -58,18 +58,18 @@ static basin_status end(void *data, running_sample *run, basin_error *error) {
 basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_options *options,
                                basin_md_sample *samples, double *seconds, basin_error *error) {
     md_job job = {options, samples};
-    ensemble e = {.task = "md",
-                  .start = start,
-                  .md = options->md,
-                  .samples = options->samples,
-                  .no_lanes = options->no_lanes,
-                  .sample_size = sizeof(md_sample),
-                  .data = &job,
-                  .begin = begin,
-                  .stepped = stepped,
-                  .end = end};
+    basin_protocol e = {.task = "md",
+                        .start = start,
+                        .md = options->md,
+                        .samples = options->samples,
+                        .no_lanes = options->no_lanes,
+                        .sample_size = sizeof(md_sample),
+                        .data = &job,
+                        .begin = begin,
+                        .stepped = stepped,
+                        .end = end};
     NEW(e.team, options->samples);
-    const basin_status status = ensemble_run(&e, error);
+    const basin_status status = basin_protocol_run(&e, error);
     for (int k = 0; !status && k < options->samples; k++)
         basin_group_broadcast(group_across(start->group), &samples[k], sizeof *samples, e.team[k]);
     free(e.team);

@@ -18,13 +18,12 @@ basin_relax_options basin_relax_defaults(void) {
     return (basin_relax_options){.ftol = 1e-4, .max_steps = 10000, .max_move = 0.1, .stress_tol = 1e-4};
 }
 
-/* The map is lower triangular, so a cell in LAMMPS's frame stays in it. */
 static void strain_map(const problem *p, basin_vec map[3]) {
     double strain[6] = {0};
     if (p->vectors > p->atoms) memcpy(strain, p->x + p->atoms, sizeof strain);
     basin_group_broadcast(p->system->group, strain, sizeof strain, 0);
-    memset(map, 0, 3 * sizeof *map);
-    for (int k = 0; k < 6; k++) map[voigt[k][1]][voigt[k][0]] = (k < 3) + strain[k] / p->strain_scale;
+    for (int k = 0; k < 6; k++) strain[k] /= p->strain_scale;
+    strain_to_map(strain, map);
 }
 
 static void place_in_strained_cell(problem *p, const basin_vec map[3]) {
@@ -104,13 +103,12 @@ static basin_status descend(problem *p, optimiser *o, basin_relax_result *result
 
 basin_status basin_relax(basin_system *system, const basin_relax_options *options, basin_relax_result *result,
                          basin_error *error) {
-    static const char *const names[6] = {"xx", "yy", "zz", "yz", "xz", "xy"};
     *result = (basin_relax_result){0};
     problem p = {.system = system, .options = options, .start = system->cell};
     for (int k = 0; k < 6; k++) {
         if (options->cell[k] && !(p.start.periodic[voigt[k][0]] && p.start.periodic[voigt[k][1]]))
             return basin_fail(error, BASIN_BAD_INPUT, "cannot relax the cell's %s: an open axis has no strain",
-                              names[k]);
+                              voigt_name[k]);
         p.with_cell |= options->cell[k];
     }
     p.atoms = (size_t)basin_system_home(system, NULL);

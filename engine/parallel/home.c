@@ -169,3 +169,9 @@ void *basin_system_gather(basin_system *system, basin_property property) {
     free(slice);
     return all;
 }
+
+void basin_system_scatter(basin_system *system, basin_property property, const void *all) {
+    int64_t first;
+    basin_system_home(system, &first);
+    basin_system_set(system, property, (const char *)all + (size_t)first * column_of(&system->atoms, property).size);
+}

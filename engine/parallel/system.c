@@ -69,6 +69,7 @@ basin_system *basin_system_copy(const basin_system *system) {
     copy->shell = (halo){0};
     copy->home = (route){0};
     copy->home_slot = NULL;
+    copy->companion = (companion){0};
     copy->shell_listing = copy->home_ordering = 0;
     copy->terms = system->copy_potential ? 1 : 0;
     if (system->copy_potential) copy->term[0].data = system->copy_potential(system->term[0].data);
@@ -105,15 +106,10 @@ void basin_system_set_skin(basin_system *system, double skin) {
 }
 
 void basin_system_deform(basin_system *system, const basin_cell *cell) {
+    cell_carry(&system->cell, cell, system->atoms.x, system->atoms.owned);
+    cell_carry(&system->cell, cell, system->atoms.listed, system->atoms.owned);
     basin_vec map[3];
     multiply(system->inverse, cell->edge, map);
-    for (int i = 0; i < system->atoms.owned; i++)
-        for (int which = 0; which < 2; which++) {
-            double *x = which ? system->atoms.listed[i] : system->atoms.x[i];
-            subtract(x, system->cell.origin, x);
-            transform(x, map, x);
-            add_scaled(x, 1, cell->origin);
-        }
     double strain2 = 0;
     for (int k = 0; k < 3; k++) {
         map[k][k] -= 1;
@@ -123,6 +119,14 @@ void basin_system_deform(basin_system *system, const basin_cell *cell) {
     memmove(system->cell.edge, cell->edge, sizeof cell->edge);
     memmove(system->cell.origin, cell->origin, sizeof cell->origin);
     invert(system->cell.edge, system->inverse);
+}
+
+void basin_system_strain(basin_system *system, const double strain[6]) {
+    basin_vec map[3];
+    strain_to_map(strain, map);
+    basin_cell cell = system->cell;
+    multiply(cell.edge, map, cell.edge);
+    basin_system_deform(system, &cell);
 }
 
 basin_status basin_system_set_periodic(basin_system *system, const bool periodic[3], basin_error *error) {

@@ -18,6 +18,19 @@ static inline int domain_rank(const domain_grid *grid, const int slab[3]) {
 
 enum { MAX_TERMS = 8 };
 
+typedef struct lane_state lane_state;
+
+/* A term with variables of its own, which the integrator moves along with the atoms. `data` is NULL if there is none.
+ */
+typedef struct {
+    void *data;
+    void (*drift)(void *data, const basin_md *md); /* before forces */
+    void (*kick)(void *data, const basin_md *md);  /* after them */
+    double (*kinetic)(void *data);
+    /* Adds the term's forces to systems that share lanes, so that its `add` has only the tally left to do. */
+    void (*add_in_lanes)(lane_state *lanes, basin_system *const systems[]);
+} companion;
+
 struct basin_system {
     basin_group *group;
     basin_cell cell;
@@ -43,6 +56,7 @@ struct basin_system {
 
     int terms;
     basin_term term[MAX_TERMS];
+    companion companion;
     /* If term 0 is the potential: its cutoff, and how to give a copy of the system the same one. */
     double cutoff;
     void *(*copy_potential)(const void *data);

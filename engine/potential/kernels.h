@@ -2,6 +2,7 @@
 #ifndef BASIN_POTENTIAL_KERNELS_H
 #define BASIN_POTENTIAL_KERNELS_H
 
+#include "parallel/system.h"
 #include "potential/model.h"
 #include "potential/neighbours.h"
 
@@ -18,8 +19,6 @@ typedef struct {
 } eam_term;
 
 static inline int kernel_rows(const eam_model *model) { return model->potential->kind == ADP ? 5 : 2; }
-
-typedef struct lane_state lane_state;
 
 typedef int search_kernel(const neighbour_list *list, int place, float too_close, int32_t *found, bool *close);
 typedef void pair_kernel(eam_term *term, basin_system *system, basin_tally *tally);
