@@ -12,6 +12,8 @@ static const basin_parameter flags[] = {
     {"cases", BASIN_TEXT, FIELD(cases), NULL, 0, 0, "FOLDER", "read case.ini, claims and scripts from FOLDER/CASE"},
     {"fresh", BASIN_SWITCH, FIELD(fresh), NULL, 0, 0, NULL, "run saved stages again"},
     {"record", BASIN_SWITCH, FIELD(record), NULL, 0, 0, NULL, "make this run's verdicts the known ones"},
+    {"allow-missing", BASIN_SWITCH, FIELD(allow_missing), NULL, 0, 0, NULL,
+     "do not fail for claims whose potential cannot be had"},
     {0}};
 
 static void list_cases(void) {

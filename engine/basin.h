@@ -370,8 +370,38 @@ void basin_dislocation_field(const double stiffness[6][6], const basin_vec burge
 basin_status basin_screw_core(basin_system *system, int line, double burgers, const basin_vec near, int count,
                               basin_vec *core, basin_error *error);
 
+typedef struct {
+    basin_crystal lower; /* cells[2] counts the repeats of each grain; if z is periodic there are two boundaries */
+    int upper[3][3];     /* the directions of the upper grain */
+    double shift[2];     /* of the upper grain in the plane, Å */
+    double overlap;      /* two atoms nearer than this many neighbour distances become one */
+} basin_bicrystal;
+
+basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *bicrystal, basin_system **system,
+                                   basin_error *error);
+/* Relaxes a thin bicrystal at each of grid × grid shifts and a few overlaps, and sets the pair of lowest energy, which
+ * `energy` gets in J/m². The ranks share the trials. */
+basin_status basin_bicrystal_search(basin_group *group, basin_potential *potential, basin_bicrystal *bicrystal,
+                                    int grid, double *energy, basin_error *error);
+
+/* Of the commonest type: the mean distance to the nearest neighbour, and the first minimum of the radial distribution,
+ * smoothed so that the two close shells of bcc count as one. Either may be NULL. */
+basin_status basin_system_shell(basin_system *system, double *spacing, double *first_minimum, basin_error *error);
 /* Adaptive common neighbour analysis, for the home slice. */
 basin_status basin_system_classify(basin_system *system, basin_structure *slice, basin_error *error);
+
+typedef struct {
+    basin_vec x; /* inside the cell */
+    basin_structure structure;
+    int neighbours;        /* within the radius asked for */
+    double centrosymmetry; /* Å², over 12 neighbours, or 8 if the system is mostly bcc */
+    bool twin;             /* an hcp atom of a single layer in fcc, and not of a stacking fault */
+} basin_site;
+
+/* The same with more about each atom, for the home slice. `radius` is at most 5 Å. */
+basin_status basin_system_sites(basin_system *system, double radius, basin_site *slice, basin_error *error);
+/* All slices joined, on every rank. The caller frees them. */
+basin_status basin_system_survey(basin_system *system, double radius, basin_site **sites, basin_error *error);
 
 typedef struct {
     basin_vec gradient[3]; /* J, with current = reference J for row vectors */
@@ -382,6 +412,37 @@ typedef struct {
 
 /* The least-squares strain of an atom's neighbour vectors. False if the reference vectors lie in a plane. */
 bool basin_local_strain(int count, const basin_vec *reference, const basin_vec *current, basin_strain *strain);
+
+/* ---- Diffusion: displacements without drift, and jumps ----
+ * An atom has jumped once its position, averaged over 0.2 ps, has come to rest far from where it last rested: 0.7
+ * neighbour distances for the commonest type, whose jumps are those of vacancies and adatoms, and 0.4 for the others.
+ */
+
+#define BASIN_TRACKER_INTERVAL 0.025 /* ps between observations */
+
+typedef struct basin_tracker basin_tracker;
+
+typedef struct {
+    int64_t id;
+    int type;
+    basin_vec from, by; /* in the first cell, without drift */
+} basin_jump;
+
+typedef struct {
+    double atoms;
+    double squared;        /* the mean square displacement, Å² */
+    double settled;        /* the same between resting places, so that vibration adds nothing */
+    double jumps, flights; /* all jumps; those longer than two neighbour distances */
+} basin_motion;
+
+/* The tracker borrows the system. Changes of the cell do not count as motion. */
+basin_status basin_tracker_create(basin_system *system, basin_tracker **tracker, basin_error *error);
+/* Returns how many jumps have just ended. `jumps`, unless NULL, gets them on every rank, valid until the next call. */
+int basin_tracker_observe(basin_tracker *tracker, const basin_jump **jumps);
+basin_motion basin_tracker_read(basin_tracker *tracker, int type);
+/* Makes the present resting places the origin of `settled`. */
+void basin_tracker_rebase(basin_tracker *tracker);
+void basin_tracker_free(basin_tracker *tracker);
 
 /* ---- Random numbers: a function of (seed, stream, index, step) ---- */
 
@@ -513,6 +574,42 @@ void basin_md_prestrain(basin_md *md, const double strain[6]);
 /* A uniform drift of all atoms does not count. */
 double basin_system_temperature(const basin_system *system);
 
+/* Metropolis moves of the atoms of one type to random places in a periodic cell, for use between runs of MD. Each
+ * `round` has its own random numbers. */
+basin_status basin_monte_carlo(basin_system *system, int type, double temperature, int64_t attempts, uint64_t seed,
+                               int64_t round, int64_t *accepted, basin_error *error);
+
+/* ---- Shuffling accelerated MD (Wan and others; docs/samd.md) ---- */
+
+typedef struct {
+    double kappa;       /* eV/Å² */
+    double friction;    /* γ_s, 1/ps */
+    double temperature; /* T_s */
+    double radius;      /* r_D; 0 takes the first minimum of the radial distribution */
+} basin_samd_options;
+
+typedef struct basin_samd basin_samd;
+
+typedef struct {
+    double radius;
+    double coupling, temperature; /* ½κ Σ (s − d)², and the kinetic temperature of s */
+    int64_t changes;              /* of an atom's set of neighbours, so far */
+    int most_neighbours;
+} basin_samd_state;
+
+basin_samd_options basin_samd_defaults(void);
+/* The method's own dynamics for the atoms: one Nosé–Hoover variable with γ_x = 100/ps, and steps of 0.5 fs. */
+basin_md_options basin_samd_dynamics(double temperature);
+/* Adds the term "samd", which the system owns. Any integrator of the system then moves s as well. */
+basin_status basin_samd_attach(basin_system *system, const basin_samd_options *options, basin_samd **samd,
+                               basin_error *error);
+basin_samd_state basin_samd_read(const basin_samd *samd);
+/* Home slices of s, and of the force on it at the last evaluation, which may be NULL. */
+void basin_samd_get(basin_samd *samd, basin_vec *s, basin_vec *force);
+void basin_samd_set(basin_samd *samd, const basin_vec *s);
+
+/* ---- Many samples ---- */
+
 /* A protocol runs your own logic on many samples, as many at a time as there are lanes, shared out between the teams.
  * Your sample struct begins with this one. */
 typedef struct {
@@ -556,11 +653,16 @@ typedef struct {
                             basin_error *error);
     void *data;
     int64_t every;
+    const basin_samd_options *samd; /* NULL for plain MD */
+    bool track;                     /* follow displacements and jumps; always so under SAMD */
 } basin_ensemble_options;
 
 typedef struct {
     basin_thermo last;
     double mean_temperature; /* over the second half of the run */
+    basin_motion motion[BASIN_MAX_TYPES];
+    basin_samd_state samd;
+    bool melted, ballistic; /* under SAMD; each also gives a warning */
 } basin_md_sample;
 
 basin_ensemble_options basin_ensemble_defaults(void);

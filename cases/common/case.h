@@ -20,11 +20,18 @@ typedef struct {
 
 basin_group *case_world(const case_run *run);
 case_scale case_scale_of(const case_run *run);
+/* The potential of case.ini, or the last one that case_use_potential took. Stages count it among their inputs. */
 basin_potential *case_potential(const case_run *run);
+/* If the table cannot be had, tells the user how to supply it, marks the claims of `study` ("" for the case's own) as
+ * not run until they are measured, and returns false. */
+bool case_use_potential(case_run *run, const char *name, const char *study);
 /* A seed for one stage: the case's seed mixed with the stage's name. */
 uint64_t case_seed(const case_run *run, const char *stage);
 /* Whether the user asked for a study named in claims.tsv. */
 bool case_wants(const case_run *run, const char *study);
+/* A study that has been noted as run is worth running again from its saved stages, so that the report keeps it. */
+bool case_has_run(const case_run *run, const char *study);
+basin_status case_note_run(const case_run *run, const char *study, basin_error *error);
 void case_say(const case_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Tells the user what the run will cost. Call it before the work. */
 void case_estimate(const case_run *run, double atom_steps);

@@ -168,7 +168,8 @@ void claims_judge(case_run *run) {
         verdict known_verdict;
         basin_estimate known;
         if (!row || !claim_is_due(run, c) || !parse_known(row, &known_verdict, &known)) continue;
-        c->regression = regression_of(c, known_verdict, known);
+        if (!(c->lacks_table && c->verdict == NOT_RUN && run->request.allow_missing))
+            c->regression = regression_of(c, known_verdict, known);
         /* An investigation explains only the verdict that it was made for. */
         const size_t used = strlen(c->note);
         if (known_verdict == c->verdict && text_at(row, "note")[0])

@@ -127,10 +127,14 @@ static void write_provenance(FILE *out, const case_run *run) {
         put_text(out, commit);
         lead = ", ";
     }
-    fprintf(out, "\n- Potential: ");
-    put_text(out, run->about.potential);
-    fprintf(out, ", sha256 `%s`\n- Seed %lld, mixed with each stage's name\n",
-            basin_potential_describe(run->potential).sha256, (long long)run->about.seed);
+    const char *name;
+    json_t *sum;
+    json_object_foreach(run->potentials, name, sum) {
+        fprintf(out, "\n- Potential: ");
+        put_text(out, name);
+        fprintf(out, ", sha256 `%s`", json_string_value(sum));
+    }
+    fprintf(out, "\n- Seed %lld, mixed with each stage's name\n", (long long)run->about.seed);
     fprintf(out, "- %d ranks on %s, with %s kernels\n- Wall time: %.1f minutes, saved stages included\n", ranks,
             processor, basin_simd(), run->seconds / 60);
     fprintf(out, "- Command: `make reproduce CASE=%s SCALE=%s%s%s NP=%d`\n", run->name, scale_names[run->request.scale],

@@ -19,6 +19,22 @@ uint64_t case_seed(const case_run *run, const char *stage) {
     return hash >> 1;
 }
 
+bool case_has_run(const case_run *run, const char *study) {
+    char path[BASIN_PATH_MAX];
+    snprintf(path, sizeof path, "%s/state/%s.done", run->folder, study);
+    double found = is_writer(run) && !run->request.fresh && !access(path, F_OK);
+    basin_group_max(run->request.world, &found, 1);
+    return found > 0;
+}
+
+basin_status case_note_run(const case_run *run, const char *study, basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    basin_file file;
+    snprintf(path, sizeof path, "%s/state/%s.done", run->folder, study);
+    const bool failed = is_writer(run) && (basin_file_open(&file, path, error) || basin_file_commit(&file, error));
+    return basin_group_agree(run->request.world, failed ? error->status : BASIN_OK, error);
+}
+
 bool case_wants(const case_run *run, const char *study) {
     const char *asked = run->request.study;
     return asked && (!strcmp(asked, "all") || !strcmp(asked, study));
@@ -46,6 +62,27 @@ void case_estimate(const case_run *run, double atom_steps) {
              "Estimated cost: %.1e atom-steps, or %.2g core-hours: about %.0f %s on %d rank%s, less what is saved.",
              atom_steps, hours, ceil(here < 2 ? 60 * here : here), here < 2 ? "minutes" : "hours", ranks,
              ranks > 1 ? "s" : "");
+}
+
+static basin_status use_potential(case_run *run, const char *name, basin_error *error) {
+    basin_potential *potential;
+    BASIN_TRY(basin_potential_load(run->request.world, name, &potential, error));
+    basin_potential_free(run->potential);
+    run->potential = potential;
+    json_object_set_new(run->potentials, name, json_string(basin_potential_describe(potential).sha256));
+    return BASIN_OK;
+}
+
+bool case_use_potential(case_run *run, const char *name, const char *study) {
+    basin_error error;
+    if (!use_potential(run, name, &error)) return true;
+    if (is_writer(run)) basin_group_warn(run->request.world, "%s", error.message);
+    for (claim *c = run->claims; c < run->claims + run->claim_count; c++) {
+        if (strcmp(c->study, study) != 0 || c->measured) continue;
+        case_not_run(run, c->id, error.message);
+        c->lacks_table = true;
+    }
+    return false;
 }
 
 static FILE *open_draft(draft *d, const char *name) {
@@ -100,7 +137,7 @@ static basin_status read_case(case_run *run, basin_error *error) {
 #define FIELD(name) (offsetof(case_run, about.name))
     static const basin_parameter about[] = {{"title", BASIN_TEXT, FIELD(title), NULL, 0, 0, NULL, NULL},
                                             {"paper", BASIN_TEXT, FIELD(paper), NULL, 0, 0, NULL, NULL},
-                                            {"potential", BASIN_TEXT, FIELD(potential), NULL, 0, 0, NULL, NULL},
+                                            {"potential", BASIN_TEXT, FIELD(potential), "", 0, 0, NULL, NULL},
                                             {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9.2e18, NULL, NULL},
                                             {0}};
     BASIN_TRY(settings_read(run, error));
@@ -140,7 +177,8 @@ basin_status case_reproduce(const case_definition *definition, const case_reques
                       .settings = json_object(),
                       .kept = json_array(),
                       .figures = json_object(),
-                      .commits = json_object()};
+                      .commits = json_object(),
+                      .potentials = json_object()};
     in_folder(run->source, request->cases, run->name);
     snprintf(run->folder, sizeof run->folder, "%s/%s/%s", request->reports, run->name, scale_names[request->scale]);
     int lock = -1;
@@ -148,7 +186,7 @@ basin_status case_reproduce(const case_definition *definition, const case_reques
     if (!status && is_writer(run)) status = claim_folder(run, &lock, error);
     status = basin_group_agree(request->world, status, error);
     if (!status) find_commit(run);
-    if (!status) status = basin_potential_load(request->world, run->about.potential, &run->potential, error);
+    if (!status && run->about.potential[0]) status = use_potential(run, run->about.potential, error);
     if (!status) case_say(run, "%s at %s scale: %s", run->name, scale_names[request->scale], run->about.title);
     if (!status) status = definition->run(run, error);
     if (!status && is_writer(run)) status = conclude(run, summary, error);
@@ -161,6 +199,7 @@ basin_status case_reproduce(const case_definition *definition, const case_reques
     json_decref(run->kept);
     json_decref(run->figures);
     json_decref(run->commits);
+    json_decref(run->potentials);
     free(run->claims);
     free(run);
     return status;

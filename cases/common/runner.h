@@ -11,9 +11,10 @@ typedef struct {
     basin_group *world;
     const char *cases, *reports; /* the folders that hold one folder for each case */
     case_scale scale;
-    const char *study; /* NULL, a name, or "all" */
-    bool fresh;        /* ignore saved stages */
-    bool record;       /* make this run's verdicts the known ones */
+    const char *study;  /* NULL, a name, or "all" */
+    bool fresh;         /* ignore saved stages */
+    bool record;        /* make this run's verdicts the known ones */
+    bool allow_missing; /* a claim whose table cannot be had has not regressed */
     void (*say)(void *data, const char *line);
     void *data;
 } case_request;
@@ -30,7 +31,7 @@ typedef struct {
     double published, low, high;
     bool logarithmic, sampled;
     case_scale scale;
-    bool measured;
+    bool measured, lacks_table;
     basin_estimate ours;
     verdict verdict;
     char note[1500];
@@ -58,7 +59,7 @@ struct case_run {
     basin_potential *potential;
     claim *claims;
     int claim_count;
-    json_t *known, *figures;
+    json_t *known, *figures, *potentials; /* the last has each name's checksum */
     draft tables[MOST_DRAFTS], details;
     int table_count;
     char commit[64], words[16][100];

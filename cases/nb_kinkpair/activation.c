@@ -18,7 +18,7 @@ static void write_curves(study *s, const basin_kocks *fit) {
 
 /* Returns false, with the reason in `why`, if too few levels have a jump. */
 static bool fit_levels(study *s, bool boosted, double stress, basin_kocks *fit, basin_error *why) {
-    basin_hold_set levels[MOST_GROUPS];
+    basin_hold_set levels[MOST_GROUPS] = {{0}};
     const group *used[MOST_GROUPS];
     int count = 0;
     for (const group *g = s->groups; g < s->groups + s->group_count; g++) {
@@ -57,7 +57,8 @@ basin_status run_activation(study *s, basin_error *error) {
     for (int k = 0; k < 4; k++)
         case_claim(s->run, ids[k], values[k],
                    "Eq. 4 fitted to the hypertimes, within 0 < m <= 1 <= n <= 2, with a critical stress of %.3f GPa "
-                   "and a spread of the critical time of %.1f ps. The interval is from resampling.",
+                   "and a spread of the critical time of %.1f ps. The interval is from resampling, and for m and n "
+                   "also from the likelihood.",
                    fit.critical_stress.value, fit.attempt_time);
     if (fit_levels(s, false, stress, &plain, &why))
         fprintf(case_details(s->run),

@@ -3,8 +3,8 @@
 
 typedef struct {
     double approach, limit, deeper_limit, scan_level, printed_limit;
-    int64_t samples, deeper_samples, scan_samples, printed_samples;
-    basin_reals table, deeper, scan;
+    int64_t high_q_samples, deeper_samples, scan_samples, printed_samples;
+    basin_reals table, samples, deeper, scan;
     const basin_bias_kind *bond;
     const group *row[32][3], *scanned[32], *printed; /* a row is plain, boosted, and boosted with the high q */
 } hold_settings;
@@ -16,7 +16,8 @@ static const basin_parameter keys[] = {
     {"deeper_limit", BASIN_REAL, FIELD(deeper_limit), NULL, 0.1, 1e9, NULL, NULL},
     {"printed_limit", BASIN_REAL, FIELD(printed_limit), NULL, 0.1, 1e9, NULL, NULL},
     {"scan_level", BASIN_REAL, FIELD(scan_level), NULL, 0, 100, NULL, NULL},
-    {"samples", BASIN_INTEGER, FIELD(samples), NULL, 1, 1e5, NULL, NULL},
+    {"samples", BASIN_REALS, FIELD(samples), NULL, 1, 1e5, NULL, NULL},
+    {"high_q_samples", BASIN_INTEGER, FIELD(high_q_samples), NULL, 1, 1e5, NULL, NULL},
     {"deeper_samples", BASIN_INTEGER, FIELD(deeper_samples), NULL, 0, 1e5, NULL, NULL},
     {"scan_samples", BASIN_INTEGER, FIELD(scan_samples), NULL, 0, 1e5, NULL, NULL},
     {"printed_samples", BASIN_INTEGER, FIELD(printed_samples), NULL, 0, 1e5, NULL, NULL},
@@ -151,9 +152,11 @@ static void report_scan(study *s, const hold_settings *h, const group *const row
                 fprintf(table, "%g\t%g\t%g\t%g\t%g\t%g\t%g\t%g\n", vmax, m->wait.value, m->wait.low, m->wait.high,
                         m->hypertime.value, m->hypertime.low, m->hypertime.high, case_published(s->run, "vmax_limit"));
         }
-    case_claim(s->run, "vmax_limit", (basin_estimate){isinf(wrong) ? NAN : right, right, wrong},
-               "From the last Vmax at which hypertime is within its 95%% interval of the plain wait, to the first at "
-               "which it is not.");
+    case_claim(s->run, "vmax_limit", isinf(wrong) ? (basin_estimate){NAN, right, wrong} : exactly(right),
+               "The last Vmax of the scan at which hypertime over the plain wait has 1 in its 95%% interval. At %g eV "
+               "it has not. "
+               "More samples would detect a smaller error, and so lower this threshold.",
+               wrong);
     case_figure(s->run, "fig4",
                 "Fig. 4. Boosted time and hypertime to the first jump, against the height of the bias.");
 }
@@ -183,8 +186,9 @@ static void plan(study *s, hold_settings *h, const basin_bias_kind *printed) {
         h->scanned[k] = add_hold(s, h, h->bond, h->scan_level, h->scan.value[k], s->q, h->scan_samples, h->limit);
     for (int k = h->table.count - 1; k >= 0; k--)
         for (int column = 0; column < 3; column++)
-            h->row[k][column] = add_hold(s, h, h->bond, h->table.value[k], column ? s->vmax : 0,
-                                         column == 2 ? s->high_q : s->q, h->samples, h->limit);
+            h->row[k][column] =
+                add_hold(s, h, h->bond, h->table.value[k], column ? s->vmax : 0, column == 2 ? s->high_q : s->q,
+                         column == 2 ? h->high_q_samples : (int64_t)h->samples.value[k], h->limit);
     if (h->printed_samples)
         h->printed = add_hold(s, h, printed, h->scan_level, s->vmax, s->q, h->printed_samples, h->printed_limit);
 }
@@ -194,9 +198,12 @@ basin_status run_holds(study *s, double *cost, basin_error *error) {
     BASIN_TRY(case_section(s->run, "holds", keys, &h, error));
     if (3 * h.table.count + h.deeper.count + h.scan.count > MOST_GROUPS - 35)
         return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [holds] has too many levels");
+    if (h.samples.count != h.table.count)
+        return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [holds] needs a sample count for each level of `table`");
     if (cost) {
-        const double samples = (double)(3 * h.samples * h.table.count + h.scan_samples * h.scan.count),
-                     deeper = (double)h.deeper_samples * h.deeper.count;
+        double samples = (double)(h.high_q_samples * h.table.count + h.scan_samples * h.scan.count);
+        for (int k = 0; k < h.table.count; k++) samples += 2 * h.samples.value[k];
+        const double deeper = (double)h.deeper_samples * h.deeper.count;
         const double time = samples * fmin(h.limit, 60) + deeper * fmin(h.deeper_limit, 400) +
                             (samples + deeper) * (s->settle + h.approach);
         *cost += time / s->timestep * dipole_atoms(&s->small);

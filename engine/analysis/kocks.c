@@ -8,7 +8,7 @@
 #include <math.h>
 
 #define LEAST_M 0.02 /* towards zero, h0 runs off to infinity and the curve no longer changes */
-enum { RESAMPLES = 1000, MOST_LEVELS = 64 };
+enum { RESAMPLES = 1000, MOST_LEVELS = 64, GRID = 401 };
 enum { H0, M, N, CRITICAL, VOLUME, ATTEMPT, FITTED };
 
 static basin_estimate mean_wait(int jumps, double time) {
@@ -50,10 +50,8 @@ typedef struct {
     double load[MOST_LEVELS], energy[MOST_LEVELS], weight[MOST_LEVELS]; /* load is τ/τc */
 } points;
 
-/* The exponents are sines of the simplex's coordinates, which keeps them in range. h0 is linear. */
-static double residual(const points *p, const gsl_vector *angle, double fit[FITTED]) {
-    fit[M] = LEAST_M + (1 - LEAST_M) * pow(sin(gsl_vector_get(angle, 0)), 2);
-    fit[N] = 1 + pow(sin(gsl_vector_get(angle, 1)), 2);
+/* The weighted sum of squares at the exponents in `fit`, with h0, which is linear, set to its best. */
+static double misfit(const points *p, double fit[FITTED]) {
     double cross = 0, squares = 1e-300, total = 0;
     for (int k = 0; k < p->count; k++) {
         const double shape = pow(fmax(1 - pow(p->load[k], fit[M]), 0), fit[N]);
@@ -63,6 +61,29 @@ static double residual(const points *p, const gsl_vector *angle, double fit[FITT
     }
     fit[H0] = cross / squares;
     return total - cross * fit[H0];
+}
+
+/* The exponents are sines of the simplex's coordinates, which keeps them in range. */
+static double residual(const points *p, const gsl_vector *angle, double fit[FITTED]) {
+    fit[M] = LEAST_M + (1 - LEAST_M) * pow(sin(gsl_vector_get(angle, 0)), 2);
+    fit[N] = 1 + pow(sin(gsl_vector_get(angle, 1)), 2);
+    return misfit(p, fit);
+}
+
+/* Resampling gives no width to an exponent that sits on a limit of its range, so the intervals also take in every pair
+ * that a likelihood-ratio test accepts. The variance of a level's energy is (kT)² over its events. */
+static void widen_exponents(const points *p, double kt, double best[FITTED], basin_kocks *fit) {
+    const double limit = misfit(p, best) + gsl_cdf_chisq_Pinv(0.95, 1) * kt * kt;
+    for (int k = 0; k < GRID * GRID; k++) {
+        const int row = k / GRID;
+        double trial[FITTED] = {[M] = LEAST_M + (1 - LEAST_M) * row / (GRID - 1), [N] = 1 + (k % GRID) / (GRID - 1.0)};
+        if (misfit(p, trial) > limit) continue;
+        const double half = 0.5 / (GRID - 1);
+        fit->m =
+            (basin_estimate){best[M], fmin(fit->m.low, trial[M] - half), fmin(fmax(fit->m.high, trial[M] + half), 1)};
+        fit->n = (basin_estimate){best[N], fmax(fmin(fit->n.low, trial[N] - half), 1),
+                                  fmin(fmax(fit->n.high, trial[N] + half), 2)};
+    }
 }
 
 static double objective(const gsl_vector *angle, void *data) {
@@ -89,7 +110,7 @@ static const basin_hold_sample *pick(basin_hold_set set, int trial, int which, i
 
 /* False if fewer than three levels, or two samples of the ramp, have a jump. */
 static bool fit_trial(basin_hold_set ramp, const basin_hold_set *levels, int count, double kt, double stress, int trial,
-                      double fit[FITTED]) {
+                      points *used, double fit[FITTED]) {
     double jumps = 0, critical = 0, time = 0, time2 = 0;
     for (int k = 0; k < ramp.count; k++) {
         const basin_hold_sample *s = pick(ramp, trial, count, k);
@@ -119,6 +140,7 @@ static bool fit_trial(basin_hold_set ramp, const basin_hold_set *levels, int cou
     }
     if (p.count < 3 || !(fit[ATTEMPT] > 0)) return false;
     fit_points(&p, fit);
+    if (used) *used = p;
     const double power = pow(stress / fit[CRITICAL], fit[M]);
     fit[VOLUME] = power < 1 ? BASIN_GPA * fit[H0] * fit[N] * pow(1 - power, fit[N] - 1) * fit[M] * power / stress : 0;
     return true;
@@ -127,15 +149,16 @@ static bool fit_trial(basin_hold_set ramp, const basin_hold_set *levels, int cou
 basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
                              double stress, basin_kocks *fit, basin_error *error) {
     double best[FITTED], trial[FITTED], (*spread)[RESAMPLES];
+    points measured;
     if (count > MOST_LEVELS)
         return basin_fail(error, BASIN_BAD_INPUT, "the Kocks fit takes up to %d levels", MOST_LEVELS);
-    if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, 0, best))
+    if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, 0, &measured, best))
         return basin_fail(error, BASIN_FAILED,
                           "the Kocks fit needs jumps at three levels, and in two samples of the ramp");
     NEW(spread, FITTED);
     size_t kept = 0;
     for (int k = 1; k <= RESAMPLES; k++) {
-        if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, k, trial)) continue;
+        if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, k, NULL, trial)) continue;
         for (int value = 0; value < FITTED; value++) spread[value][kept] = trial[value];
         kept++;
     }
@@ -146,6 +169,7 @@ basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, 
             best[value], fmin(gsl_stats_quantile_from_sorted_data(spread[value], 1, kept, 0.025), best[value]),
             fmax(gsl_stats_quantile_from_sorted_data(spread[value], 1, kept, 0.975), best[value])};
     }
+    widen_exponents(&measured, BASIN_KB * temperature, best, fit);
     fit->attempt_time = best[ATTEMPT];
     free(spread);
     return BASIN_OK;

@@ -15,6 +15,12 @@ int atoms_columns(atom_table *atoms, atom_column columns[MAX_COLUMNS]) {
     COLUMN(type);
     COLUMN(marks);
     if (atoms->reference) COLUMN(reference);
+    if (atoms->s) {
+        COLUMN(s);
+        COLUMN(s_speed);
+        COLUMN(offset);
+        COLUMN(set);
+    }
 #undef COLUMN
     if (atoms->memory) columns[n++] = (atom_column){&atoms->memory, atoms->memory_size};
     return n;
@@ -30,7 +36,8 @@ void atoms_reserve(atom_table *atoms, int count) {
 
 void atoms_copy(atom_table *to, const atom_table *from) {
     *to = *from;
-    to->reference = NULL;
+    to->reference = to->s = to->s_speed = to->offset = NULL;
+    to->set = NULL;
     to->memory = NULL;
     to->ghosts = 0;
     to->room = from->owned;

@@ -16,6 +16,9 @@ typedef struct {
     unsigned *marks;
     void *memory; /* `memory_size` bytes an atom, for a bias that learns; else NULL */
     size_t memory_size;
+    /* SAMD's variables, their speeds and the offsets that they follow, and a mark of the set of neighbours; or NULL. */
+    basin_vec *s, *s_speed, *offset;
+    uint32_t *set;
 } atom_table;
 
 typedef struct {
@@ -23,7 +26,7 @@ typedef struct {
     size_t size;
 } atom_column;
 
-enum { MAX_COLUMNS = 11 };
+enum { MAX_COLUMNS = 15 };
 
 /* Lists the columns in use, so that copying, sorting and migration need not name them. */
 int atoms_columns(atom_table *atoms, atom_column columns[MAX_COLUMNS]);

@@ -4,7 +4,7 @@
 #include "basin.h"
 
 /* Keeps the engine's uses of one seed apart from each other and from the caller's. */
-typedef enum { FOR_CALLER, FOR_VELOCITIES, FOR_LANGEVIN } random_purpose;
+typedef enum { FOR_CALLER, FOR_VELOCITIES, FOR_LANGEVIN, FOR_SHUFFLING } random_purpose;
 
 typedef struct {
     uint64_t seed;

@@ -162,7 +162,8 @@ basin_status basin_system_select(basin_system *system, const char *selection, un
 
 basin_status basin_system_remove(basin_system *system, unsigned mark, basin_error *error) {
     atom_table *atoms = &system->atoms;
-    if (atoms->reference) return basin_fail(error, BASIN_BAD_INPUT, "remove the bias before removing atoms");
+    if (atoms->reference || atoms->s)
+        return basin_fail(error, BASIN_BAD_INPUT, "remove the bias or SAMD before removing atoms");
     int *kept, count = 0;
     NEW(kept, atoms->owned);
     for (int i = 0; i < atoms->owned; i++)

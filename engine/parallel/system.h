@@ -28,7 +28,7 @@ typedef struct {
     void (*kick)(void *data, const basin_md *md);  /* after them */
     double (*kinetic)(void *data);
     /* Adds the term's forces to systems that share lanes, so that its `add` has only the tally left to do. */
-    void (*add_in_lanes)(lane_state *lanes, basin_system *const systems[]);
+    void (*add_in_lanes)(lane_state *lanes, basin_system *const systems[], bool wanted);
 } companion;
 
 struct basin_system {

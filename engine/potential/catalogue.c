@@ -1,5 +1,6 @@
 /* From a potential's name to a file with the catalogue's checksum. */
 #include "core/memory.h"
+#include "potential/al_h_tables.h"
 
 #include <dlfcn.h>
 #include <glob.h>
@@ -13,6 +14,8 @@ extern const char catalogue_text[];
 typedef struct {
     const char *wanted;
     char file[256], sha256[256], kim_model[256], kim_symbol[256], repository[256], commit[256], folder[256];
+    char part[AL_H_TABLES][100]; /* a name and a checksum each, if the file is made from parts */
+    int parts;
     char nearest[256];
     int nearest_distance;
     char rejected[BASIN_PATH_MAX]; /* a file of the right name and the wrong content */
@@ -30,6 +33,7 @@ static int take_key(void *data, const char *section, const char *key, const char
     }
     if (distance) return 1;
     snprintf(e->file, sizeof e->file, "%s", section);
+    if (!strcmp(key, "part") && e->parts < AL_H_TABLES) snprintf(e->part[e->parts++], sizeof *e->part, "%s", value);
     const struct {
         const char *key;
         char *field;
@@ -43,7 +47,7 @@ static int take_key(void *data, const char *section, const char *key, const char
 static bool is_intact(entry *e, const char *path) {
     char sum[65];
     if (!SHA256File(path, sum)) return false;
-    if (!strcmp(sum, e->sha256)) return true;
+    if (e->parts || !strcmp(sum, e->sha256)) return true;
     snprintf(e->rejected, sizeof e->rejected, "%s", path);
     return false;
 }
@@ -54,11 +58,13 @@ static const char *setting(const char *variable, const char *fallback) {
 }
 
 /* `folders` is a list separated by colons. A name outside the catalogue has no checksum to meet. */
-static bool in_folders(entry *e, const char *folders, char *path) {
+static bool in_folders(entry *e, const char *folders, const char *subfolder, char *path) {
     while (*folders) {
         const size_t length = strcspn(folders, ":");
         snprintf(path, BASIN_PATH_MAX, "%.*s/%s", (int)length, folders, e->file[0] ? e->file : e->wanted);
         if (length && (e->file[0] ? is_intact(e, path) : !access(path, R_OK))) return true;
+        if (subfolder) snprintf(path, BASIN_PATH_MAX, "%.*s/%s/%s", (int)length, folders, subfolder, e->file);
+        if (length && subfolder && is_intact(e, path)) return true;
         folders += length + (folders[length] == ':');
     }
     return false;
@@ -102,7 +108,7 @@ static bool download(entry *e, const char *path) {
     return good;
 }
 
-static bool through_cache(entry *e, char *path) {
+static bool in_cache(entry *e, char *path, bool *writable) {
     char folder[BASIN_PATH_MAX - 300];
     if (getenv("XDG_CACHE_HOME"))
         snprintf(folder, sizeof folder, "%s/basin", setting("XDG_CACHE_HOME", ""));
@@ -111,8 +117,41 @@ static bool through_cache(entry *e, char *path) {
     snprintf(path, BASIN_PATH_MAX, "%s/%s", folder, e->file);
     if (is_intact(e, path)) return true;
     basin_error unused;
-    if (basin_make_folders(folder, &unused)) return false;
-    return (e->kim_model[0] && unpack_openkim(e, path)) || (e->repository[0] && download(e, path));
+    *writable = !basin_make_folders(folder, &unused);
+    return false;
+}
+
+static bool locate(entry *e, const char *subfolder, char *path) {
+    bool writable = false;
+    return in_folders(e, setting("BASIN_POTENTIALS", ""), subfolder, path) ||
+           in_folders(e, setting("BASIN_MIRROR", "../shared/potentials"), subfolder, path) ||
+           in_folders(e, setting("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"), subfolder, path) ||
+           (e->file[0] && in_cache(e, path, &writable)) ||
+           (writable && ((e->kim_model[0] && unpack_openkim(e, path)) || (e->repository[0] && download(e, path))));
+}
+
+static bool assemble(entry *e, const char *path) {
+    char(*paths)[BASIN_PATH_MAX], stem[256];
+    NEW(paths, AL_H_TABLES);
+    snprintf(stem, sizeof stem, "%.*s", (int)strcspn(e->file, "."), e->file);
+    bool found = true;
+    for (int k = 0; k < e->parts && found; k++) {
+        entry part = *e;
+        part.parts = 0;
+        found = sscanf(e->part[k], "%99s %64s", part.file, part.sha256) == 2 && locate(&part, stem, paths[k]);
+        memcpy(e->rejected, part.rejected, sizeof e->rejected);
+    }
+    basin_error unused;
+    found = found && !al_h_convert(paths, path, &unused);
+    free(paths);
+    return found;
+}
+
+/* A file made from parts has no checksum of its own, so only the user's folders are trusted to hold it. */
+static bool locate_joined(entry *e, char *path) {
+    bool writable = false;
+    return in_folders(e, setting("BASIN_POTENTIALS", ""), NULL, path) || in_cache(e, path, &writable) ||
+           (writable && assemble(e, path));
 }
 
 basin_status basin_potential_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error) {
@@ -120,17 +159,21 @@ basin_status basin_potential_find(const char *name, char path[BASIN_PATH_MAX], b
     if (strchr(name, '/') || !access(name, F_OK)) return BASIN_OK;
     entry e = {.wanted = name, .nearest_distance = 4};
     ini_parse_string(catalogue_text, take_key, &e);
-    if (in_folders(&e, setting("BASIN_POTENTIALS", ""), path) ||
-        in_folders(&e, setting("BASIN_MIRROR", "../shared/potentials"), path) ||
-        in_folders(&e, setting("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"), path) ||
-        (e.file[0] && through_cache(&e, path)))
-        return BASIN_OK;
+    if (e.parts ? locate_joined(&e, path) : locate(&e, NULL, path)) return BASIN_OK;
+    if (e.parts)
+        return basin_fail(
+            error, BASIN_BAD_INPUT,
+            "cannot get the %d tables of %s%s%s%s. Take them from %s in the GitHub repository %s, put them in a "
+            "folder, and set BASIN_POTENTIALS to it",
+            e.parts, e.file, e.rejected[0] ? " (" : "", e.rejected, e.rejected[0] ? " has another checksum)" : "",
+            e.folder, e.repository);
     if (!e.file[0])
         return basin_fail(error, BASIN_BAD_INPUT, "'%s' is neither a file nor a potential in the catalogue%s%s%s", name,
                           e.nearest[0] ? "; did you mean " : "", e.nearest, e.nearest[0] ? "?" : "");
-    return basin_fail(error, BASIN_BAD_INPUT,
-                      "cannot get %s%s%s%s. Run 'make setup', or put the file (sha256 %s) in a folder and set "
-                      "BASIN_POTENTIALS to it",
-                      e.file, e.rejected[0] ? " (" : "", e.rejected, e.rejected[0] ? " has another checksum)" : "",
-                      e.sha256);
+    return basin_fail(
+        error, BASIN_BAD_INPUT,
+        "cannot get %s%s%s%s. %s%s%s put the file (sha256 %s) in a folder, and set BASIN_POTENTIALS to it", e.file,
+        e.rejected[0] ? " (" : "", e.rejected, e.rejected[0] ? " has another checksum)" : "",
+        e.repository[0] && !e.kim_model[0] ? "Take it from the GitHub repository " : "Run 'make setup'",
+        e.kim_model[0] ? "" : e.repository, e.repository[0] && !e.kim_model[0] ? "," : ", or", e.sha256);
 }

@@ -20,6 +20,11 @@ typedef struct {
 
 static inline int kernel_rows(const eam_model *model) { return model->potential->kind == ADP ? 5 : 2; }
 
+typedef struct {
+    float x[3];
+    uint32_t tags;
+} neighbour_row;
+
 typedef int search_kernel(const neighbour_list *list, int place, float too_close, int32_t *found, bool *close);
 typedef void pair_kernel(eam_term *term, basin_system *system, basin_tally *tally);
 
@@ -30,6 +35,11 @@ typedef struct {
     void (*merge)(lane_state *lanes, int lane, const neighbour_list *list);
     /* Sets each system's forces. */
     void (*evaluate)(lane_state *lanes, basin_system *const systems[], basin_tally *tallies);
+    /* After `evaluate`, for terms that act through neighbours within a radius no larger than the cutoff. Each system
+     * has a row for each atom. `survey` replaces it by the sums of the vectors to the neighbours and of their tags;
+     * `spread` adds to each atom's force, for each neighbour, its own row less the neighbour's. */
+    void (*survey)(lane_state *lanes, double radius, neighbour_row *const rows[]);
+    void (*spread)(lane_state *lanes, neighbour_row *const rows[], basin_system *const systems[]);
 } lane_kernels;
 
 typedef struct {

@@ -235,4 +235,89 @@ static void evaluate_lanes(lane_state *lanes, basin_system *const systems[], bas
     store_forces(lanes, systems);
 }
 
-const lane_kernels VARIANT(lanes) = {load_lanes, merge_list, evaluate_lanes};
+static vmask lane_bits(void) {
+    vmask bits;
+    for (int lane = 0; lane < WIDTH; lane++) bits[lane] = 1 << lane;
+    return bits;
+}
+
+/* Turns the sums into each system's rows, or with `reverse` the rows into sums. */
+static void exchange_rows(lane_state *lanes, neighbour_row *const rows[], bool reverse) {
+    quad *sum = lanes->sums;
+    neighbour_row tile[WIDTH][TILE] = {{{{0}, 0}}};
+    int32_t offset[WIDTH];
+    tile_offsets(offset);
+    for (int start = 0; start < lanes->atoms; start += TILE) {
+        const size_t count = (size_t)(lanes->atoms - start < TILE ? lanes->atoms - start : TILE);
+        for (int lane = 0; reverse && lane < lanes->active; lane++)
+            memcpy(tile[lane], rows[lane] + start, count * sizeof **rows);
+        for (size_t i = 0; reverse && i < count; i++) sum[start + i] = gather(&tile[0][i], offset);
+        for (size_t i = 0; !reverse && i < count; i++) {
+            const quad q = transpose(sum[start + i]);
+            UNROLLED for (int lane = 0; lane < WIDTH; lane++)
+                memcpy(&tile[lane][i], (const part *)&q.c[lane % 4] + lane / 4, sizeof **tile);
+        }
+        for (int lane = 0; !reverse && lane < lanes->active; lane++)
+            memcpy(rows[lane] + start, tile[lane], count * sizeof **rows);
+    }
+}
+
+static void survey_lanes(lane_state *lanes, double radius, neighbour_row *const rows[]) {
+    const lane_frame frame = frame_of(lanes);
+    lane_site *site = lanes->sites;
+    const vreal radius2 = splat((real)(radius * radius));
+    const int32_t *inside = lanes->inside;
+    const vmask bits = lane_bits();
+    quad *sum = lanes->sums;
+    exchange_rows(lanes, rows, true);
+    /* The forces are done, so the tags can take the place of the embedding slopes. */
+    for (int i = 0; i < lanes->atoms; i++) site[i].slope = sum[i].c[3];
+    memset(sum, 0, (size_t)lanes->atoms * sizeof *sum);
+    RESERVE(lanes->bond, lanes->bond_room, lanes->pairs + 1);
+    lane_bond *found = lanes->bond;
+    vreal d[3];
+    for (const lane_segment *segment = lanes->segment; segment < lanes->segment + lanes->segments; segment++) {
+        const lane_site i = site[segment->atom];
+        for (const int32_t *end = inside + segment->inside; inside < end; inside++) {
+            *found = (lane_bond){{segment->atom, *inside},
+                                 bits_below(between(&frame, lanes->tilted, &i, &site[*inside], d), radius2)};
+            found += found->lanes != 0;
+        }
+    }
+    lanes->bonds = (size_t)(found - lanes->bond);
+    for (const lane_bond *b = lanes->bond; b < found; b++) {
+        const int32_t i = b->atom[0], j = b->atom[1];
+        const vmask near = (bits & (int32_t)b->lanes) != 0;
+        between(&frame, lanes->tilted, &site[i], &site[j], d);
+        UNROLLED for (int k = 0; k < 3; k++) {
+            sum[i].c[k] += keep(near, d[k]);
+            sum[j].c[k] -= keep(near, d[k]);
+        }
+        sum[i].c[3] = (vreal)((vunsigned)sum[i].c[3] + (vunsigned)keep(near, site[j].slope));
+        sum[j].c[3] = (vreal)((vunsigned)sum[j].c[3] + (vunsigned)keep(near, site[i].slope));
+    }
+    exchange_rows(lanes, rows, false);
+}
+
+/* The sites, which the next step loads afresh, serve as room for the forces. */
+static void spread_lanes(lane_state *lanes, neighbour_row *const rows[], basin_system *const systems[]) {
+    const vmask bits = lane_bits();
+    const quad *row = lanes->sums;
+    quad *force = lanes->sites;
+    exchange_rows(lanes, rows, true);
+    memset(force, 0, (size_t)lanes->atoms * sizeof *force);
+    for (const lane_bond *b = lanes->bond; b < lanes->bond + lanes->bonds; b++) {
+        const vmask near = (bits & (int32_t)b->lanes) != 0;
+        UNROLLED for (int k = 0; k < 3; k++) {
+            const vreal pull = keep(near, row[b->atom[0]].c[k] - row[b->atom[1]].c[k]);
+            force[b->atom[0]].c[k] += pull;
+            force[b->atom[1]].c[k] -= pull;
+        }
+    }
+    for (int i = 0; i < lanes->atoms; i++)
+        for (int lane = 0; lane < lanes->active; lane++)
+            for (int k = 0; k < 3; k++) systems[lane]->atoms.f[i][k] += force[i].c[k][lane];
+    memset(lanes->sums, 0, (size_t)lanes->atoms * sizeof *row);
+}
+
+const lane_kernels VARIANT(lanes) = {load_lanes, merge_list, evaluate_lanes, survey_lanes, spread_lanes};

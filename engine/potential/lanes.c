@@ -6,6 +6,7 @@
 
 #define LANE_SKIN 1.6 /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
 #define LEAST_SKIN 0.3
+#define SCRAMBLED 1.3 /* a union of lists this much longer than one means that atoms have changed places */
 enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
 
 /* The skin that still leaves each pair a single image within reach. */
@@ -44,6 +45,7 @@ void lanes_free(lane_state *lanes) {
     free(lanes->neighbour);
     free(lanes->inside);
     free(lanes->segment);
+    free(lanes->bond);
     neighbours_free(&lanes->scratch);
     free(lanes);
 }
@@ -151,30 +153,39 @@ static void adopt(lane_state *lanes, basin_system *const systems[], int count) {
     }
 }
 
+/* Merges the systems' lists, and gives the length of the union over that of one. */
+static basin_status merge_lists(lane_state *lanes, basin_system *const systems[], int *culprit, double *growth,
+                                basin_error *error) {
+    set_frames(lanes, systems);
+    lanes->kernels->load(lanes, systems);
+    lanes->pairs = 0;
+    size_t single = 0;
+    for (*culprit = 0; *culprit < lanes->active; ++*culprit) {
+        basin_system *system = systems[*culprit];
+        BASIN_TRY(neighbours_build(&lanes->scratch, system, system->cutoff + lanes->skin, 4, error));
+        lanes->kernels->merge(lanes, *culprit, &lanes->scratch);
+        if (!single) single = lanes->pairs;
+    }
+    *growth = (double)lanes->pairs / (double)(single + !single);
+    return BASIN_OK;
+}
+
 /* Leaves `listed` false if a shared list would not pay. */
 static basin_status build(lane_state *lanes, basin_system *const systems[], int count, int *culprit,
                           basin_error *error) {
     lanes->listed = false;
     for (*culprit = 0; *culprit < count; ++*culprit) BASIN_TRY(domain_relist(systems[*culprit], false, error));
+    if (lanes->growth > SCRAMBLED || !alike(systems, count)) lanes_align(systems, count);
     if (!alike(systems, count)) return BASIN_OK;
     adopt(lanes, systems, count);
     lanes->type = systems[0]->atoms.type;
     choose_stretch(lanes, systems);
     for (int k = 0; k < 3; k++)
         if (lanes->stretch[k] * norm(systems[0]->cell.edge[k]) > 4000) return BASIN_OK; /* 2⁻³² of it is 1e-6 Å */
-    set_frames(lanes, systems);
-    lanes->kernels->load(lanes, systems);
-    lanes->pairs = 0;
-    size_t single = 0;
-    for (*culprit = 0; *culprit < count; ++*culprit) {
-        basin_system *system = systems[*culprit];
-        BASIN_TRY(neighbours_build(&lanes->scratch, system, system->cutoff + lanes->skin, 4, error));
-        lanes->kernels->merge(lanes, *culprit, &lanes->scratch);
-        if (!single) single = lanes->pairs;
-    }
+    BASIN_TRY(merge_lists(lanes, systems, culprit, &lanes->growth, error));
     /* A full set of lanes is about twice as fast as single systems, which is lost when the lists have little in common.
      */
-    if ((double)lanes->pairs > 2.7 * (double)single * count / lanes->width) return BASIN_OK;
+    if (lanes->growth > 2.7 * count / lanes->width) return BASIN_OK;
     make_segments(lanes);
     memcpy(lanes->listed_sites, lanes->sites, (size_t)lanes->atoms * sizeof(float[4]) * (size_t)lanes->width);
     memcpy(lanes->listed_frame, lanes->frame, sizeof lanes->frame);
@@ -220,6 +231,7 @@ basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], in
     lanes->type = systems[0]->atoms.type;
     lanes->kernels->evaluate(lanes, systems, tallies);
     eam_check_density(systems[0], lanes->densest);
+    if (systems[0]->companion.data) systems[0]->companion.add_in_lanes(lanes, systems, energies != NULL);
     for (*culprit = 0; *culprit < count; ++*culprit) {
         basin_system *system = systems[*culprit];
         BASIN_TRY(domain_refresh(system, error));

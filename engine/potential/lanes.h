@@ -12,6 +12,11 @@ typedef struct {
     int32_t atom, types, count, inside; /* `inside` of them were within the cutoff in some lane at this step */
 } lane_segment;
 
+typedef struct {
+    int32_t atom[2];
+    uint32_t lanes; /* a bit for each lane in which they are neighbours */
+} lane_bond;
+
 struct lane_state {
     int width, active, atoms;
     const lane_kernels *kernels;
@@ -20,6 +25,7 @@ struct lane_state {
     const basin_system *member[MAX_WIDTH];
     int64_t ordering[MAX_WIDTH];
     bool listed;
+    double growth;       /* the length of the last shared list, over that of a single system */
     int rest, next_rest; /* steps for which to leave the lanes alone, after they did not pay */
 
     /* Positions are fractions of a frame in units of 2⁻³², so integer overflow finds the nearest image. The frame is
@@ -35,6 +41,9 @@ struct lane_state {
     lane_segment *segment;
     size_t pairs, segments, pair_room, neighbour_room, inside_room, segment_room;
     neighbour_list scratch;
+
+    lane_bond *bond; /* the pairs that the last survey found */
+    size_t bonds, bond_room;
 };
 
 /* How many copies of this system are best advanced together. */
@@ -46,5 +55,8 @@ void lanes_forget(lane_state *lanes);
 /* basin_system_evaluate for up to MAX_WIDTH systems; `energies` may be NULL. On failure, sets `culprit`. */
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error);
+
+/* align.c: renumbers the atoms of each system to match the first one's by place and type. */
+void lanes_align(basin_system *const systems[], int count);
 
 #endif

@@ -1,17 +1,25 @@
-/* Plain MD on many samples. */
+/* Plain MD, or SAMD, on many samples. */
+#include "boost/samd.h"
 #include "core/memory.h"
 #include "dynamics/ensemble.h"
 #include "parallel/system.h"
+
+#include <math.h>
 
 typedef struct {
     basin_sample run;
     double temperature_sum;
     int64_t readings;
+    basin_samd *samd;
+    basin_tracker *tracker;
+    double hottest; /* the largest kinetic energy of an atom, in kT */
 } md_sample;
 
 typedef struct {
     const basin_ensemble_options *options;
     basin_md_sample *results;
+    basin_samd_options samd;
+    double order; /* the crystalline share of the start */
 } md_job;
 
 basin_ensemble_options basin_ensemble_defaults(void) {
@@ -29,6 +37,10 @@ static basin_status observe(const md_job *job, basin_sample *run, basin_error *e
 static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     const md_job *job = data;
     if (!job->options->keep_velocities) basin_md_draw_velocities(run->md, job->options->md.temperature);
+    md_sample *sample = (md_sample *)run;
+    if (job->options->samd) BASIN_TRY(basin_samd_attach(run->system, &job->samd, &sample->samd, error));
+    if (job->options->samd || job->options->track)
+        BASIN_TRY(basin_tracker_create(run->system, &sample->tracker, error));
     run->progress = job->options->steps ? 0 : 1;
     return job->options->observe && job->options->steps ? observe(job, run, error) : BASIN_OK;
 }
@@ -42,6 +54,10 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
         sample->temperature_sum += basin_system_temperature(run->system);
         sample->readings++;
     }
+    if (sample->tracker && step % (int64_t)ceil(BASIN_TRACKER_INTERVAL / job->options->md.timestep - 1e-9) == 0) {
+        basin_tracker_observe(sample->tracker, NULL);
+        if (sample->samd) sample->hottest = fmax(sample->hottest, samd_hottest(run->md));
+    }
     return every > 0 && step % every == 0 && step < steps ? observe(job, run, error) : BASIN_OK;
 }
 
@@ -52,13 +68,29 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
     basin_md_sample *result = &job->results[run->index];
     result->mean_temperature =
         sample->readings ? sample->temperature_sum / (double)sample->readings : result->last.temperature;
-    return BASIN_OK;
+    for (int t = 0; sample->tracker && t < run->system->types; t++)
+        result->motion[t] = basin_tracker_read(sample->tracker, t);
+    if (!sample->samd) return BASIN_OK;
+    result->samd = basin_samd_read(sample->samd);
+    return samd_diagnose(run->system, job->order, sample->hottest, result, error);
+}
+
+static void release(basin_sample *run) { basin_tracker_free(((md_sample *)run)->tracker); }
+
+static basin_status prepare_samd(md_job *job, const basin_system *start, basin_error *error) {
+    job->samd = *job->options->samd;
+    basin_system *copy = basin_system_copy(start);
+    basin_status status = job->samd.radius == 0 ? basin_system_shell(copy, NULL, &job->samd.radius, error) : BASIN_OK;
+    if (!status) status = samd_order(copy, &job->order, error);
+    basin_system_free(copy);
+    return status;
 }
 
 basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_options *options,
                                basin_md_sample *samples, double *seconds, basin_error *error) {
-    md_job job = {options, samples};
-    basin_protocol e = {.task = "md",
+    md_job job = {.options = options, .results = samples};
+    if (options->samd) BASIN_TRY(prepare_samd(&job, start, error));
+    basin_protocol e = {.task = options->samd ? "samd" : "md",
                         .start = start,
                         .md = options->md,
                         .samples = options->samples,
@@ -67,12 +99,14 @@ basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_o
                         .data = &job,
                         .begin = begin,
                         .stepped = stepped,
-                        .end = end};
+                        .end = end,
+                        .release = release};
     NEW(e.team, options->samples);
     const basin_status status = basin_protocol_run(&e, error);
     for (int k = 0; !status && k < options->samples; k++)
         basin_group_broadcast(group_across(start->group), &samples[k], sizeof *samples, e.team[k]);
     free(e.team);
+    if (!status && options->samd) samd_warn(start->group, samples, options->samples);
     const double slowest = group_largest(group_whole(start->group), e.seconds);
     if (seconds) *seconds = slowest;
     return status;
