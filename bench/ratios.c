@@ -102,7 +102,8 @@ static basin_status time_lammps(const bench *b, const workload *w, basin_system 
 static basin_status time_md(const bench *b, const workload *w, const basin_system *system, double *best,
                             basin_error *error) {
     basin_ensemble_options o = basin_ensemble_defaults();
-    o.md = (basin_md_options){w->samples > 1 ? BASIN_LANGEVIN : BASIN_NO_THERMOSTAT, w->temperature, w->timestep, 1, 1};
+    o.md = (basin_md_options){w->samples > 1 ? BASIN_LANGEVIN : BASIN_NO_THERMOSTAT, w->temperature, w->timestep, 1,
+                              .seed = 1};
     o.samples = w->samples;
     o.keep_velocities = w->samples == 1;
     const double atoms = (double)basin_system_size(system) * w->samples;

@@ -457,6 +457,8 @@ typedef struct {
 
 /* With Student's interval, which is unbounded for a single value. */
 basin_estimate basin_mean(const double *values, int count);
+/* A share of successes, with Clopper and Pearson's interval. */
+basin_estimate basin_share(double part, double whole);
 /* Of two independent positive estimates, with their errors added in quadrature on a logarithmic scale. */
 basin_estimate basin_ratio(basin_estimate top, basin_estimate bottom);
 

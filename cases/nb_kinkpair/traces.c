@@ -1,8 +1,6 @@
 /* Single histories: the kink pair (Fig. 1c), the stress (Fig. 2), and the bond strain and shift (Fig. 3). */
 #include "kinkpair.h"
 
-#include <gsl/gsl_cdf.h>
-
 #define HALF_WAY 2.1 /* Å: between the split core, 1.6 Å from the easy one, and the next easy core at 2.7 */
 
 /* The first sample that waited and then jumped, or else the first. */
@@ -71,10 +69,7 @@ void report_traces(study *s) {
                 "Fig. 2. Stress against time, for one run at each reduction. Each starts from its prestrain, and ends "
                 "soon after its jump.");
     if (!jumps) return;
-    const basin_estimate share = {(double)kinked / jumps,
-                                  kinked ? gsl_cdf_beta_Pinv(0.025, kinked, jumps - kinked + 1) : 0,
-                                  kinked < jumps ? gsl_cdf_beta_Pinv(0.975, kinked + 1, jumps - kinked) : 1};
-    case_claim(s->run, "kink_pair", share,
+    case_claim(s->run, "kink_pair", basin_share(kinked, jumps),
                "In %d of %d confirmed jumps with no bias, two adjoining slices of the line had made two thirds of the "
                "jump while two others had made under a third.",
                kinked, jumps);

@@ -1,8 +1,6 @@
 /* Hydrogen segregating to a Σ5 boundary in Al: Figs. 6 to 8. */
 #include "samd_fe.h"
 
-#include <gsl/gsl_cdf.h>
-
 #define ZONE 4.0 /* Å either side of a boundary */
 enum { COLD, WARM, HYBRID, FIRST_SAMD };
 
@@ -104,8 +102,7 @@ static basin_estimate segregated(const scene *s, const trial *t) {
     double part = 0;
     const double whole = (double)(((const settings *)s->data)->hydrogens * t->count);
     for (int k = 0; k < t->count; k++) part += in_zone(s, json_object_get(trial_result(t, k), "last"));
-    return (basin_estimate){part / whole, part > 0 ? gsl_cdf_beta_Pinv(0.025, part, whole - part + 1) : 0,
-                            part < whole ? gsl_cdf_beta_Pinv(0.975, part + 1, whole - part) : 1};
+    return basin_share(part, whole);
 }
 
 static basin_estimate displacement(const scene *s, const trial *t) {

@@ -10,7 +10,7 @@ enum { XZ = 4, YZ = 3 };
 typedef struct {
     basin_reals cells, rates, ts, samples, prestrains, last_strains;
     int64_t grid, md_samples;
-    double timestep, samd_timestep, samd_rate, radius;
+    double timestep, samd_timestep, samd_rate, overrun, radius;
     int component;
     double to_mpa; /* the virial belongs to the volume between the grips, not to the cell */
 } settings;
@@ -26,6 +26,7 @@ static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, cells, 1, 100)
                                        KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01),
                                        KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
                                        KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),
+                                       KEY(settings, BASIN_REAL, overrun, 0, 1),
                                        KEY(settings, BASIN_REAL, radius, 0, 6),
                                        {0}};
 
@@ -74,8 +75,8 @@ static void plan(scene *s, const settings *c, int direction) {
         t->count = plain ? (int)c->md_samples : (int)c->samples.value[k - c->rates.count];
         t->settle = 4;
         t->every = fmax(1e8 / rate, 0.25);
-        t->drop = 0.3;
-        t->stops = true;
+        t->drop = 0.25;
+        t->overrun = c->overrun;
     }
 }
 
@@ -123,9 +124,9 @@ static void report(scene *s, const settings *c, const char *name, basin_estimate
             case_claim(s->run, id, peak, "The mean of %d samples of %lld atoms.", t->count,
                        (long long)basin_system_size(s->system));
         if (!t->shuffled && rate == c->samd_rate) same_rate = peak;
-        fprintf(case_details(s->run), "| %s | %s | %d | %s | %g |\n", name, title, t->count,
-                t->count > 1 ? in_words(s->run, peak) : in_words(s->run, exactly(peak.value)),
-                t->shuffled ? NAN : case_published(s->run, id));
+        fprintf(case_details(s->run), "| %s | %s | %d | %s | %s |\n", name, title, t->count,
+                in_words(s->run, t->count > 1 ? peak : exactly(peak.value)),
+                in_words(s->run, exactly(t->shuffled ? NAN : case_published(s->run, id))));
         snprintf(id, sizeof id, "al_shear.samd_%s", name);
         if (t->samd.temperature == 2000)
             case_claim(s->run, id, basin_ratio(peak, same_rate), "%.0f over %.0f MPa, both at %.0e/s.", peak.value,

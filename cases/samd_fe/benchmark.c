@@ -1,8 +1,6 @@
 /* Whether SAMD speeds up carbon and a vacancy in iron alike: Figs. 3 and 4. */
 #include "diffusion.h"
 
-#include <gsl/gsl_cdf.h>
-
 #define HOTTEST 1400.0 /* K: well short of melting */
 enum { PLAIN, HEATED, FIRST_SET, MOST_RUNS = FIRST_SET + 200 };
 
@@ -77,11 +75,6 @@ static basin_estimate exponent(const results *r, int run, bool counted) {
     return (basin_estimate){top / bottom, (top * bottom - root) / a, (top * bottom + root) / a};
 }
 
-static basin_estimate share_of(double part, double whole) {
-    return (basin_estimate){part / whole, part > 0 ? gsl_cdf_beta_Pinv(0.025, part, whole - part + 1) : 0,
-                            part < whole ? gsl_cdf_beta_Pinv(0.975, part + 1, whole - part) : 1};
-}
-
 static void report_run(scene *s, const results *r, int run) {
     const basin_samd_options *o = &r->samd[run];
     const basin_estimate c = speedup(r, run, CARBON, false), v = speedup(r, run, VACANCY, false),
@@ -119,9 +112,9 @@ static void report_consistency(scene *s, const results *r) {
         other += r->m[run][CARBON].other + r->m[run][VACANCY].other;
         events += r->m[run][CARBON].events + r->m[run][CARBON].other + r->m[run][VACANCY].events;
     }
-    case_claim(s->run, "consistency_all", share_of(alike, r->count - FIRST_SET), "%.0f of %d sets.", alike,
+    case_claim(s->run, "consistency_all", basin_share(alike, r->count - FIRST_SET), "%.0f of %d sets.", alike,
                r->count - FIRST_SET);
-    case_claim(s->run, "other_events", share_of(other, events),
+    case_claim(s->run, "other_events", basin_share(other, events),
                "%.0f of %.0f jumps under SAMD: iron atoms that jump beside carbon, and jumps that one or two steps of "
                "a vacancy cannot make.",
                other, events);

@@ -7,22 +7,17 @@ enum { ZZ = 2 };
 typedef struct {
     basin_reals cells, rates, ts, samples;
     int64_t grid, md_samples;
-    double timestep, samd_timestep, samd_rate, radius, prestrain, last_strain;
+    double timestep, samd_timestep, samd_rate, overrun, radius, prestrain, last_strain;
 } settings;
 
-static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, cells, 1, 100),
-                                       KEY(settings, BASIN_REALS, rates, 1, 1e11),
-                                       KEY(settings, BASIN_REALS, ts, 0, 1e5),
-                                       KEY(settings, BASIN_REALS, samples, 1, 1e3),
-                                       KEY(settings, BASIN_INTEGER, grid, 1, 100),
-                                       KEY(settings, BASIN_INTEGER, md_samples, 1, 1e3),
-                                       KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01),
-                                       KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
-                                       KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),
-                                       KEY(settings, BASIN_REAL, radius, 0, 5),
-                                       KEY(settings, BASIN_REAL, prestrain, 0, 0.1),
-                                       KEY(settings, BASIN_REAL, last_strain, 0.01, 1),
-                                       {0}};
+static const basin_parameter keys[] = {
+    KEY(settings, BASIN_REALS, cells, 1, 100),       KEY(settings, BASIN_REALS, rates, 1, 1e11),
+    KEY(settings, BASIN_REALS, ts, 0, 1e5),          KEY(settings, BASIN_REALS, samples, 1, 1e3),
+    KEY(settings, BASIN_INTEGER, grid, 1, 100),      KEY(settings, BASIN_INTEGER, md_samples, 1, 1e3),
+    KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01), KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
+    KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),   KEY(settings, BASIN_REAL, overrun, 0, 1),
+    KEY(settings, BASIN_REAL, radius, 0, 5),         KEY(settings, BASIN_REAL, prestrain, 0, 0.1),
+    KEY(settings, BASIN_REAL, last_strain, 0.01, 1), {0}};
 
 static json_t *picture(const scene *s, basin_system *system) {
     (void)s;
@@ -43,8 +38,8 @@ static void plan(scene *s, const settings *c) {
         t->count = plain ? (int)c->md_samples : (int)c->samples.value[k - c->rates.count];
         t->settle = 3;
         t->every = fmax(2.5e8 / rate, 0.1);
-        t->drop = 0.1;
-        t->stops = true;
+        t->drop = 2;
+        t->overrun = c->overrun;
     }
 }
 

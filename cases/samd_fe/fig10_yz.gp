@@ -7,6 +7,5 @@ set ylabel 'Shear stress (MPa)'
 plot for [k = 0:*] 'fig10_yz.tsv' index k using 1:2 with lines lt k + 1 lw 1.2 title columnheader(2)
 set xlabel 'Shear strain'
 set ylabel 'Sideways slip (Å)'
-set yrange [-2:2]
 plot for [k = 0:*] 'fig10_yz.tsv' index k using 1:3 with lines lt k + 1 lw 1.2
 unset multiplot

@@ -56,7 +56,7 @@ basin_status relax_scene(scene *s, bool periodic_axes, basin_error *error) {
 /* NaN if the stress never fell. */
 static double peak_of(const json_t *rows, double drop, double *strain) {
     size_t top = 0, row = 0;
-    for (; row < json_array_size(rows) && cell_of(rows, row, STRESS) >= (1 - drop) * cell_of(rows, top, STRESS); row++)
+    for (; row < json_array_size(rows) && cell_of(rows, row, STRESS) >= cell_of(rows, top, STRESS) - drop; row++)
         if (cell_of(rows, row, STRESS) > cell_of(rows, top, STRESS)) top = row;
     *strain = cell_of(rows, top, STRAIN);
     if (row == json_array_size(rows)) return NAN;

@@ -18,9 +18,9 @@ typedef struct {
     int count;
     double settle, time, every; /* ps: before the clock starts, after it, and between rows */
     int component;              /* that is strained, if the loading has a rate */
-    double prestrain, drop;     /* the stress has passed its first peak once it falls by this share */
-    bool stops;                 /* at that drop, except for the first sample */
-    int64_t attempts;           /* of Monte Carlo, at each row */
+    double prestrain, drop; /* the stress has passed its first peak once it falls by `drop` GPa, more than it rings */
+    double overrun;         /* the strain for which the first sample goes on after that; the others stop */
+    int64_t attempts;       /* of Monte Carlo, at each row */
     case_batch batch;
     int first;
 } trial;

@@ -3,8 +3,8 @@
 
 #include <stdarg.h>
 
-#define LAG 10.0  /* ps */
-#define SLIP 0.04 /* of the peak: the fall in stress at which the picture of yielding is taken */
+#define LAG 10.0 /* ps */
+#define SLIP 0.4 /* of the drop: the fall in stress at which the picture of yielding is taken */
 
 typedef struct {
     basin_sample run;
@@ -12,7 +12,7 @@ typedef struct {
     basin_tracker *tracker;
     json_t *result;
     double stress[2], heat[2], all_heat[3]; /* counts and sums, since the last row; and with squares, over the run */
-    double strain, peak, lagged, other;
+    double strain, yield_strain, peak, lagged, other;
     bool slipping, yielded;
 } runner;
 
@@ -80,11 +80,12 @@ static void take_picture(const scene *s, runner *r, const char *key) {
 
 static void follow_stress(const scene *s, runner *r, double stress) {
     if (r->yielded || r->trial->drop == 0) return;
-    const bool slipping = stress < (1 - SLIP) * r->peak;
+    const bool slipping = stress < r->peak - SLIP * r->trial->drop;
     if (slipping && !r->slipping) take_picture(s, r, "yield");
     r->slipping = slipping;
     r->peak = fmax(r->peak, stress);
-    r->yielded = stress < (1 - r->trial->drop) * r->peak;
+    r->yielded = stress < r->peak - r->trial->drop;
+    r->yield_strain = r->strain;
 }
 
 static basin_status add_row(const queue *q, runner *r, double time, basin_error *error) {
@@ -145,7 +146,7 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     run->progress = (double)step / (double)steps_in(t, t->time);
     if (r->tracker && (step % steps_in(t, LAG) == 0 || run->progress >= 1)) close_lag(q->scene, r);
     if (step % steps_in(t, t->every) == 0) BASIN_TRY(add_row(q, r, (double)step * t->md.timestep, error));
-    if (r->yielded && t->stops && run->index != t->first) run->progress = 1;
+    if (r->yielded && (run->index != t->first || r->strain > r->yield_strain + t->overrun)) run->progress = 1;
     return BASIN_OK;
 }
 
@@ -170,10 +171,9 @@ static void release(basin_sample *run) {
 }
 
 static json_t *trial_inputs(const scene *s, const trial *t) {
-    const double numbers[] = {t->samd.kappa,  t->samd.friction,   t->samd.temperature,
-                              t->samd.radius, t->settle,          t->time,
-                              t->every,       t->prestrain,       t->drop,
-                              t->stops,       (double)t->attempts};
+    const double numbers[] = {
+        t->samd.kappa, t->samd.friction, t->samd.temperature, t->samd.radius,     t->settle, t->time, t->every,
+        t->prestrain,  t->drop,          t->overrun,          (double)t->attempts};
     return json_pack("[O, o, o]", s->inputs, md_inputs(&t->md), number_list(numbers, sizeof numbers / sizeof *numbers));
 }
 

@@ -85,3 +85,9 @@ basin_estimate basin_ratio(basin_estimate top, basin_estimate bottom) {
     return (basin_estimate){ratio, ratio / exp(hypot(log(top.value / top.low), log(bottom.high / bottom.value))),
                             ratio * exp(hypot(log(top.high / top.value), log(bottom.value / bottom.low)))};
 }
+
+basin_estimate basin_share(double part, double whole) {
+    return (basin_estimate){whole > 0 ? part / whole : NAN,
+                            part > 0 ? gsl_cdf_beta_Pinv(0.025, part, whole - part + 1) : 0,
+                            part < whole ? gsl_cdf_beta_Pinv(0.975, part + 1, whole - part) : 1};
+}
