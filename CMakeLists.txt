@@ -13,7 +13,7 @@ include(GNUInstallDirs)
 find_package(MPI REQUIRED COMPONENTS C)
 find_package(ZLIB REQUIRED)
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET gsl inih jansson libmd)
+pkg_check_modules(LIBS REQUIRED IMPORTED_TARGET gsl inih jansson libmd qhull_r)
 
 add_compile_definitions(_GNU_SOURCE)
 # Outside the kernels no multiply-add is fused, so results do not depend on which copy of a loop a processor runs.

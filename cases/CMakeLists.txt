@@ -10,7 +10,8 @@ file(CONFIGURE OUTPUT registry.c CONTENT
      "#include \"runner.h\"\n${declarations}const case_definition *const case_registry[] = {${entries}NULL};\n")
 
 file(GLOB sources CONFIGURE_DEPENDS */*.c)
-add_library(cases STATIC ${sources} ${CMAKE_CURRENT_BINARY_DIR}/registry.c)
+# Not an archive, in which two cases could define one name and the linker would quietly pick either.
+add_library(cases OBJECT ${sources} ${CMAKE_CURRENT_BINARY_DIR}/registry.c)
 target_include_directories(cases PUBLIC common)
 target_compile_definitions(cases PUBLIC CASES_IN_SOURCE="${CMAKE_CURRENT_SOURCE_DIR}")
 target_link_libraries(cases engine)

@@ -90,12 +90,21 @@ basin_status basin_file_open(basin_file *file, const char *path, basin_error *er
 basin_status basin_file_commit(basin_file *file, basin_error *error);
 void basin_file_discard(basin_file *file);
 basin_status basin_make_folders(const char *path, basin_error *error);
+/* Makes a folder and locks it against other runs. The lock ends when `lock` is closed, or with the process. */
+basin_status basin_folder_lock(const char *folder, int *lock, basin_error *error);
 /* Makes a private folder under TMPDIR, and removes one with the files in it. */
 basin_status basin_scratch_make(char folder[BASIN_PATH_MAX], basin_error *error);
 void basin_scratch_remove(const char *folder);
 /* Runs a program without a shell, in `folder`, with its output in the file `log` there. Returns its exit status:
  * 127 if it is not installed. */
 int basin_run_program(const char *const argv[], const char *folder, const char *log);
+
+/* Reads an .ini file in any encoding that the structure readers take. `take` gets each section with a NULL key, and
+ * then its keys. Its error gets the file and line put before it. */
+basin_status basin_ini_read(const char *path,
+                            basin_status (*take)(void *data, const char *section, const char *key, const char *value,
+                                                 int line, basin_error *error),
+                            void *data, basin_error *error);
 
 /* ---- Groups of ranks ---- */
 
@@ -295,7 +304,7 @@ typedef struct {
 /* Each atom's share of the potential, for the home slice, from the plain reference kernel. */
 basin_status basin_system_site_energies(basin_system *system, basin_site_energy *slice, basin_error *error);
 
-/* ---- Structure files: LAMMPS data, LAMMPS dump and extended XYZ (docs/files.md) ---- */
+/* ---- Structure files: LAMMPS data, LAMMPS dump, extended XYZ and POSCAR (docs/files.md) ---- */
 
 typedef struct {
     const char *atom_style; /* for a data file that leaves it open; else NULL */
@@ -306,6 +315,10 @@ typedef struct {
 /* `options` may be NULL, for the last frame. */
 basin_status basin_system_read(basin_group *group, const char *path, const basin_read_options *options,
                                basin_system **system, basin_error *error);
+
+/* Moves atoms to the positions in a final-state file of LAMMPS's NEB. `found` is cleared, and nothing is moved, if the
+ * file is not of that kind. */
+basin_status basin_system_read_final(basin_system *system, const char *path, bool *found, basin_error *error);
 
 /* Extra values for each atom of the home slice. Data files have no room for them. */
 typedef struct {
@@ -346,6 +359,9 @@ basin_status basin_crystal_build(basin_group *group, const basin_crystal *crysta
                                  basin_error *error);
 /* Sets the lattice constant to the one free of stress. `energy`, unless NULL, gets the energy of an atom. */
 basin_status basin_crystal_fit(basin_potential *potential, basin_crystal *crystal, double *energy, basin_error *error);
+/* The lattice constant at a temperature over the crystal's own, from 20 ps of a small crystal under a barostat. */
+basin_status basin_crystal_expansion(basin_potential *potential, const basin_crystal *crystal, double temperature,
+                                     double *ratio, basin_error *error);
 /* Elastic constants in GPa, in Voigt order, from central differences of the relaxed stress. */
 basin_status basin_system_stiffness(const basin_system *system, double stiffness[6][6], basin_error *error);
 
@@ -369,6 +385,11 @@ void basin_dislocation_field(const double stiffness[6][6], const basin_vec burge
  * the cell. It works on thermal configurations, and needs no reference. */
 basin_status basin_screw_core(basin_system *system, int line, double burgers, const basin_vec near, int count,
                               basin_vec *core, basin_error *error);
+
+/* A crack through the cell along z, made by leaving out `layers` planes normal to y over `length` Å of x, about a site
+ * near the middle. `tips`, unless NULL, gets its two ends. */
+basin_status basin_crack_build(basin_group *group, const basin_crystal *crystal, double length, int layers,
+                               basin_vec tips[2], basin_system **system, basin_error *error);
 
 typedef struct {
     basin_crystal lower; /* cells[2] counts the repeats of each grain; if z is periodic there are two boundaries */
@@ -412,6 +433,52 @@ typedef struct {
 
 /* The least-squares strain of an atom's neighbour vectors. False if the reference vectors lie in a plane. */
 bool basin_local_strain(int count, const basin_vec *reference, const basin_vec *current, basin_strain *strain);
+
+/* The strain of each atom of the home slice, from its neighbours within `cutoff` in a system with the same ids.
+ * `mises2` is NaN where they are too few. */
+basin_status basin_system_strains(basin_system *system, basin_system *reference, double cutoff, basin_strain *slice,
+                                  basin_error *error);
+
+/* ---- Dislocation lines, in fcc and bcc (docs/analysis.md) ---- */
+
+/* In bcc, ½<111> is perfect and all else is other. */
+typedef enum {
+    BASIN_PERFECT,
+    BASIN_SHOCKLEY,
+    BASIN_STAIR_ROD,
+    BASIN_HIRTH,
+    BASIN_FRANK,
+    BASIN_OTHER_LINE,
+    BASIN_LINE_TYPES
+} basin_line_type;
+
+const char *basin_line_name(basin_line_type type);
+
+typedef struct {
+    basin_line_type type;
+    basin_vec burgers; /* exact, in lattice constants along the cube axes of its grain */
+    basin_vec spatial; /* in Å along x, y and z */
+    double length;
+    int node[2]; /* the junction at each end, or −1 */
+    int points;
+    basin_vec *point; /* unbroken, so they may leave a periodic cell */
+} basin_line;
+
+typedef struct {
+    basin_structure lattice;
+    int64_t atoms[4];      /* of each basin_structure */
+    int64_t faulted, twin; /* hcp atoms of stacking faults, and of twin boundaries */
+    double twinned;        /* the share of all atoms that lie in a twin of their grain */
+    double length[BASIN_LINE_TYPES], density[BASIN_LINE_TYPES]; /* Å; 1/m², over the cell's volume */
+    int lines;
+    basin_line *line;
+} basin_defects;
+
+/* Every rank gets the whole result. */
+basin_status basin_defects_find(basin_system *system, basin_defects *defects, basin_error *error);
+/* As legacy VTK. Only the calling rank takes part. */
+basin_status basin_defects_write(const basin_defects *defects, const char *path, basin_error *error);
+void basin_defects_free(basin_defects *defects);
 
 /* ---- Diffusion: displacements without drift, and jumps ----
  * An atom has jumped once its position, averaged over 0.2 ps, has come to rest far from where it last rested: 0.7
@@ -612,6 +679,24 @@ void basin_samd_set(basin_samd *samd, const basin_vec *s);
 
 /* ---- Many samples ---- */
 
+/* A run with a folder saves its samples there, and goes on from what it finds (docs/jobs.md). */
+typedef struct {
+    const char *folder; /* NULL for none */
+    int64_t every;      /* steps between the points at which a run can be saved; 0 chooses */
+    double seconds;     /* of wall time between saves */
+    /* Once it returns true, the run is saved at the next such point, and fails. May be NULL. */
+    bool (*interrupted)(void);
+} basin_checkpoint;
+
+/* One function both saves and restores a sample, by passing each thing to these. */
+typedef struct basin_archive basin_archive;
+bool basin_archive_restores(const basin_archive *archive);
+/* For what is the same on every rank of the team. */
+void basin_archive_bytes(basin_archive *archive, void *data, size_t size);
+/* For a home slice. */
+void basin_archive_slice(basin_archive *archive, void *slice, size_t item_size);
+void basin_archive_tracker(basin_archive *archive, basin_tracker *tracker);
+
 /* A protocol runs your own logic on many samples, as many at a time as there are lanes, shared out between the teams.
  * Your sample struct begins with this one. */
 typedef struct {
@@ -619,6 +704,7 @@ typedef struct {
     basin_system *system;
     basin_md *md;
     double progress; /* the sample ends when it reaches 1 */
+    bool resumed;    /* its state will be restored after `begin` */
 } basin_sample;
 
 typedef struct {
@@ -637,8 +723,13 @@ typedef struct {
     basin_status (*stepped)(void *data, basin_sample *sample, basin_error *error);
     basin_status (*end)(void *data, basin_sample *sample, basin_error *error);
     void (*release)(basin_sample *sample); /* may be NULL */
-    double seconds;                        /* out: spent between `begin` and `end` */
-    int *team;                             /* out, if not NULL: who ran each sample that was not done */
+    basin_checkpoint checkpoint;
+    const char *settings; /* what else a checkpoint must agree on, in words; may be NULL */
+    /* Passes what a sample has beyond its system and integrator, and sets its progress. May be NULL. */
+    basin_status (*archive)(void *data, basin_sample *sample, basin_archive *archive, basin_error *error);
+    void (*forget)(void *data); /* drops what the samples share that depends on the past; may be NULL */
+    double seconds;             /* out: spent between `begin` and `end` */
+    int *team;                  /* out, if not NULL: who ran each sample that was not done */
 } basin_protocol;
 
 /* Every sample runs to its own end: dropping the slow ones would bias a rate. */
@@ -657,6 +748,13 @@ typedef struct {
     int64_t every;
     const basin_samd_options *samd; /* NULL for plain MD */
     bool track;                     /* follow displacements and jumps; always so under SAMD */
+    /* Hybrid MD and Monte Carlo, if `attempts` is above 0: that many moves of the atoms of a type, every so many steps.
+     */
+    struct {
+        int type;
+        int64_t attempts, every;
+    } hybrid;
+    basin_checkpoint checkpoint;
 } basin_ensemble_options;
 
 typedef struct {
@@ -664,6 +762,7 @@ typedef struct {
     double mean_temperature; /* over the second half of the run */
     basin_motion motion[BASIN_MAX_TYPES];
     basin_samd_state samd;
+    int64_t accepted;       /* Monte Carlo moves */
     bool melted, ballistic; /* under SAMD; each also gives a warning */
 } basin_md_sample;
 
@@ -767,6 +866,7 @@ typedef struct {
     basin_status (*on_sample)(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
                               basin_error *error);
     void *data;
+    basin_checkpoint checkpoint; /* not with replicas */
 } basin_hyper_options;
 
 basin_hyper_options basin_hyper_defaults(void);
@@ -878,6 +978,194 @@ typedef struct {
 /* From a ramp and three or more levels, with intervals from resampling them all. */
 basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
                              double stress, basin_kocks *fit, basin_error *error);
+
+/* ---- Hyperdynamics under load (Chakraborty, Zhang and Ghosh, Comput. Mater. Sci. 121, 23; docs/loading.md) ---- */
+
+/* One sample. Strains are magnitudes, counted from the unloaded cell. */
+typedef struct {
+    basin_md_options md;     /* its loading strains one component, at a rate in hypertime */
+    basin_bias_options bias; /* none if `kind` is NULL. `vmax` caps Vmax; 0 is five times the strength */
+    double strength;         /* S, eV; at 0 the bias only measures the distortion */
+    double prestrain;        /* reached smoothly while the sample settles */
+    double last_strain;
+    double settle, limit; /* ps of MD before the clock starts, and at most after it */
+    double trial_step;    /* above 0: quench trials at multiples of this distortion */
+} basin_drive;
+
+typedef struct {
+    bool done;
+    bool early; /* the first event came while it settled */
+    int events;
+    double strain, stress, time, hypertime; /* at the first event, or else at the end; `time` is of MD */
+    double lowered;                         /* the share of boosted steps in which Vmax was under Eq. 22's value */
+    double threshold; /* the least trial value from which a quench ended past the transition, or 0 */
+} basin_drive_sample;
+
+typedef struct {
+    double time, hypertime, strain, stress; /* `time` is negative while it settles */
+    double vmax, distortion;                /* the second is the mean of the largest */
+    int64_t boosted;                        /* atoms, or bonds */
+    int events;
+    bool moving; /* the boost has paused */
+    bool stop;   /* set it to end the sample */
+} basin_drive_frame;
+
+typedef struct {
+    const basin_system *unloaded; /* relaxed and free of stress: the reference for distortion. NULL takes the start */
+    double distance;              /* an atom's mean position that moves this far makes an event, Å */
+    double window;                /* ps over which positions are averaged */
+    double fastest;               /* the highest mean strain rate in MD time, 1/s; one step may have ten times it */
+    int events;                   /* at which a sample ends; 0 is never */
+    bool no_lanes;
+    /* Each may be NULL, and is called on the team that runs the sample. `mean` has the window's mean positions. */
+    basin_status (*on_frame)(void *data, int sample, basin_drive_frame *frame, basin_system *system, basin_system *mean,
+                             basin_error *error);
+    void (*on_trial)(void *data, int sample, double trial, double energy, bool past);
+    basin_status (*on_sample)(void *data, int sample, const basin_drive_sample *result, basin_system *last,
+                              basin_error *error);
+    void *data;
+    basin_checkpoint checkpoint;
+} basin_drive_options;
+
+basin_drive_options basin_drive_defaults(void);
+/* Fills those of `samples` that are not done, on every rank. A start at rest is given velocities. */
+basin_status basin_drive_run(const basin_system *start, const basin_drive_options *options, const basin_drive *drives,
+                             basin_drive_sample *samples, int count, basin_error *error);
+
+/* ---- Discrete diffusion, and its coupling to dynamics (Baker and Curtin, J. Mech. Phys. Solids 92, 297;
+ * docs/diffusion.md) ---- */
+
+typedef struct {
+    double spacing, volume, cohesion; /* of the crystal: between neighbours, of an atom, and an atom's energy */
+    basin_vec cube[3];                /* its cube axes */
+    double formation, migration;
+    double relaxation; /* the volume that stress works on; the formation volume is one atom's more */
+    double saddle[3]; /* its growth to the saddle: along the jump, along the cube axis across it, and along the third */
+    double attempt;   /* 1/ps */
+} basin_vacancy;
+
+/* At zero temperature, in `cells` cubic cells each way. The attempt frequency is set to 10/ps. */
+basin_status basin_vacancy_measure(basin_potential *potential, const basin_crystal *crystal, int cells,
+                                   basin_vacancy *vacancy, basin_error *error);
+
+/* Zone 0 is the boundary; 1 has diffusion alone; 2 and 3 have dynamics too; 4 has dynamics alone. */
+typedef struct {
+    basin_vec x;
+    double stress[6];
+    int zone;
+} basin_lattice_site;
+
+typedef struct {
+    basin_cell cell;
+    basin_lattice_site *site;
+    int count;
+    basin_vacancy vacancy;
+    double temperature;
+    double applied;   /* the mean normal stress far away */
+    basin_vec period; /* if not zero, sites of one zone that this translation joins are solved as one */
+} basin_lattice;
+
+/* The concentration of a site in equilibrium with a far field at this supersaturation. */
+double basin_lattice_equilibrium(const basin_lattice *lattice, int site, double supersaturation);
+
+typedef struct {
+    double time;
+    double *c;       /* for each site; the caller owns it */
+    bool fixed_flux; /* zone 0 shares `flux` vacancies a ps, instead of keeping its concentrations */
+    double flux;
+    double held;   /* vacancies in zones 3 and 4 */
+    double inflow; /* its latest rate of change */
+} basin_bath;
+
+/* Zone 3 holds shell[0] vacancies when zones 3 and 4 hold n, and shell[1] when they hold n + 1. */
+typedef struct {
+    int n;
+    double shell[2];
+} basin_uptake;
+
+typedef struct basin_master basin_master;
+
+/* Only the calling rank takes part. */
+basin_master *basin_master_create(const basin_lattice *lattice);
+/* Runs the master equation up to the time `until`, or until `held` reaches n + 1. With `uptake` NULL, zone 3 is like
+ * zone 2. */
+basin_status basin_master_advance(const basin_master *master, basin_bath *bath, const basin_uptake *uptake,
+                                  double until, basin_error *error);
+void basin_master_free(basin_master *master);
+
+typedef struct {
+    int sample;
+    double energy, time; /* of the basin's minimum; the hypertime spent in it */
+    int vacancies[2];    /* in zones 2 and 3 */
+} basin_visit;
+
+typedef struct {
+    int bins;                    /* that are occupied */
+    int calm;                    /* the last basins for which the distance was under 0.1 */
+    bool enough, filled, steady; /* the three criteria: 1000 basins, over 100 a bin, and calm for 500 */
+    double lowest;               /* the energy at which bin 0 starts; bins are kT wide */
+    int width;
+    double *counted, *returned; /* `width` of each: the two distributions */
+    double *distance;           /* Hellinger's, after each basin */
+} basin_convergence;
+
+basin_convergence basin_convergence_test(const basin_visit *visits, int count, double temperature);
+void basin_convergence_free(basin_convergence *convergence);
+
+/* What dynamics found with n vacancies. */
+typedef struct {
+    int visits, atoms;
+    basin_visit *visit; /* sample by sample */
+    int64_t removed;    /* the id of the atom that made way */
+    int64_t *id;        /* of the `atoms` that moved */
+    basin_vec *x;       /* their positions in the lowest basin, scaled back to zero temperature */
+} basin_sampling;
+
+void basin_sampling_free(basin_sampling *sampling);
+
+typedef struct {
+    int n;
+    int64_t zone_atoms[5]; /* before the vacancy came */
+    const basin_sampling *sampling;
+    const basin_convergence *convergence;
+    basin_estimate shell; /* vacancies in zone 3, by Eqs. 11 and 12; twice as wide if not converged */
+    double energy;        /* to add this vacancy: E(n) + cohesion − E(n − 1), all relaxed at zero temperature */
+    basin_system *system; /* so relaxed */
+} basin_climb_stage;
+
+typedef struct {
+    basin_md_options md;
+    basin_bias_options bias;
+    basin_vacancy vacancy;
+    double expansion; /* the lattice constant at temperature over the one at zero */
+    double applied;
+    basin_vec period;
+    double margin;       /* zone 4 reaches this far from an atom that is not of the crystal, or is marked as boosted */
+    double gradient;     /* and takes in a site whose enthalpy differs from a neighbour's by more than this, eV */
+    int vacancies;       /* to add, one by one */
+    int samples, rounds; /* trajectories in a round; the most rounds, while the criteria are not met */
+    double time;         /* ps of MD in each trajectory */
+    int tries;           /* from the second vacancy on, a trajectory starts from the lowest of this many insertions */
+    basin_reals supersaturations;
+    double duration, every; /* ps of diffusion, and between readings */
+    /* Each may be NULL, and is called on every rank. `recall` returns true if it has filled in a saved sampling. */
+    bool (*recall)(void *data, int n, basin_sampling *sampling);
+    basin_status (*keep)(void *data, int n, const basin_sampling *sampling, basin_error *error);
+    basin_status (*on_stage)(void *data, const basin_climb_stage *stage, basin_error *error);
+    void (*on_reading)(void *data, int supersaturation, double time, double held);
+    void *data;
+} basin_climb_options;
+
+basin_climb_options basin_climb_defaults(void);
+/* Finds the zones of a relaxed system of one element, whose fixed atoms are zone 0. Sites are in id order, and the
+ * caller frees them. Zone 4 keeps what it had in `before`, which may be NULL. */
+basin_status basin_lattice_of(basin_system *system, const basin_climb_options *options, const basin_lattice *before,
+                              basin_lattice *lattice, basin_error *error);
+/* Zone 3's share of one vacancy in zones 3 and 4, as a Boltzmann sum over relaxed energies. */
+basin_status basin_climb_static(basin_system *system, const basin_climb_options *options, double *share,
+                                basin_error *error);
+/* The coupling loop, which leaves `system` relaxed with all its vacancies. */
+basin_status basin_climb_run(basin_system *system, const basin_climb_options *options, basin_error *error);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

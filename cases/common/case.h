@@ -42,6 +42,10 @@ void case_estimate(const case_run *run, double atom_steps);
 basin_status case_section(case_run *run, const char *section, const basin_parameter *table, void *target,
                           basin_error *error);
 
+/* A row of such a table, for a key that every scale must set. */
+#define KEY(type, kind, name, low, high)                                                                               \
+    { #name, kind, offsetof(type, name), NULL, low, high, NULL, NULL }
+
 /* ---- Stages ----
  * A stage is saved with its inputs, and is run again only if they have changed. A stage that depends on another lists
  * that one's result among its inputs. These functions take over the reference to `inputs`. */
@@ -84,6 +88,9 @@ static inline double number_at(const json_t *object, const char *key) {
 static inline double number_in(const json_t *array, size_t index) {
     return json_number_value(json_array_get(array, index));
 }
+static inline double cell_of(const json_t *rows, size_t row, size_t column) {
+    return number_in(json_array_get(rows, row), column);
+}
 static inline void set_number(json_t *object, const char *key, double value) {
     json_object_set_new(object, key, json_real(value));
 }
@@ -117,6 +124,13 @@ const char *in_words(case_run *run, basin_estimate estimate);
 FILE *case_table(case_run *run, const char *name);
 /* Draws NAME.svg or NAME.png with the case's NAME.gp, once the drivers have ended. */
 void case_figure(case_run *run, const char *name, const char *caption);
+/* pictures.c. The atoms that are not of `lattice` and not fixed, up to `depth` Å along z, as [x, y, z, structure]. */
+basin_status picture_atoms(basin_system *system, basin_structure lattice, double depth, json_t **atoms,
+                           basin_error *error);
+/* Segments of dislocation lines as [x, y, z, dx, dy, dz, type], each starting inside the cell. */
+json_t *picture_lines(const basin_defects *defects, const basin_cell *cell);
+/* One block of a table, whose last column is headed by the title. An empty one gets a row of NaN. */
+void write_block(FILE *table, const char *columns, const char *title, const json_t *rows);
 /* A stream for the report's own section on what was measured, in Markdown. */
 FILE *case_details(case_run *run);
 

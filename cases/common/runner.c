@@ -1,8 +1,6 @@
 #include "runner.h"
 
-#include <fcntl.h>
 #include <stdarg.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #define USUAL_SPEED 1e7 /* atom-steps a second on one core, with samples in lanes */
@@ -113,14 +111,9 @@ void case_figure(case_run *run, const char *name, const char *caption) {
     json_object_set_new(run->figures, name, json_string(caption));
 }
 
-/* The lock ends with the process, however that ends. */
 static basin_status claim_folder(const case_run *run, int *lock, basin_error *error) {
     char path[BASIN_PATH_MAX];
-    BASIN_TRY(basin_make_folders(in_folder(path, run->folder, "state"), error));
-    *lock = open(in_folder(path, run->folder, "state/lock"), O_CREAT | O_RDWR | O_CLOEXEC, 0666);
-    if (*lock < 0) return basin_fail(error, BASIN_BAD_INPUT, "cannot write in %s", run->folder);
-    if (flock(*lock, LOCK_EX | LOCK_NB) != 0)
-        return basin_fail(error, BASIN_BAD_INPUT, "another run is writing to %s", run->folder);
+    BASIN_TRY(basin_folder_lock(in_folder(path, run->folder, "state"), lock, error));
     if (basin_run_program((const char *[]){"gnuplot", "--version", NULL}, ".", "/dev/null"))
         return basin_fail(error, BASIN_BAD_INPUT, "the figures need gnuplot: run 'make setup'");
     return BASIN_OK;

@@ -2,47 +2,28 @@
 #include "runner.h"
 
 #include <errno.h>
-#include <ini.h>
+#include <unistd.h>
 
-typedef struct {
-    FILE *file;
-    int line;
-    json_t *settings;
-    const char *fault;
-} ini_reading;
-
-/* inih does not tell its handler the line, so we count the lines that it is given. */
-static char *next_line(char *buffer, int room, void *data) {
-    ini_reading *r = data;
-    if (r->fault || !fgets(buffer, room, r->file)) return NULL;
-    r->line++;
-    if (!strchr(buffer, '\n') && !feof(r->file)) r->fault = "the line is too long, or the file is not plain text";
-    /* An indented line would continue the value before it. */
-    const size_t indent = strspn(buffer, " \t");
-    return r->fault ? NULL : memmove(buffer, buffer + indent, strlen(buffer + indent) + 1);
-}
-
-static int take_key(void *data, const char *section, const char *key, const char *value) {
-    ini_reading *r = data;
+static basin_status take_key(void *data, const char *section, const char *key, const char *value, int line,
+                             basin_error *error) {
+    json_t *settings = data;
     const char *dot = strchr(section, '.');
     if (dot && strcmp(dot, ".quick") != 0 && strcmp(dot, ".desk") != 0 && strcmp(dot, ".paper") != 0)
-        r->fault = "a section's suffix must be .quick, .desk or .paper";
-    if (!json_object_get(r->settings, section)) json_object_set_new(r->settings, section, json_object());
-    json_t *keys = json_object_get(r->settings, section);
-    if (json_object_get(keys, key)) r->fault = "the key is set twice";
-    if (json_object_set_new(keys, key, json_pack("[s, i]", value, r->line))) r->fault = "the text is not UTF-8";
-    return !r->fault;
+        return basin_fail(error, BASIN_BAD_INPUT, "a section's suffix must be .quick, .desk or .paper");
+    if (!json_object_get(settings, section)) json_object_set_new(settings, section, json_object());
+    if (!key) return BASIN_OK;
+    json_t *keys = json_object_get(settings, section);
+    if (json_object_get(keys, key)) return basin_fail(error, BASIN_BAD_INPUT, "the key is set twice");
+    return json_object_set_new(keys, key, json_pack("[s, i]", value, line))
+               ? basin_fail(error, BASIN_BAD_INPUT, "the text is not UTF-8")
+               : BASIN_OK;
 }
 
 basin_status settings_read(case_run *run, basin_error *error) {
     char path[BASIN_PATH_MAX];
-    ini_reading r = {fopen(in_folder(path, run->source, "case.ini"), "r"), 0, run->settings, NULL};
-    if (!r.file) return basin_fail(error, BASIN_BAD_INPUT, "%s: %s; give --cases", path, strerror(errno));
-    const int line = ini_parse_stream(next_line, &r, take_key, &r);
-    fclose(r.file);
-    if (line && (line < r.line || !r.fault))
-        return basin_fail(error, BASIN_BAD_INPUT, "%s:%d: expected [section] or key = value", path, line);
-    return r.fault ? basin_fail(error, BASIN_BAD_INPUT, "%s:%d: %s", path, r.line, r.fault) : BASIN_OK;
+    if (access(in_folder(path, run->source, "case.ini"), R_OK) != 0)
+        return basin_fail(error, BASIN_BAD_INPUT, "%s: %s; give --cases", path, strerror(errno));
+    return basin_ini_read(path, take_key, run->settings, error);
 }
 
 static basin_status apply_keys(const case_run *run, json_t *keys, const basin_parameter *table, void *target,

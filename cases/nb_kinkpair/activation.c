@@ -41,7 +41,7 @@ static bool fit_levels(study *s, bool boosted, double stress, basin_kocks *fit, 
     return true;
 }
 
-basin_status run_activation(study *s, basin_error *error) {
+basin_status run_kocks(study *s, basin_error *error) {
     double stress;
     BASIN_TRY(case_section(s->run, "fit", keys, &stress, error));
     fprintf(case_table(s->run, "fig8"), "boosted\tstress\tenergy\tlow\thigh\n");

@@ -145,7 +145,7 @@ static void report(study *s, const band_settings *b, json_t *const path[2]) {
                                             : "straight");
 }
 
-basin_status run_bands(study *s, double *cost, basin_error *error) {
+basin_status run_paths(study *s, double *cost, basin_error *error) {
     band_settings b = {.study = s};
     BASIN_TRY(case_section(s->run, "neb", keys, &b, error));
     if (cost) {

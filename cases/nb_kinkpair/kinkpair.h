@@ -56,8 +56,8 @@ basin_status groups_run(study *s, dipole *d, int first, basin_error *error);
 
 basin_status run_ramps(study *s, double *cost, basin_error *error);
 basin_status run_holds(study *s, double *cost, basin_error *error);
-basin_status run_activation(study *s, basin_error *error);
-basin_status run_bands(study *s, double *cost, basin_error *error);
+basin_status run_kocks(study *s, basin_error *error);
+basin_status run_paths(study *s, double *cost, basin_error *error);
 void report_traces(study *s);
 
 #endif

@@ -24,8 +24,8 @@ static basin_status run_stages(study *s, double *cost, basin_error *error) {
     BASIN_TRY(run_holds(s, cost, error));
     if (!cost) report_traces(s);
     if (case_scale_of(s->run) == SCALE_QUICK) return BASIN_OK;
-    if (!cost) BASIN_TRY(run_activation(s, error));
-    return run_bands(s, cost, error);
+    if (!cost) BASIN_TRY(run_kocks(s, error));
+    return run_paths(s, cost, error);
 }
 
 static basin_status run_study(study *s, basin_error *error) {

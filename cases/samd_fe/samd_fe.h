@@ -51,9 +51,6 @@ trial *trial_add(scene *s, double temperature, double timestep, const basin_samd
 basin_status trials_run(scene *s, basin_error *error);
 static inline const json_t *trial_result(const trial *t, int k) { return case_batch_result(&t->batch, t->first + k); }
 static inline const json_t *trial_rows(const trial *t, int k) { return json_object_get(trial_result(t, k), "rows"); }
-static inline double cell_of(const json_t *rows, size_t row, size_t column) {
-    return number_in(json_array_get(rows, row), column);
-}
 double trial_sum(const trial *t, const char *key);
 /* Of the trials added, if each ran to its end. A slow potential counts each atom several times. */
 basin_status add_cost(scene *s, double atoms);
@@ -82,9 +79,5 @@ basin_status run_al_h(scene *s, basin_error *error);
 basin_status run_al_shear(scene *s, basin_error *error);
 basin_status run_fe_tension(scene *s, basin_error *error);
 basin_status run_ag_surface(scene *s, basin_error *error);
-
-/* A row of a table of parameters that every scale must set. */
-#define KEY(type, kind, name, low, high)                                                                               \
-    { #name, kind, offsetof(type, name), NULL, low, high, NULL, NULL }
 
 #endif

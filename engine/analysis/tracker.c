@@ -2,6 +2,7 @@
 #include "analysis/shells.h"
 #include "core/cell.h"
 #include "core/memory.h"
+#include "io/archive.h"
 #include "parallel/system.h"
 
 /* In neighbour distances. A host atom's threshold is past the dip in the middle of a vacancy jump in bcc. */
@@ -131,3 +132,11 @@ basin_motion basin_tracker_read(basin_tracker *t, int type) {
 }
 
 void basin_tracker_rebase(basin_tracker *t) { memcpy(t->origin, t->rest, (size_t)t->count * sizeof *t->rest); }
+
+void basin_archive_tracker(basin_archive *a, basin_tracker *t) {
+    basin_vec *const slices[] = {t->sum, t->before, t->rest, t->origin};
+    for (int k = 0; k < 4; k++) basin_archive_slice(a, slices[k], sizeof(basin_vec));
+    archive_totals(a, (double *)t->jumps, 2 * t->system->types);
+    ARCHIVE(a, t->observed);
+    ARCHIVE(a, t->drift);
+}

@@ -3,6 +3,7 @@
 
 #include "core/memory.h"
 #include "core/vec.h"
+#include "io/archive.h"
 
 #define STRETCH 1.5 /* Å by which a bond may grow past the cutoff before it can leave the halo */
 #define SEARCH 5.0  /* Å within which to look for the nearest neighbour */
@@ -243,3 +244,31 @@ basin_status basin_bias_attach(basin_system *system, const basin_bias_options *o
 }
 
 basin_bias_state basin_bias_read(const basin_bias *bias) { return bias->state; }
+
+void bias_describe(const basin_bias_options *o, char text[100]) {
+    snprintf(text, 100, "bias %.30s, Vmax %.9g, q %.9g, cutoff %g", o->kind ? o->kind->name : "none", o->vmax, o->q,
+             o->cutoff);
+}
+
+basin_status bias_archive(basin_bias *bias, basin_archive *a, basin_error *error) {
+    basin_system *system = bias->system;
+    basin_vec *reference;
+    home_collect(system, system->atoms.reference, NEW(reference, basin_system_home(system, NULL)), sizeof *reference);
+    basin_archive_slice(a, reference, sizeof *reference);
+    archive_cell(a, &bias->reference_cell);
+    ARCHIVE(a, bias->state.cutoff);
+    ARCHIVE(a, bias->vmax);
+    ARCHIVE(a, bias->scale);
+    basin_status status = BASIN_OK;
+    if (a->restores && !a->spoilt) {
+        const basin_cell present = system->cell, then = bias->reference_cell;
+        basin_system_deform(system, &then);
+        status = basin_bias_renew(bias, reference, error);
+        basin_system_deform(system, &present);
+    }
+    free(reference);
+    if (!bias->kind->learns || status) return status;
+    archive_column(a, system->atoms.memory, system->atoms.memory_size);
+    ARCHIVE(a, bias->lessons);
+    return BASIN_OK;
+}

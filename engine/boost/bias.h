@@ -42,6 +42,11 @@ struct basin_bias {
     learning lessons;
 };
 
+/* bias.c. The system must have its marks and cell already. */
+basin_status bias_archive(basin_bias *bias, basin_archive *archive, basin_error *error);
+/* Its options, for a checkpoint's settings. */
+void bias_describe(const basin_bias_options *options, char text[100]);
+
 /* sites.c */
 void sites_build(basin_bias *bias, double cutoff);
 /* The mean distance from a boosted atom to its nearest neighbour in the list. */

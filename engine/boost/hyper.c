@@ -1,4 +1,5 @@
 /* Hyperdynamics on independent samples. */
+#include "boost/bias.h"
 #include "boost/kinds.h"
 #include "boost/walker.h"
 #include "core/memory.h"
@@ -7,6 +8,7 @@
 typedef struct {
     hyper_setting setting;
     basin_hyper_sample *samples;
+    const basin_system *start;
 } hyper_job;
 
 basin_hyper_options basin_hyper_defaults(void) {
@@ -66,6 +68,20 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
     return basin_group_agree(run->system->group, o->on_sample(o->data, run->index, result, run->system, error), error);
 }
 
+static basin_status archive(void *data, basin_sample *run, basin_archive *a, basin_error *error) {
+    const basin_hyper_options *o = &((const hyper_job *)data)->setting.options;
+    walker *w = (walker *)run;
+    BASIN_TRY(walker_archive(w, a, error));
+    run->progress = o->after_event == BASIN_STOP && w->result.events ? 1 : (double)w->result.steps / (double)o->steps;
+    return BASIN_OK;
+}
+
+static void forget(void *data) {
+    hyper_job *job = data;
+    basin_system_free(job->setting.quench.probe);
+    job->setting.quench.probe = basin_system_copy(job->start);
+}
+
 static void release(basin_sample *run) { walker_release((walker *)run); }
 
 static void share_sample(const basin_group *team, int owner, basin_hyper_sample *sample) {
@@ -76,7 +92,15 @@ static void share_sample(const basin_group *team, int owner, basin_hyper_sample 
 
 static basin_status run_independent(const basin_system *start, hyper_job *job, basin_error *error) {
     const basin_hyper_options *o = &job->setting.options;
-    basin_protocol e = {.task = "hyper",
+    char bias[100], settings[300];
+    bias_describe(&o->bias, bias);
+    snprintf(settings, sizeof settings, "%s, settling %lld, checks %lld %g %d", bias, (long long)o->equilibrate,
+             (long long)o->check_every, o->event_distance, o->after_event);
+    basin_protocol e = {.checkpoint = o->checkpoint,
+                        .settings = settings,
+                        .archive = archive,
+                        .forget = forget,
+                        .task = "hyper",
                         .start = start,
                         .md = o->md,
                         .samples = o->samples,
@@ -99,7 +123,9 @@ static basin_status run_independent(const basin_system *start, hyper_job *job, b
 
 basin_status hyper_run(const basin_system *start, const basin_hyper_options *options, bool repulsive,
                        basin_hyper_sample *samples, basin_error *error) {
-    hyper_job job = {.samples = samples};
+    hyper_job job = {.samples = samples, .start = start};
+    if (options->replicas > 1 && options->checkpoint.folder)
+        return basin_fail(error, BASIN_BAD_INPUT, "parallel replica dynamics has no checkpoints");
     basin_status status = setting_create(&job.setting, start, options, error);
     status = basin_group_agree(group_whole(start->group), status, error);
     job.setting.repulsive = repulsive;

@@ -2,6 +2,7 @@
 #include "boost/samd.h"
 #include "core/memory.h"
 #include "dynamics/ensemble.h"
+#include "io/archive.h"
 #include "parallel/system.h"
 
 #include <math.h>
@@ -9,7 +10,7 @@
 typedef struct {
     basin_sample run;
     double temperature_sum;
-    int64_t readings;
+    int64_t readings, accepted;
     basin_samd *samd;
     basin_tracker *tracker;
     double hottest; /* the largest kinetic energy of an atom, in kT */
@@ -42,7 +43,7 @@ static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     if (job->options->samd || job->options->track)
         BASIN_TRY(basin_tracker_create(run->system, &sample->tracker, error));
     run->progress = job->options->steps ? 0 : 1;
-    return job->options->observe && job->options->steps ? observe(job, run, error) : BASIN_OK;
+    return job->options->observe && job->options->steps && !run->resumed ? observe(job, run, error) : BASIN_OK;
 }
 
 static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
@@ -58,6 +59,14 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
         basin_tracker_observe(sample->tracker, NULL);
         if (sample->samd) sample->hottest = fmax(sample->hottest, samd_hottest(run->md));
     }
+    const basin_ensemble_options *o = job->options;
+    if (o->hybrid.attempts > 0 && step % o->hybrid.every == 0) {
+        int64_t accepted = 0;
+        BASIN_TRY(basin_monte_carlo(run->system, o->hybrid.type, o->md.temperature, o->hybrid.attempts,
+                                    o->md.seed + (uint64_t)run->index * 0x9E3779B97F4A7C15U, step, &accepted, error));
+        sample->accepted += accepted;
+        BASIN_TRY(md_prime(run->md, error));
+    }
     return every > 0 && step % every == 0 && step < steps ? observe(job, run, error) : BASIN_OK;
 }
 
@@ -70,9 +79,28 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
         sample->readings ? sample->temperature_sum / (double)sample->readings : result->last.temperature;
     for (int t = 0; sample->tracker && t < run->system->types; t++)
         result->motion[t] = basin_tracker_read(sample->tracker, t);
+    result->accepted = sample->accepted;
     if (!sample->samd) return BASIN_OK;
     result->samd = basin_samd_read(sample->samd);
     return samd_diagnose(run->system, job->order, sample->hottest, result, error);
+}
+
+static basin_status archive(void *data, basin_sample *run, basin_archive *a, basin_error *error) {
+    (void)error;
+    md_sample *sample = (md_sample *)run;
+    const int64_t steps = ((const md_job *)data)->options->steps;
+    int64_t planned = steps;
+    ARCHIVE(a, planned);
+    ARCHIVE(a, sample->temperature_sum);
+    ARCHIVE(a, sample->readings);
+    ARCHIVE(a, sample->accepted);
+    ARCHIVE(a, sample->hottest);
+    if (sample->samd) samd_archive(sample->samd, a);
+    if (sample->tracker) basin_archive_tracker(a, sample->tracker);
+    /* A longer run has another second half. */
+    if (planned < steps) sample->temperature_sum = (double)(sample->readings = 0);
+    run->progress = steps ? (double)run->md->step / (double)steps : 1;
+    return BASIN_OK;
 }
 
 static void release(basin_sample *run) { basin_tracker_free(((md_sample *)run)->tracker); }
@@ -90,7 +118,17 @@ basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_o
                                basin_md_sample *samples, double *seconds, basin_error *error) {
     md_job job = {.options = options, .results = samples};
     if (options->samd) BASIN_TRY(prepare_samd(&job, start, error));
-    basin_protocol e = {.task = options->samd ? "samd" : "md",
+    if (options->hybrid.attempts > 0 && (options->hybrid.every < 1 || options->samd))
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "Monte Carlo needs a number of steps between its rounds, and plain MD");
+    char settings[200];
+    snprintf(settings, sizeof settings, "samd %g %g %g %g, tracked %d, Monte Carlo %d %lld %lld", job.samd.kappa,
+             job.samd.friction, job.samd.temperature, job.samd.radius, options->track, options->hybrid.type,
+             (long long)options->hybrid.attempts, (long long)options->hybrid.every);
+    basin_protocol e = {.checkpoint = options->checkpoint,
+                        .settings = settings,
+                        .archive = archive,
+                        .task = options->samd ? "samd" : "md",
                         .start = start,
                         .md = options->md,
                         .samples = options->samples,

@@ -5,6 +5,7 @@
 #include "core/random.h"
 #include "core/vec.h"
 #include "dynamics/md.h"
+#include "io/archive.h"
 
 basin_samd_options basin_samd_defaults(void) {
     return (basin_samd_options){.kappa = 0.05, .friction = 5, .temperature = 2000};
@@ -182,4 +183,19 @@ void basin_samd_get(basin_samd *samd, basin_vec *s, basin_vec *force) {
 
 void basin_samd_set(basin_samd *samd, const basin_vec *s) {
     home_deliver(samd->system, s, samd->system->atoms.s, sizeof *s);
+}
+
+void samd_archive(basin_samd *samd, basin_archive *a) {
+    atom_table *atoms = &samd->system->atoms;
+    archive_column(a, atoms->s, sizeof *atoms->s);
+    archive_column(a, atoms->s_speed, sizeof *atoms->s_speed);
+    archive_column(a, atoms->offset, sizeof *atoms->offset);
+    archive_column(a, atoms->set, sizeof *atoms->set);
+    double changes = (double)samd->changes;
+    archive_totals(a, &changes, 1);
+    samd->changes = (int64_t)changes;
+    samd->most_neighbours = (int)group_largest(samd->system->group, samd->most_neighbours);
+    ARCHIVE(a, samd->most_neighbours);
+    ARCHIVE(a, samd->moving);
+    ARCHIVE(a, samd->warned);
 }

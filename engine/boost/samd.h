@@ -37,6 +37,7 @@ struct basin_samd {
 
 /* samd.c */
 void samd_refresh(basin_samd *samd);
+void samd_archive(basin_samd *samd, basin_archive *archive);
 
 /* shuffle_force.c */
 basin_status shuffle_add(void *data, basin_system *system, basin_tally *tally, basin_error *error);

@@ -3,6 +3,7 @@
 #include "boost/bias.h"
 #include "core/memory.h"
 #include "core/vec.h"
+#include "io/archive.h"
 
 #define WALL_RAMP 1.0      /* ps; a wall that appeared at once would throw the system out of its basin */
 #define SNAPSHOT_BYTES 5e7 /* on one rank, for one walker */
@@ -77,6 +78,46 @@ void walker_release(walker *w) {
     for (int k = 0; k <= 2 * SNAPSHOTS; k++) free(w->frame[k].x);
     free(w->home.x);
     free(w->result.event);
+}
+
+static void archive_event(basin_archive *a, basin_event *e) {
+    ARCHIVE(a, e->step);
+    ARCHIVE(a, e->counted);
+    ARCHIVE(a, e->hypertime);
+    ARCHIVE(a, e->energy);
+    ARCHIVE(a, e->distance);
+    ARCHIVE(a, e->bias);
+    ARCHIVE(a, e->atom);
+    ARCHIVE(a, e->moved);
+    ARCHIVE(a, e->position);
+    ARCHIVE(a, e->label);
+}
+
+basin_status walker_archive(walker *w, basin_archive *a, basin_error *error) {
+    basin_archive_slice(a, w->home.x, sizeof *w->home.x);
+    ARCHIVE(a, w->home.energy);
+    ARCHIVE(a, w->clock);
+    ARCHIVE(a, w->settling);
+    ARCHIVE(a, w->since_check);
+    ARCHIVE(a, w->failed_settlings);
+    ARCHIVE(a, w->noted_shutdown);
+    ARCHIVE(a, w->last_bias);
+    ARCHIVE(a, w->least_bias);
+    ARCHIVE(a, w->result.steps);
+    ARCHIVE(a, w->result.checks);
+    ARCHIVE(a, w->result.force_calls);
+    archive_count(a, &w->frames, 2 * SNAPSHOTS);
+    for (snapshot *s = w->frame; s < w->frame + w->frames; s++) {
+        if (!s->x) NEW(s->x, w->setting->quench.n);
+        basin_archive_slice(a, s->x, sizeof *s->x);
+        ARCHIVE(a, s->clock);
+        ARCHIVE(a, s->step);
+        ARCHIVE(a, s->least_bias);
+    }
+    archive_count(a, &w->result.events, 100000000);
+    RESIZE(w->result.event, w->result.events + 1);
+    for (int k = 0; k < w->result.events; k++) archive_event(a, &w->result.event[k]);
+    return w->bias ? bias_archive(w->bias, a, error) : BASIN_OK;
 }
 
 static const snapshot *take_snapshot(walker *w) {

@@ -50,6 +50,7 @@ void setting_free(hyper_setting *setting);
 
 basin_status walker_begin(walker *w, hyper_setting *setting, basin_error *error);
 void walker_release(walker *w);
+basin_status walker_archive(walker *w, basin_archive *archive, basin_error *error);
 /* Call after each step. True when a check is due: at the end of settling, and every `check_every` counted steps. */
 bool walker_tick(walker *w);
 /* Sets `left`. If so, `event` is dated back to the crossing, `at_crossing` has the clock then, and the setting's

@@ -1,12 +1,14 @@
 /* Atomic files, folders and child programs. */
-#include "basin.h"
+#include "core/text.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -58,6 +60,23 @@ basin_status basin_make_folders(const char *path, basin_error *error) {
         snprintf(part, end + 1, "%s", path);
         if (mkdir(part, 0777) != 0 && errno != EEXIST) return cannot_write(part, errno, error);
     }
+    return BASIN_OK;
+}
+
+basin_status basin_folder_lock(const char *folder, int *lock, basin_error *error) {
+    char path[BASIN_PATH_MAX + 8];
+    *lock = -1;
+    BASIN_TRY(basin_make_folders(folder, error));
+    snprintf(path, sizeof path, "%s/lock", folder);
+    *lock = open(path, O_CREAT | O_RDWR | O_CLOEXEC, 0666);
+    if (*lock < 0) return cannot_write(path, errno, error);
+    if (flock(*lock, LOCK_EX | LOCK_NB) != 0)
+        return basin_fail(error, BASIN_BAD_INPUT, "another run is writing to %s", folder);
+    /* Drafts that a killed run left behind. */
+    DIR *entries = opendir(folder);
+    for (const struct dirent *entry; entries && (entry = readdir(entries));)
+        if (has_suffix(entry->d_name, ".part")) unlinkat(dirfd(entries), entry->d_name, 0);
+    if (entries) closedir(entries);
     return BASIN_OK;
 }
 

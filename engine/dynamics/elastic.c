@@ -73,3 +73,34 @@ basin_status basin_crystal_fit(basin_potential *potential, basin_crystal *crysta
     if (energy) *energy = lowest;
     return status;
 }
+
+basin_status basin_crystal_expansion(basin_potential *potential, const basin_crystal *crystal, double temperature,
+                                     double *ratio, basin_error *error) {
+    enum { SETTLING = 50, READINGS = 200 };
+    basin_crystal cube = basin_crystal_defaults();
+    cube.lattice = crystal->lattice;
+    cube.element = crystal->element;
+    cube.constant = crystal->constant;
+    cube.cells[0] = cube.cells[1] = cube.cells[2] = 6;
+    basin_md_options options = basin_md_defaults();
+    options.temperature = temperature;
+    options.timestep = 0.004;
+    options.damping = 0.2;
+    options.loading = (basin_loading){.barostat = {true, true, true}, .damping = 0.5};
+    basin_group *self = basin_group_self();
+    basin_system *system;
+    basin_md *md = NULL;
+    basin_status status = basin_crystal_build(self, &cube, &system, error);
+    if (!status) status = basin_system_set_potential(system, potential, NULL, BASIN_MIXED, error);
+    if (!status) status = basin_md_create(system, &options, 0, &md, error);
+    if (!status) basin_md_draw_velocities(md, 2 * temperature);
+    *ratio = 0;
+    for (int k = -SETTLING; k < READINGS && !status; k++) {
+        status = basin_md_run(md, 20, error);
+        if (k >= 0) *ratio += cbrt(basin_cell_volume(basin_system_cell(system))) / (6 * cube.constant) / READINGS;
+    }
+    basin_md_free(md);
+    basin_system_free(system);
+    basin_group_free(self);
+    return status;
+}

@@ -1,8 +1,14 @@
 #include "dynamics/ensemble.h"
 
 #include "core/memory.h"
+#include "dynamics/checkpoint.h"
 #include "parallel/system.h"
 #include "potential/lanes.h"
+
+#include <math.h>
+#include <unistd.h>
+
+#define USUAL_STRETCH 3e7 /* atom-steps between the points at which a run can be saved: a few seconds */
 
 typedef struct {
     basin_protocol *e;
@@ -10,6 +16,7 @@ typedef struct {
     basin_sample *active[MAX_WIDTH];
     int count, width;
     lane_state *lanes;
+    double saved_at;
 } schedule;
 
 static void release(const basin_protocol *e, basin_sample *sample) {
@@ -24,32 +31,93 @@ static basin_status blame(const basin_protocol *e, const basin_sample *sample, b
     return error->status;
 }
 
+/* Begins a sample, and restores it if the archive holds anything. */
+static basin_status launch(const basin_protocol *e, int index, basin_archive *saved, basin_sample **sample,
+                           basin_error *error) {
+    basin_sample *fresh = *sample = basin_allocate(1, e->sample_size);
+    *fresh = (basin_sample){.index = index, .system = basin_system_copy(e->start), .resumed = saved->size > 0};
+    basin_md_options md = e->md;
+    if (e->configure) e->configure(e->data, index, &md);
+    BASIN_TRY(basin_md_create(fresh->system, &md, e->configure ? 0 : index, &fresh->md, error));
+    if (e->begin(e->data, fresh, error) || (fresh->resumed && checkpoint_pass(e, fresh, saved, error)) ||
+        md_prime(fresh->md, error))
+        return blame(e, fresh, error);
+    return BASIN_OK;
+}
+
+static basin_status take_waiting(schedule *s, basin_error *error) {
+    basin_archive saved = {0};
+    const int index = s->queue[s->next++];
+    basin_status status = s->e->checkpoint.folder ? checkpoint_read(s->e, index, &saved, error) : BASIN_OK;
+    if (!status) status = launch(s->e, index, &saved, &s->active[s->count++], error);
+    free(saved.bytes);
+    lanes_forget(s->lanes);
+    return status;
+}
+
+static basin_status finish(const basin_protocol *e, basin_sample *sample, basin_error *error) {
+    basin_archive saved = {0};
+    basin_status status = e->checkpoint.folder ? checkpoint_pass(e, sample, &saved, error) : BASIN_OK;
+    if (!status && saved.size) status = checkpoint_write(e, sample->index, &saved, error);
+    free(saved.bytes);
+    return status || e->end(e->data, sample, error) ? blame(e, sample, error) : BASIN_OK;
+}
+
 /* Ends the samples that are finished, and gives their lanes to waiting ones. */
 static basin_status turn_over(schedule *s, basin_error *error) {
-    basin_protocol *e = s->e;
     for (int k = 0; k < s->count || (s->count < s->width && s->next < s->queued);) {
-        if (k == s->count) {
-            basin_sample *fresh = s->active[s->count++] = basin_allocate(1, e->sample_size);
-            fresh->index = s->queue[s->next++];
-            fresh->system = basin_system_copy(e->start);
-            basin_md_options md = e->md;
-            if (e->configure) e->configure(e->data, fresh->index, &md);
-            BASIN_TRY(basin_md_create(fresh->system, &md, e->configure ? 0 : fresh->index, &fresh->md, error));
-            if (e->begin(e->data, fresh, error) || md_prime(fresh->md, error)) return blame(e, fresh, error);
-            lanes_forget(s->lanes);
-        }
+        if (k == s->count) BASIN_TRY(take_waiting(s, error));
         basin_sample *sample = s->active[k];
         if (sample->progress < 1) {
             k++;
             continue;
         }
-        if (e->end(e->data, sample, error)) return blame(e, sample, error);
+        BASIN_TRY(finish(s->e, sample, error));
         s->active[k] = s->active[--s->count];
         s->finished++;
-        release(e, sample);
+        release(s->e, sample);
         lanes_forget(s->lanes);
     }
     return BASIN_OK;
+}
+
+static int by_index(const void *a, const void *b) {
+    return (*(basin_sample *const *)a)->index - (*(basin_sample *const *)b)->index;
+}
+
+static void start_afresh(schedule *s) {
+    qsort(s->active, (size_t)s->count, sizeof(basin_sample *), by_index);
+    if (s->e->forget) s->e->forget(s->e->data);
+    lanes_free(s->lanes);
+    s->lanes = lanes_create();
+}
+
+/* Rounding depends on the order of atoms and lists, and so on their whole history. So every sample is rebuilt from its
+ * saved form here, written or not, and a restart then does exactly what this run does. */
+static basin_status reach_checkpoint(schedule *s, basin_error *error) {
+    const basin_protocol *e = s->e;
+    double due[2] = {e->checkpoint.interrupted && e->checkpoint.interrupted(),
+                     basin_seconds() - s->saved_at >= e->checkpoint.seconds};
+    basin_group_max(e->start->group, due, 2);
+    if (due[1] > 0) s->saved_at = basin_seconds();
+    for (int k = 0; k < s->count; k++) {
+        basin_archive saved = {0};
+        const int index = s->active[k]->index;
+        basin_status status = checkpoint_pass(e, s->active[k], &saved, error);
+        if (!status && due[0] + due[1] > 0) status = checkpoint_write(e, index, &saved, error);
+        if (!status && due[0] == 0) {
+            release(e, s->active[k]);
+            saved.restores = true;
+            status = launch(e, index, &saved, &s->active[k], error);
+        }
+        free(saved.bytes);
+        if (status) return status;
+    }
+    start_afresh(s);
+    return due[0] > 0
+               ? basin_fail(error, BASIN_FAILED, "interrupted, and saved in %s; the same command goes on from there",
+                            e->checkpoint.folder)
+               : BASIN_OK;
 }
 
 basin_status ensemble_step(basin_sample *const batch[], int count, lane_state *lanes, bool measure, int *culprit,
@@ -77,12 +145,20 @@ static basin_status step(schedule *s, bool measure, basin_error *error) {
 }
 
 static basin_status run_queue(schedule *s, basin_error *error) {
+    const basin_checkpoint *checkpoint = &s->e->checkpoint;
+    const double atoms = (double)s->e->start->total * fmin(s->width, s->e->samples);
+    const int64_t stretch =
+        checkpoint->every > 0 ? checkpoint->every : 500 * (int64_t)ceil(USUAL_STRETCH / atoms / 500);
     BASIN_TRY(turn_over(s, error));
+    if (checkpoint->folder) start_afresh(s);
     for (int64_t steps = 0; s->count; steps++) {
         const double began = basin_seconds();
-        BASIN_TRY(step(s, s->e->measure_every > 0 && steps % s->e->measure_every == 0, error));
+        BASIN_TRY(step(
+            s, s->e->measure_every > 0 && (checkpoint->folder ? steps % stretch : steps) % s->e->measure_every == 0,
+            error));
         s->e->seconds += basin_seconds() - began;
         BASIN_TRY(turn_over(s, error));
+        if (checkpoint->folder && s->count && (steps + 1) % stretch == 0) BASIN_TRY(reach_checkpoint(s, error));
         if (steps % 16 && s->count) continue;
         double progress = s->finished;
         for (int k = 0; k < s->count; k++) progress += s->active[k]->progress;
@@ -95,7 +171,8 @@ basin_status basin_protocol_run(basin_protocol *e, basin_error *error) {
     const basin_group *group = e->start->group;
     if (e->start->terms != 1 || !eam_of(e->start))
         return basin_fail(error, BASIN_BAD_INPUT, "samples start from a system whose only term is its potential");
-    schedule s = {.e = e, .width = e->no_lanes ? 1 : lanes_width(e->start), .lanes = lanes_create()};
+    schedule s = {
+        .e = e, .width = e->no_lanes ? 1 : lanes_width(e->start), .lanes = lanes_create(), .saved_at = basin_seconds()};
     NEW(s.queue, e->samples);
     for (int index = 0, waiting = 0; index < e->samples; index++) {
         if (e->is_done && e->is_done(e->data, index)) continue;
@@ -103,9 +180,16 @@ basin_status basin_protocol_run(basin_protocol *e, basin_error *error) {
         if (e->team) e->team[index] = team;
         if (team == basin_group_team(group)) s.queue[s.queued++] = index;
     }
-    const basin_status status = run_queue(&s, error);
+    int lock = -1;
+    basin_status status = e->checkpoint.folder && basin_group_rank(group_whole(group)) == 0
+                              ? basin_folder_lock(e->checkpoint.folder, &lock, error)
+                              : BASIN_OK;
+    if (e->checkpoint.folder) status = basin_group_agree(group_whole(group), status, error);
+    if (!status) status = run_queue(&s, error);
     for (int k = 0; k < s.count; k++) release(e, s.active[k]);
     lanes_free(s.lanes);
     free(s.queue);
-    return basin_group_agree(group_whole(group), status, error);
+    status = basin_group_agree(group_whole(group), status, error);
+    if (lock >= 0) close(lock);
+    return status;
 }

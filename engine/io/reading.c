@@ -49,7 +49,23 @@ basin_status reading_vector(const reading *r, const int word[3], const char *wha
     return BASIN_OK;
 }
 
-typedef enum { DATA, DUMP, XYZ } format;
+typedef enum { DATA, DUMP, XYZ, POSCAR } format;
+
+/* After any title, a scale and three edges. */
+static bool is_poscar(const char *path) {
+    text_file text;
+    basin_error unused;
+    double value;
+    bool fits = !text_open(&text, path, &unused) && text_line(&text);
+    for (int line = 0; fits && line < 4; line++) {
+        fits = text_line(&text) && text_split(&text) >= (line ? 3 : 1);
+        for (int k = 0; fits && k < (line ? 3 : 1); k++) fits = parse_real(text.word[k], &value);
+        fits &=
+            line || text.words == 1 || text.word[1][0] == '!' || (text.words == 3 && parse_real(text.word[1], &value));
+    }
+    text_close(&text);
+    return fits;
+}
 
 /* By content: a dump begins with ITEM, and XYZ with a lone count and has no LAMMPS header after it. */
 static basin_status recognise(const char *path, format *found, basin_error *error) {
@@ -63,6 +79,7 @@ static basin_status recognise(const char *path, format *found, basin_error *erro
     for (int k = 0; *found == XYZ && k < 20 && text_words(&text); k++)
         if (text.words == 4 && !strcmp(text.word[2], "xlo")) *found = DATA;
     text_close(&text);
+    if (is_poscar(path)) *found = POSCAR;
     return status;
 }
 
@@ -106,7 +123,9 @@ basin_status basin_system_read(basin_group *group, const char *path, const basin
     basin_status status = recognise(path, &kind, error);
     if (!status) status = text_open(&r.text, path, error);
     if (!status)
-        status = kind == DATA ? read_data(&r) : read_frames(&r, kind == DUMP ? read_dump_frame : read_xyz_frame);
+        status = kind == DATA     ? read_data(&r)
+                 : kind == POSCAR ? read_poscar(&r)
+                                  : read_frames(&r, kind == DUMP ? read_dump_frame : read_xyz_frame);
     if (!status && r.system) status = check_ids(&r);
     status = basin_group_agree(group, status, error);
     text_close(&r.text);

@@ -28,6 +28,7 @@ basin_status reading_type_of(reading *r, const char *label, int *type);
 basin_status reading_vector(const reading *r, const int word[3], const char *what, double *vector);
 
 basin_status read_data(reading *r);
+basin_status read_poscar(reading *r);
 /* These read one frame, or clear `found` at the end of the file. */
 basin_status read_dump_frame(reading *r, bool *found);
 basin_status read_xyz_frame(reading *r, bool *found);

@@ -1,0 +1,101 @@
+/* What the stages of ni_crack share. */
+#ifndef BASIN_CASES_CRACK_H
+#define BASIN_CASES_CRACK_H
+
+#include "case.h"
+
+enum { YY = 1, MOST_GROUPS = 70 };
+/* The columns of a sample's "rows", and of its "densities". */
+enum { TIME, STRAIN, STRESS, VMAX };
+enum { SINCE, TOTAL, SHOCKLEY, STAIR_ROD, AT_STRAIN };
+typedef enum { UNDECIDED_TIP, FAULTED, TWINNED, TRAILED } tip_fate;
+
+typedef struct {
+    basin_reals size;
+    double crack, radius, cutoff, strength, trial_step, fastest, timestep, damping;
+    double pilot_rate, approach, settle, lead, limit, follow;
+    int64_t pilots;
+} method;
+
+/* Samples with one protocol. */
+typedef struct {
+    double rate;
+    bool boosted;
+    basin_drive drive;
+    int count, followed; /* the first few go on past their first event */
+    case_batch batch;
+    int first;
+} group;
+
+typedef struct {
+    case_run *run;
+    const method *method;
+    const char *name, *potential;
+    basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
+    double crack, temperature;
+    int64_t orientation, layers;
+    bool free_sides, traced;
+
+    basin_group *team;
+    basin_crystal crystal;
+    basin_system *unloaded, *loaded; /* NULL until a sample needs them */
+    basin_vec tips[2];               /* in fractions of the cell */
+    double expansion, start_strain, threshold, q;
+    group groups[MOST_GROUPS]; /* the pilot first */
+    int count;
+} model;
+
+/* model.c */
+basin_status crack_read(model *m, basin_error *error);
+double crack_atoms(const model *m);
+json_t *crack_inputs(const model *m);
+basin_md_options crack_dynamics(const model *m, double rate);
+basin_status crack_build(model *m, basin_group *team, basin_system **system, basin_error *error);
+basin_status crack_prepare(model *m, bool loaded, basin_error *error);
+/* In the xy plane. */
+double from_tip(const model *m, int tip, const basin_cell *cell, const double *x);
+/* The time of a boosted step over a plain one's. */
+basin_status crack_overhead(model *m, double *overhead, basin_error *error);
+void crack_release(model *m);
+
+/* sampling.c: runs the groups from `first` on, in one queue. */
+basin_status run_groups(model *m, int first, basin_error *error);
+static inline const json_t *result_of(const group *g, int k) { return case_batch_result(&g->batch, g->first + k); }
+
+/* schedule.c */
+basin_status crack_run(model *m, basin_error *error);
+double crack_cost(const model *m);
+/* NULL if there is none. */
+const group *group_at(const model *m, double rate, bool boosted);
+/* At the first event. If a sample had none, its last value counts, and the upper end is open. */
+basin_estimate group_mean(const group *g, const char *key);
+
+/* history.c: the last configurations of a sample, and one atom's path through them. */
+enum { KEPT_FRAMES = 40 };
+typedef struct {
+    int frames;
+    int64_t atom;
+    struct {
+        double time;
+        basin_cell cell;
+        basin_vec *x;
+    } frame[KEPT_FRAMES];
+} history;
+
+void history_note(history *h, double time, basin_system *system);
+/* Picks the boosted atom of the largest strain. */
+basin_status history_choose(history *h, const model *m, basin_system *mean, basin_error *error);
+/* Rows of time, energy and η. */
+basin_status history_rows(const history *h, const model *m, json_t *rows, basin_error *error);
+void history_free(history *h);
+/* [x, y, η, boosted] near the first tip. */
+basin_status strain_picture(const model *m, basin_system *system, json_t **points, basin_error *error);
+
+/* report.c */
+void report_main(model *m);
+void report_efficiency(const model *warm, const model *cold, double overhead);
+void report_second(const model *m);
+void report_choices(const model *models, int count);
+void report_trace(const model *m, const char *figure, const char *caption);
+
+#endif

@@ -1,0 +1,242 @@
+/* Claims, tables and figures. */
+#include "crack.h"
+
+static void title_of(const group *g, char title[60]) {
+    snprintf(title, 60, "%s at %.0e/s", g->boosted ? "boosted" : "MD", g->rate);
+}
+
+static double total(const group *g, const char *key) {
+    double sum = 0;
+    for (int k = 0; k < g->count; k++) sum += number_at(result_of(g, k), key);
+    return sum;
+}
+
+/* The geometric mean over the samples that ran at all. */
+static basin_estimate boost_of(const group *g) {
+    double *logs = basin_allocate((size_t)g->count, sizeof *logs);
+    int count = 0;
+    for (int k = 0; k < g->count; k++)
+        if (number_at(result_of(g, k), "time") > 0)
+            logs[count++] = log(number_at(result_of(g, k), "hypertime") / number_at(result_of(g, k), "time"));
+    const basin_estimate mean = count ? basin_mean(logs, count) : exactly(NAN);
+    free(logs);
+    return (basin_estimate){exp(mean.value), exp(mean.low), exp(mean.high)};
+}
+
+static void write_groups(const model *m, const char *heading) {
+    FILE *details = case_details(m->run);
+    fprintf(
+        details,
+        "\n### %s\n\nAbout %.0f atoms at %g K. The quench trials give a threshold of %.2f, and the bias has q = %.3f. "
+        "Vmax is lowered when it would pass five times S, or strain too fast.\n\n"
+        "| Run | Samples | With an event | Of those, while settling | Start | Critical strain (%%) | Critical stress "
+        "(GPa) | Boost | Steps with Vmax lowered |\n|---|---|---|---|---|---|---|---|---|\n",
+        heading, crack_atoms(m), m->temperature, m->threshold, m->q);
+    for (const group *g = m->groups; g < m->groups + m->count; g++) {
+        char title[60];
+        title_of(g, title);
+        int events = 0;
+        for (int k = 0; k < g->count; k++) events += number_at(result_of(g, k), "events") > 0;
+        fprintf(details, "| %s | %d | %d | %.0f | %.2f%% | %s | %s | ", title, g->count, events, total(g, "early"),
+                100 * (g == m->groups           ? 0
+                       : g->drive.prestrain > 0 ? g->drive.prestrain
+                                                : m->start_strain),
+                in_words(m->run, scaled(group_mean(g, "strain"), 100)), in_words(m->run, group_mean(g, "stress")));
+        fprintf(details, g->boosted ? "%s | %.0f%% |\n" : "| |\n", in_words(m->run, boost_of(g)),
+                100 * total(g, "lowered") / g->count);
+    }
+}
+
+static void write_run(const model *m, const group *g, const char *figure) {
+    char title[60], name[60];
+    title_of(g, title);
+    write_block(case_table(m->run, figure), "time\tstrain\tstress", title, json_object_get(result_of(g, 0), "rows"));
+    snprintf(name, sizeof name, "%s_densities", figure);
+    write_block(case_table(m->run, name), "since\ttotal\tshockley\tstair_rod", title,
+                json_object_get(result_of(g, 0), "densities"));
+}
+
+static void write_snapshot(const model *m, const group *g, const char *which, const char *figure) {
+    const json_t *picture = json_object_get(result_of(g, 0), which);
+    char title[60], name[60];
+    title_of(g, title);
+    write_block(case_table(m->run, figure), "x\ty\tz", title, json_object_get(picture, "atoms"));
+    snprintf(name, sizeof name, "%s_lines", figure);
+    write_block(case_table(m->run, name), "x\ty\tz\tdx\tdy\tdz", title, json_object_get(picture, "lines"));
+}
+
+static void report_first_events(const model *m) {
+    int events = 0, partials = 0;
+    for (const group *g = m->groups; g < m->groups + m->count; g++)
+        for (int k = 0; k < g->count; k++) {
+            const json_t *densities = json_object_get(result_of(g, k), "densities");
+            events += densities != NULL;
+            partials += cell_of(densities, 0, SHOCKLEY) > cell_of(densities, 0, TOTAL) / 2;
+        }
+    case_claim(
+        m->run, "leading_partial", basin_share(partials, events),
+        "In %d of %d runs at all rates, most of the line that exists 1.5 ps after the first event is Shockley partial.",
+        partials, events);
+    FILE *table = case_table(m->run, "fig4");
+    for (int k = 0; k < m->groups[1].count; k++)
+        write_block(table, "trial\tenergy", "past", json_object_get(result_of(&m->groups[1], k), "trials"));
+    fprintf(case_table(m->run, "fig4_published"), "threshold\n%g\n", case_published(m->run, "qc"));
+    case_claim(m->run, "qc", exactly(m->threshold),
+               "The least trial value, in steps of %g, from which a quench ended past the transition in any of %d "
+               "runs. Their mean is %s.",
+               m->method->trial_step, m->groups[1].count, in_words(m->run, group_mean(&m->groups[1], "threshold")));
+    case_figure(m->run, "fig4",
+                "Fig. 4. The energy after a quench from the first passage of each trial value, against the unslipped "
+                "crack at the same strain.");
+}
+
+static void compare_with_md(const model *m, double rate, const char *id) {
+    const group *md = group_at(m, rate, false), *boosted = group_at(m, rate, true);
+    if (!md || !boosted) return;
+    const double boost = total(boosted, "hypertime") / total(boosted, "time");
+    const basin_estimate ratio = basin_ratio(group_mean(boosted, "stress"), group_mean(md, "stress"));
+    case_claim(m->run, id, boost >= 5 ? ratio : exactly(NAN),
+               "%d boosted samples over %d plain ones give %s, at a mean boost of %.1f, which must be 5 or more.",
+               boosted->count, md->count, in_words(m->run, ratio), boost);
+    write_run(m, md, "fig7");
+    write_run(m, boosted, "fig7");
+    case_figure(m->run, "fig7",
+                "Fig. 7. Hyperdynamics against plain MD, in one sample of each: the stress, and the line that follows "
+                "the first event.");
+}
+
+/* Over the second half of the time for which the first sample was followed. */
+static basin_estimate settled_density(const group *g, size_t column) {
+    const json_t *rows = json_object_get(result_of(g, 0), "densities");
+    double values[32];
+    int count = 0;
+    for (size_t n = json_array_size(rows) / 2; n < json_array_size(rows) && count < 32; n++)
+        values[count++] = cell_of(rows, n, column);
+    return count ? basin_mean(values, count) : exactly(NAN);
+}
+
+static void compare_rates(const model *m) {
+    const group *fast = group_at(m, 2e7, false), *slow = group_at(m, 1e4, true);
+    if (!fast || !slow) return;
+    case_claim(m->run, "stress_md", group_mean(fast, "stress"), "The mean of %d samples.", fast->count);
+    case_claim(m->run, "stress_hyper", group_mean(slow, "stress"), "The mean of %d samples.", slow->count);
+    case_claim(m->run, "stress_ratio", basin_ratio(group_mean(slow, "stress"), group_mean(fast, "stress")),
+               "%s over %s GPa, from %d and %d samples.", in_words(m->run, group_mean(slow, "stress")),
+               in_words(m->run, group_mean(fast, "stress")), slow->count, fast->count);
+    FILE *details = case_details(m->run);
+    fprintf(details,
+            "\nDensities in 1e16/m², up to %g ps after the first event, in one sample of each. The intervals show only "
+            "their scatter in time.%s\n\n"
+            "| Line | MD at 2e7/s | Boosted at 1e4/s |\n|---|---|---|\n",
+            m->method->follow,
+            case_scale_of(m->run) == SCALE_PAPER ? ""
+                                                 : " **This model is too small to judge the published ratios**: its "
+                                                   "lines cross the cell and meet their images.");
+    for (size_t column = SHOCKLEY; column <= STAIR_ROD; column++) {
+        fprintf(details, "| %s | %s | %s |\n", column == SHOCKLEY ? "Shockley" : "Stair rod",
+                in_words(m->run, scaled(settled_density(fast, column), 1e-16)),
+                in_words(m->run, scaled(settled_density(slow, column), 1e-16)));
+        case_claim(m->run, column == SHOCKLEY ? "mobile_ratio" : "immobile_ratio",
+                   basin_ratio(settled_density(slow, column), settled_density(fast, column)),
+                   "One sample of each, so the interval shows only the scatter in time.");
+    }
+    for (int k = 0; k < 2; k++) {
+        write_run(m, k ? slow : fast, "fig10");
+        write_snapshot(m, k ? slow : fast, "first", "fig11");
+    }
+    fprintf(case_table(m->run, "fig10_published"), "stress\n%g\n%g\n", case_published(m->run, "stress_md"),
+            case_published(m->run, "stress_hyper"));
+    case_figure(m->run, "fig10",
+                "Fig. 10. Orientation 1: the stress, with the published critical stresses of the full model dotted, "
+                "and the densities after the first event.");
+}
+
+void report_main(model *m) {
+    write_groups(m, "Orientation 1");
+    report_first_events(m);
+    compare_with_md(m, 1e8, "hyper_over_md_1e8");
+    compare_with_md(m, 1e7, "hyper_over_md_1e7");
+    compare_rates(m);
+    for (int k = 1; !group_at(m, 1e4, true) && k < 3 && k < m->count; k++)
+        write_snapshot(m, &m->groups[k], "first", "fig11");
+    case_figure(
+        m->run, "fig11",
+        "Fig. 11. The first lines of orientation 1, along the front and from above. Lines are green if Shockley, blue "
+        "if perfect, pink if stair rod and "
+        "otherwise orange or red. Atoms of a slice are red in faults, orange in twin boundaries and grey elsewhere.");
+}
+
+void report_efficiency(const model *warm, const model *cold, double overhead) {
+    write_groups(cold, "Orientation 1, cold");
+    FILE *table = case_table(warm->run, "fig8");
+    for (int k = 0; k < 2; k++) {
+        const model *m = k ? cold : warm;
+        fprintf(table, "rate\tlow\thigh\t%g K\n", m->temperature);
+        for (const group *g = m->groups; g < m->groups + m->count; g++) {
+            const basin_estimate e = scaled(boost_of(g), 1 / overhead);
+            if (g->boosted) fprintf(table, "%g\t%g\t%g\t%g\n", g->rate, e.low, e.high, e.value);
+        }
+        fprintf(table, "\n\n");
+    }
+    case_figure(warm->run, "fig8",
+                "Fig. 8. The cost of MD over that of hyperdynamics, for the strain that was run. At the higher rates "
+                "the bound on the loading sets it.");
+    const group *slow[2] = {group_at(warm, 1e4, true), group_at(cold, 1e4, true)};
+    if (!slow[0] || !slow[1]) return;
+    case_claim(
+        warm->run, "efficiency_1e4", scaled(boost_of(slow[0]), 1 / overhead),
+        "The boost from the starting strain to the first event, in %d samples, over %.2f, the cost of a boosted step.",
+        slow[0]->count, overhead);
+    case_claim(warm->run, "efficiency_cold", basin_ratio(boost_of(slow[1]), boost_of(slow[0])),
+               "At 1e4/s: a boost of %s over %s.", in_words(warm->run, boost_of(slow[1])),
+               in_words(warm->run, boost_of(slow[0])));
+}
+
+void report_second(const model *m) {
+    write_groups(m, "Orientation 2");
+    for (int slow = 0; slow < 2; slow++) {
+        const group *g = group_at(m, slow ? 1e4 : 2e7, slow);
+        if (!g) continue;
+        int tips[4] = {0};
+        for (int k = 0; k < 2 * g->count; k++)
+            tips[(int)number_in(json_object_get(result_of(g, k / 2), "fates"), (size_t)k % 2)]++;
+        case_claim(m->run, slow ? "full_slow" : "twin_fast",
+                   basin_share(tips[slow ? TRAILED : TWINNED], tips[TWINNED] + tips[TRAILED]),
+                   "Of %d tips, %d twinned and %d sent a trailing partial. Within %g ps of MD, %d sent only a leading "
+                   "partial and %d none.",
+                   2 * g->count, tips[TWINNED], tips[TRAILED], m->method->limit, tips[FAULTED], tips[UNDECIDED_TIP]);
+        write_run(m, g, "fig12");
+        write_snapshot(m, g, "first", "fig13");
+        write_snapshot(m, g, "last", "fig13");
+    }
+    case_figure(m->run, "fig12", "Fig. 12. Orientation 2: the stress, in one sample at each rate.");
+    case_figure(m->run, "fig13",
+                "Fig. 13. Orientation 2, just after the first event (left) and at the end (right), in the colours of "
+                "Fig. 11. Rings mark lines.");
+}
+
+void report_choices(const model *models, int count) {
+    FILE *details = case_details(models->run);
+    fprintf(details,
+            "\n### What the paper leaves open\n\nPlain MD at %.0e/s. With two samples the interval is wide, so both "
+            "values are given.\n\n"
+            "| Potential | Layers removed | Sides | Critical stress (GPa) | Of each sample |\n|---|---|---|---|---|\n",
+            models->method->pilot_rate);
+    for (const model *m = models; m < models + count; m++) {
+        fprintf(details, "| %s | %d | %s | %s |", m->potential, (int)m->layers,
+                m->free_sides ? "free of stress" : "held", in_words(m->run, group_mean(m->groups, "stress")));
+        for (int k = 0; k < m->groups->count; k++)
+            fprintf(details, " %.2f", number_at(result_of(m->groups, k), "stress"));
+        fprintf(details, " |\n");
+    }
+}
+
+void report_trace(const model *m, const char *figure, const char *caption) {
+    write_block(case_table(m->run, figure), "time\tenergy", "strain", json_object_get(result_of(m->groups, 0), "atom"));
+    case_figure(m->run, figure, caption);
+    if (m->temperature < 300) return;
+    write_block(case_table(m->run, "fig5"), "x\ty\tstrain", "boosted", json_object_get(result_of(m->groups, 0), "tip"));
+    case_figure(m->run, "fig5",
+                "Fig. 5b. Atomic strain around a tip at 1% strain. Rings mark the cylinder, which is boosted but for "
+                "its surface atoms.");
+}

@@ -1,0 +1,116 @@
+/* The order of a model's runs. Each starts near the critical strain that the faster ones foretell, so that little time
+ * goes into stretching it elastically. */
+#include "crack.h"
+
+#define START 0.75           /* of the pilots' critical strain */
+#define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
+#define FAST 1e6             /* the slowest boosted rate that can afford an early start */
+#define BIG 1e6              /* atoms, above which a sample needs many ranks */
+
+const group *group_at(const model *m, double rate, bool boosted) {
+    for (const group *g = m->groups + 1; g < m->groups + m->count; g++)
+        if (g->rate == rate && g->boosted == boosted) return g;
+    return NULL;
+}
+
+basin_estimate group_mean(const group *g, const char *key) {
+    double *values = basin_allocate((size_t)g->count, sizeof *values);
+    bool open = false;
+    for (int k = 0; k < g->count; k++) {
+        values[k] = number_at(result_of(g, k), key);
+        open |= number_at(result_of(g, k), "events") == 0;
+    }
+    basin_estimate mean = basin_mean(values, g->count);
+    free(values);
+    if (open) mean.high = INFINITY;
+    return mean;
+}
+
+static basin_status add_group(model *m, double rate, double count, bool boosted, double prestrain, basin_error *error) {
+    if (count < 1) return BASIN_OK;
+    const method *c = m->method;
+    group *g = &m->groups[m->count++];
+    *g = (group){.rate = rate, .boosted = boosted, .count = (int)count};
+    g->drive = (basin_drive){crack_dynamics(m, rate),
+                             {NULL, 0, m->q, c->cutoff},
+                             boosted ? c->strength : 0,
+                             prestrain,
+                             0.1,
+                             c->settle,
+                             c->limit,
+                             0};
+    const bool compared = rate == 2e7 || rate == 1e4;
+    g->followed = m->orientation == 2 ? compared * g->count
+                                      : m->traced || (m->temperature == 300 && m->count > 1 && rate != FAST);
+    return boosted || m->count == 2 ? basin_bias_find("strain", &g->drive.bias.kind, error) : BASIN_OK;
+}
+
+/* Critical strain is nearly linear in the logarithm of the rate: through the two slowest boosted groups so far. */
+static double foretell(const model *m, int known, double rate) {
+    const group *slow[2] = {NULL, NULL};
+    for (const group *g = m->groups + 1; g < m->groups + known; g++) {
+        if (!g->boosted || (slow[1] && g->rate > slow[1]->rate)) continue;
+        const bool slowest = !slow[0] || g->rate < slow[0]->rate;
+        slow[1] = slowest ? slow[0] : g;
+        if (slowest) slow[0] = g;
+    }
+    if (!slow[1]) return m->start_strain;
+    const double low = group_mean(slow[0], "strain").value, high = group_mean(slow[1], "strain").value;
+    /* Few samples give a noisy slope, so it is kept between 0.5 and 1.5% of the strain for each factor of e. */
+    const double slope = fmin(fmax((high - low) / log(slow[1]->rate / slow[0]->rate), 0.005 * low), 0.015 * low);
+    return fmin(low + slope * log(rate / slow[0]->rate), group_mean(&m->groups[1], "strain").value);
+}
+
+static basin_status run_trials(model *m, basin_error *error) {
+    m->start_strain = START * group_mean(m->groups, "strain").value;
+    BASIN_TRY(add_group(m, m->md_rates.value[0], m->md_samples.value[0], false, 0, error));
+    group *g = &m->groups[1];
+    g->drive.trial_step = m->method->trial_step;
+    BASIN_TRY(run_groups(m, 1, error));
+    m->threshold = INFINITY;
+    for (int k = 0; k < g->count; k++)
+        if (number_at(result_of(g, k), "threshold") > 0)
+            m->threshold = fmin(m->threshold, number_at(result_of(g, k), "threshold"));
+    m->q = MARGIN * m->threshold;
+    return isfinite(m->q) ? BASIN_OK
+                          : basin_fail(error, BASIN_FAILED, "[%s]: no quench trial ended past the transition", m->name);
+}
+
+basin_status crack_run(model *m, basin_error *error) {
+    const int ranks = basin_group_size(case_world(m->run));
+    const int pilots = m->traced ? 1 : (int)m->method->pilots;
+    m->team = basin_group_split(case_world(m->run), crack_atoms(m) > BIG         ? (ranks + 255) / 256
+                                                    : m->md_samples.value[0] > 0 ? 8
+                                                                                 : pilots);
+    BASIN_TRY(add_group(m, m->method->pilot_rate, pilots, false, 0, error));
+    m->groups->drive.settle = 1;
+    BASIN_TRY(run_groups(m, 0, error));
+    if (m->md_samples.value[0] == 0) return BASIN_OK;
+    BASIN_TRY(run_trials(m, error));
+    for (int k = 0; k < m->hyper_rates.count; k++)
+        if (m->hyper_rates.value[k] >= FAST)
+            BASIN_TRY(add_group(m, m->hyper_rates.value[k], m->hyper_samples.value[k], true, 0, error));
+    BASIN_TRY(run_groups(m, 2, error));
+    const int known = m->count;
+    for (int k = 0; k < m->hyper_rates.count + m->md_rates.count - 1; k++) {
+        const bool boosted = k < m->hyper_rates.count;
+        const int at = boosted ? k : m->md_rates.count - 1 - (k - m->hyper_rates.count);
+        const double rate = (boosted ? m->hyper_rates : m->md_rates).value[at],
+                     count = (boosted ? m->hyper_samples : m->md_samples).value[at];
+        if (!boosted || rate < FAST)
+            BASIN_TRY(add_group(m, rate, count, boosted, (1 - m->method->lead) * foretell(m, known, rate), error));
+    }
+    return run_groups(m, known, error);
+}
+
+double crack_cost(const model *m) {
+    const method *c = m->method;
+    double time = (double)c->pilots * 0.02e12 / c->pilot_rate;
+    for (int k = 0; k < m->md_rates.count; k++)
+        if (m->md_samples.value[k] > 0)
+            time +=
+                m->md_samples.value[k] * (c->settle + (k ? c->lead : 0.2) * 0.02e12 / m->md_rates.value[k]) + c->follow;
+    for (int k = 0; k < m->hyper_rates.count; k++)
+        time += m->hyper_samples.value[k] * (c->settle + (m->hyper_rates.value[k] < FAST ? c->limit / 2 : 10));
+    return time / c->timestep * crack_atoms(m);
+}

@@ -1,0 +1,42 @@
+/* What the parts of the DD-MD method share. */
+#ifndef BASIN_DIFFUSION_H
+#define BASIN_DIFFUSION_H
+
+#include "core/memory.h"
+#include "core/padding.h"
+#include "core/vec.h"
+#include "parallel/system.h"
+
+#define FIRST_SHELL 1.12 /* neighbour distances: short of the second shell of bcc too */
+
+/* master.c: Eq. 5, with the relaxation volume. */
+double site_enthalpy(const basin_lattice *lattice, const double stress[6]);
+
+/* zones.c */
+/* The positions of the sites of zones `low` to `high`, which the caller frees. */
+basin_vec *zone_positions(const basin_lattice *lattice, int low, int high, int *count);
+
+/* Zones 2 to 4 at temperature, with only those fixed atoms around them that their forces depend on. */
+typedef struct {
+    basin_system *system;
+    basin_vec *x; /* in id order, as are the others */
+    int64_t *id;
+    int *zone;
+    int count;
+} dynamic_region;
+
+basin_status region_cut(basin_system *system, const basin_lattice *lattice, double expansion, dynamic_region *region,
+                        basin_error *error);
+void region_free(dynamic_region *region);
+/* Removes an atom. Any site can then be vacated by moving its atom to the place of that one. */
+basin_status remove_atom(basin_system *system, int64_t id, basin_error *error);
+
+/* basins.c */
+basin_status sample_basins(const dynamic_region *region, const basin_climb_options *options, int n,
+                           basin_sampling *sampling, basin_error *error);
+
+/* convergence.c */
+basin_estimate shell_content(const basin_sampling *sampling, int n, bool converged);
+static inline bool is_converged(const basin_convergence *c) { return c->enough && c->filled && c->steady; }
+
+#endif
