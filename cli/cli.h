@@ -20,9 +20,19 @@ typedef struct {
     basin_md_options md;
     int64_t seed, steps, samples, team_ranks;
     bool no_lanes;
+    double strain_rate;
+    int component;
+    const char *barostat, *grip[2];
+    basin_reals stress;
+    basin_checkpoint checkpoint;
 } shared_flags;
 
-extern const basin_parameter general_flags[], structure_flags[], dynamics_flags[];
+extern const basin_parameter general_flags[], file_flags[], potential_flags[], dynamics_flags[], thermostat_flags[],
+    loading_flags[], checkpoint_flags[];
+extern const basin_parameter build_kind;
+enum { SHARED_TABLES = 6 };
+#define STRUCTURE_FLAGS potential_flags, file_flags
+#define RUN_FLAGS dynamics_flags, loading_flags, checkpoint_flags, STRUCTURE_FLAGS
 
 typedef struct {
     basin_group *world, *team;
@@ -36,31 +46,66 @@ typedef struct {
 typedef struct {
     const char *name, *operands, *summary;
     int fewest, most; /* operands */
-    const basin_parameter *shared[2], *own;
+    const basin_parameter *shared[SHARED_TABLES], *own;
     size_t own_size;
     basin_status (*run)(invocation *call, basin_error *error);
     void (*more_help)(void); /* may be NULL */
+    /* Refuses flags that do not go together, before any file is read. May be NULL. */
+    basin_status (*check)(const invocation *call, basin_error *error);
 } command;
 
-extern const command energy_command, relax_command, neb_command, md_command, hyper_command, build_command,
-    verify_command, reproduce_command;
+extern const command energy_command, relax_command, neb_command, md_command, samd_command, hyper_command, build_command,
+    analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command;
+
+/* main.c */
+/* Parses the invocation's words, and runs the command. */
+basin_status invoke(const command *c, invocation *call, basin_error *error);
+void invocation_free(invocation *call);
 
 /* flags.c */
 basin_status parse_flags(const command *c, invocation *call, basin_error *error);
+/* The flag whose name is most like this one. `own`, unless NULL, is set if it is not a shared flag. */
+const basin_parameter *nearest_flag(const command *c, const char *name, bool *own);
 void print_help(const command *c);
 bool flag_given(const invocation *call, const char *name);
+/* Refuses any of the flags, separated by spaces, with the reason `why`. */
+basin_status refuse_flags(const invocation *call, const char *names, const char *why, basin_error *error);
+basin_status three_integers(const char *name, const basin_reals *list, int64_t out[3], basin_error *error);
+
+/* loading.c */
+/* Reads a list such as xx,yy. `order`, unless NULL, gets the components as listed, and then −1. */
+basin_status choose_components(const char *flag, const char *list, const bool *periodic, bool chosen[6], int order[7],
+                               basin_error *error);
+/* Fills in flags.md.loading. With a system it also marks the grips. */
+basin_status apply_loading(invocation *call, basin_system *system, basin_error *error);
+
+/* signals.c: the run's checkpoint settings. If it has a folder, a signal from now on asks for a checkpoint. */
+basin_checkpoint arm_checkpoint(const invocation *call);
+void disarm_checkpoint(void);
+bool was_signalled(void);
 
 /* input.c */
 /* Splits the ranks into teams for `tasks` samples or images. */
 basin_status make_teams(invocation *call, int tasks, basin_error *error);
+/* Calls `visit` with the frame that the flags choose, or with each. The systems have no potential. */
+basin_status visit_frames(invocation *call, const char *path, bool all,
+                          basin_status (*visit)(void *data, int64_t frame, basin_system *system, basin_error *error),
+                          void *data, basin_error *error);
 /* Reads a structure on the team, and applies the structure flags. */
 basin_status load_system(invocation *call, const char *path, basin_precision usual, basin_system **system,
                          basin_error *error);
 basin_status parse_boundary(const char *text, bool periodic[3], basin_error *error);
 /* Fails before any work is done if a file could not be written after it. `path` may be NULL. */
 basin_status check_writable(const invocation *call, const char *path, basin_error *error);
-/* `path`, with the sample's number before its suffix if there are several samples. */
+/* `path`, with a number before its suffix unless that is 0. */
+void numbered_path(const char *path, int64_t number, char out[BASIN_PATH_MAX]);
+/* The same with the sample's number, if there are several. */
 void sample_path(const invocation *call, const char *path, int sample, char out[BASIN_PATH_MAX]);
+
+/* Writes a sample's last structure, if --output asks for it. */
+basin_status write_sample(const invocation *call, int sample, basin_system *system, basin_error *error);
+/* The folder of the cases that belong to this program. */
+const char *find_cases(char folder[BASIN_PATH_MAX]);
 
 /* output.c */
 basin_reporter make_reporter(invocation *call);
@@ -72,6 +117,7 @@ json_t *real_value(double value);
 json_t *real_array(const double *values, size_t count);
 /* Text that is not UTF-8 is made so. */
 json_t *text_value(const char *text);
+json_t *estimate_value(basin_estimate e);
 void put(const invocation *call, const char *key, json_t *value);
 void report_statics(invocation *call, basin_system *system, const basin_energy *energy);
 

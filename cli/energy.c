@@ -81,13 +81,12 @@ static basin_status run(invocation *call, basin_error *error) {
     return status;
 }
 
-const command energy_command = {"energy",
-                                "STRUCTURE",
-                                "Energy, forces and stress of a structure.",
-                                1,
-                                1,
-                                {structure_flags},
-                                flags,
-                                sizeof(energy_flags),
-                                run,
-                                NULL};
+const command energy_command = {.name = "energy",
+                                .operands = "STRUCTURE",
+                                .summary = "Energy, forces and stress of a structure.",
+                                .fewest = 1,
+                                .most = 1,
+                                .shared = {STRUCTURE_FLAGS},
+                                .own = flags,
+                                .own_size = sizeof(energy_flags),
+                                .run = run};

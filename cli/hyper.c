@@ -1,11 +1,4 @@
-#include "cli.h"
-
-typedef struct {
-    basin_hyper_options options;
-    const char *bias, *vmax, *q, *boosted, *events;
-    int64_t replicas;
-    invocation *call;
-} hyper_flags;
+#include "hyper.h"
 
 #define FIELD(name) offsetof(hyper_flags, name)
 static const basin_parameter flags[] = {
@@ -18,7 +11,7 @@ static const basin_parameter flags[] = {
      "of a boosted atom's neighbours; set by the bias unless given"},
     {"check-every", BASIN_INTEGER, FIELD(options.check_every), "500", 1, 1e12, "N", "steps between quenches"},
     {"event-distance", BASIN_REAL, FIELD(options.event_distance), "1", 0.05, 100, "Å",
-     "a quenched atom that has moved this far makes an event"},
+     "a quenched atom that has moved this far makes an event; 0.6 under --strain-rate, 0.55 with --reductions"},
     {"after-event", BASIN_CHOICE, FIELD(options.after_event), "go-on", 0, 0, "go-on|restart|stop",
      "into the new basin, back to the first, or end the sample"},
     {"equilibrate", BASIN_INTEGER, FIELD(options.equilibrate), "-1", -1, 1e12, "N",
@@ -27,6 +20,16 @@ static const basin_parameter flags[] = {
     {"correlation", BASIN_INTEGER, FIELD(options.correlation), "-1", -1, 1e12, "N",
      "steps of a replica after its escape; -1 is two damping times"},
     {"events", BASIN_TEXT, FIELD(events), NULL, 0, 0, "PATH", "write the event log as a table"},
+    {"strength", BASIN_REAL, FIELD(strength), "0.2", 0, 10, "EV",
+     "under --strain-rate: the mean bias that Vmax adapts to hold"},
+    {"prestrain", BASIN_REAL, FIELD(prestrain), "0", 0, 1, "STRAIN", "applied before the clock starts"},
+    {"last-strain", BASIN_REAL, FIELD(last_strain), "0.2", 1e-9, 10, "STRAIN", "at which a strained sample ends"},
+    {"settle", BASIN_REAL, FIELD(settle), "10", 0.1, 1e6, "PS", "of MD before a strained sample's clock starts"},
+    {"fastest", BASIN_REAL, FIELD(fastest), "1e9", 1, 1e13, "1/S",
+     "the highest mean strain rate in MD time; Vmax is lowered to keep it"},
+    {"curve", BASIN_TEXT, FIELD(curve), NULL, 0, 0, "PATH", "write stress against strain as a table"},
+    {"reductions", BASIN_REALS, FIELD(reductions), NULL, 0.1, 99, "%,...",
+     "hold this far under the critical strain, time the first jump, and fit Kocks's law"},
     {0}};
 
 static basin_status number_or_auto(const char *name, const char *text, double low, double *value, bool *automatic,
@@ -39,28 +42,29 @@ static basin_status number_or_auto(const char *name, const char *text, double lo
 static basin_status write_last(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
                                basin_error *error) {
     (void)result;
-    const invocation *call = ((const hyper_flags *)data)->call;
-    char path[BASIN_PATH_MAX];
-    sample_path(call, call->flags.output, sample, path);
-    return basin_system_write(last, path, error);
+    return write_sample(((const hyper_flags *)data)->call, sample, last, error);
 }
 
-static basin_status choose_bias(invocation *call, basin_system *system, basin_error *error) {
+static basin_status read_bias(invocation *call, basin_system *system, basin_error *error) {
     hyper_flags *own = call->own;
-    basin_hyper_options *o = &own->options;
-    bool find_vmax, find_q;
-    BASIN_TRY(basin_bias_find(own->bias, &o->bias.kind, error));
-    BASIN_TRY(number_or_auto("--vmax", own->vmax, 0, &o->bias.vmax, &find_vmax, error));
-    BASIN_TRY(number_or_auto("--q", own->q, 1e-6, &o->bias.q, &find_q, error));
+    basin_bias_options *bias = &own->options.bias;
+    BASIN_TRY(basin_bias_find(own->bias, &bias->kind, error));
+    BASIN_TRY(number_or_auto("--vmax", own->vmax, 0, &bias->vmax, &own->find_vmax, error));
+    BASIN_TRY(number_or_auto("--q", own->q, 1e-6, &bias->q, &own->find_q, error));
     int64_t boosted = 1;
     if (own->boosted) BASIN_TRY(basin_system_select(system, own->boosted, BASIN_BOOSTED, &boosted, error));
-    if (!boosted) return basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
-    if (find_q && (find_vmax || o->bias.vmax > 0)) {
+    return boosted ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
+}
+
+static basin_status calibrate(invocation *call, basin_system *system, basin_error *error) {
+    hyper_flags *own = call->own;
+    basin_hyper_options *o = &own->options;
+    if (own->find_q && (own->find_vmax || o->bias.vmax > 0)) {
         int escapes;
         BASIN_TRY(basin_calibrate_q(system, o, NULL, &escapes, error));
         say(call, "q          %.4g, vouched for by %d safe escapes\n", o->bias.q, escapes);
     }
-    if (find_vmax) {
+    if (own->find_vmax) {
         BASIN_TRY(basin_calibrate_vmax(system, o, NULL, error));
         say(call, "Vmax       %.4g eV\n", o->bias.vmax);
     }
@@ -128,10 +132,9 @@ static basin_status report(invocation *call, const basin_hyper_sample *samples, 
     return own->events ? basin_file_commit(&file, error) : BASIN_OK;
 }
 
-static basin_status run(invocation *call, basin_error *error) {
+static basin_status run_unloaded(invocation *call, basin_system *system, basin_error *error) {
     hyper_flags *own = call->own;
     basin_hyper_options *o = &own->options;
-    own->call = call;
     o->md = call->flags.md;
     o->samples = (int)call->flags.samples;
     o->steps = call->flags.steps;
@@ -139,27 +142,60 @@ static basin_status run(invocation *call, basin_error *error) {
     o->replicas = (int)own->replicas;
     o->on_sample = call->flags.output ? write_last : NULL;
     o->data = own;
-    basin_system *system = NULL;
+    BASIN_TRY(calibrate(call, system, error));
+    o->checkpoint = arm_checkpoint(call);
     basin_hyper_sample *samples = basin_allocate((size_t)o->samples, sizeof *samples);
-    basin_status status = make_teams(call, o->replicas > 1 ? o->replicas : o->samples, error);
-    if (!status) status = check_writable(call, own->events, error);
-    if (!status) status = load_system(call, call->operand[0], BASIN_MIXED, &system, error);
-    if (!status) status = choose_bias(call, system, error);
-    if (!status) status = basin_hyper_run(system, o, samples, error);
+    basin_status status = basin_hyper_run(system, o, samples, error);
     if (!status) status = report(call, samples, error);
     basin_hyper_samples_clear(samples, o->samples);
     free(samples);
+    return status;
+}
+
+static basin_status check(const invocation *call, basin_error *error) {
+    const hyper_flags *own = call->own;
+    if (call->flags.strain_rate == 0) {
+        if (own->replicas > 1) BASIN_TRY(refuse_flags(call, "checkpoint", "cannot go with --replicas", error));
+        return refuse_flags(call, "strength prestrain last-strain settle fastest curve reductions barostat",
+                            "needs a --strain-rate", error);
+    }
+    BASIN_TRY(refuse_flags(call, "replicas correlation events check-every equilibrate", "cannot go with --strain-rate",
+                           error));
+    if (own->options.after_event == BASIN_RESTART)
+        return basin_fail(error, BASIN_BAD_INPUT, "a strained sample cannot restart: --after-event is go-on or stop");
+    if (!own->reductions.count) return BASIN_OK;
+    if (!strcmp(own->vmax, "auto") || (!strcmp(own->q, "auto") && strtod(own->vmax, NULL) > 0) ||
+        call->flags.samples < 2)
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "--reductions needs --vmax and --q as numbers, and two --samples or more");
+    return refuse_flags(call, "checkpoint output curve strength fastest after-event", "cannot go with --reductions",
+                        error);
+}
+
+static basin_status run(invocation *call, basin_error *error) {
+    hyper_flags *own = call->own;
+    own->call = call;
+    const bool strained = call->flags.strain_rate != 0;
+    BASIN_TRY(make_teams(call, (int)(own->replicas > 1 ? own->replicas : call->flags.samples), error));
+    BASIN_TRY(check_writable(call, own->events, error));
+    BASIN_TRY(check_writable(call, own->curve, error));
+    basin_system *system = NULL;
+    basin_status status = load_system(call, call->operand[0], BASIN_MIXED, &system, error);
+    if (!status) status = apply_loading(call, system, error);
+    if (!status) status = read_bias(call, system, error);
+    if (!status)
+        status = (!strained ? run_unloaded : own->reductions.count ? run_reductions : run_driven)(call, system, error);
     basin_system_free(system);
     return status;
 }
 
-const command hyper_command = {"hyper",
-                               "STRUCTURE",
-                               "Measure the rate of rare events by hyperdynamics.",
-                               1,
-                               1,
-                               {dynamics_flags, structure_flags},
-                               flags,
-                               sizeof(hyper_flags),
-                               run,
-                               NULL};
+const command hyper_command = {.name = "hyper",
+                               .operands = "STRUCTURE",
+                               .summary = "Measure the rate of rare events by hyperdynamics, at rest or under load.",
+                               .fewest = 1,
+                               .most = 1,
+                               .shared = {thermostat_flags, RUN_FLAGS},
+                               .own = flags,
+                               .own_size = sizeof(hyper_flags),
+                               .run = run,
+                               .check = check};

@@ -1,6 +1,8 @@
 /* From flags and files to a system. */
 #include "cli.h"
 
+#include <unistd.h>
+
 basin_status make_teams(invocation *call, int tasks, basin_error *error) {
     const int ranks = basin_group_size(call->world);
     const int64_t each = call->flags.team_ranks;
@@ -36,20 +38,64 @@ static basin_status prepare(const invocation *call, basin_system *system, basin_
     return BASIN_OK;
 }
 
+static basin_status reading_options(invocation *call, basin_read_options *options, bool periodic[3],
+                                    basin_error *error) {
+    *options =
+        (basin_read_options){call->flags.atom_style, call->flags.frame - 1, call->flags.boundary ? periodic : NULL};
+    BASIN_TRY(check_writable(call, call->flags.output, error));
+    if (!call->team) BASIN_TRY(make_teams(call, 1, error));
+    return call->flags.boundary ? parse_boundary(call->flags.boundary, periodic, error) : BASIN_OK;
+}
+
 basin_status load_system(invocation *call, const char *path, basin_precision usual, basin_system **system,
                          basin_error *error) {
     *system = NULL;
     if (!call->flags.potential)
         return basin_fail(error, BASIN_BAD_INPUT, "give --potential: a file, or a name such as Cu_mishin1");
-    BASIN_TRY(check_writable(call, call->flags.output, error));
-    if (!call->team) BASIN_TRY(make_teams(call, 1, error));
     bool periodic[3];
-    if (call->flags.boundary) BASIN_TRY(parse_boundary(call->flags.boundary, periodic, error));
-    const basin_read_options options = {call->flags.atom_style, call->flags.frame - 1,
-                                        call->flags.boundary ? periodic : NULL};
+    basin_read_options options;
+    BASIN_TRY(reading_options(call, &options, periodic, error));
     basin_status status = basin_system_read(call->team, path, &options, system, error);
     if (!status) status = prepare(call, *system, usual, error);
     return basin_group_agree(call->world, status, error);
+}
+
+typedef struct {
+    const char *elements;
+    basin_status (*visit)(void *data, int64_t frame, basin_system *system, basin_error *error);
+    void *data;
+} visitor;
+
+static basin_status name_and_visit(void *data, int64_t frame, basin_system *system, basin_error *error) {
+    const visitor *v = data;
+    const char *at = v->elements;
+    for (int type = 0; at && type < basin_system_types(system); type++) {
+        char name[16];
+        at += strspn(at, ", ");
+        const size_t length = strcspn(at, ", ");
+        if (!length || length >= sizeof name)
+            return basin_fail(error, BASIN_BAD_INPUT, "--elements needs a symbol for each of the %d types",
+                              basin_system_types(system));
+        at += snprintf(name, sizeof name, "%.*s", (int)length, at);
+        basin_system_set_type(system, type, name, basin_system_mass(system, type));
+    }
+    return v->visit(v->data, frame, system, error);
+}
+
+basin_status visit_frames(invocation *call, const char *path, bool all,
+                          basin_status (*visit)(void *data, int64_t frame, basin_system *system, basin_error *error),
+                          void *data, basin_error *error) {
+    bool periodic[3];
+    basin_read_options options;
+    visitor v = {call->flags.elements, visit, data};
+    BASIN_TRY(reading_options(call, &options, periodic, error));
+    if (all) BASIN_TRY(refuse_flags(call, "frame", "picks one frame, and cannot go with --all-frames", error));
+    if (all) return basin_frames_read(call->team, path, &options, name_and_visit, &v, error);
+    basin_system *system;
+    BASIN_TRY(basin_system_read(call->team, path, &options, &system, error));
+    const basin_status status = name_and_visit(&v, 0, system, error);
+    basin_system_free(system);
+    return status;
 }
 
 basin_status check_writable(const invocation *call, const char *path, basin_error *error) {
@@ -60,11 +106,30 @@ basin_status check_writable(const invocation *call, const char *path, basin_erro
     return basin_group_agree(call->world, status, error);
 }
 
-void sample_path(const invocation *call, const char *path, int sample, char out[BASIN_PATH_MAX]) {
+void numbered_path(const char *path, int64_t number, char out[BASIN_PATH_MAX]) {
     const char *name = strrchr(path, '/'), *suffix = strrchr(name ? name : path, '.');
     if (!suffix) suffix = path + strlen(path);
-    if (call->flags.samples > 1)
-        snprintf(out, BASIN_PATH_MAX, "%.*s.%d%s", (int)(suffix - path), path, sample + 1, suffix);
+    if (number)
+        snprintf(out, BASIN_PATH_MAX, "%.*s.%lld%s", (int)(suffix - path), path, (long long)number, suffix);
     else
         snprintf(out, BASIN_PATH_MAX, "%s", path);
+}
+
+void sample_path(const invocation *call, const char *path, int sample, char out[BASIN_PATH_MAX]) {
+    numbered_path(path, call->flags.samples > 1 ? sample + 1 : 0, out);
+}
+
+basin_status write_sample(const invocation *call, int sample, basin_system *system, basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    if (!call->flags.output) return BASIN_OK;
+    sample_path(call, call->flags.output, sample, path);
+    return basin_system_write(system, path, error);
+}
+
+/* An installed program has its cases in ../share/basin; one in a build folder uses its checkout's. */
+const char *find_cases(char folder[BASIN_PATH_MAX]) {
+    char program[BASIN_PATH_MAX];
+    char *slash = realpath("/proc/self/exe", program) ? strrchr(program, '/') : NULL;
+    if (slash) snprintf(folder, BASIN_PATH_MAX, "%.*s/../share/basin/cases", (int)(slash - program), program);
+    return slash && !access(folder, R_OK) ? folder : CASES_IN_SOURCE;
 }

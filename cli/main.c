@@ -2,9 +2,13 @@
 
 #include <gsl/gsl_errno.h>
 
-static const command *const commands[] = {&energy_command, &relax_command,     &neb_command,
-                                          &md_command,     &hyper_command,     &build_command,
-                                          &verify_command, &reproduce_command, NULL};
+static const command *const commands[] = {&energy_command,  &relax_command,
+                                          &neb_command,     &md_command,
+                                          &hyper_command,   &samd_command,
+                                          &build_command,   &analyze_command,
+                                          &convert_command, &run_command,
+                                          &verify_command,  &reproduce_command,
+                                          &report_command,  NULL};
 
 static void print_overview(FILE *out) {
     fprintf(out, "basin %s: molecular dynamics for rare events in metals\n\nUsage: basin COMMAND [FLAGS]\n\n",
@@ -31,6 +35,22 @@ static bool asks_help(const invocation *call) {
     return false;
 }
 
+basin_status invoke(const command *c, invocation *call, basin_error *error) {
+    BASIN_TRY(parse_flags(c, call, error));
+    if (c->check) BASIN_TRY(c->check(call, error));
+    basin_group_report_to(call->world, make_reporter(call));
+    const basin_status status = c->run(call, error);
+    disarm_checkpoint();
+    return status;
+}
+
+void invocation_free(invocation *call) {
+    json_decref(call->result);
+    free(call->own);
+    free(call->operand);
+    basin_group_free(call->team);
+}
+
 static basin_status run(invocation *call, basin_error *error) {
     const bool speaks = basin_group_rank(call->world) == 0;
     const char *name = call->argc > 1 ? call->argv[1] : "";
@@ -48,10 +68,7 @@ static basin_status run(invocation *call, basin_error *error) {
         if (speaks) print_help(c);
         return BASIN_OK;
     }
-    call->own = basin_allocate(1, c->own_size);
-    BASIN_TRY(parse_flags(c, call, error));
-    basin_group_report_to(call->world, make_reporter(call));
-    return c->run(call, error);
+    return invoke(c, call, error);
 }
 
 int main(int argc, char **argv) {
@@ -70,10 +87,7 @@ int main(int argc, char **argv) {
             status = basin_fail(&error, BASIN_BAD_INPUT, "cannot write to standard output");
         if (status) fprintf(stderr, "basin: %s\n", error.message);
     }
-    json_decref(call.result);
-    free(call.own);
-    free(call.operand);
-    basin_group_free(call.team);
+    invocation_free(&call);
     basin_group_free(call.world);
     return (int)status;
 }

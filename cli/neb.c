@@ -71,6 +71,17 @@ static basin_status follow_up(invocation *call, basin_system *system, const basi
     return BASIN_OK;
 }
 
+/* A structure, or the atoms that move from `first` as LAMMPS's NEB lists them. */
+static basin_status load_later(invocation *call, const char *path, const basin_system *first, basin_system **frame,
+                               basin_error *error) {
+    bool found;
+    *frame = basin_system_copy(first);
+    BASIN_TRY(basin_system_read_final(*frame, path, &found, error));
+    if (found) return BASIN_OK;
+    basin_system_free(*frame);
+    return load_system(call, path, BASIN_DOUBLE, frame, error);
+}
+
 static basin_status run(invocation *call, basin_error *error) {
     neb_flags *own = call->own;
     own->options.images = (int)own->images;
@@ -79,8 +90,9 @@ static basin_status run(invocation *call, basin_error *error) {
     basin_system *frames[BASIN_MAX_IMAGES] = {0};
     basin_neb_result result = {0};
     basin_status status = make_teams(call, own->options.images - 2, error);
-    for (int k = 0; k < call->count && !status; k++)
-        status = load_system(call, call->operand[k], BASIN_DOUBLE, &frames[k], error);
+    if (!status) status = load_system(call, call->operand[0], BASIN_DOUBLE, &frames[0], error);
+    for (int k = 1; k < call->count && !status; k++)
+        status = load_later(call, call->operand[k], frames[0], &frames[k], error);
     if (!status) status = basin_neb(frames, call->count, &own->options, &result, error);
     if (result.force_calls && status != BASIN_BAD_INPUT) report(call, &result);
     if (!status) status = follow_up(call, frames[0], &result, error);
@@ -89,13 +101,12 @@ static basin_status run(invocation *call, basin_error *error) {
     return status;
 }
 
-const command neb_command = {"neb",
-                             "INITIAL [BETWEEN...] FINAL",
-                             "Find a barrier by the nudged elastic band.",
-                             2,
-                             BASIN_MAX_IMAGES,
-                             {structure_flags},
-                             flags,
-                             sizeof(neb_flags),
-                             run,
-                             NULL};
+const command neb_command = {.name = "neb",
+                             .operands = "INITIAL [BETWEEN...] FINAL",
+                             .summary = "Find a barrier by the nudged elastic band.",
+                             .fewest = 2,
+                             .most = BASIN_MAX_IMAGES,
+                             .shared = {STRUCTURE_FLAGS},
+                             .own = flags,
+                             .own_size = sizeof(neb_flags),
+                             .run = run};

@@ -74,6 +74,11 @@ json_t *real_array(const double *values, size_t count) {
     return array;
 }
 
+json_t *estimate_value(basin_estimate e) {
+    return json_pack("{s:o, s:o, s:o}", "value", real_value(e.value), "low", real_value(e.low), "high",
+                     real_value(e.high));
+}
+
 json_t *text_value(const char *text) {
     json_t *value = json_string(text);
     if (value) return value;

@@ -3,6 +3,7 @@
 typedef struct {
     basin_relax_options options;
     const char *cell;
+    bool elastic;
 } relax_flags;
 
 #define FIELD(name) offsetof(relax_flags, name)
@@ -15,24 +16,19 @@ static const basin_parameter flags[] = {
     {"cell", BASIN_TEXT, FIELD(cell), NULL, 0, 0, "all|xx,yy,...", "relax the cell until these stresses vanish"},
     {"stress-tol", BASIN_REAL, FIELD(options.stress_tol), "1e-4", 1e-14, 100, "GPA",
      "the largest of them that may be left"},
+    {"elastic", BASIN_SWITCH, FIELD(elastic), NULL, 0, 0, NULL, "then find the elastic constants"},
     {0}};
 
-static basin_status choose_components(const char *list, const bool *periodic, bool chosen[6], basin_error *error) {
-    static const char *const names[6] = {"xx", "yy", "zz", "yz", "xz", "xy"};
-    for (const char *at = list; at && *(at += strspn(at, ", "));) {
-        const size_t length = strcspn(at, ", ");
-        const bool all = length == 3 && !strncmp(at, "all", 3);
-        bool known = all;
-        for (int k = 0; k < 6; k++) {
-            const bool named = length == 2 && !strncmp(at, names[k], 2);
-            chosen[k] |= named || (all && periodic[names[k][0] - 'x'] && periodic[names[k][1] - 'x']);
-            known |= named;
-        }
-        if (!known)
-            return basin_fail(error, BASIN_BAD_INPUT, "--cell: '%.*s' is not all, xx, yy, zz, yz, xz or xy",
-                              (int)length, at);
-        at += length;
+static basin_status report_stiffness(invocation *call, const basin_system *system, basin_error *error) {
+    double c[6][6];
+    BASIN_TRY(basin_system_stiffness(system, c, error));
+    json_t *rows = json_array();
+    say(call, "elastic constants in GPa, in the order xx yy zz yz xz xy\n");
+    for (int k = 0; k < 6; k++) {
+        json_array_append_new(rows, real_array(c[k], 6));
+        say(call, "%9.2f %9.2f %9.2f %9.2f %9.2f %9.2f\n", c[k][0], c[k][1], c[k][2], c[k][3], c[k][4], c[k][5]);
     }
+    put(call, "stiffness", rows);
     return BASIN_OK;
 }
 
@@ -40,7 +36,8 @@ static basin_status relax(invocation *call, basin_system *system, basin_error *e
     relax_flags *own = call->own;
     basin_relax_result result;
     own->options.report_progress = true;
-    BASIN_TRY(choose_components(own->cell, basin_system_cell(system)->periodic, own->options.cell, error));
+    BASIN_TRY(
+        choose_components("cell", own->cell, basin_system_cell(system)->periodic, own->options.cell, NULL, error));
     BASIN_TRY(basin_relax(system, &own->options, &result, error));
     report_statics(call, system, &result.final);
     put(call, "converged", json_boolean(result.converged));
@@ -53,7 +50,7 @@ static basin_status relax(invocation *call, basin_system *system, basin_error *e
     say(call, "%s after %lld force calls; atoms moved by up to %.4f Å\n",
         result.converged ? "converged" : "NOT CONVERGED", (long long)result.force_calls, result.moved);
     if (call->flags.output) BASIN_TRY(basin_system_write(system, call->flags.output, error));
-    if (result.converged) return BASIN_OK;
+    if (result.converged) return own->elastic ? report_stiffness(call, system, error) : BASIN_OK;
     return basin_fail(error, BASIN_FAILED, "not converged: a force of %.3g eV/Å is left; raise --steps",
                       result.residual);
 }
@@ -66,13 +63,12 @@ static basin_status run(invocation *call, basin_error *error) {
     return status;
 }
 
-const command relax_command = {"relax",
-                               "STRUCTURE",
-                               "Minimise the energy, with or without the cell.",
-                               1,
-                               1,
-                               {structure_flags},
-                               flags,
-                               sizeof(relax_flags),
-                               run,
-                               NULL};
+const command relax_command = {.name = "relax",
+                               .operands = "STRUCTURE",
+                               .summary = "Minimise the energy, with or without the cell.",
+                               .fewest = 1,
+                               .most = 1,
+                               .shared = {STRUCTURE_FLAGS},
+                               .own = flags,
+                               .own_size = sizeof(relax_flags),
+                               .run = run};

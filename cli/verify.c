@@ -65,6 +65,8 @@ static basin_status run_checks(invocation *call, const oracle_subject *subject, 
     static const char *const grades[] = {"pass", "fail", "skip"};
     int tally[3] = {0};
     json_t *list = json_array();
+    put(call, "potential", text_value(call->flags.potential));
+    put(call, "bias", text_value(subject->bias.kind ? subject->bias.kind->name : "none"));
     put(call, "checks", list);
     for (const oracle_check *check = oracle_checks; check->name; check++) {
         if (!is_wanted(call, check)) continue;
@@ -95,13 +97,13 @@ static basin_status run(invocation *call, basin_error *error) {
     return status;
 }
 
-const command verify_command = {"verify",
-                                "[CHECK...]",
-                                "Put a potential, a bias and the engine through the oracle's checks.",
-                                0,
-                                100,
-                                {structure_flags},
-                                flags,
-                                sizeof(verify_flags),
-                                run,
-                                list_checks};
+const command verify_command = {.name = "verify",
+                                .operands = "[CHECK...]",
+                                .summary = "Put a potential, a bias and the engine through the oracle's checks.",
+                                .fewest = 0,
+                                .most = 100,
+                                .shared = {STRUCTURE_FLAGS},
+                                .own = flags,
+                                .own_size = sizeof(verify_flags),
+                                .run = run,
+                                .more_help = list_checks};

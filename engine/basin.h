@@ -316,6 +316,12 @@ typedef struct {
 basin_status basin_system_read(basin_group *group, const char *path, const basin_read_options *options,
                                basin_system **system, basin_error *error);
 
+/* Hands each frame of a file to `visit`, counted from 0, and frees it afterwards. */
+basin_status basin_frames_read(basin_group *group, const char *path, const basin_read_options *options,
+                               basin_status (*visit)(void *data, int64_t frame, basin_system *system,
+                                                     basin_error *error),
+                               void *data, basin_error *error);
+
 /* Moves atoms to the positions in a final-state file of LAMMPS's NEB. `found` is cleared, and nothing is moved, if the
  * file is not of that kind. */
 basin_status basin_system_read_final(basin_system *system, const char *path, bool *found, basin_error *error);
@@ -1145,6 +1151,7 @@ typedef struct {
     int vacancies;       /* to add, one by one */
     int samples, rounds; /* trajectories in a round; the most rounds, while the criteria are not met */
     double time;         /* ps of MD in each trajectory */
+    double first_time;   /* the same for the first vacancy, which sets the equilibrium; 0 takes `time` */
     int tries;           /* from the second vacancy on, a trajectory starts from the lowest of this many insertions */
     basin_reals supersaturations;
     double duration, every; /* ps of diffusion, and between readings */

@@ -7,7 +7,7 @@
 typedef struct {
     basin_reals supersaturations;
     int64_t vacancies, samples, rounds, tries;
-    double time, timestep, q, vmax, duration, every;
+    double time, first_time, timestep, q, vmax, duration, every;
 } settings;
 
 basin_status loop_read(study *s, double *cost, basin_error *error) {
@@ -17,6 +17,7 @@ basin_status loop_read(study *s, double *cost, basin_error *error) {
                                            KEY(settings, BASIN_INTEGER, rounds, 1, 1e5),
                                            KEY(settings, BASIN_INTEGER, tries, 1, 1e3),
                                            KEY(settings, BASIN_REAL, time, 1, 1e7),
+                                           KEY(settings, BASIN_REAL, first_time, 1, 1e7),
                                            KEY(settings, BASIN_REAL, timestep, 1e-5, 0.02),
                                            KEY(settings, BASIN_REAL, q, 0.01, 1),
                                            KEY(settings, BASIN_REAL, vmax, 0.01, 5),
@@ -38,12 +39,14 @@ basin_status loop_read(study *s, double *cost, basin_error *error) {
     o->samples = (int)c.samples;
     o->rounds = (int)c.rounds;
     o->time = c.time;
+    o->first_time = c.first_time;
     o->tries = (int)c.tries;
     o->supersaturations = c.supersaturations;
     o->duration = c.duration;
     o->every = c.every;
     /* Quenches about double the cost. */
-    *cost = 2 * DYNAMIC_ATOMS * (double)(c.vacancies * c.samples) * fmin((double)c.rounds, 3) * c.time / c.timestep;
+    const double time = c.first_time + (double)(c.vacancies - 1) * c.time;
+    *cost = 2 * DYNAMIC_ATOMS * (double)c.samples * fmin((double)c.rounds, 10) * time / c.timestep;
     return BASIN_OK;
 }
 
@@ -58,8 +61,9 @@ typedef struct {
 
 static json_t *sampling_inputs(const study *s) {
     const basin_climb_options *o = &s->options;
-    return json_pack("[o, o, o]", cylinder_inputs(s), md_inputs(&o->md),
-                     number_list((double[]){o->samples, o->rounds, o->time, o->tries, o->bias.q, o->bias.vmax}, 6));
+    return json_pack(
+        "[o, o, o]", cylinder_inputs(s), md_inputs(&o->md),
+        number_list((double[]){o->samples, o->rounds, o->time, o->tries, o->bias.q, o->bias.vmax, o->first_time}, 7));
 }
 
 static bool recall(void *data, int n, basin_sampling *sampling) {

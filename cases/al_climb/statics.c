@@ -91,6 +91,7 @@ basin_status run_equilibrium(study *s, basin_error *error) {
         if (i < l->count / s->repeats)
             fprintf(table, "%.1f\t%.1f\t%d\n", l->site[i].x[0], l->site[i].x[1], l->site[i].zone);
     }
+    case_say(s->run, "Zones 2 to 4 have %d, %d and %d atoms.", atoms[2], atoms[3], atoms[4]);
     case_figure(s->run, "fig2", "Fig. 2. The zones, seen along the line.");
     basin_lattice literal = *l;
     literal.vacancy.relaxation += literal.vacancy.volume;

@@ -10,7 +10,7 @@
 
 const char *const verdict_names[4] = {"not run", "reproduced", "differs", "undecided"};
 
-static const char *text_at(const json_t *row, const char *key) {
+const char *text_at(const json_t *row, const char *key) {
     const char *text = json_string_value(json_object_get(row, key));
     return text ? text : "";
 }

@@ -10,8 +10,7 @@ static basin_status write_text(const char *path, const char *text, size_t size, 
     return basin_file_commit(&file, error);
 }
 
-/* A whole file, which the caller frees; NULL if there is none. */
-static char *slurp(const char *folder, const char *name) {
+char *slurp(const char *folder, const char *name) {
     char path[BASIN_PATH_MAX], *text = NULL;
     size_t room = 0;
     FILE *file = fopen(in_folder(path, folder, name), "r");
@@ -46,7 +45,7 @@ static basin_status draw(const case_run *run, const char *name, char file_name[2
     return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));
 }
 
-static void write_estimate(basin_estimate e, char text[100]) {
+void write_estimate(basin_estimate e, char text[100]) {
     if (isnan(e.low) || isnan(e.high))
         snprintf(text, 100, "–");
     else if (isnan(e.value) && isinf(e.high))
@@ -67,8 +66,7 @@ const char *in_words(case_run *run, basin_estimate estimate) {
     return text;
 }
 
-/* Keeps text from the case's files from being read as Markdown or HTML. */
-static void put_text(FILE *out, const char *text) {
+void put_text(FILE *out, const char *text) {
     for (; *text; text++) {
         if (strchr("\\|<>*`[]&", *text)) fputc('\\', out);
         fputc(*text, out);

@@ -126,11 +126,12 @@ static basin_status check_study(const case_run *run, basin_error *error) {
     return known ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "%s has no study '%s'", run->name, study);
 }
 
-static basin_status read_case(case_run *run, basin_error *error) {
+basin_status read_case(case_run *run, basin_error *error) {
 #define FIELD(name) (offsetof(case_run, about.name))
     static const basin_parameter about[] = {{"title", BASIN_TEXT, FIELD(title), NULL, 0, 0, NULL, NULL},
                                             {"paper", BASIN_TEXT, FIELD(paper), NULL, 0, 0, NULL, NULL},
                                             {"potential", BASIN_TEXT, FIELD(potential), "", 0, 0, NULL, NULL},
+                                            {"figure", BASIN_TEXT, FIELD(figure), "", 0, 0, NULL, NULL},
                                             {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9.2e18, NULL, NULL},
                                             {0}};
     BASIN_TRY(settings_read(run, error));

@@ -12,6 +12,7 @@ typedef struct {
     const char *cases, *reports; /* the folders that hold one folder for each case */
     case_scale scale;
     const char *study;  /* NULL, a name, or "all" */
+    const char *junit;  /* the path of the XML, or NULL */
     bool fresh;         /* ignore saved stages */
     bool record;        /* make this run's verdicts the known ones */
     bool allow_missing; /* a claim whose table cannot be had has not regressed */
@@ -22,6 +23,13 @@ typedef struct {
 /* Runs a case and writes its report. Fails with BASIN_FAILED if a claim has regressed. `summary` gets the claims. */
 basin_status case_reproduce(const case_definition *definition, const case_request *request, json_t *summary,
                             basin_error *error);
+
+/* junit.c. `outcomes` has each case's name, seconds and error. */
+basin_status junit_write(const char *path, const json_t *outcomes, const json_t *claims, basin_error *error);
+/* Writes text so that it stays text in XML and HTML. */
+void put_markup_text(FILE *out, const char *text);
+/* scoreboard.c: reports/README.md from the desk results, and the same as one page unless `html` is NULL. */
+basin_status scoreboard_write(const char *cases, const char *reports, const char *html, basin_error *error);
 
 typedef enum { NOT_RUN, REPRODUCED, DIFFERS, UNDECIDED } verdict;
 extern const char *const verdict_names[4];
@@ -53,7 +61,7 @@ struct case_run {
     json_t *settings; /* section → key → [value, line] */
     json_t *kept;     /* whatever must live until the case ends */
     struct {
-        const char *title, *paper, *potential;
+        const char *title, *paper, *potential, *figure;
         int64_t seed;
     } about;
     basin_potential *potential;
@@ -77,6 +85,10 @@ basin_status settings_read(case_run *run, basin_error *error);
 /* Rows of a tab-separated file as objects of text, each with its "line". */
 basin_status read_table(const char *path, json_t **rows, basin_error *error);
 
+const char *text_at(const json_t *row, const char *key);
+/* Reads case.ini and claims.tsv. */
+basin_status read_case(case_run *run, basin_error *error);
+
 /* claims.c */
 basin_status claims_read(case_run *run, basin_error *error);
 verdict verdict_of(const claim *c);
@@ -88,6 +100,11 @@ basin_status claims_write(const case_run *run, basin_error *error);
 basin_status claims_record(const case_run *run, basin_error *error);
 
 /* report.c */
+/* Keeps text from the case's files from being read as Markdown or HTML. */
+void put_text(FILE *out, const char *text);
+void write_estimate(basin_estimate e, char text[100]);
+/* A whole file, which the caller frees; NULL if there is none. */
+char *slurp(const char *folder, const char *name);
 void find_commit(case_run *run);
 basin_status report_write(case_run *run, basin_error *error);
 /* Our value and its interval, for a person. */

@@ -32,7 +32,7 @@ typedef struct {
     const method *method;
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, temperature;
+    double crack, temperature, pilot_start;
     int64_t orientation, layers;
     bool free_sides, traced;
 

@@ -38,9 +38,7 @@ static void write_groups(const model *m, const char *heading) {
         int events = 0;
         for (int k = 0; k < g->count; k++) events += number_at(result_of(g, k), "events") > 0;
         fprintf(details, "| %s | %d | %d | %.0f | %.2f%% | %s | %s | ", title, g->count, events, total(g, "early"),
-                100 * (g == m->groups           ? 0
-                       : g->drive.prestrain > 0 ? g->drive.prestrain
-                                                : m->start_strain),
+                100 * (g->drive.prestrain > 0 ? g->drive.prestrain : m->start_strain),
                 in_words(m->run, scaled(group_mean(g, "strain"), 100)), in_words(m->run, group_mean(g, "stress")));
         fprintf(details, g->boosted ? "%s | %.0f%% |\n" : "| |\n", in_words(m->run, boost_of(g)),
                 100 * total(g, "lowered") / g->count);
@@ -237,6 +235,6 @@ void report_trace(const model *m, const char *figure, const char *caption) {
     if (m->temperature < 300) return;
     write_block(case_table(m->run, "fig5"), "x\ty\tstrain", "boosted", json_object_get(result_of(m->groups, 0), "tip"));
     case_figure(m->run, "fig5",
-                "Fig. 5b. Atomic strain around a tip at 1% strain. Rings mark the cylinder, which is boosted but for "
+                "Fig. 5b. Atomic strain around a tip under load. Rings mark the cylinder, which is boosted but for "
                 "its surface atoms.");
 }

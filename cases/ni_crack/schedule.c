@@ -2,7 +2,7 @@
  * goes into stretching it elastically. */
 #include "crack.h"
 
-#define START 0.75           /* of the pilots' critical strain */
+#define START 0.9            /* of the pilots' critical strain */
 #define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
 #define FAST 1e6             /* the slowest boosted rate that can afford an early start */
 #define BIG 1e6              /* atoms, above which a sample needs many ranks */
@@ -82,8 +82,7 @@ basin_status crack_run(model *m, basin_error *error) {
     m->team = basin_group_split(case_world(m->run), crack_atoms(m) > BIG         ? (ranks + 255) / 256
                                                     : m->md_samples.value[0] > 0 ? 8
                                                                                  : pilots);
-    BASIN_TRY(add_group(m, m->method->pilot_rate, pilots, false, 0, error));
-    m->groups->drive.settle = 1;
+    BASIN_TRY(add_group(m, m->method->pilot_rate, pilots, false, m->pilot_start, error));
     BASIN_TRY(run_groups(m, 0, error));
     if (m->md_samples.value[0] == 0) return BASIN_OK;
     BASIN_TRY(run_trials(m, error));
@@ -108,8 +107,8 @@ double crack_cost(const model *m) {
     double time = (double)c->pilots * 0.02e12 / c->pilot_rate;
     for (int k = 0; k < m->md_rates.count; k++)
         if (m->md_samples.value[k] > 0)
-            time +=
-                m->md_samples.value[k] * (c->settle + (k ? c->lead : 0.2) * 0.02e12 / m->md_rates.value[k]) + c->follow;
+            time += m->md_samples.value[k] * (c->settle + (k ? c->lead : 1 - START) * 0.04e12 / m->md_rates.value[k]) +
+                    c->follow;
     for (int k = 0; k < m->hyper_rates.count; k++)
         time += m->hyper_samples.value[k] * (c->settle + (m->hyper_rates.value[k] < FAST ? c->limit / 2 : 10));
     return time / c->timestep * crack_atoms(m);

@@ -195,7 +195,7 @@ basin_status sample_basins(const dynamic_region *r, const basin_climb_options *o
     hyper.bias = o->bias;
     hyper.equilibrate = o->bias.kind->learns ? 0 : -1; /* a bias that learns begins each basin with plain MD */
     hyper.check_every = (int64_t)ceil(CHECK_TIME / o->md.timestep);
-    hyper.steps = (int64_t)ceil(o->time / o->md.timestep);
+    hyper.steps = (int64_t)ceil((n == 1 && o->first_time > 0 ? o->first_time : o->time) / o->md.timestep);
     basin_system *start = basin_system_copy(r->system);
     basin_status status = remove_atom(start, r->id[job.removed], error);
     if (!status) status = setting_create(&job.setting, start, &hyper, error);

@@ -116,23 +116,56 @@ static basin_status check_ids(reading *r) {
     return status;
 }
 
+static basin_status begin(reading *r, const char *path, format *kind, basin_error *error) {
+    BASIN_TRY(recognise(path, kind, error));
+    return text_open(&r->text, path, error);
+}
+
+/* Checks and commits the frame that has been read, if `status` says that all went well so far. */
+static basin_status commit(reading *r, const char *path, basin_status status, basin_error *error) {
+    if (!status && r->system) status = check_ids(r);
+    BASIN_TRY(basin_group_agree(r->group, status, error));
+    return basin_system_commit(r->system, error) ? basin_fail(error, error->status, "%s: %s", path, error->message)
+                                                 : BASIN_OK;
+}
+
 basin_status basin_system_read(basin_group *group, const char *path, const basin_read_options *options,
                                basin_system **system, basin_error *error) {
     reading r = {.group = group, .options = options ? *options : (basin_read_options){.frame = -1}};
     format kind = DATA;
-    basin_status status = recognise(path, &kind, error);
-    if (!status) status = text_open(&r.text, path, error);
+    basin_status status = begin(&r, path, &kind, error);
     if (!status)
         status = kind == DATA     ? read_data(&r)
                  : kind == POSCAR ? read_poscar(&r)
                                   : read_frames(&r, kind == DUMP ? read_dump_frame : read_xyz_frame);
-    if (!status && r.system) status = check_ids(&r);
-    status = basin_group_agree(group, status, error);
+    status = commit(&r, path, status, error);
     text_close(&r.text);
     free(r.line);
-    if (!status && basin_system_commit(r.system, error))
-        status = basin_fail(error, error->status, "%s: %s", path, error->message);
     if (status) basin_system_free(r.system);
     *system = status ? NULL : r.system;
+    return status;
+}
+
+basin_status basin_frames_read(basin_group *group, const char *path, const basin_read_options *options,
+                               basin_status (*visit)(void *data, int64_t frame, basin_system *system,
+                                                     basin_error *error),
+                               void *data, basin_error *error) {
+    reading r = {.group = group, .options = options ? *options : (basin_read_options){0}};
+    format kind = DATA;
+    basin_status status = basin_group_agree(group, begin(&r, path, &kind, error), error);
+    for (int64_t frame = 0; !status; frame++) {
+        bool found = !frame;
+        if (kind == DUMP || kind == XYZ)
+            status = (kind == DUMP ? read_dump_frame : read_xyz_frame)(&r, &found);
+        else if (found)
+            status = (kind == DATA ? read_data : read_poscar)(&r);
+        if (!status) status = r.text.status;
+        if (!status && !found) break;
+        status = commit(&r, path, status, error);
+        if (!status) status = basin_group_agree(group, visit(data, frame, r.system, error), error);
+    }
+    text_close(&r.text);
+    free(r.line);
+    basin_system_free(r.system);
     return status;
 }

@@ -1,0 +1,25 @@
+/* A document that is written once and comes out as Markdown or as HTML. All text stays text. */
+#ifndef BASIN_CASES_PAGE_H
+#define BASIN_CASES_PAGE_H
+
+#include "runner.h"
+
+typedef struct {
+    FILE *out;
+    bool html;
+} page;
+
+void page_begin(const page *p, const char *title);
+void page_heading(const page *p, const char *text);
+void page_paragraph(const page *p, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Markdown alone has links: the HTML page stands by itself. */
+void page_link(const page *p, const char *text, const char *path);
+/* `path` is within `folder`. HTML holds a copy of the image. */
+basin_status page_figure(const page *p, const char *folder, const char *path, const char *caption, basin_error *error);
+/* Cells end with NULL. */
+void page_table(const page *p, const char *const *heads);
+void page_row(const page *p, const char *const *cells);
+void page_table_end(const page *p);
+void page_end(const page *p);
+
+#endif

@@ -1,0 +1,121 @@
+/* `basin hyper --reductions`: the strain-reduction protocol, and Kocks's law fitted to it. */
+#include "hyper.h"
+
+typedef struct {
+    invocation *call;
+    const basin_system *system;
+    basin_hold_options options;
+    basin_hold hold;
+    int count; /* samples in each set */
+} reduction;
+
+static basin_status run_set(reduction *r, basin_hold_sample *samples, basin_error *error) {
+    basin_hold *holds = basin_allocate((size_t)r->count, sizeof *holds);
+    for (int k = 0; k < r->count; k++) {
+        r->hold.md.seed += 0x9E3779B97F4A7C15U;
+        holds[k] = r->hold;
+    }
+    const basin_status status = basin_hold_run(r->system, &r->options, holds, samples, r->count, error);
+    free(holds);
+    return status;
+}
+
+static basin_status run_ramp(reduction *r, basin_hold_sample *samples, double *critical, basin_error *error) {
+    const hyper_flags *own = r->call->own;
+    r->hold.level = own->last_strain;
+    r->hold.limit = r->hold.md.timestep;
+    BASIN_TRY(run_set(r, samples, error));
+    double *strains = basin_allocate((size_t)r->count, sizeof *strains);
+    int jumps = 0;
+    for (int k = 0; k < r->count; k++) {
+        strains[k] = samples[k].strain;
+        jumps += samples[k].jumped;
+    }
+    const basin_estimate mean = basin_mean(strains, r->count);
+    free(strains);
+    if (jumps < r->count)
+        return basin_fail(error, BASIN_FAILED, "%d samples had no jump up to a strain of %g: raise --last-strain",
+                          r->count - jumps, own->last_strain);
+    *critical = mean.value;
+    put(r->call, "critical_strain", estimate_value(mean));
+    say(r->call, "critical strain %.4g (95%%: %.4g to %.4g)\n", mean.value, mean.low, mean.high);
+    return BASIN_OK;
+}
+
+static json_t *report_level(const invocation *call, double percent, basin_hold_summary s) {
+    say(call, "%5g%%  %.4g GPa  %d jumps (%d confirmed) in %d waits; ", percent, s.stress, s.jumps, s.confirmed,
+        s.waited);
+    if (!s.waited)
+        say(call, "every sample jumped on the ramp\n");
+    else if (!s.jumps)
+        say(call, "mean hypertime over %.3g ps\n", s.hypertime.low);
+    else
+        say(call, "mean hypertime %.3g ps (95%%: %.3g to %.3g)\n", s.hypertime.value, s.hypertime.low,
+            s.hypertime.high);
+    return json_pack("{s:f, s:o, s:i, s:i, s:i, s:o, s:o}", "reduction", percent, "stress", real_value(s.stress),
+                     "waited", s.waited, "jumps", s.jumps, "confirmed", s.confirmed, "hypertime",
+                     estimate_value(s.hypertime), "boost", estimate_value(s.boost));
+}
+
+/* The levels stand without it, so a fit that cannot be made is only a warning. */
+static void report_fit(invocation *call, basin_hold_set ramp, const basin_hold_set *levels, int count, double stress) {
+    basin_kocks fit;
+    basin_error error;
+    if (basin_kocks_fit(ramp, levels, count, call->flags.md.temperature, stress, &fit, &error)) {
+        if (basin_group_rank(call->world) == 0) basin_group_warn(call->world, "%s", error.message);
+        return;
+    }
+    const struct {
+        const char *key, *unit;
+        basin_estimate value;
+    } rows[] = {{"h0", "eV", fit.h0},
+                {"m", "", fit.m},
+                {"n", "", fit.n},
+                {"critical_stress", "GPa", fit.critical_stress},
+                {"activation_volume", "Å³, at the levels' mean stress", fit.volume}};
+    json_t *object = json_object();
+    for (size_t k = 0; k < sizeof rows / sizeof *rows; k++) {
+        json_object_set_new(object, rows[k].key, estimate_value(rows[k].value));
+        say(call, "%-17s %.3g (95%%: %.3g to %.3g) %s\n", rows[k].key, rows[k].value.value, rows[k].value.low,
+            rows[k].value.high, rows[k].unit);
+    }
+    put(call, "kocks", object);
+}
+
+static basin_status run_levels(reduction *r, basin_hold_sample *samples, basin_error *error) {
+    const hyper_flags *own = r->call->own;
+    double critical = 0, stress = 0;
+    BASIN_TRY(run_ramp(r, samples, &critical, error));
+    r->hold.limit = (double)r->call->flags.steps * r->hold.md.timestep;
+    if (own->options.bias.vmax > 0) r->hold.bias = own->options.bias;
+    basin_hold_set levels[32];
+    json_t *rows = json_array();
+    put(r->call, "levels", rows);
+    for (int k = 0; k < own->reductions.count; k++) {
+        basin_hold_sample *set = samples + (size_t)(k + 1) * (size_t)r->count;
+        r->hold.level = critical * (1 - own->reductions.value[k] / 100);
+        r->hold.prestrain = fmin(own->prestrain, 0.95 * r->hold.level);
+        BASIN_TRY(run_set(r, set, error));
+        levels[k] = (basin_hold_set){set, r->count};
+        const basin_hold_summary summary = basin_hold_summarise(set, r->count);
+        stress += summary.stress / own->reductions.count;
+        json_array_append_new(rows, report_level(r->call, own->reductions.value[k], summary));
+    }
+    report_fit(r->call, (basin_hold_set){samples, r->count}, levels, own->reductions.count, stress);
+    return BASIN_OK;
+}
+
+basin_status run_reductions(invocation *call, basin_system *system, basin_error *error) {
+    const hyper_flags *own = call->own;
+    reduction r = {call,
+                   system,
+                   basin_hold_defaults(),
+                   {.md = call->flags.md, .prestrain = own->prestrain, .settle = own->settle},
+                   (int)call->flags.samples};
+    if (flag_given(call, "event-distance")) r.options.distance = own->options.event_distance;
+    r.options.no_lanes = call->flags.no_lanes;
+    basin_hold_sample *samples = basin_allocate((size_t)r.count * (size_t)(own->reductions.count + 1), sizeof *samples);
+    const basin_status status = run_levels(&r, samples, error);
+    free(samples);
+    return status;
+}
