@@ -22,8 +22,8 @@ static basin_status run_set(reduction *r, basin_hold_sample *samples, basin_erro
 
 static basin_status run_ramp(reduction *r, basin_hold_sample *samples, double *critical, basin_error *error) {
     const hyper_flags *own = r->call->own;
-    r->hold.level = own->last_strain;
-    r->hold.limit = r->hold.md.timestep;
+    r->hold.level = INFINITY;
+    r->hold.limit = (own->last_strain - own->prestrain) / fabs(r->call->flags.strain_rate) * 1e12;
     BASIN_TRY(run_set(r, samples, error));
     double *strains = basin_allocate((size_t)r->count, sizeof *strains);
     int jumps = 0;

@@ -18,6 +18,14 @@ static const basin_parameter flags[] = {
     {"q", BASIN_REAL, FIELD(subject.bias.q), NULL, 1e-6, 1000, "Q", "of the bias; each check chooses unless set"},
     {"boost", BASIN_TEXT, FIELD(boosted), NULL, 0, 0, "SELECTION", "the atoms to boost; all unless set"},
     {"timestep", BASIN_REAL, FIELD(subject.timestep), "0.004", 1e-5, 0.02, "PS", "of the checks of rates"},
+    {"temperature", BASIN_REAL, FIELD(subject.temperature), NULL, 1, 1e4, "K",
+     "speedup: compare the jumps of the structure's elements, instead of a model's"},
+    {"ts", BASIN_REAL, FIELD(subject.samd.temperature), NULL, 1, 1e6, "K", "speedup: judge SAMD at this T_s"},
+    {"kappa", BASIN_REAL, FIELD(subject.samd.kappa), "0.05", 0, 100, "EV/Å²", "its κ"},
+    {"gamma-s", BASIN_REAL, FIELD(subject.samd.friction), "5", 0, 1e4, "1/PS", "its γ_s"},
+    {"radius", BASIN_REAL, FIELD(subject.samd.radius), NULL, 0.5, 30, "Å", "its r_D"},
+    {"heat", BASIN_REAL, FIELD(subject.heat), NULL, 1, 100, "FACTOR",
+     "speedup: judge plain MD at this many times the temperature"},
     {"effort", BASIN_REAL, FIELD(subject.effort), "1", 0.01, 1e4, "FACTOR",
      "scales the length of the statistical checks"},
     {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9.2e18, "N", "of the random numbers"},
@@ -43,6 +51,7 @@ static basin_status make_subject(invocation *call, basin_error *error) {
         if (!oracle_find(call->operand[k]) && strcmp(call->operand[k], "all") != 0)
             return basin_fail(error, BASIN_BAD_INPUT, "there is no check '%s'; 'basin verify --help' lists them",
                               call->operand[k]);
+    if (!own->structure) BASIN_TRY(refuse_flags(call, "temperature", "needs a --structure", error));
     subject->seed = (uint64_t)own->seed;
     if (own->bias) BASIN_TRY(basin_bias_find(own->bias, &subject->bias.kind, error));
     if (!call->flags.potential) call->flags.potential = "Cu_mishin1";

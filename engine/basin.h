@@ -661,6 +661,7 @@ typedef struct {
     double friction;    /* γ_s, 1/ps */
     double temperature; /* T_s */
     double radius;      /* r_D; 0 takes the first minimum of the radial distribution */
+    bool any_range;     /* gives no warning for values outside the published ranges */
 } basin_samd_options;
 
 typedef struct basin_samd basin_samd;

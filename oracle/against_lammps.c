@@ -199,3 +199,56 @@ basin_status check_lammps_hyper(const oracle_subject *subject, oracle_result *re
     if (!is_bond_boost(subject)) return conclude(result, ORACLE_SKIP, "LAMMPS has only --bias bond");
     return on_one_rank(subject, pt_adatom, result, error);
 }
+
+#define LOADING_STRESS (-1.0) /* GPa */
+enum { LOADING_STEPS = 300 };
+
+/* The two barostats differ in how they count degrees of freedom, which is a part in the number of atoms. */
+static basin_status loading(const oracle_subject *subject, lammps_job *job, oracle_result *result, basin_error *error) {
+    const basin_md_options options = {.thermostat = BASIN_NO_THERMOSTAT,
+                                      .temperature = 300,
+                                      .timestep = 0.002,
+                                      .damping = 1,
+                                      .seed = subject->seed,
+                                      .loading = {.rate = {2e10},
+                                                  .barostat = {false, true, true},
+                                                  .stress = {0, LOADING_STRESS, LOADING_STRESS},
+                                                  .damping = 1}};
+    basin_system *system;
+    basin_md *md = NULL;
+    basin_status status = small_crystal(subject, basin_system_group(subject->system), 5, BASIN_DOUBLE, &system, error);
+    if (!status) status = basin_md_create(system, &options, 0, &md, error);
+    if (!status) basin_md_draw_velocities(md, 300);
+    if (!status) status = lammps_begin(job, system, "", error);
+    if (!status && subject->equip) status = subject->equip(subject->data, system, error);
+    double theirs[4] = {0}, first = 0, lengths = 0;
+    basin_thermo ours = {0};
+    if (!status) {
+        first = basin_system_cell(system)->edge[1][1];
+        const double bar = -1e4 * LOADING_STRESS;
+        fprintf(
+            job->script,
+            "neigh_modify one 10000 delay 0\ntimestep 0.002\nfix move all nph y %g %g 1 z %g %g 1 pchain 0 ptemp 300\n"
+            "fix pull all deform 1 x erate 0.02 remap x\nthermo_style custom step pxx\nrun %d\nprint \"end $(lx) $(ly) "
+            "$(lz) $(pxx)\" file end.txt\n",
+            bar, bar, bar, bar, LOADING_STEPS);
+        status = lammps_run(job, 1, NULL, error);
+    }
+    if (!status) status = lammps_numbers(job, "end.txt", "end", true, theirs, 4, error);
+    if (!status) status = basin_md_run(md, LOADING_STEPS, error);
+    if (!status) status = basin_md_measure(md, &ours, error);
+    for (int k = 0; k < 3 && !status; k++)
+        lengths = fmax(lengths, fabs(basin_system_cell(system)->edge[k][k] - theirs[k]) / first);
+    basin_md_free(md);
+    basin_system_free(system);
+    if (status) return status;
+    const double stress = fabs(ours.stress[0] + theirs[3] / 1e4);
+    return conclude(result, grade_if(lengths <= 1e-4 && stress <= 0.02),
+                    "after strains of %.4f along x and %.4f along y, the cell differs by %.1e (limit 1e-4) and the "
+                    "stress by %.1e GPa (limit 0.02)",
+                    ours.strain[0], theirs[1] / first - 1, lengths, stress);
+}
+
+basin_status check_lammps_loading(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    return on_one_rank(subject, loading, result, error);
+}

@@ -20,6 +20,13 @@ const oracle_check oracle_checks[] = {
     {"lanes", check_lanes, false, "samples in lanes get the forces and temperatures of single runs"},
     {"conservation", check_conservation, false, "energy is conserved, with an error that falls as the step squared"},
     {"thermostat", check_thermostat, false, "each thermostat gives the canonical kinetic energy"},
+    {"barostat", check_barostat, false, "it conserves its energy, holds its stress, and has the right fluctuations"},
+    {"lammps-loading", check_lammps_loading, false, "strain and barostat together follow LAMMPS"},
+    {"samd-forces", check_samd_forces, false, "SAMD's forces on atoms and on s are gradients, and sum to zero"},
+    {"samd-energy", check_samd_energy, false, "SAMD's extended energy is conserved, across changes of neighbours"},
+    {"samd-limits", check_samd_limits, false, "SAMD is plain MD at κ = 0, and has its averages at T_s = T"},
+    {"master-equation", check_master, false, "discrete diffusion agrees with theory"},
+    {"convergence", check_convergence, false, "the test of basin sampling tells a settled chain from a drifting one"},
     {"lammps-bias", check_lammps_bias, false, "the bond boost agrees with LAMMPS's"},
     {"reweighting", check_reweighting, false, "a boosted run, reweighted, gives plain averages"},
     {"exact-rate", check_exact_rate, false, "the boosted rate of a model is the one theory gives"},
@@ -28,6 +35,9 @@ const oracle_check oracle_checks[] = {
     {"adatom", check_adatom, true, "the same for an adatom hop"},
     {"harmonic", check_harmonic, true, "the boosted rate of a vacancy hop is near the harmonic one"},
     {"lane-rates", check_lane_rates, true, "samples in lanes give the rate of single runs"},
+    {"speedup", check_speedup, true, "a bias, SAMD or heat speeds up all processes alike"},
+    {"driven", check_driven, true, "under load, a boosted model yields at the strains of plain MD"},
+    {"vacancy-share", check_share, true, "basin sampling gives a vacancy its Boltzmann share of each zone"},
     {"lammps-hyper", check_lammps_hyper, true, "boost and rate agree with LAMMPS's on its Pt(100) example"},
     {0}};
 

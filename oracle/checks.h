@@ -14,7 +14,9 @@
 oracle_function check_forces, check_virial, check_momentum, check_angular_momentum, check_translation, check_rotation,
     check_permutation, check_deformation, check_ranks, check_kernels, check_mixed, check_lanes, check_conservation,
     check_drift, check_thermostat, check_lammps, check_lammps_bias, check_lammps_hyper, check_exact_rate,
-    check_reweighting, check_vacancy, check_adatom, check_harmonic, check_lane_rates;
+    check_reweighting, check_vacancy, check_adatom, check_harmonic, check_lane_rates, check_barostat,
+    check_lammps_loading, check_samd_forces, check_samd_energy, check_samd_limits, check_speedup, check_driven,
+    check_master, check_convergence, check_share;
 
 basin_status conclude(oracle_result *result, oracle_grade grade, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
@@ -56,6 +58,10 @@ typedef struct {
 mismatch compare_vectors(const basin_vec *a, const basin_vec *b, size_t count);
 /* The crystal of lowest energy that an element forms. */
 basin_status host_crystal(basin_potential *potential, const char *element, basin_crystal *crystal, basin_error *error);
+
+/* That crystal of the subject's first element, with the subject's potential and no other term. */
+basin_status small_crystal(const oracle_subject *subject, basin_group *group, int cells, basin_precision precision,
+                           basin_system **system, basin_error *error);
 
 /* A mean and its standard error, from batches of a correlated series. */
 enum { BATCHES = 25 };

@@ -18,6 +18,12 @@ typedef struct {
 /* Finds the saddle and, unless the subject gives q, sets it to three quarters of the saddle's distortion. */
 basin_status hop_make(hop *h, const oracle_subject *subject, hop_kind kind, basin_error *error);
 void hop_free(hop *h);
+
+/* window.c: a model whose rate is known. */
+#define WINDOW_A 0.08 /* eV/Å⁴ */
+#define WELL_AT 1.5   /* b, Å */
+/* One window or two, far apart, with their barriers scaled. The team has one rank. */
+basin_status window_build(basin_group *team, const double *scale, int count, basin_system **system, basin_error *error);
 /* The window's rate in 1/s under Langevin friction, from theory alone. */
 double window_rate(double temperature, double damping);
 

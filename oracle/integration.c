@@ -99,14 +99,9 @@ static basin_status kinetic_moments(const oracle_subject *subject, basin_system 
 
 basin_status check_thermostat(const oracle_subject *subject, oracle_result *result, basin_error *error) {
     /* Few atoms make the distribution wide and skewed, and a miscount of the degrees of freedom plain. */
-    basin_potential *potential = basin_system_potential(subject->system);
-    basin_crystal crystal = basin_crystal_defaults();
-    BASIN_TRY(host_crystal(potential, basin_system_element(subject->system, 0), &crystal, error));
-    crystal.cells[0] = crystal.cells[1] = crystal.cells[2] = 2;
     basin_group *self = basin_group_self();
     basin_system *system;
-    basin_status status = basin_crystal_build(self, &crystal, &system, error);
-    if (!status) status = basin_system_set_potential(system, potential, NULL, BASIN_MIXED, error);
+    basin_status status = small_crystal(subject, self, 2, BASIN_MIXED, &system, error);
     if (!status && subject->equip) status = subject->equip(subject->data, system, error);
     average m[2][3] = {{{0}}};
     for (int k = 0; k < 2 && !status; k++)

@@ -13,6 +13,10 @@ typedef struct {
     void *data;
     /* The measure of atomic strain to check; NULL is basin_local_strain. */
     bool (*local_strain)(int count, const basin_vec *reference, const basin_vec *current, basin_strain *strain);
+    /* For `speedup`. The method is SAMD if `samd.temperature` is set, else heat if `heat` is, else the bias. */
+    basin_samd_options samd;
+    double heat;        /* the factor on the temperature */
+    double temperature; /* if set, the processes are the jumps of each element of `system`; else those of a model */
     uint64_t seed;
     double timestep;
     double effort; /* scales the length of the statistical checks */

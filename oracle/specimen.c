@@ -128,6 +128,17 @@ basin_status host_crystal(basin_potential *potential, const char *element, basin
     return status;
 }
 
+basin_status small_crystal(const oracle_subject *subject, basin_group *group, int cells, basin_precision precision,
+                           basin_system **system, basin_error *error) {
+    basin_potential *potential = basin_system_potential(subject->system);
+    basin_crystal crystal = basin_crystal_defaults();
+    *system = NULL;
+    BASIN_TRY(host_crystal(potential, basin_system_element(subject->system, 0), &crystal, error));
+    crystal.cells[0] = crystal.cells[1] = crystal.cells[2] = cells;
+    BASIN_TRY(basin_crystal_build(group, &crystal, system, error));
+    return basin_system_set_potential(*system, potential, NULL, precision, error);
+}
+
 /* Solutes come in neighbouring pairs, so that every pair function is used. */
 static bool alloy(void *data, basin_atom *atom) {
     const int solutes = *(const int *)data - 1;

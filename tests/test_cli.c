@@ -1,42 +1,6 @@
 /* The program as users and scripts meet it: exit status, messages and JSON keys. Its arguments are the program and a
  * plug-in. */
-#include "check.h"
-
-#include <jansson.h>
-
-static const char *program;
-static char *output;
-static json_t *object;
-
-/* Runs `basin` with words separated by spaces. */
-static int basin(const char *words) {
-    char line[1000], *rest;
-    const char *argv[60] = {"sh", "-c", "exec \"$0\" \"$@\" 2>errors", program};
-    int count = 4;
-    snprintf(line, sizeof line, "%s", words);
-    for (char *word = strtok_r(line, " ", &rest); word; word = strtok_r(NULL, " ", &rest)) argv[count++] = word;
-    const int status = basin_run_program(argv, scratch("."), "output");
-    free(output);
-    json_decref(object);
-    output = read_file(scratch("output"));
-    object = json_loads(output, 0, NULL);
-    return status;
-}
-
-static double number(const char *key) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
-static size_t length(const char *key) { return json_array_size(json_object_get(object, key)); }
-static bool is_true(const char *key) { return json_is_true(json_object_get(object, key)); }
-
-static void fails(const char *words, int status, const char *message) {
-    const int got = basin(words);
-    char *errors = read_file(scratch("errors"));
-    CHECK_THAT(got == status && strstr(errors, message), "basin %s: status %d and '%s'", words, got, errors);
-    free(errors);
-}
+#include "program.h"
 
 #define CU " --potential Cu_mishin1 "
 
@@ -48,7 +12,7 @@ static void statics(void) {
     CHECK(length("stress") == 6 && length("forces") == 108 && length("atom_energies") == 108);
     CHECK(!basin("build fcc --element Cu --lattice-constant 3.6 --cells 3,3,3 --remove id=1 --output a.xyz"));
     CHECK(!basin("energy a.xyz" CU "--json") &&
-          json_number_value(json_array_get(json_object_get(object, "stress"), 0)) < -1);
+          json_number_value(json_array_get(json_object_get(answer, "stress"), 0)) < -1);
     CHECK(!basin("relax a.xyz" CU "--cell all --json --output b.dump") && is_true("converged") &&
           length("forces") == 107);
     CHECK(basin("relax a.xyz" CU "--steps 1 --json") == 1 && !is_true("converged") && number("atoms") == 107);
@@ -91,9 +55,96 @@ static void dynamics(const char *plugin) {
     CHECK(!basin("verify forces momentum --json") && is_true("passed") && length("checks") == 2);
 }
 
+static void loading(void) {
+    CHECK(!basin("md perfect.data" CU
+                 "--steps 500 --strain-rate 1e10 --component xx --barostat yy,zz --stress -1 --json"));
+    NEAR(json_number_value(json_array_get(json_object_get(answer, "strain"), 0)), 0.01, 1e-12);
+    fails("md perfect.data" CU "--strain-rate 1e9 --component xx --barostat all", 2, "both a strain rate and a stress");
+    fails("md perfect.data" CU "--strain-rate 1e9", 2, "needs a --component");
+    fails("md perfect.data" CU "--stress 1", 2, "needs --barostat");
+    fails("hyper a.data" CU "--prestrain 0.1", 2, "needs a --strain-rate");
+
+    CHECK(!basin(
+        "hyper a.data" CU
+        "--strain-rate 1e8 --component zz --q 0.3 --steps 1500 --settle 2 --timestep 0.005 --curve curve.tsv --json"));
+    CHECK(number("boost") > 2 && number("events") == 0 && holds("errors", "Vmax was lowered") &&
+          holds("curve.tsv", "strain\tstress"));
+    NEAR(number_of(answer, "critical_strain", "low"), 1e-4 * number("hypertime"), 1e-5);
+    CHECK(isnan(number_of(answer, "critical_strain", "value")));
+    /* q from the quench trials, and an event: a perfect crystal of this potential fails near a shear of 0.15 to 0.25.
+     */
+    CHECK(!basin("hyper perfect.data" CU "--strain-rate 5e9 --fastest 1e10 --component xy --last-strain 0.6 --steps "
+                                         "1e5 --timestep 0.005 --settle 1 --after-event stop --json"));
+    CHECK(number("events") == 1 && number("q") > 0.05 && number_of(answer, "critical_stress", "value") > 1);
+    CHECK(!basin("hyper perfect.data" CU
+                 "--strain-rate 5e10 --component xy --last-strain 0.6 --reductions 60 --boost all --vmax 0 --samples 2 "
+                 "--temperature 50 --steps 200 --settle 0.5 --timestep 0.005 --json"));
+    const json_t *level = json_array_get(json_object_get(answer, "levels"), 0);
+    NEAR(number_of(level, "hypertime", "low"), 2 / -log(0.025), 0.01);
+    CHECK(isnan(number_of(level, "hypertime", "value")) && !json_object_get(answer, "kocks"));
+}
+
+static void shuffling(void) {
+    CHECK(!basin("samd a.data" CU "--steps 400 --samples 2 --json") && length("motion") == 1 && number("melted") == 0);
+    CHECK(number("radius") > 2.7 && number("radius") < 3.5 && number("atom_steps_per_second") > 0 &&
+          !length("warnings"));
+    CHECK(!basin("samd a.data" CU "--steps 10 --kappa 2 --json") && holds("errors", "outside the published range"));
+    CHECK(!basin("samd perfect.data" CU
+                 "--steps 4000 --timestep 0.001 --kappa 0.5 --ts 40000 --temperature 1200 --json"));
+    CHECK(number("melted") == 1 && holds("errors", "melted"));
+    fails("md a.data" CU "--monte-carlo H", 2, "has no H");
+}
+
+#define FE " --lattice bcc --potential Fe_mm "
+
+static void defects(void) {
+    CHECK(!basin("build dislocation" FE
+                 "--x 1,1,-2 --y -1,1,0 --z 1,1,1 --cells 7,12,3 --burgers 0.5,0.5,0.5 --output screw.xyz --json"));
+    const json_t *core = json_array_get(json_object_get(answer, "cores"), 0);
+    const double x = json_number_value(json_array_get(core, 0)), y = json_number_value(json_array_get(core, 1)),
+                 line = 3 * sqrt(3) * number("lattice_constant");
+    char words[200];
+    snprintf(words, sizeof words, "analyze screw.xyz --screw-core %g,%g,0 --lines screw.vtk --output typed.dump --json",
+             x + 1, y - 1);
+    CHECK(!basin(words) && length("lines") == 1 && length("core") == 6 && holds("screw.vtk", "POLYDATA") &&
+          holds("typed.dump", "centrosymmetry"));
+    NEAR(number_of(answer, "line_length", "perfect"), line, 0.1 * line);
+    NEAR(json_number_value(json_array_get(json_array_get(json_object_get(answer, "core"), 2), 0)), x, 0.5);
+
+    CHECK(!basin("build bicrystal" CU "--x 1,-1,0 --y 1,1,-2 --z 1,1,1 --upper-x -1,1,0 --upper-y -1,-1,2 --upper-z "
+                                      "1,1,1 --cells 2,1,3 --search 1 --output twin.xyz --json"));
+    NEAR(number("boundary_energy"), 0.0222, 0.0005); /* Mishin and others, Phys. Rev. B 63, 224106 */
+    CHECK(!basin("build crack" CU "--cells 12,8,2 --crack-length 15 --output crack.xyz --json") &&
+          length("tips") == 2 && number("atoms") < 768);
+    CHECK(!basin("analyze t.1.dump --all-frames --reference t.1.dump --json") && length("frames") == 3);
+    const json_t *frames = json_object_get(answer, "frames");
+    NEAR(json_number_value(json_object_get(json_array_get(frames, 0), "largest_strain")), 0, 1e-7);
+    CHECK(json_number_value(json_object_get(json_array_get(frames, 2), "largest_strain")) > 0.01);
+    fails("build fcc --lattice-constant 4 --burgers 1,0,0 --output x.data", 2, "is for a dislocation");
+}
+
+static void other_files(void) {
+    write_file("POSCAR", "Cu\n3.615\n0 .5 .5\n.5 0 .5\n.5 .5 0\nCu\n1\nDirect\n0 0 0\n");
+    CHECK(!basin_under("gzip -k POSCAR; exec", "energy POSCAR.gz" CU "--json"));
+    NEAR(number("energy"), -3.5402183105, 1e-9);
+    write_file("POSCAR", "2\n-47.2416333750\n1 0 0\n0 1 0\n0 0 1\n4\nSelective\nCartesian\n0 0 0 F F F\n0 .5 .5 T T "
+                         "T\n.5 0 .5 T T T\n.5 .5 0 T T T ! last\n");
+    CHECK(!basin("convert POSCAR cube.data --elements Cu") && !basin("energy cube.data" CU "--json"));
+    NEAR(number("energy"), -3.5402183105 * 4, 1e-8);
+    write_file("final.txt", "# the atom that hops\n1\n2 0 0 0\n");
+    CHECK(!basin("neb a.data final.txt" CU "--images 5 --json"));
+    NEAR(number("barrier"), 0.68896, 2e-5);
+    write_file("final.txt", "1\n1 0 0 0\n");
+    fails("neb a.data final.txt" CU, 2, "final.txt:2: the initial state has no atom 1");
+    CHECK(!basin("convert t.1.dump t.xyz --all-frames --json") && number("frames") == 3 &&
+          !basin("energy t.xyz --frame 3" CU));
+    fails("convert t.1.dump t.data --all-frames", 2, "holds one frame");
+}
+
 static void mistakes(void) {
-    const char *const names[] = {"energy", "relax", "neb", "md", "hyper", "build", "verify", "reproduce"};
-    for (int k = 0; k < 8; k++) {
+    const char *const names[] = {"energy",    "relax", "neb",     "md",      "hyper", "build", "verify",
+                                 "reproduce", "samd",  "analyze", "convert", "run",   "report"};
+    for (size_t k = 0; k < sizeof names / sizeof *names; k++) {
         char words[40];
         snprintf(words, sizeof words, "%s --help", names[k]);
         CHECK(!basin(words) && strstr(output, "--json"));
@@ -106,7 +157,7 @@ static void mistakes(void) {
     fails("md a.data" CU "--timestep 0.2", 2, "step ");
     fails("energy a.data", 2, "give --potential");
     fails("energy missing.data" CU "--json", 2, "missing.data: No such file");
-    CHECK(json_is_string(json_object_get(object, "error")));
+    CHECK(json_is_string(json_object_get(answer, "error")));
     fails("energy ." CU, 2, "Is a directory");
     fails("md a.data" CU "--steps 1e12 --output no/where.data", 2, "cannot write");
     fails("hyper a.data" CU "--boost z<-5", 2, "selects no atom");
@@ -122,8 +173,10 @@ int main(int argc, char **argv) {
     statics();
     band();
     dynamics(argv[2]);
+    loading();
+    shuffling();
+    defects();
+    other_files();
     mistakes();
-    free(output);
-    json_decref(object);
     return finish();
 }

@@ -8,7 +8,7 @@ static void expect(const oracle_subject *subject, const char *name, oracle_grade
     CHECK_THAT(result.grade == grade, "%s has grade %d, not %d: %s", name, result.grade, grade, result.detail);
 }
 
-typedef enum { WRONG_FORCE, WRONG_VIRIAL, TETHER, FIELD, BY_ID, FRICTION, BY_RANK } fault;
+typedef enum { WRONG_FORCE, WRONG_VIRIAL, TETHER, FIELD, BY_ID, FRICTION, BY_RANK, PRESSURE } fault;
 
 /* A small extra term that claims every symmetry. */
 static basin_status add_fault(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
@@ -18,6 +18,7 @@ static basin_status add_fault(void *data, basin_system *system, basin_tally *tal
         switch (*(const fault *)data) {
         case WRONG_FORCE: a.f[i][0] *= 1.0001; break;
         case WRONG_VIRIAL: tally->virial[3] += 1e-5; break;
+        case PRESSURE: tally->virial[1] += 0.01; break;
         case TETHER: a.f[i][0] -= 1e-6 * sin(a.x[i][0]) + 1e-7; break;
         case FIELD: a.f[i][1] += 3e-4; break;
         case BY_ID: a.f[i][2] += 1e-6 * (double)(a.id[i] % 2); break;
@@ -55,11 +56,14 @@ static void faulty_terms(oracle_subject subject) {
         const char *check;
         fault planted;
     } pairs[] = {
-        {"forces", WRONG_FORCE},  {"virial", WRONG_VIRIAL}, {"momentum", FIELD},    {"angular-momentum", TETHER},
-        {"translation", TETHER},  {"rotation", FIELD},      {"permutation", BY_ID}, {"kernels", WRONG_FORCE},
-        {"lammps", WRONG_VIRIAL}, {"mixed", FIELD},         {"lanes", FIELD},       {"conservation", FRICTION},
-        {"thermostat", FRICTION}, {"drift", FRICTION}};
+        {"forces", WRONG_FORCE},      {"virial", WRONG_VIRIAL},  {"momentum", FIELD},      {"angular-momentum", TETHER},
+        {"translation", TETHER},      {"rotation", FIELD},       {"permutation", BY_ID},   {"kernels", WRONG_FORCE},
+        {"lammps", WRONG_VIRIAL},     {"mixed", FIELD},          {"lanes", FIELD},         {"conservation", FRICTION},
+        {"thermostat", FRICTION},     {"drift", FRICTION},       {"barostat", PRESSURE},   {"lammps-loading", PRESSURE},
+        {"samd-forces", WRONG_FORCE}, {"samd-energy", FRICTION}, {"samd-limits", FRICTION}};
     for (size_t k = 0; k < sizeof pairs / sizeof *pairs; k++) catches(&subject, pairs[k].check, pairs[k].planted);
+    expect(&subject, "master-equation", ORACLE_PASS);
+    expect(&subject, "convergence", ORACLE_PASS);
     expect(&subject, "deformation", ORACLE_PASS);
     subject.local_strain = linear_strain;
     expect(&subject, "deformation", ORACLE_FAIL);
@@ -122,6 +126,22 @@ static void faulty_biases(oracle_subject subject) {
     expect(&subject, "exact-rate", ORACLE_FAIL);
 }
 
+/* Heat that gives the lower barrier about the bias's speedup favours the higher one. */
+static void speedups(oracle_subject subject) {
+    subject.bias.kind = bond;
+    expect(&subject, "speedup", ORACLE_PASS);
+    subject.heat = 1.7;
+    expect(&subject, "speedup", ORACLE_FAIL);
+}
+
+static void under_load(oracle_subject subject) {
+    basin_bias_kind faulty = *bond;
+    subject.bias.kind = &faulty;
+    expect(&subject, "driven", ORACLE_PASS);
+    faulty.envelope = cold_clock;
+    expect(&subject, "driven", ORACLE_FAIL);
+}
+
 /* The checks that take minutes, each with a cold clock. */
 static void slow_checks(oracle_subject subject) {
     basin_bias_kind faulty = *bond;
@@ -148,6 +168,8 @@ int main(int argc, char **argv) {
     const char *part = argc > 1 ? argv[1] : "";
     if (!strcmp(part, "terms")) faulty_terms(subject);
     if (!strcmp(part, "biases")) faulty_biases(subject);
+    if (!strcmp(part, "speedups")) speedups(subject);
+    if (!strcmp(part, "driven")) under_load(subject);
     if (!strcmp(part, "ranks")) catches(&subject, "ranks", BY_RANK);
     if (!strcmp(part, "slow")) slow_checks(subject);
     basin_system_free(system);

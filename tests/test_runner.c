@@ -1,7 +1,10 @@
 /* The case runner, on a toy case. */
-#include "check.h"
+#include "program.h"
 #include "runner.h"
 
+#include <signal.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 static int computed;
@@ -13,7 +16,8 @@ static basin_status square(void *data, json_t *result, basin_error *unused) {
     return BASIN_OK;
 }
 
-static basin_hyper_sample samples[3];
+enum { MANY = 150 };
+static basin_hyper_sample samples[MANY];
 
 static basin_status toy(case_run *run, basin_error *out) {
     struct {
@@ -22,7 +26,7 @@ static basin_status toy(case_run *run, basin_error *out) {
     } p;
     const basin_parameter keys[] = {{"x", BASIN_REAL, 0, NULL, 0, 10, NULL, NULL},
                                     {"y", BASIN_REAL, sizeof(double), "1", 0, 10, NULL, NULL},
-                                    {"samples", BASIN_INTEGER, 2 * sizeof(double), "0", 0, 3, NULL, NULL},
+                                    {"samples", BASIN_INTEGER, 2 * sizeof(double), "0", 0, MANY, NULL, NULL},
                                     {0}};
     json_t *first, *second;
     BASIN_TRY(case_section(run, "toy", keys, &p, out));
@@ -38,8 +42,8 @@ static basin_status toy(case_run *run, basin_error *out) {
     basin_hyper_options options = basin_hyper_defaults();
     options.samples = (int)p.samples;
     options.bias.vmax = 0.1;
-    options.steps = options.equilibrate = 20;
-    basin_hyper_samples_clear(samples, 3);
+    options.steps = options.equilibrate = p.samples == MANY ? 100 : 20;
+    basin_hyper_samples_clear(samples, MANY);
     const basin_status status = case_hyper(run, "walk", json_null(), system, &options, samples, out);
     basin_system_free(system);
     return status;
@@ -59,13 +63,6 @@ static basin_status reproduce(const char *keys, case_request request) {
 }
 
 #define REPORT "it's `out`/toy/quick/"
-
-static bool holds(const char *name, const char *words) {
-    char *text = read_file(scratch(name));
-    const bool found = strstr(text, words);
-    free(text);
-    return found;
-}
 
 static void stages_and_records(void) {
     const case_request plain = {0};
@@ -118,6 +115,56 @@ static void resumed_samples(void) {
     basin_hyper_samples_clear(samples, 3);
 }
 
+/* A saved sample's file is known by its inode: writing it again would give it another. */
+static void kills(void) {
+    const char *keys = "x = 2\nsamples = 150";
+    double boosts[MANY];
+    ino_t files[MANY] = {0};
+    const double began = basin_seconds();
+    OK(reproduce(keys, (case_request){.fresh = true}));
+    const double whole = basin_seconds() - began;
+    for (int k = 0; k < MANY; k++) boosts[k] = samples[k].log_boost;
+    basin_scratch_remove(scratch(REPORT));
+    int interrupted = 0, saved = 0, partial = 0;
+    for (int round = 0; round <= 100; round++) {
+        const pid_t child = round < 100 ? fork() : 1;
+        if (!child) _Exit((int)reproduce(keys, (case_request){0}));
+        int outcome = 0;
+        if (round < 100) {
+            usleep((useconds_t)(1e6 * whole * (round + 10) / 400 * basin_random_uniform(1, 0, round, 0)));
+            kill(child, SIGKILL);
+            waitpid(child, &outcome, 0);
+        } else {
+            OK(reproduce(keys, (case_request){0}));
+        }
+        interrupted += WIFSIGNALED(outcome);
+        saved = 0;
+        for (int k = 0; k < MANY; k++) {
+            char name[100];
+            struct stat facts = {0};
+            snprintf(name, sizeof name, REPORT "state/walk.%d.json", k + 1);
+            saved += !stat(scratch(name), &facts);
+            CHECK_THAT(!files[k] || files[k] == facts.st_ino, "kill %d lost sample %d, or it ran twice", round, k + 1);
+            files[k] = facts.st_ino;
+        }
+        partial += saved > 0 && saved < MANY;
+    }
+    CHECK(interrupted > 0 && partial > 0 && saved == MANY && holds(REPORT "README.md", "Provenance"));
+    for (int k = 0; k < MANY; k++) NEAR(samples[k].log_boost, boosts[k], 0);
+    basin_hyper_samples_clear(samples, MANY);
+}
+
+static void junit(void) {
+    json_t *outcomes = json_pack("[{s:s}, {s:s, s:s}]", "case", "a", "case", "b", "error", "<no> \"table\"");
+    json_t *claims = json_pack("[{s:s, s:s, s:s}, {s:s, s:s, s:s, s:s}]", "case", "a", "id", "x", "verdict", "differs",
+                               "case", "a", "id", "y", "verdict", "differs", "regression", "it newly differs");
+    OK(junit_write(scratch("junit.xml"), outcomes, claims, &error));
+    CHECK(holds("junit.xml", "name=\"a\" tests=\"2\" failures=\"1\" errors=\"0\"") &&
+          holds("junit.xml", "<error message=\"&#60;no&#62; &#34;table"));
+    json_decref(claims);
+    json_decref(outcomes);
+}
+
 static claim judged(double low, double high, bool logarithmic, basin_estimate ours) {
     claim c = {.low = low, .high = high, .logarithmic = logarithmic, .sampled = true, .measured = true, .ours = ours};
     c.verdict = verdict_of(&c);
@@ -167,6 +214,8 @@ int main(void) {
     write_file("toy/known.tsv", "scale\tid\tverdict\tci_low\tci_high\tnote\n");
     stages_and_records();
     resumed_samples();
+    kills();
+    junit();
     verdicts();
     return finish();
 }

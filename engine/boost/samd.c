@@ -119,7 +119,7 @@ static basin_status check_options(const basin_system *system, const basin_samd_o
     if (o->radius > system->cutoff)
         return basin_fail(error, BASIN_BAD_INPUT, "r_D = %g Å is past the potential's cutoff of %g Å", o->radius,
                           system->cutoff);
-    if (basin_group_rank(group_whole(system->group))) return BASIN_OK;
+    if (o->any_range || basin_group_rank(group_whole(system->group))) return BASIN_OK;
     if (o->kappa < 0.01 || o->kappa > 0.5)
         basin_group_warn(system->group, "κ = %g eV/Å² is outside the published range of 0.01 to 0.5", o->kappa);
     if (o->friction < 1 || o->friction > 100)

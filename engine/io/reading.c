@@ -60,8 +60,8 @@ static bool is_poscar(const char *path) {
     for (int line = 0; fits && line < 4; line++) {
         fits = text_line(&text) && text_split(&text) >= (line ? 3 : 1);
         for (int k = 0; fits && k < (line ? 3 : 1); k++) fits = parse_real(text.word[k], &value);
-        fits &=
-            line || text.words == 1 || text.word[1][0] == '!' || (text.words == 3 && parse_real(text.word[1], &value));
+        if (fits && !line && text.words > 1)
+            fits = text.word[1][0] == '!' || (text.words == 3 && parse_real(text.word[1], &value));
     }
     text_close(&text);
     return fits;

@@ -1,0 +1,78 @@
+/* Hyperdynamics under load, against plain MD at the same rate. Stretching the window lowers its barrier. The stress on
+ * so few atoms is noisy, but its mean rises with the strain, so the critical strains are what is compared. */
+#include "hops.h"
+
+#include <gsl/gsl_sort_double.h>
+
+#define RATE 1e8
+#define TEMPERATURE 400.0
+
+typedef struct {
+    int count;
+    double *strain, time, hypertime;
+} yields;
+
+static basin_status strain_samples(const oracle_subject *subject, const hop *h, bool boosted, yields *y,
+                                   basin_error *error) {
+    y->count = (int)ceil((boosted ? 400 : 100) * subject->effort);
+    y->strain = basin_allocate((size_t)y->count, sizeof *y->strain);
+    basin_drive *drives = basin_allocate((size_t)y->count, sizeof *drives);
+    basin_drive_sample *samples = basin_allocate((size_t)y->count, sizeof *samples);
+    for (int k = 0; k < y->count; k++) {
+        drives[k] = (basin_drive){.md = {.thermostat = BASIN_LANGEVIN,
+                                         .temperature = TEMPERATURE,
+                                         .timestep = 0.01,
+                                         .damping = 0.05,
+                                         .seed = subject->seed * 1000003 + 2 * (uint64_t)k + boosted,
+                                         .loading.rate = {0, RATE}},
+                                  .strength = 4 * BASIN_KB * TEMPERATURE,
+                                  .prestrain = 0.05,
+                                  .last_strain = 0.4,
+                                  .settle = 2,
+                                  .limit = 1e4};
+        if (boosted) drives[k].bias = h->bias;
+    }
+    basin_drive_options options = basin_drive_defaults();
+    options.distance = 1.2;
+    options.fastest = 40 * RATE;
+    const basin_status status = basin_drive_run(h->system, &options, drives, samples, y->count, error);
+    for (int k = 0; k < y->count; k++) {
+        y->strain[k] = samples[k].strain;
+        y->time += samples[k].time;
+        y->hypertime += samples[k].hypertime;
+    }
+    gsl_sort(y->strain, 1, (size_t)y->count);
+    free(samples);
+    free(drives);
+    return status;
+}
+
+/* Kolmogorov and Smirnov's test of two samples, by the first term of its series, which is a bound. */
+static double same_distribution(const yields *a, const yields *b) {
+    double gap = 0;
+    for (int i = 0, j = 0; i < a->count && j < b->count;) {
+        ++*(a->strain[i] < b->strain[j] ? &i : &j);
+        gap = fmax(gap, fabs((double)i / a->count - (double)j / b->count));
+    }
+    return fmin(2 * exp(-2 * gap * gap / (1.0 / a->count + 1.0 / b->count)), 1);
+}
+
+basin_status check_driven(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+    if (!subject->bias.kind) return conclude(result, ORACLE_SKIP, "give a --bias");
+    hop h;
+    yields y[2] = {{0}};
+    basin_status status = hop_make(&h, subject, WINDOW, error);
+    for (int k = 0; k < 2 && !status; k++) status = strain_samples(subject, &h, k, &y[k], error);
+    if (!status) {
+        const basin_estimate plain = basin_mean(y[0].strain, y[0].count), boosted = basin_mean(y[1].strain, y[1].count);
+        const double p = same_distribution(&y[0], &y[1]), boost = y[1].hypertime / y[1].time;
+        conclude(result, p >= FALSE_ALARM && boost < 5 ? ORACLE_SKIP : grade_if(p >= FALSE_ALARM),
+                 "critical strain %.3f [%.3f, %.3f] in plain MD, and %.3f [%.3f, %.3f] at a boost of %.1f (at least "
+                 "5); p = %.2g that the distributions are one (limit %g)",
+                 plain.value, plain.low, plain.high, boosted.value, boosted.low, boosted.high, boost, p, FALSE_ALARM);
+    }
+    free(y[0].strain);
+    free(y[1].strain);
+    hop_free(&h);
+    return status;
+}
