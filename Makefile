@@ -11,7 +11,7 @@ NP ?= $(shell scripts/cores)
 export CASE SCALE STUDY NP PREFIX ROW
 
 .NOTPARALLEL:
-.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint format install clean
+.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint format installable install package examples oracle report clean
 
 build: configure
 	@cmake --build $(BUILD) -j $(JOBS)
@@ -54,8 +54,25 @@ lint:
 format:
 	git ls-files -z --cached --others --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i
 
-install: build
+installable: configure
+	@cmake --build $(BUILD) -j $(JOBS) --target manual basin_shared
+
+install: installable
 	cmake --install $(BUILD) --prefix "$$PREFIX"
+
+package: installable
+	cd $(BUILD) && cpack -G DEB
+
+examples: installable
+	@examples/check $(BUILD)
+
+# The grades on the scoreboard. A failed check is a grade too.
+oracle: program
+	@scripts/launch "$$NP" $(BUILD)/basin verify all --bias bond --json >$(BUILD)/oracle.json; [ $$? -lt 2 ]
+	mv $(BUILD)/oracle.json reports/oracle.json
+
+report: program
+	@$(BUILD)/basin report --html $(BUILD)/scoreboard.html
 
 clean:
 	rm -rf $(BUILD) $(BUILD)-sanitized $(BUILD)-lint

@@ -36,6 +36,8 @@ basin_status workload_warm(const workload *w, basin_system *system, basin_error 
 basin_status run_basin(const bench *b, lammps_job *job, int ranks, const char *const arguments[], basin_error *error);
 
 basin_status bench_ratios(const bench *b, basin_error *error);
+/* methods.c: targets that need no LAMMPS. */
+basin_status bench_methods(const bench *b, basin_error *error);
 basin_status bench_scaling(const bench *b, basin_error *error);
 basin_status bench_crack(const bench *b, basin_error *error);
 

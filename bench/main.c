@@ -17,7 +17,7 @@ static basin_status run(bench *b, const char *part, basin_error *error) {
     if (!strcmp(part, "crack")) return bench_crack(b, error);
     if (!lammps_installed()) return basin_fail(error, BASIN_BAD_INPUT, "the benchmark needs lmp: run 'make setup'");
     print_machine();
-    if (!strcmp(part, "ratios")) return bench_ratios(b, error);
+    if (!strcmp(part, "ratios")) return bench_ratios(b, error) ? error->status : bench_methods(b, error);
     if (!strcmp(part, "scaling")) return bench_scaling(b, error);
     return basin_fail(error, BASIN_BAD_INPUT, "usage: bench BASIN ratios|scaling|crack [ROW]");
 }

@@ -34,5 +34,7 @@ add_library(engine STATIC ${objects})
 add_library(basin_shared SHARED ${objects})
 set_target_properties(basin_shared PROPERTIES OUTPUT_NAME basin VERSION ${PROJECT_VERSION} SOVERSION 0
                                               LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-install(TARGETS basin_shared)
+# Programs need only basin.h and the library: none of its own dependencies show.
+set_target_properties(basin_shared PROPERTIES EXPORT_NAME basin INTERFACE_LINK_LIBRARIES "")
+install(TARGETS basin_shared EXPORT basin INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES basin.h TYPE INCLUDE)

@@ -547,6 +547,7 @@ typedef struct {
     bool cell[6];      /* the stress components to relax to zero */
     double stress_tol; /* GPa */
     bool report_progress;
+    const double *floor; /* the search ends once the energy is under this; may be NULL */
     /* Ends the search early by returning true. May be NULL. */
     bool (*stop)(void *data, basin_system *system, double energy);
     void *data;

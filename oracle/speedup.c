@@ -82,7 +82,7 @@ static double log_variance(const double *jumps, double *total) {
 /* Cochran's test that the logarithms of the speedups are equal. */
 static basin_status judge(const comparison *c, const tally t[2], oracle_result *result) {
     char text[600] = "";
-    double weights = 0, sum = 0, squares = 0, widest = 0, least = INFINITY;
+    double weights = 0, sum = 0, squares = 0, widest = 0;
     int processes = 0;
     for (int type = 0; type < basin_system_types(c->system); type++) {
         double plain, fast;
@@ -100,16 +100,19 @@ static basin_status judge(const comparison *c, const tally t[2], oracle_result *
         sum += gain / variance;
         squares += gain * gain / variance;
         widest = fmax(widest, variance);
-        least = fmin(least, gain);
     }
     if (processes < 2)
         return conclude(result, ORACLE_SKIP,
                         "%sunder two elements have %d jumps in both runs: raise --effort or --temperature", text,
                         FEWEST);
     const double p = gsl_cdf_chisq_Q(squares - sum * sum / weights, processes - 1);
-    if (p >= FALSE_ALARM && least < log(2)) return conclude(result, ORACLE_SKIP, "%stoo little speedup to tell", text);
-    return conclude(result, grade_if(p >= FALSE_ALARM), "speedups: %sp = %.2g that they are equal (limit %g)", text, p,
-                    FALSE_ALARM);
+    if (p >= FALSE_ALARM && sum / weights < log(1.5))
+        return conclude(result, ORACLE_SKIP, "%stoo little speedup to tell", text);
+    const double others = 1 / (weights - 1 / widest),
+                 reach = gsl_cdf_ugaussian_Qinv(FALSE_ALARM / 2) + gsl_cdf_ugaussian_Qinv(0.1);
+    return conclude(result, grade_if(p >= FALSE_ALARM),
+                    "speedups: %sp = %.2g that they are equal (limit %g); a ratio of %.2f would fail nine times in ten",
+                    text, p, FALSE_ALARM, exp(reach * sqrt(widest + others)));
 }
 
 static basin_status use_model(comparison *c, basin_group *team, basin_error *error) {
@@ -117,12 +120,14 @@ static basin_status use_model(comparison *c, basin_group *team, basin_error *err
     c->md.temperature = kt / BASIN_KB;
     c->md.timestep = 0.01;
     c->md.damping = 0.05;
-    c->time = 80000 * c->subject->effort;
+    c->time = 50000 * c->subject->effort;
     if (c->samd.radius == 0) c->samd.radius = 4;
     hop h;
     const basin_status status = hop_make(&h, c->subject, WINDOW, error);
     c->bias = h.bias;
-    if (c->bias.vmax == 0) c->bias.vmax = 3.5 * kt;
+    if (c->bias.vmax == 0) c->bias.vmax = 5 * kt;
+    if (c->subject->bias.q == 0)
+        c->bias.q *= 1.15; /* heat alone strains such soft wells to half of the saddle's value */
     hop_free(&h);
     return status ? status : window_build(team, (double[]){LOWER_DEPTH / HIGHER_DEPTH, 1}, 2, &c->system, error);
 }

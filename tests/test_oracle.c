@@ -126,7 +126,7 @@ static void faulty_biases(oracle_subject subject) {
     expect(&subject, "exact-rate", ORACLE_FAIL);
 }
 
-/* Heat that gives the lower barrier about the bias's speedup favours the higher one. */
+/* Heat favours the higher barrier. The slow checks see that even at the bias's own small speedup. */
 static void speedups(oracle_subject subject) {
     subject.bias.kind = bond;
     expect(&subject, "speedup", ORACLE_PASS);
@@ -144,6 +144,10 @@ static void under_load(oracle_subject subject) {
 
 /* The checks that take minutes, each with a cold clock. */
 static void slow_checks(oracle_subject subject) {
+    oracle_subject heated = subject;
+    heated.heat = 1.2;
+    heated.effort = 8;
+    expect(&heated, "speedup", ORACLE_FAIL);
     basin_bias_kind faulty = *bond;
     faulty.envelope = cold_clock;
     subject.bias.kind = &faulty;

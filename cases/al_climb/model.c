@@ -80,17 +80,9 @@ static basin_status cut_disc(void *data, json_t *result, basin_error *error) {
     return status;
 }
 
-static basin_status measure_expansion(void *data, json_t *result, basin_error *error) {
-    const study *s = data;
-    double ratio;
-    BASIN_TRY(basin_crystal_expansion(case_potential(s->run), &s->crystal, s->temperature, &ratio, error));
-    set_number(result, "ratio", ratio);
-    return BASIN_OK;
-}
-
 basin_status cylinder_prepare(study *s, basin_error *error) {
-    json_t *disc, *expansion;
-    BASIN_TRY(case_stage(s->run, "expansion", json_real(s->temperature), measure_expansion, s, &expansion, error));
+    json_t *disc;
+    BASIN_TRY(case_expansion(s->run, "expansion", &s->crystal, s->temperature, &s->options.expansion, error));
     BASIN_TRY(case_stage(s->run, "dislocation", number_list((double[]){s->block, s->radius, s->boundary, s->stress}, 4),
                          cut_disc, s, &disc, error));
     const json_t *atoms = json_object_get(disc, "atoms");
@@ -109,7 +101,6 @@ basin_status cylinder_prepare(study *s, basin_error *error) {
     }
     BASIN_TRY(basin_system_commit(s->system, error));
     BASIN_TRY(basin_system_set_potential(s->system, case_potential(s->run), NULL, BASIN_DOUBLE, error));
-    s->options.expansion = number_at(expansion, "ratio");
     s->options.period[2] = thickness;
     return basin_lattice_of(s->system, &s->options, NULL, &s->lattice, error);
 }

@@ -60,6 +60,10 @@ basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_f
 basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
                         const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error);
 
+/* basin_crystal_expansion as a stage. */
+basin_status case_expansion(case_run *run, const char *name, const basin_crystal *crystal, double temperature,
+                            double *ratio, basin_error *error);
+
 /* Samples of any kind, each saved as it ends. Add them all, run those that have no result, and then share. */
 typedef struct {
     case_run *run;

@@ -264,3 +264,26 @@ basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const b
     run->seconds += basin_seconds() - began;
     return status ? basin_fail(error, status, "%s: %s", name, error->message) : BASIN_OK;
 }
+
+typedef struct {
+    const case_run *run;
+    const basin_crystal *crystal;
+    double temperature;
+} heating;
+
+static basin_status measure_expansion(void *data, json_t *result, basin_error *error) {
+    const heating *h = data;
+    double ratio;
+    BASIN_TRY(basin_crystal_expansion(h->run->potential, h->crystal, h->temperature, &ratio, error));
+    set_number(result, "ratio", ratio);
+    return BASIN_OK;
+}
+
+basin_status case_expansion(case_run *run, const char *name, const basin_crystal *crystal, double temperature,
+                            double *ratio, basin_error *error) {
+    json_t *result;
+    BASIN_TRY(case_stage(run, name, json_real(temperature), measure_expansion, &(heating){run, crystal, temperature},
+                         &result, error));
+    *ratio = number_at(result, "ratio");
+    return BASIN_OK;
+}

@@ -97,11 +97,6 @@ static basin_status describe_band(const pillar *p, const basin_neb_result *band,
     return saddle_distortion(p, band, "bond", result, error);
 }
 
-static bool is_below(void *data, basin_system *system, double energy) {
-    (void)system;
-    return energy < *(const double *)data;
-}
-
 /* Relaxes seeded loops of growing size until one falls below the perfect pillar instead of back into it. */
 static basin_status find_end(const pillar *p, basin_system **end, basin_error *error) {
     basin_relax_options options = basin_relax_defaults();
@@ -109,8 +104,7 @@ static basin_status find_end(const pillar *p, basin_system **end, basin_error *e
     BASIN_TRY(basin_relax(p->system, &options, &relaxed, error));
     double floor = relaxed.final.energy - 0.02;
     options.ftol = 1e-3;
-    options.stop = is_below;
-    options.data = &floor;
+    options.floor = &floor;
     for (int k = 0; FIRST_RADIUS + k * RADIUS_STEP < (double)p->study->width * p->study->constant; k++) {
         basin_system_free(*end);
         *end = basin_system_copy(p->system);

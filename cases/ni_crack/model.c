@@ -76,26 +76,18 @@ basin_status crack_build(model *m, basin_group *team, basin_system **system, bas
     return basin_system_set_potential(*system, case_potential(m->run), NULL, BASIN_MIXED, error);
 }
 
-static basin_status measure_expansion(void *data, json_t *result, basin_error *error) {
-    model *m = data;
-    BASIN_TRY(basin_crystal_expansion(case_potential(m->run), &m->crystal, m->temperature, &m->expansion, error));
-    set_number(result, "ratio", m->expansion);
-    return BASIN_OK;
-}
-
 static basin_status prepare_unloaded(model *m, basin_error *error) {
     BASIN_TRY(crack_build(m, m->team, &m->unloaded, error));
     char name[100];
-    json_t *result;
     snprintf(name, sizeof name, "expansion_%.40s_%g", m->potential, m->temperature);
-    BASIN_TRY(case_stage(m->run, name, json_real(m->temperature), measure_expansion, m, &result, error));
+    BASIN_TRY(case_expansion(m->run, name, &m->crystal, m->temperature, &m->expansion, error));
     basin_relax_options options = basin_relax_defaults();
     options.ftol = 2e-3;
     options.stress_tol = 2e-3;
     options.cell[0] = options.cell[1] = options.cell[2] = true;
     basin_relax_result relaxed;
     BASIN_TRY(basin_relax(m->unloaded, &options, &relaxed, error));
-    const double growth = number_at(result, "ratio") - 1;
+    const double growth = m->expansion - 1;
     basin_system_strain(m->unloaded, (double[6]){growth, growth, growth});
     return BASIN_OK;
 }

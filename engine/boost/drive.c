@@ -14,13 +14,6 @@ basin_drive_options basin_drive_defaults(void) {
     return (basin_drive_options){.distance = 0.6, .window = 0.5, .fastest = 1e9, .events = 1};
 }
 
-static int strained_component(const basin_loading *loading) {
-    int found = -1;
-    for (int k = 0; k < 6; k++)
-        if (loading->rate[k] != 0) found = found == -1 ? k : -2;
-    return found;
-}
-
 static bool is_done(void *data, int index) { return ((const drive_job *)data)->samples[index].done; }
 
 static void configure(void *data, int index, basin_md_options *md) {

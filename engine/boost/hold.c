@@ -45,15 +45,6 @@ typedef struct {
 
 basin_hold_options basin_hold_defaults(void) { return (basin_hold_options){.distance = 0.55, .follow = 1.5}; }
 
-static int strained_component(const basin_hold *hold) {
-    int found = -1;
-    for (int k = 0; k < 6; k++) {
-        if (hold->md.loading.rate[k] != 0 && found >= 0) return -1;
-        if (hold->md.loading.rate[k] != 0) found = k;
-    }
-    return found;
-}
-
 static basin_status find_rest(hold_job *job, holder *h, double strain, basin_error *error) {
     for (h->rest = 0; h->rest < job->rests; h->rest++)
         if (job->rest[h->rest].strain == strain && job->rest[h->rest].component == h->component) return BASIN_OK;
@@ -108,7 +99,7 @@ static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     hold_job *job = data;
     holder *h = (holder *)run;
     const basin_hold *hold = h->hold = &job->holds[run->index];
-    h->component = strained_component(hold);
+    h->component = strained_component(&hold->md.loading);
     const double per_step = hold->md.loading.rate[h->component] * 1e-12 * hold->md.timestep;
     const double ramp = ceil(larger(hold->level - hold->prestrain, 0) / fabs(per_step));
     const bool holds = isfinite(hold->level);
@@ -234,7 +225,7 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
 
 static basin_status check_holds(const hold_job *job, int count, basin_error *error) {
     for (const basin_hold *h = job->holds; h < job->holds + count; h++) {
-        if (strained_component(h) < 0)
+        if (strained_component(&h->md.loading) < 0)
             return basin_fail(error, BASIN_BAD_INPUT, "strain reduction needs a strain rate on exactly one component");
         if (!(h->limit > 0 && h->level >= 0 && h->prestrain >= 0 && h->md.temperature > 0 &&
               job->options->distance > 0))

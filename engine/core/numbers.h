@@ -8,4 +8,10 @@
 bool parse_real(const char *token, double *value);
 bool parse_integer(const char *token, int64_t *value);
 
+/* For qsort and bsearch, on ids or on structs that begin with one. */
+static inline int by_id(const void *a, const void *b) {
+    const int64_t x = *(const int64_t *)a, y = *(const int64_t *)b;
+    return (x > y) - (x < y);
+}
+
 #endif

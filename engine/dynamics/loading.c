@@ -5,6 +5,13 @@
 
 static const unsigned grip_marks[2] = {BASIN_LOWER_GRIP, BASIN_UPPER_GRIP};
 
+int strained_component(const basin_loading *loading) {
+    int found = -1;
+    for (int k = 0; k < 6; k++)
+        if (loading->rate[k] != 0) found = found == -1 ? k : -2;
+    return found;
+}
+
 static basin_status check_component(const basin_md *md, const basin_md_options *o, int k, basin_error *error) {
     const bool *periodic = md->system->cell.periodic;
     if (!(fabs(o->loading.rate[k]) * 1e-12 * o->timestep < 0.01))

@@ -89,4 +89,7 @@ void grips_balance(basin_md *md);
 /* Stops each grip, and takes back what it moved in `time`. */
 void grips_stop(basin_md *md, double time);
 
+/* The one component that has a strain rate; negative if none or several have. */
+int strained_component(const basin_loading *loading);
+
 #endif

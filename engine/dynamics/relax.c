@@ -89,6 +89,7 @@ static basin_status descend(problem *p, optimiser *o, basin_relax_result *result
             optimiser_retreat(o, p->x);
             continue;
         }
+        if (options->floor && energy < *options->floor) return BASIN_OK;
         if (options->stop && options->stop(options->data, p->system, energy)) return BASIN_OK;
         first = larger(first, result->residual);
         least = smaller(least, result->residual);

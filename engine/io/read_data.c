@@ -190,11 +190,6 @@ typedef struct {
     int index;
 } id_entry;
 
-static int by_id(const void *a, const void *b) {
-    const int64_t x = ((const id_entry *)a)->id, y = ((const id_entry *)b)->id;
-    return (x > y) - (x < y);
-}
-
 static basin_status read_velocity(data_file *d, id_entry *index) {
     atom_table *atoms = &d->r->system->atoms;
     id_entry key;

@@ -2,10 +2,6 @@
 #include "core/memory.h"
 #include "io/reading.h"
 
-static int by_value(const void *a, const void *b) {
-    return (*(const int64_t *)a > *(const int64_t *)b) - (*(const int64_t *)a < *(const int64_t *)b);
-}
-
 /* An XYZ file also starts with a count, but then has a line of comment. */
 static bool starts_as_final(text_file *text, int64_t *count) {
     int64_t id;
@@ -24,7 +20,7 @@ static basin_status read_rows(reading *r, int64_t count, const int64_t *ids, int
         if (!text_words(&r->text))
             return text_fail(&r->text, "the file ends after %lld of its %lld atoms", (long long)n, (long long)count);
         BASIN_TRY(text_integer(&r->text, 0, "an atom's id", 1, INT64_MAX, &id));
-        const int64_t *at = bsearch(&id, ids, (size_t)total, sizeof id, by_value);
+        const int64_t *at = bsearch(&id, ids, (size_t)total, sizeof id, by_id);
         if (!at) return text_fail(&r->text, "the initial state has no atom %lld", (long long)id);
         if (seen[at - ids]) return text_fail(&r->text, "the id %lld was already used", (long long)id);
         seen[at - ids] = true;

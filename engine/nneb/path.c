@@ -132,19 +132,13 @@ static basin_status load_frames(basin_system *const frames[], int count, int ima
     return status;
 }
 
-static bool is_below(void *data, basin_system *system, double energy) {
-    (void)system;
-    return energy < *(const double *)data;
-}
-
 /* One team relaxes an end, stopping early below `floor`, and tells the others. */
 static basin_status relax_end(basin_system *system, const basin_neb_options *options, int team, double floor,
                               basin_vec *x, basin_relax_result *result, basin_error *error) {
     if (basin_group_team(system->group) != team) return BASIN_OK;
     basin_relax_options relax = basin_relax_defaults();
     relax.ftol = options->ftol / 2;
-    relax.stop = is_below;
-    relax.data = &floor;
+    relax.floor = &floor;
     basin_system_set(system, BASIN_POSITIONS, x);
     BASIN_TRY(basin_relax(system, &relax, result, error));
     basin_system_get(system, BASIN_POSITIONS, x);

@@ -1,17 +1,13 @@
 /* Atoms in id order: the layout that stays put while atoms migrate, for minimisers, bands and files. */
 #include "core/cell.h"
 #include "core/memory.h"
+#include "core/numbers.h"
 #include "parallel/system.h"
 
 typedef struct {
     int64_t id;
     int arrival;
 } ranked_id;
-
-static int by_id(const void *a, const void *b) {
-    const int64_t x = ((const ranked_id *)a)->id, y = ((const ranked_id *)b)->id;
-    return (x > y) - (x < y);
-}
 
 /* Each rank sorts one range of ids. */
 static void plan_id_ranges(const basin_system *system, route *way) {
