@@ -1,0 +1,10 @@
+load 'style.gp'
+set multiplot layout 2,1
+set lmargin 10
+set key top left horizontal
+set ylabel 'Largest bond strain'
+plot 'fig3.tsv' using 'time':'strain' with lines lt 1 lw 1, '' using 'time':'q' with lines lt 2 dt 2 title 'published q'
+set xlabel 'Time from zero strain (ps)'
+set ylabel 'Largest shift (Å)'
+plot 'fig3.tsv' using 'time':'shift' with lines lt 1 lw 1, '' using 'time':'threshold' with lines lt 2 dt 2 title 'published threshold'
+unset multiplot
