@@ -1,6 +1,7 @@
 /* inih, fed by our own reader of lines, which knows their numbers and encodings. */
 #include "core/text.h"
 
+#include <ctype.h>
 #include <ini.h>
 #include <string.h>
 
@@ -13,15 +14,24 @@ typedef struct {
     void *data;
 } ini_reading;
 
+/* Drops comments, and makes plain what word processors and people do to a line. */
+static char *tidy(char *line) {
+    for (char *at; (at = strstr(line, "\xC2\xA0"));) memset(at, ' ', 2);
+    /* An indented line would continue the value before it. */
+    line += strspn(line, " \t\x1a");
+    for (char *at = line; *at; at++)
+        if (strchr(";#", *at) && (at == line || isspace((unsigned char)at[-1]))) memset(at, 0, strlen(at));
+    for (char *at = line; *at && !strchr("=: ]", *at); at++) *at = (char)tolower((unsigned char)*at);
+    return line;
+}
+
 static char *next_line(char *buffer, int room, void *data) {
     ini_reading *r = data;
     if (r->status) return NULL;
     /* inih tells of a section only with a key, so each head is followed by one with no name. */
     if (r->opened) return memcpy(buffer, "=", 2);
     if (!text_line(&r->text)) return NULL;
-    /* An indented line would continue the value before it. */
-    const char *line = r->text.line + strspn(r->text.line, " \t\x1a");
-    if (*line == ';' || *line == '#') line = "";
+    const char *line = tidy(r->text.line);
     r->opened = *line == '[';
     if (strlen(line) + 3 > (size_t)room)
         r->status = text_fail(&r->text, "the line is too long: the limit is %d characters", room - 3);
