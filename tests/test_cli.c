@@ -74,7 +74,7 @@ static void loading(void) {
     /* q from the quench trials, and an event: a perfect crystal of this potential fails near a shear of 0.15 to 0.25.
      */
     CHECK(!basin("hyper perfect.data" CU "--strain-rate 5e9 --fastest 1e10 --component xy --last-strain 0.6 --steps "
-                                         "1e5 --timestep 0.005 --settle 1 --after-event stop --json"));
+                 "1e5 --timestep 0.005 --settle 1 --after-event stop --json"));
     CHECK(number("events") == 1 && number("q") > 0.05 && number_of(answer, "critical_stress", "value") > 1);
     CHECK(!basin("hyper perfect.data" CU
                  "--strain-rate 5e10 --component xy --last-strain 0.6 --reductions 60 --boost all --vmax 0 --samples 2 "
@@ -112,7 +112,7 @@ static void defects(void) {
     NEAR(json_number_value(json_array_get(json_array_get(json_object_get(answer, "core"), 2), 0)), x, 0.5);
 
     CHECK(!basin("build bicrystal" CU "--x 1,-1,0 --y 1,1,-2 --z 1,1,1 --upper-x -1,1,0 --upper-y -1,-1,2 --upper-z "
-                                      "1,1,1 --cells 2,1,3 --search 1 --output twin.xyz --json"));
+                 "1,1,1 --cells 2,1,3 --search 1 --output twin.xyz --json"));
     NEAR(number("boundary_energy"), 0.0222, 0.0005); /* Mishin and others, Phys. Rev. B 63, 224106 */
     CHECK(!basin("build crack" CU "--cells 12,8,2 --crack-length 15 --output crack.xyz --json") &&
           length("tips") == 2 && number("atoms") < 768);

@@ -103,8 +103,9 @@ static long peak_kilobytes(void) {
 static void huge_counts(void) {
     const char *const forms[] = {
         "t\n%s atoms\n1 atom types\n0 8 xlo xhi\n0 8 ylo yhi\n0 8 zlo zhi\n\nAtoms\n\n1 1 0 0 0\n", "%s\n\nCu 0 0 0\n",
-        "ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n%s\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 8\n0 8\nITEM: ATOMS id type x "
-        "y z\n1 1 0 0 0\n",
+        ("ITEM: TIMESTEP\n0\nITEM: NUMBER OF ATOMS\n%s\nITEM: BOX BOUNDS pp pp pp\n0 9\n0 8\n0 8\nITEM: ATOMS id type "
+         "x "
+         "y z\n1 1 0 0 0\n"),
         "t\n1\n4 0 0\n0 4 0\n0 0 4\nCu\n%s\nDirect\n0 0 0\n"};
     const long before = peak_kilobytes();
     for (int k = 0; k < 8; k++) {

@@ -7,7 +7,7 @@ enum { COLD, WARM, HYBRID, FIRST_SAMD };
 typedef struct {
     basin_reals cells, ts, samples;
     int64_t hydrogens, grid, attempts, hybrid_samples;
-    double temperature, warm, timestep, radius, time, cold_time, warm_time, hybrid_time;
+    double temperature, warm, timestep, plain_timestep, radius, time, cold_time, warm_time, hybrid_time;
     basin_vec *start;
 } settings;
 
@@ -21,6 +21,7 @@ static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, cells, 1, 100)
                                        KEY(settings, BASIN_REAL, temperature, 1, 900),
                                        KEY(settings, BASIN_REAL, warm, 1, 900),
                                        KEY(settings, BASIN_REAL, timestep, 1e-5, 0.003),
+                                       KEY(settings, BASIN_REAL, plain_timestep, 1e-5, 0.003),
                                        KEY(settings, BASIN_REAL, radius, 0, 6),
                                        KEY(settings, BASIN_REAL, time, 1, 1e6),
                                        KEY(settings, BASIN_REAL, cold_time, 1, 1e6),
@@ -180,8 +181,8 @@ static void plan(scene *s, const settings *c) {
     const double times[FIRST_SAMD] = {c->cold_time, c->warm_time, c->hybrid_time};
     for (int k = 0; k < FIRST_SAMD + c->ts.count; k++) {
         const basin_samd_options samd = {0.05, 5, k < FIRST_SAMD ? 0 : c->ts.value[k - FIRST_SAMD], c->radius, false};
-        trial *t = k < FIRST_SAMD ? trial_add(s, k == WARM ? c->warm : c->temperature, c->timestep, NULL, "al_h_%s",
-                                              (const char *[]){"cold", "warm", "hybrid"}[k])
+        trial *t = k < FIRST_SAMD ? trial_add(s, k == WARM ? c->warm : c->temperature, c->plain_timestep, NULL,
+                                              "al_h_%s", (const char *[]){"cold", "warm", "hybrid"}[k])
                                   : trial_add(s, c->temperature, c->timestep, &samd, "al_h_samd_%g", samd.temperature);
         t->time = k < FIRST_SAMD ? times[k] : c->time;
         t->count = k < FIRST_SAMD ? (k == HYBRID ? (int)c->hybrid_samples : 1) : (int)c->samples.value[k - FIRST_SAMD];

@@ -55,7 +55,7 @@ basin_status diffusion_build(scene *s, benchmark *b, defect kind, basin_error *e
     if (kind == CARBON) add_carbons(b, s->system);
     BASIN_TRY(basin_system_commit(s->system, error));
     BASIN_TRY(basin_system_set_potential(s->system, case_potential(s->run), NULL, BASIN_MIXED, error));
-    s->inputs = json_pack("[o, I]", number_list(b->cells.value, 3), (json_int_t)(kind * b->carbons));
+    s->inputs = json_pack("[o, I]", number_list(b->cells.value, 3), (json_int_t)kind * b->carbons);
     s->tracked = (int)kind;
     s->unexpected = kind == CARBON ? iron_jumps : odd_jumps;
     s->data = b;

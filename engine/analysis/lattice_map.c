@@ -123,7 +123,7 @@ static void bond_vectors(const mapper *m, int i, basin_vec *d) {
 /* Takes an atom into the newest grain, if a neighbour's map and frame fit its bonds. */
 static bool adopt(mapper *m, int i, const basin_vec to_ideal[3], int in_frame) {
     mapped_atom *a = &m->map->atom[i];
-    basin_vec d[MOST_BONDS], ideal[MOST_BONDS];
+    basin_vec d[MOST_BONDS], ideal[MOST_BONDS] = {{0}};
     bond_vectors(m, i, d);
     for (int n = 0; n < m->shell; n++) transform(d[n], to_ideal, ideal[n]);
     const int twinned = snap_all(m, &m->frame[in_frame], ideal);

@@ -139,7 +139,7 @@ void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], bool
     }
     lanes->kernels->survey(lanes, samd[0]->options.radius, rows);
     for (int lane = 0; lane < lanes->active; lane++) {
-        basin_samd *own = samd[lane];
+        basin_samd *own = systems[lane]->companion.data;
         own->added = true;
         own->tally = (basin_tally){.wanted = wanted};
         for (int i = 0; i < lanes->atoms; i++) {

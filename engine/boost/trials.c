@@ -37,7 +37,8 @@ void trials_note(trial_list *list, const unloaded_frame *u, basin_system *system
     }
     list->state[list->count].value = value;
     list->state[list->count].cell = system->cell;
-    frame_read(u, system, NEW(list->state[list->count++].x, u->n));
+    frame_read(u, system, NEW(list->state[list->count].x, u->n));
+    list->count++;
 }
 
 static basin_status quench_in(const unloaded_frame *u, const basin_vec *x, const basin_cell *cell, bool free_cell,

@@ -77,8 +77,8 @@ basin_status basin_vacancy_measure(basin_potential *potential, const basin_cryst
     if (cells < 3) return basin_fail(error, BASIN_BAD_INPUT, "a vacancy needs three cells or more each way");
     *vacancy = (basin_vacancy){.attempt = 10};
     for (int k = 0; k < 9; k++) {
-        const int *d = crystal->orient[k % 3];
-        vacancy->cube[k / 3][k % 3] = d[k / 3] / norm((basin_vec){d[0], d[1], d[2]});
+        const int *d = crystal->orient[k % 3], axis = k / 3;
+        vacancy->cube[axis][k % 3] = d[axis] / norm((basin_vec){d[0], d[1], d[2]});
     }
     basin_crystal cube = basin_crystal_defaults();
     cube.lattice = crystal->lattice;

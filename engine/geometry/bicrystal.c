@@ -95,7 +95,7 @@ basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *b,
 static basin_status excess(basin_group *self, basin_potential *potential, const basin_bicrystal *b, double bulk,
                            double *energy, basin_error *error) {
     basin_system *system;
-    BASIN_TRY(basin_bicrystal_build(self, b, &system, error));
+    if (basin_bicrystal_build(self, b, &system, error) || !system) return error->status;
     basin_relax_options options = basin_relax_defaults();
     options.ftol = 2e-3;
     options.stress_tol = 0.01;

@@ -66,8 +66,8 @@ static basin_status read_freedom(reading *r, unsigned *marks) {
 basin_status read_poscar(reading *r) {
     basin_cell cell = {0};
     basin_vec scale;
-    int species = 0, type[BASIN_MAX_TYPES];
-    int64_t count[BASIN_MAX_TYPES], id = 0;
+    int species = 0, type[BASIN_MAX_TYPES] = {0};
+    int64_t count[BASIN_MAX_TYPES] = {0}, id = 0;
     BASIN_TRY(read_cell(r, &cell, scale));
     reading_begin_frame(r, &cell);
     r->system->numbered = false;
