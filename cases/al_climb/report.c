@@ -131,7 +131,7 @@ static void report_structures(const study *s, const json_t *result) {
     if (s->options.vacancies < 7) return;
     case_figure(s->run, "fig7",
                 "Fig. 7. The lowest basins from above and from the side: hcp atoms in red or orange, and disordered "
-                "ones in grey.");
+                "ones in grey, or in blue if they pass for bcc.");
     case_figure(s->run, "fig8",
                 "Fig. 8. Their lines, by dislocation extraction: green if Shockley, blue if perfect, pink if stair "
                 "rod, and otherwise orange or red.");

@@ -5,6 +5,7 @@
 #define FARTHEST 22.0
 #define SITE_AREA 5.37 /* Å², in a {111} plane */
 #define SLAB 9.0       /* Å of the front that a snapshot shows */
+#define LANE_ATOMS 3e4 /* above this, lanes outgrow the cache, and those that fall idle are a loss */
 enum { EXTRACTIONS = 8 };
 
 typedef struct {
@@ -142,6 +143,7 @@ static basin_status run_queue(queue *q, int first, basin_error *error) {
     options.unloaded = m->unloaded;
     options.fastest = m->method->fastest;
     options.events = 0;
+    options.no_lanes = crack_atoms(m) > LANE_ATOMS;
     options.on_frame = on_frame;
     options.on_trial = on_trial;
     options.on_sample = on_sample;

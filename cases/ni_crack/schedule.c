@@ -83,6 +83,7 @@ basin_status crack_run(model *m, basin_error *error) {
                                                     : m->md_samples.value[0] > 0 ? 8
                                                                                  : pilots);
     BASIN_TRY(add_group(m, m->method->pilot_rate, pilots, false, m->pilot_start, error));
+    m->groups->drive.settle = m->method->approach; /* a crack that rings would pass for an event */
     BASIN_TRY(run_groups(m, 0, error));
     if (m->md_samples.value[0] == 0) return BASIN_OK;
     BASIN_TRY(run_trials(m, error));
