@@ -142,6 +142,7 @@ basin_status run_driven(invocation *call, basin_system *system, basin_error *err
     if (plain) drive.bias.kind = NULL;
     basin_drive_options options = basin_drive_defaults();
     if (flag_given(call, "event-distance")) options.distance = own->options.event_distance;
+    options.atoms = (int)own->event_atoms;
     options.fastest = own->fastest;
     options.events = own->options.after_event == BASIN_STOP;
     options.no_lanes = call->flags.no_lanes;

@@ -22,6 +22,8 @@ static const basin_parameter flags[] = {
     {"events", BASIN_TEXT, FIELD(events), NULL, 0, 0, "PATH", "write the event log as a table"},
     {"strength", BASIN_REAL, FIELD(strength), "0.2", 0, 10, "EV",
      "under --strain-rate: the mean bias that Vmax adapts to hold"},
+    {"event-atoms", BASIN_INTEGER, FIELD(event_atoms), "1", 1, 64, "N",
+     "that must move for an event; several pass over a surface atom's hop"},
     {"prestrain", BASIN_REAL, FIELD(prestrain), "0", 0, 1, "STRAIN", "applied before the clock starts"},
     {"last-strain", BASIN_REAL, FIELD(last_strain), "0.2", 1e-9, 10, "STRAIN", "at which a strained sample ends"},
     {"settle", BASIN_REAL, FIELD(settle), "10", 0.1, 1e6, "PS", "of MD before a strained sample's clock starts"},
@@ -156,7 +158,7 @@ static basin_status check(const invocation *call, basin_error *error) {
     const hyper_flags *own = call->own;
     if (call->flags.strain_rate == 0) {
         if (own->replicas > 1) BASIN_TRY(refuse_flags(call, "checkpoint", "cannot go with --replicas", error));
-        return refuse_flags(call, "strength prestrain last-strain settle fastest curve reductions barostat",
+        return refuse_flags(call, "event-atoms strength prestrain last-strain settle fastest curve reductions barostat",
                             "needs a --strain-rate", error);
     }
     BASIN_TRY(refuse_flags(call, "replicas correlation events check-every equilibrate", "cannot go with --strain-rate",
@@ -168,8 +170,8 @@ static basin_status check(const invocation *call, basin_error *error) {
         call->flags.samples < 2)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "--reductions needs --vmax and --q as numbers, and two --samples or more");
-    return refuse_flags(call, "checkpoint output curve strength fastest after-event", "cannot go with --reductions",
-                        error);
+    return refuse_flags(call, "event-atoms checkpoint output curve strength fastest after-event",
+                        "cannot go with --reductions", error);
 }
 
 static basin_status run(invocation *call, basin_error *error) {

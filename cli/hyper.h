@@ -9,7 +9,7 @@ typedef struct {
     basin_hyper_options options;
     const char *bias, *vmax, *q, *boosted, *events, *curve;
     bool find_vmax, find_q;
-    int64_t replicas;
+    int64_t replicas, event_atoms;
     double strength, prestrain, last_strain, settle, fastest;
     basin_reals reductions;
     invocation *call;

@@ -1021,6 +1021,7 @@ typedef struct {
 typedef struct {
     const basin_system *unloaded; /* relaxed and free of stress: the reference for distortion. NULL takes the start */
     double distance;              /* an atom's mean position that moves this far makes an event, Å */
+    int atoms;                    /* that must move so far, up to 64: several, to pass over the hop of one */
     double window;                /* ps over which positions are averaged */
     double fastest;               /* the highest mean strain rate in MD time, 1/s; one step may have ten times it */
     int events;                   /* at which a sample ends; 0 is never */

@@ -14,7 +14,7 @@ typedef struct {
     basin_reals size;
     double crack, radius, cutoff, strength, trial_step, fastest, timestep, damping;
     double pilot_rate, approach, settle, lead, limit, follow;
-    int64_t pilots;
+    int64_t pilots, event_atoms;
 } method;
 
 /* Samples with one protocol. */
@@ -32,7 +32,7 @@ typedef struct {
     const method *method;
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, temperature, pilot_start;
+    double crack, temperature, pilot_start, slow_limit;
     int64_t orientation, layers;
     bool free_sides, traced;
 

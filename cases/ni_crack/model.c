@@ -7,6 +7,7 @@
 static const basin_parameter keys[] = {{"potential", BASIN_TEXT, FIELD(potential), "NiAlH_jea", 0, 0, NULL, NULL},
                                        {"temperature", BASIN_REAL, FIELD(temperature), "300", 1, 1500, NULL, NULL},
                                        {"pilot_start", BASIN_REAL, FIELD(pilot_start), "0.015", 0, 0.09, NULL, NULL},
+                                       {"slow_limit", BASIN_REAL, FIELD(slow_limit), "0", 0, 1e7, NULL, NULL},
                                        {"orientation", BASIN_INTEGER, FIELD(orientation), "1", 1, 2, NULL, NULL},
                                        {"layers", BASIN_INTEGER, FIELD(layers), "3", 1, 20, NULL, NULL},
                                        {"free_sides", BASIN_SWITCH, FIELD(free_sides), "no", 0, 0, NULL, NULL},
@@ -23,6 +24,7 @@ static const int orientations[2][3][3] = {{{1, -1, 0}, {1, 1, 1}, {-1, -1, 2}}, 
 basin_status crack_read(model *m, basin_error *error) {
     BASIN_TRY(case_section(m->run, m->name, keys, m, error));
     if (m->size.value[0] == 0) m->size = m->method->size;
+    if (m->slow_limit == 0) m->slow_limit = m->method->limit;
     if (m->crack == 0) m->crack = m->method->crack;
     if (m->size.count != 3 || m->md_rates.count != m->md_samples.count ||
         m->hyper_rates.count != m->hyper_samples.count)
@@ -47,8 +49,8 @@ json_t *crack_inputs(const model *m) {
     const method *c = m->method;
     return number_list((double[]){m->size.value[0], m->size.value[1], m->size.value[2], m->crack, m->temperature,
                                   (double)m->orientation, (double)m->layers, c->radius, c->approach, c->fastest,
-                                  c->follow, m->start_strain},
-                       12);
+                                  c->follow, m->start_strain, (double)c->event_atoms},
+                       13);
 }
 
 basin_md_options crack_dynamics(const model *m, double rate) {

@@ -1,22 +1,15 @@
 #include "crack.h"
 
-static const basin_parameter keys[] = {KEY(method, BASIN_REALS, size, 10, 1e4),
-                                       KEY(method, BASIN_REAL, crack, 5, 1e4),
-                                       KEY(method, BASIN_REAL, radius, 3, 100),
-                                       KEY(method, BASIN_REAL, cutoff, 3, 8),
-                                       KEY(method, BASIN_REAL, strength, 0, 2),
-                                       KEY(method, BASIN_REAL, trial_step, 1e-4, 0.1),
-                                       KEY(method, BASIN_REAL, fastest, 1, 1e12),
-                                       KEY(method, BASIN_REAL, timestep, 1e-5, 0.02),
-                                       KEY(method, BASIN_REAL, damping, 0.01, 100),
-                                       KEY(method, BASIN_REAL, pilot_rate, 1e6, 1e11),
-                                       KEY(method, BASIN_INTEGER, pilots, 1, 100),
-                                       KEY(method, BASIN_REAL, approach, 1, 1e4),
-                                       KEY(method, BASIN_REAL, settle, 1, 1e4),
-                                       KEY(method, BASIN_REAL, lead, 0, 1),
-                                       KEY(method, BASIN_REAL, limit, 1, 1e7),
-                                       KEY(method, BASIN_REAL, follow, 1, 1e6),
-                                       {0}};
+static const basin_parameter keys[] = {
+    KEY(method, BASIN_REALS, size, 10, 1e4),     KEY(method, BASIN_REAL, crack, 5, 1e4),
+    KEY(method, BASIN_REAL, radius, 3, 100),     KEY(method, BASIN_REAL, cutoff, 3, 8),
+    KEY(method, BASIN_REAL, strength, 0, 2),     KEY(method, BASIN_REAL, trial_step, 1e-4, 0.1),
+    KEY(method, BASIN_REAL, fastest, 1, 1e12),   KEY(method, BASIN_REAL, timestep, 1e-5, 0.02),
+    KEY(method, BASIN_REAL, damping, 0.01, 100), KEY(method, BASIN_REAL, pilot_rate, 1e6, 1e11),
+    KEY(method, BASIN_INTEGER, pilots, 1, 100),  KEY(method, BASIN_INTEGER, event_atoms, 1, 64),
+    KEY(method, BASIN_REAL, approach, 1, 1e4),   KEY(method, BASIN_REAL, settle, 1, 1e4),
+    KEY(method, BASIN_REAL, lead, 0, 1),         KEY(method, BASIN_REAL, limit, 1, 1e7),
+    KEY(method, BASIN_REAL, follow, 1, 1e6),     {0}};
 
 enum { MAIN, NARROW, FREE_SIDES, OTHER_TABLE, COLD, SECOND, TRACE_COLD, TRACE_WARM, MODELS };
 static const char *const names[MODELS] = {"main", "narrow", "free_sides", "other_table",

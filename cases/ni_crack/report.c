@@ -92,10 +92,17 @@ static void compare_with_md(const model *m, double rate, const char *id) {
     const group *md = group_at(m, rate, false), *boosted = group_at(m, rate, true);
     if (!md || !boosted) return;
     const double boost = total(boosted, "hypertime") / total(boosted, "time");
+    const double late = (total(boosted, "hypertime") - total(boosted, "near_hypertime")) /
+                        (total(boosted, "time") - total(boosted, "near_time"));
     const basin_estimate ratio = basin_ratio(group_mean(boosted, "stress"), group_mean(md, "stress"));
     case_claim(m->run, id, boost >= 5 ? ratio : exactly(NAN),
-               "%d boosted samples over %d plain ones give %s, at a mean boost of %.1f, which must be 5 or more.",
-               boosted->count, md->count, in_words(m->run, ratio), boost);
+               "%d boosted samples over %d plain ones give %s, at a mean boost of %.1f, which must be 5 or more. "
+               "From a strain of %.4f on, where the events come, the boost is %.1f.",
+               boosted->count, md->count, in_words(m->run, ratio), boost, m->start_strain, late);
+    fprintf(case_details(m->run),
+            "\nAt %.0e/s the boost is %.1f from a strain of %.4f on. The largest distortion is then near q, so the "
+            "bias is often off.\n",
+            rate, late, m->start_strain);
     write_run(m, md, "fig7");
     write_run(m, boosted, "fig7");
     case_figure(m->run, "fig7",
@@ -202,7 +209,7 @@ void report_second(const model *m) {
                    basin_share(tips[slow ? TRAILED : TWINNED], tips[TWINNED] + tips[TRAILED]),
                    "Of %d tips, %d twinned and %d sent a trailing partial. Within %g ps of MD, %d sent only a leading "
                    "partial and %d none.",
-                   2 * g->count, tips[TWINNED], tips[TRAILED], m->method->limit, tips[FAULTED], tips[UNDECIDED_TIP]);
+                   2 * g->count, tips[TWINNED], tips[TRAILED], g->drive.limit, tips[FAULTED], tips[UNDECIDED_TIP]);
         write_run(m, g, "fig12");
         write_snapshot(m, g, "first", "fig13");
         write_snapshot(m, g, "last", "fig13");

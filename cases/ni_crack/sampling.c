@@ -89,6 +89,10 @@ static basin_status on_frame(void *data, int sample, basin_drive_frame *frame, b
     const model *m = q->model;
     record *r = &q->record[sample];
     if (frame->time <= 0 && !frame->events) return BASIN_OK;
+    if (frame->strain >= m->start_strain && !json_object_get(r->result, "near_time")) {
+        set_number(r->result, "near_time", frame->time);
+        set_number(r->result, "near_hypertime", frame->hypertime);
+    }
     if (r->followed)
         append(r->result, "rows", number_list((double[]){frame->time, frame->strain, frame->stress, frame->vmax}, 4));
     if (!frame->moving && !frame->events) set_number(r->result, "distortion", frame->distortion);
@@ -142,6 +146,7 @@ static basin_status run_queue(queue *q, int first, basin_error *error) {
     basin_drive_options options = basin_drive_defaults();
     options.unloaded = m->unloaded;
     options.fastest = m->method->fastest;
+    options.atoms = (int)m->method->event_atoms;
     options.events = 0;
     options.no_lanes = crack_atoms(m) > LANE_ATOMS;
     options.on_frame = on_frame;

@@ -3,6 +3,7 @@
 #include "crack.h"
 
 #define START 0.9            /* of the pilots' critical strain */
+#define EARLY_START 0.65     /* the same for a fast boosted run, which gains little near its event */
 #define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
 #define FAST 1e6             /* the slowest boosted rate that can afford an early start */
 #define BIG 1e6              /* atoms, above which a sample needs many ranks */
@@ -29,6 +30,8 @@ basin_estimate group_mean(const group *g, const char *key) {
 static basin_status add_group(model *m, double rate, double count, bool boosted, double prestrain, basin_error *error) {
     if (count < 1) return BASIN_OK;
     const method *c = m->method;
+    /* After a large change of strain the crack rings, which would pass for an event. */
+    const bool far = !m->count || (boosted && rate >= FAST);
     group *g = &m->groups[m->count++];
     *g = (group){.rate = rate, .boosted = boosted, .count = (int)count};
     g->drive = (basin_drive){crack_dynamics(m, rate),
@@ -36,8 +39,8 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
                              boosted ? c->strength : 0,
                              prestrain,
                              0.1,
-                             c->settle,
-                             c->limit,
+                             far ? c->approach : c->settle,
+                             rate < FAST ? m->slow_limit : c->limit,
                              0};
     const bool compared = rate == 2e7 || rate == 1e4;
     g->followed = m->orientation == 2 ? compared * g->count
@@ -83,13 +86,13 @@ basin_status crack_run(model *m, basin_error *error) {
                                                     : m->md_samples.value[0] > 0 ? 8
                                                                                  : pilots);
     BASIN_TRY(add_group(m, m->method->pilot_rate, pilots, false, m->pilot_start, error));
-    m->groups->drive.settle = m->method->approach; /* a crack that rings would pass for an event */
     BASIN_TRY(run_groups(m, 0, error));
     if (m->md_samples.value[0] == 0) return BASIN_OK;
     BASIN_TRY(run_trials(m, error));
     for (int k = 0; k < m->hyper_rates.count; k++)
         if (m->hyper_rates.value[k] >= FAST)
-            BASIN_TRY(add_group(m, m->hyper_rates.value[k], m->hyper_samples.value[k], true, 0, error));
+            BASIN_TRY(add_group(m, m->hyper_rates.value[k], m->hyper_samples.value[k], true,
+                                EARLY_START / START * m->start_strain, error));
     BASIN_TRY(run_groups(m, 2, error));
     const int known = m->count;
     for (int k = 0; k < m->hyper_rates.count + m->md_rates.count - 1; k++) {
@@ -111,6 +114,6 @@ double crack_cost(const model *m) {
             time += m->md_samples.value[k] * (c->settle + (k ? c->lead : 1 - START) * 0.04e12 / m->md_rates.value[k]) +
                     c->follow;
     for (int k = 0; k < m->hyper_rates.count; k++)
-        time += m->hyper_samples.value[k] * (c->settle + (m->hyper_rates.value[k] < FAST ? c->limit / 2 : 10));
-    return time / c->timestep * crack_atoms(m);
+        time += m->hyper_samples.value[k] * (c->settle + (m->hyper_rates.value[k] < FAST ? m->slow_limit : 40));
+    return 3 * time / c->timestep * crack_atoms(m); /* without lanes */
 }

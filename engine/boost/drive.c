@@ -11,7 +11,7 @@
 enum { READINGS = 16, CONFIRMING = 3, RESTING = 4, WARMING = 2 }; /* in a window; and windows */
 
 basin_drive_options basin_drive_defaults(void) {
-    return (basin_drive_options){.distance = 0.6, .window = 0.5, .fastest = 1e9, .events = 1};
+    return (basin_drive_options){.distance = 0.6, .atoms = 1, .window = 0.5, .fastest = 1e9, .events = 1};
 }
 
 static bool is_done(void *data, int index) { return ((const drive_job *)data)->samples[index].done; }
@@ -244,6 +244,8 @@ static basin_status check_drive(const basin_drive_options *o, const basin_drive 
     if (!(d->last_strain > d->prestrain && d->limit > 0 && d->settle > 0 && d->strength >= 0))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "a driven run needs a last strain above its prestrain, and time to settle and to run");
+    if (o->atoms < 1 || o->atoms > MOST_MOVERS)
+        return basin_fail(error, BASIN_BAD_INPUT, "an event needs 1 to %d atoms", MOST_MOVERS);
     if (!(o->distance > 0 && o->window > 0 && o->fastest > 0))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "the event distance, the window and the fastest rate must be positive");
@@ -263,8 +265,8 @@ static basin_status prepare(drive_job *job, const basin_system *start, basin_err
     }
     basin_group_sum(start->group, count, 3);
     job->at_rest = count[2] == 0;
-    *u =
-        (unloaded_frame){basin_system_copy(start), unloaded->cell, NULL, basin_system_home(start, NULL), count[0] == 0};
+    *u = (unloaded_frame){basin_system_copy(start),       unloaded->cell,      NULL,
+                          basin_system_home(start, NULL), job->options->atoms, count[0] == 0};
     basin_system_get(u->probe, BASIN_MARKS, NEW(job->marks, u->n));
     for (int i = 0; count[1] == 0 && i < u->n; i++) job->marks[i] |= job->marks[i] & BASIN_FIXED ? 0 : BASIN_BOOSTED;
     basin_system *copy = basin_system_copy(unloaded);
@@ -281,8 +283,8 @@ basin_status basin_drive_run(const basin_system *start, const basin_drive_option
     drive_job job = {.options = options, .drives = drives, .samples = samples, .start = start};
     char bias[100], settings[300];
     bias_describe(&drives->bias, bias);
-    snprintf(settings, sizeof settings, "%s, S %g, start %g %g, events %g %g, fastest %g", bias, drives->strength,
-             drives->prestrain, drives->settle, options->distance, options->window, options->fastest);
+    snprintf(settings, sizeof settings, "%s, S %g, start %g %g, events %g %d %g, fastest %g", bias, drives->strength,
+             drives->prestrain, drives->settle, options->distance, options->atoms, options->window, options->fastest);
     basin_protocol p = {.checkpoint = options->checkpoint,
                         .settings = settings,
                         .archive = archive,

@@ -28,11 +28,12 @@ typedef struct {
     basin_system *probe;
     basin_cell cell;
     basin_vec *x;
-    int n;
+    int n, atoms; /* the second is the options' */
     bool floats;
 } unloaded_frame;
 
-/* The largest distance between two sets of positions, less their drift. */
+enum { MOST_MOVERS = 64 };
+/* The distance that `atoms` atoms have moved between two sets of positions, less their drift. */
 double frame_distance(const unloaded_frame *u, const basin_vec *a, const basin_vec *b);
 void frame_read(const unloaded_frame *u, basin_system *system, basin_vec *x);
 /* Puts positions in the probe, and carries them to a cell. */

@@ -3,6 +3,8 @@
 #include "core/cell.h"
 #include "core/memory.h"
 
+#include <gsl/gsl_sort_double.h>
+
 enum { QUENCH_STEPS = 120 };
 
 double frame_distance(const unloaded_frame *u, const basin_vec *a, const basin_vec *b) {
@@ -10,12 +12,21 @@ double frame_distance(const unloaded_frame *u, const basin_vec *a, const basin_v
     for (int i = 0; u->floats && i < u->n; i++)
         for (int k = 0; k < 3; k++) drift[k] += (a[i][k] - b[i][k]) / (double)u->probe->total;
     basin_group_sum(u->probe->group, drift, 3);
-    double most = 0;
+    double farthest[MOST_MOVERS] = {0}; /* squares, rising */
     for (int i = 0; i < u->n; i++) {
         subtract(a[i], b[i], d);
-        most = larger(most, distance2(d, drift));
+        const double square = distance2(d, drift);
+        for (int k = 0; k < u->atoms && farthest[k] < square; k++) {
+            if (k) farthest[k - 1] = farthest[k];
+            farthest[k] = square;
+        }
     }
-    return sqrt(group_largest(u->probe->group, most));
+    int64_t count;
+    double *all = group_join(u->probe->group, farthest, u->atoms, sizeof *all, &count);
+    gsl_sort(all, 1, (size_t)count);
+    const double distance = sqrt(all[count - u->atoms]);
+    free(all);
+    return distance;
 }
 
 void frame_read(const unloaded_frame *u, basin_system *system, basin_vec *x) {
