@@ -3,7 +3,6 @@
 #include "crack.h"
 
 #define START 0.9            /* of the pilots' critical strain */
-#define EARLY_START 0.65     /* the same for a fast boosted run, which gains little near its event */
 #define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
 #define FAST 1e6             /* the slowest boosted rate that can afford an early start */
 #define BIG 1e6              /* atoms, above which a sample needs many ranks */
@@ -64,6 +63,9 @@ static double foretell(const model *m, int known, double rate) {
     return fmin(low + slope * log(rate / slow[0]->rate), group_mean(&m->groups[1], "strain").value);
 }
 
+/* A fast boosted run gains little near its event. To be a test of the bias, it must be boosted over much of its way. */
+static double early_start(const model *m, double rate) { return (rate >= 1e8 ? 0.4 : 0.65) / START * m->start_strain; }
+
 static basin_status run_trials(model *m, basin_error *error) {
     m->start_strain = START * group_mean(m->groups, "strain").value;
     BASIN_TRY(add_group(m, m->md_rates.value[0], m->md_samples.value[0], false, 0, error));
@@ -92,7 +94,7 @@ basin_status crack_run(model *m, basin_error *error) {
     for (int k = 0; k < m->hyper_rates.count; k++)
         if (m->hyper_rates.value[k] >= FAST)
             BASIN_TRY(add_group(m, m->hyper_rates.value[k], m->hyper_samples.value[k], true,
-                                EARLY_START / START * m->start_strain, error));
+                                early_start(m, m->hyper_rates.value[k]), error));
     BASIN_TRY(run_groups(m, 2, error));
     const int known = m->count;
     for (int k = 0; k < m->hyper_rates.count + m->md_rates.count - 1; k++) {
