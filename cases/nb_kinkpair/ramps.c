@@ -1,6 +1,8 @@
 /* Shear at a constant rate until the first jump: the critical stress and time, and Fig. 6. */
 #include "kinkpair.h"
 
+#include <gsl/gsl_cdf.h>
+
 typedef struct {
     double rate, last_strain;
     int64_t full_samples;
@@ -40,13 +42,17 @@ static basin_estimate critical_time(const group *g) {
 }
 
 /* Each sample's slope counts by its precision, which grows as the cube of its length. */
-static double modulus_of(const group *g) {
-    double sum = 0, weight = 0;
+static basin_estimate modulus_of(const group *g) {
+    double sum = 0, weight = 0, squares = 0;
     for (int k = 0; k < g->count; k++) {
         sum += pow(g->sample[k].wait, 3) * g->sample[k].modulus;
         weight += pow(g->sample[k].wait, 3);
     }
-    return sum / weight;
+    const double mean = sum / weight;
+    for (int k = 0; k < g->count; k++) squares += pow(g->sample[k].wait, 3) * pow(g->sample[k].modulus - mean, 2);
+    const double half =
+        g->count > 1 ? gsl_cdf_tdist_Pinv(0.975, g->count - 1) * sqrt(squares / weight / (g->count - 1)) : INFINITY;
+    return (basin_estimate){mean, mean - half, mean + half};
 }
 
 static basin_status report(study *s, basin_error *error) {
@@ -66,7 +72,7 @@ static basin_status report(study *s, basin_error *error) {
         fprintf(details, "| %.0f | %.0e | %d | %s | %s |\n", dipole_atoms(g == s->full_ramp ? &s->full : &s->small),
                 rate, g->count, in_words(s->run, MEAN(g, stress)), in_words(s->run, time));
     }
-    case_claim(s->run, "shear_modulus", exactly(modulus_of(s->full_ramp ? s->full_ramp : s->ramp)),
+    case_claim(s->run, "shear_modulus", modulus_of(s->full_ramp ? s->full_ramp : s->ramp),
                "The slope of stress against strain at %g K, before the first jump.", s->temperature);
     if (!s->full_ramp) return BASIN_OK;
     const basin_estimate stress = MEAN(s->full_ramp, stress);

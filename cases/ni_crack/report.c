@@ -69,11 +69,14 @@ static void report_first_events(const model *m) {
         for (int k = 0; k < g->count; k++) {
             const json_t *densities = json_object_get(result_of(g, k), "densities");
             events += densities != NULL;
-            partials += cell_of(densities, 0, SHOCKLEY) > cell_of(densities, 0, TOTAL) / 2;
+            partials += cell_of(densities, 0, SHOCKLEY) >
+                            (cell_of(densities, 0, TOTAL) - cell_of(densities, 0, STAIR_ROD)) / 2 &&
+                        cell_of(densities, 0, SHOCKLEY) > 0;
         }
     case_claim(
         m->run, "leading_partial", basin_share(partials, events),
-        "In %d of %d runs at all rates, most of the line that exists 1.5 ps after the first event is Shockley partial.",
+        "In %d of %d runs at all rates, most of the line that exists 1.5 ps after the first event is Shockley partial. "
+        "Stair rods are left out: they form where partials meet, in a thin cell at once.",
         partials, events);
     FILE *table = case_table(m->run, "fig4");
     for (int k = 0; k < m->groups[1].count; k++)

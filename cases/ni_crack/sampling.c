@@ -5,7 +5,7 @@
 #define FARTHEST 22.0
 #define SITE_AREA 5.37 /* Å², in a {111} plane */
 #define SLAB 9.0       /* Å of the front that a snapshot shows */
-#define LANE_ATOMS 3e4 /* above this, lanes outgrow the cache, and those that fall idle are a loss */
+#define LANE_ATOMS 3e4 /* above this, lanes gain nothing, and those that fall idle are a loss */
 enum { EXTRACTIONS = 8 };
 
 typedef struct {
