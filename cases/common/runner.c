@@ -147,10 +147,14 @@ static basin_status conclude(case_run *run, json_t *summary, basin_error *error)
     int regressed = 0;
     for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
         if (!claim_is_due(run, c)) continue;
-        char ours[100];
+        char ours[100], theirs[100];
         format_estimate(c, ours);
-        case_say(run, "%-20s %-11s %-32s published %g %s%s%s", c->id, verdict_names[c->verdict], ours, c->published,
-                 c->unit, c->regression ? "  REGRESSED: " : "", c->regression ? c->regression : "");
+        if (isnan(c->published))
+            snprintf(theirs, sizeof theirs, "band %g to %g", c->low, c->high);
+        else
+            snprintf(theirs, sizeof theirs, "published %g", c->published);
+        case_say(run, "%-24s %-11s %-32s %s %s%s%s", c->id, verdict_names[c->verdict], ours, theirs, c->unit,
+                 c->regression ? "  REGRESSED: " : "", c->regression ? c->regression : "");
         json_array_append_new(summary, json_pack("{s:s, s:s, s:s, s:o?, s:o?, s:o?, s:s?}", "case", run->name, "id",
                                                  c->id, "verdict", verdict_names[c->verdict], "measured",
                                                  json_real(c->ours.value), "ci_low", json_real(c->ours.low), "ci_high",
