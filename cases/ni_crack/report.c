@@ -11,6 +11,8 @@ static double total(const group *g, const char *key) {
     return sum;
 }
 
+static bool all_yielded(const group *g) { return isfinite(group_mean(g, "strain").high); }
+
 /* The geometric mean over the samples that ran at all. */
 static basin_estimate boost_of(const group *g) {
     double *logs = basin_allocate((size_t)g->count, sizeof *logs);
@@ -188,16 +190,24 @@ void report_efficiency(const model *warm, const model *cold, double overhead) {
     }
     case_figure(warm->run, "fig8",
                 "Fig. 8. The cost of MD over that of hyperdynamics, for the strain that was run. At the higher rates "
-                "the bound on the loading sets it.");
-    const group *slow[2] = {group_at(warm, 1e4, true), group_at(cold, 1e4, true)};
-    if (!slow[0] || !slow[1]) return;
-    case_claim(
-        warm->run, "efficiency_1e4", scaled(boost_of(slow[0]), 1 / overhead),
-        "The boost from the starting strain to the first event, in %d samples, over %.2f, the cost of a boosted step.",
-        slow[0]->count, overhead);
-    case_claim(warm->run, "efficiency_cold", basin_ratio(boost_of(slow[1]), boost_of(slow[0])),
-               "At 1e4/s: a boost of %s over %s.", in_words(warm->run, boost_of(slow[1])),
-               in_words(warm->run, boost_of(slow[0])));
+                "the bound on the loading sets it. Runs that reached no event (see the tables) overstate it.");
+    const group *slow = group_at(warm, 1e4, true);
+    if (slow) {
+        /* The boost falls as the event nears, so that of an unfinished run settles nothing. */
+        const basin_estimate e = scaled(boost_of(slow), 1 / overhead);
+        case_claim(warm->run, "efficiency_1e4", all_yielded(slow) ? e : (basin_estimate){NAN, 1 / overhead, INFINITY},
+                   "The boost over %.2f, the cost of a boosted step, is %s in %d samples, %s.", overhead,
+                   in_words(warm->run, e), slow->count,
+                   all_yielded(slow) ? "from the starting strain to the first event"
+                                     : "but not all of them reached an event");
+    }
+    for (const group *g = cold->groups; g < cold->groups + cold->count; g++) {
+        const group *other = group_at(warm, g->rate, true);
+        if (g->boosted && other && all_yielded(g) && all_yielded(other))
+            case_claim(warm->run, "efficiency_cold", basin_ratio(boost_of(g), boost_of(other)),
+                       "At %.0e/s, the slowest rate at which every sample reached an event: a boost of %s over %s.",
+                       g->rate, in_words(warm->run, boost_of(g)), in_words(warm->run, boost_of(other)));
+    }
 }
 
 void report_second(const model *m) {
