@@ -23,8 +23,10 @@ typedef struct {
     bool boosted;
     basin_drive drive;
     int count, followed; /* the first few go on past their first event */
+    char part[32];       /* ends the name of a leg or a lead-in */
     case_batch batch;
     int first;
+    const json_t *lead_in; /* one run from no strain to the samples' start */
 } group;
 
 typedef struct {
@@ -33,7 +35,7 @@ typedef struct {
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
     double crack, temperature, pilot_start, slow_limit;
-    int64_t orientation, layers;
+    int64_t orientation, layers, legs;
     bool free_sides, traced;
 
     basin_group *team;
@@ -58,9 +60,13 @@ double from_tip(const model *m, int tip, const basin_cell *cell, const double *x
 basin_status crack_overhead(model *m, double *overhead, basin_error *error);
 void crack_release(model *m);
 
-/* sampling.c: runs the groups from `first` on, in one queue. */
-basin_status run_groups(model *m, int first, basin_error *error);
+/* sampling.c: runs groups in one queue, from the loaded or the unloaded crystal. */
+basin_status run_groups(model *m, group *groups, int count, bool loaded, basin_error *error);
 static inline const json_t *result_of(const group *g, int k) { return case_batch_result(&g->batch, g->first + k); }
+
+/* legs.c. A sample with no event goes on from the strain it reached, and its result takes in each such leg. */
+basin_status run_legs(model *m, const group *g, basin_error *error);
+basin_status run_lead_ins(model *m, basin_error *error);
 
 /* schedule.c */
 basin_status crack_run(model *m, basin_error *error);

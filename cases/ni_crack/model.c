@@ -10,6 +10,7 @@ static const basin_parameter keys[] = {{"potential", BASIN_TEXT, FIELD(potential
                                        {"slow_limit", BASIN_REAL, FIELD(slow_limit), "0", 0, 1e7, NULL, NULL},
                                        {"orientation", BASIN_INTEGER, FIELD(orientation), "1", 1, 2, NULL, NULL},
                                        {"layers", BASIN_INTEGER, FIELD(layers), "3", 1, 20, NULL, NULL},
+                                       {"legs", BASIN_INTEGER, FIELD(legs), "1", 1, 1000, NULL, NULL},
                                        {"free_sides", BASIN_SWITCH, FIELD(free_sides), "no", 0, 0, NULL, NULL},
                                        {"size", BASIN_REALS, FIELD(size), "0", 0, 1e4, NULL, NULL},
                                        {"crack", BASIN_REAL, FIELD(crack), "0", 0, 1e4, NULL, NULL},

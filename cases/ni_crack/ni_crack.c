@@ -30,6 +30,7 @@ static basin_status run_models(case_run *run, model *m, method *c, basin_error *
             return basin_fail(error, BASIN_BAD_INPUT, "the potential %s is missing", m[k].potential);
         if (k == MAIN) BASIN_TRY(crack_overhead(m, &overhead, error));
         BASIN_TRY(crack_run(&m[k], error));
+        if (count > 1 && (k == MAIN || k == COLD)) BASIN_TRY(run_lead_ins(&m[k], error));
         crack_release(&m[k]);
     }
     if (count > 1) {

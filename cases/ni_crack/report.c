@@ -13,17 +13,21 @@ static double total(const group *g, const char *key) {
 
 static bool all_yielded(const group *g) { return isfinite(group_mean(g, "strain").high); }
 
-/* The geometric mean over the samples that ran at all. */
-static basin_estimate boost_of(const group *g) {
+/* The geometric mean over the samples that ran at all, from their start or, with a lead-in, from no strain. */
+static basin_estimate boost_of(const group *g, const json_t *lead_in) {
     double *logs = basin_allocate((size_t)g->count, sizeof *logs);
     int count = 0;
-    for (int k = 0; k < g->count; k++)
-        if (number_at(result_of(g, k), "time") > 0)
-            logs[count++] = log(number_at(result_of(g, k), "hypertime") / number_at(result_of(g, k), "time"));
+    for (int k = 0; k < g->count; k++) {
+        const double time = number_at(lead_in, "time") + number_at(result_of(g, k), "time"),
+                     hypertime = number_at(lead_in, "hypertime") + number_at(result_of(g, k), "hypertime");
+        if (time > 0) logs[count++] = log(hypertime / time);
+    }
     const basin_estimate mean = count ? basin_mean(logs, count) : exactly(NAN);
     free(logs);
     return (basin_estimate){exp(mean.value), exp(mean.low), exp(mean.high)};
 }
+
+static basin_estimate whole_boost(const group *g) { return boost_of(g, g->lead_in); }
 
 static void write_groups(const model *m, const char *heading) {
     FILE *details = case_details(m->run);
@@ -42,9 +46,15 @@ static void write_groups(const model *m, const char *heading) {
         fprintf(details, "| %s | %d | %d | %.0f | %.2f%% | %s | %s | ", title, g->count, events, total(g, "early"),
                 100 * (g->drive.prestrain > 0 ? g->drive.prestrain : m->start_strain),
                 in_words(m->run, scaled(group_mean(g, "strain"), 100)), in_words(m->run, group_mean(g, "stress")));
-        fprintf(details, g->boosted ? "%s | %.0f%% |\n" : "| |\n", in_words(m->run, boost_of(g)),
+        fprintf(details, g->boosted ? "%s | %.0f%% |\n" : "| |\n", in_words(m->run, boost_of(g, NULL)),
                 100 * total(g, "lowered") / g->count);
     }
+    for (const group *g = m->groups; g < m->groups + m->count; g++)
+        if (g->lead_in)
+            fprintf(details, "\nAt %.0e/s, a run from no strain took %.0f ps of MD to reach %.2f%%, %s.\n", g->rate,
+                    number_at(g->lead_in, "time"), 100 * number_at(g->lead_in, "strain"),
+                    number_at(g->lead_in, "events") > 0 ? "where it yielded: the samples started too late"
+                                                        : "with no event");
 }
 
 static void write_run(const model *m, const group *g, const char *figure) {
@@ -183,30 +193,33 @@ void report_efficiency(const model *warm, const model *cold, double overhead) {
         const model *m = k ? cold : warm;
         fprintf(table, "rate\tlow\thigh\t%g K\n", m->temperature);
         for (const group *g = m->groups; g < m->groups + m->count; g++) {
-            const basin_estimate e = scaled(boost_of(g), 1 / overhead);
+            const basin_estimate e = scaled(whole_boost(g), 1 / overhead);
             if (g->boosted) fprintf(table, "%g\t%g\t%g\t%g\n", g->rate, e.low, e.high, e.value);
         }
         fprintf(table, "\n\n");
     }
-    case_figure(warm->run, "fig8",
-                "Fig. 8. The cost of MD over that of hyperdynamics, for the strain that was run. At the higher rates "
-                "the bound on the loading sets it. Runs that reached no event (see the tables) overstate it.");
+    case_figure(
+        warm->run, "fig8",
+        "Fig. 8. The cost of MD over that of hyperdynamics, from no strain to the first event. At the higher rates "
+        "the bound on the loading sets it. Runs that reached no event (see the tables) overstate it.");
     const group *slow = group_at(warm, 1e4, true);
     if (slow) {
         /* The boost falls as the event nears, so that of an unfinished run settles nothing. */
-        const basin_estimate e = scaled(boost_of(slow), 1 / overhead);
-        case_claim(warm->run, "efficiency_1e4", all_yielded(slow) ? e : (basin_estimate){NAN, 1 / overhead, INFINITY},
-                   "The boost over %.2f, the cost of a boosted step, is %s in %d samples, %s.", overhead,
-                   in_words(warm->run, e), slow->count,
-                   all_yielded(slow) ? "from the starting strain to the first event"
-                                     : "but not all of them reached an event");
+        const basin_estimate e = scaled(whole_boost(slow), 1 / overhead);
+        case_claim(
+            warm->run, "efficiency_1e4", all_yielded(slow) ? e : (basin_estimate){NAN, 1 / overhead, INFINITY},
+            "The boost from no strain, over %.2f for the cost of a boosted step, is %s in %d samples%s. They share one "
+            "run up to a strain of %.4f. From there on alone it is %s.",
+            overhead, in_words(warm->run, e), slow->count,
+            all_yielded(slow) ? "" : ", but not all of them reached an event", slow->drive.prestrain,
+            in_words(warm->run, scaled(boost_of(slow, NULL), 1 / overhead)));
     }
     for (const group *g = cold->groups; g < cold->groups + cold->count; g++) {
         const group *other = group_at(warm, g->rate, true);
         if (g->boosted && other && all_yielded(g) && all_yielded(other))
-            case_claim(warm->run, "efficiency_cold", basin_ratio(boost_of(g), boost_of(other)),
+            case_claim(warm->run, "efficiency_cold", basin_ratio(whole_boost(g), whole_boost(other)),
                        "At %.0e/s, the slowest rate at which every sample reached an event: a boost of %s over %s.",
-                       g->rate, in_words(warm->run, boost_of(g)), in_words(warm->run, boost_of(other)));
+                       g->rate, in_words(warm->run, whole_boost(g)), in_words(warm->run, whole_boost(other)));
     }
 }
 

@@ -124,14 +124,14 @@ static basin_status on_sample(void *data, int sample, const basin_drive_sample *
     return case_batch_keep(&q->batch, sample, q->model->team, json_incref(r->result), error);
 }
 
-static basin_status run_queue(queue *q, int first, basin_error *error) {
+static basin_status run_queue(queue *q, const group *groups, const group *end, bool loaded, basin_error *error) {
     model *m = q->model;
     const int count = case_batch_size(&q->batch);
     basin_drive *drives = basin_allocate((size_t)count, sizeof *drives);
     basin_drive_sample *samples = basin_allocate((size_t)count, sizeof *samples);
     q->record = basin_allocate((size_t)count, sizeof *q->record);
     bool needed = false;
-    for (const group *g = m->groups + first; g < m->groups + m->count; g++)
+    for (const group *g = groups; g < end; g++)
         for (int k = g->first; k < g->first + g->count; k++) {
             q->record[k] = (record){.group = g,
                                     .followed = k - g->first < g->followed,
@@ -142,7 +142,7 @@ static basin_status run_queue(queue *q, int first, basin_error *error) {
             samples[k].done = case_batch_result(&q->batch, k) != NULL;
             needed |= !samples[k].done;
         }
-    basin_status status = needed ? crack_prepare(m, first > 0, error) : BASIN_OK;
+    basin_status status = needed ? crack_prepare(m, loaded, error) : BASIN_OK;
     basin_drive_options options = basin_drive_defaults();
     options.unloaded = m->unloaded;
     options.fastest = m->method->fastest;
@@ -154,7 +154,7 @@ static basin_status run_queue(queue *q, int first, basin_error *error) {
     options.on_sample = on_sample;
     options.data = q;
     if (needed && !status)
-        status = basin_drive_run(first ? m->loaded : m->unloaded, &options, drives, samples, count, error);
+        status = basin_drive_run(loaded ? m->loaded : m->unloaded, &options, drives, samples, count, error);
     for (record *r = q->record; r < q->record + count; r++) {
         if (r->history) history_free(r->history);
         free(r->history);
@@ -166,21 +166,21 @@ static basin_status run_queue(queue *q, int first, basin_error *error) {
     return status;
 }
 
-basin_status run_groups(model *m, int first, basin_error *error) {
+basin_status run_groups(model *m, group *groups, int count, bool loaded, basin_error *error) {
     queue q = {m, case_batch_open(m->run), NULL};
-    for (group *g = m->groups + first; g < m->groups + m->count; g++) {
+    for (group *g = groups; g < groups + count; g++) {
         const basin_drive *d = &g->drive;
         const double numbers[] = {d->bias.q, d->bias.cutoff, d->strength,   d->prestrain,
                                   d->settle, d->limit,       d->trial_step, g->followed};
         char name[100];
-        snprintf(name, sizeof name, "%s_%s_%.0e", m->name, g->boosted ? "hyper" : "md", g->rate);
+        snprintf(name, sizeof name, "%s_%s_%.0e%s", m->name, g->boosted ? "hyper" : "md", g->rate, g->part);
         g->batch = q.batch;
         g->first = case_batch_size(&q.batch);
         BASIN_TRY(case_batch_add(&q.batch, name,
                                  json_pack("[o, o, o]", crack_inputs(m), md_inputs(&d->md), number_list(numbers, 8)),
                                  g->count, error));
     }
-    if (first < m->count) BASIN_TRY(run_queue(&q, first, error));
+    if (count) BASIN_TRY(run_queue(&q, groups, groups + count, loaded, error));
     case_batch_share(&q.batch);
     return BASIN_OK;
 }

@@ -5,7 +5,7 @@
 #define START 0.9            /* of the pilots' critical strain */
 #define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
 #define FAST 1e6             /* the slowest boosted rate that can afford an early start */
-#define BIG 1e6              /* atoms, above which a sample needs many ranks */
+#define PER_RANK 2e4         /* atoms. Slow samples differ so much in length that sharing each beats a rank apiece. */
 
 const group *group_at(const model *m, double rate, bool boosted) {
     for (const group *g = m->groups + 1; g < m->groups + m->count; g++)
@@ -71,7 +71,7 @@ static basin_status run_trials(model *m, basin_error *error) {
     BASIN_TRY(add_group(m, m->md_rates.value[0], m->md_samples.value[0], false, 0, error));
     group *g = &m->groups[1];
     g->drive.trial_step = m->method->trial_step;
-    BASIN_TRY(run_groups(m, 1, error));
+    BASIN_TRY(run_groups(m, g, 1, true, error));
     m->threshold = INFINITY;
     for (int k = 0; k < g->count; k++)
         if (number_at(result_of(g, k), "threshold") > 0)
@@ -84,18 +84,17 @@ static basin_status run_trials(model *m, basin_error *error) {
 basin_status crack_run(model *m, basin_error *error) {
     const int ranks = basin_group_size(case_world(m->run));
     const int pilots = m->traced ? 1 : (int)m->method->pilots;
-    m->team = basin_group_split(case_world(m->run), crack_atoms(m) > BIG         ? (ranks + 255) / 256
-                                                    : m->md_samples.value[0] > 0 ? 8
-                                                                                 : pilots);
+    const int sharing = (int)fmin(fmax(crack_atoms(m) / PER_RANK, 1), 256), teams = (ranks + sharing - 1) / sharing;
+    m->team = basin_group_split(case_world(m->run), (int)fmin(teams, m->md_samples.value[0] > 0 ? 8 : pilots));
     BASIN_TRY(add_group(m, m->method->pilot_rate, pilots, false, m->pilot_start, error));
-    BASIN_TRY(run_groups(m, 0, error));
+    BASIN_TRY(run_groups(m, m->groups, 1, false, error));
     if (m->md_samples.value[0] == 0) return BASIN_OK;
     BASIN_TRY(run_trials(m, error));
     for (int k = 0; k < m->hyper_rates.count; k++)
         if (m->hyper_rates.value[k] >= FAST)
             BASIN_TRY(add_group(m, m->hyper_rates.value[k], m->hyper_samples.value[k], true,
                                 early_start(m, m->hyper_rates.value[k]), error));
-    BASIN_TRY(run_groups(m, 2, error));
+    BASIN_TRY(run_groups(m, m->groups + 2, m->count - 2, true, error));
     const int known = m->count;
     for (int k = 0; k < m->hyper_rates.count + m->md_rates.count - 1; k++) {
         const bool boosted = k < m->hyper_rates.count;
@@ -105,7 +104,10 @@ basin_status crack_run(model *m, basin_error *error) {
         if (!boosted || rate < FAST)
             BASIN_TRY(add_group(m, rate, count, boosted, (1 - m->method->lead) * foretell(m, known, rate), error));
     }
-    return run_groups(m, known, error);
+    BASIN_TRY(run_groups(m, m->groups + known, m->count - known, true, error));
+    for (const group *g = m->groups + known; g < m->groups + m->count; g++)
+        if (g->boosted) BASIN_TRY(run_legs(m, g, error));
+    return BASIN_OK;
 }
 
 double crack_cost(const model *m) {
