@@ -34,7 +34,7 @@ typedef struct {
     const method *method;
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, temperature, pilot_start, slow_limit;
+    double crack, temperature, pilot_start, slow_start, slow_limit;
     int64_t orientation, layers, legs;
     bool free_sides, traced;
 
@@ -42,7 +42,7 @@ typedef struct {
     basin_crystal crystal;
     basin_system *unloaded, *loaded; /* NULL until a sample needs them */
     basin_vec tips[2];               /* in fractions of the cell */
-    double expansion, start_strain, threshold, q;
+    double expansion, start_strain, threshold, least_threshold, q;
     group groups[MOST_GROUPS]; /* the pilot first */
     int count;
 } model;

@@ -7,6 +7,7 @@
 static const basin_parameter keys[] = {{"potential", BASIN_TEXT, FIELD(potential), "NiAlH_jea", 0, 0, NULL, NULL},
                                        {"temperature", BASIN_REAL, FIELD(temperature), "300", 1, 1500, NULL, NULL},
                                        {"pilot_start", BASIN_REAL, FIELD(pilot_start), "0.015", 0, 0.09, NULL, NULL},
+                                       {"slow_start", BASIN_REAL, FIELD(slow_start), "0", 0, 0.1, NULL, NULL},
                                        {"slow_limit", BASIN_REAL, FIELD(slow_limit), "0", 0, 1e7, NULL, NULL},
                                        {"orientation", BASIN_INTEGER, FIELD(orientation), "1", 1, 2, NULL, NULL},
                                        {"layers", BASIN_INTEGER, FIELD(layers), "3", 1, 20, NULL, NULL},

@@ -95,9 +95,10 @@ static void report_first_events(const model *m) {
         write_block(table, "trial\tenergy", "past", json_object_get(result_of(&m->groups[1], k), "trials"));
     fprintf(case_table(m->run, "fig4_published"), "threshold\n%g\n", case_published(m->run, "qc"));
     case_claim(m->run, "qc", exactly(m->threshold),
-               "The least trial value, in steps of %g, from which a quench ended past the transition in any of %d "
-               "runs. Their mean is %s.",
-               m->method->trial_step, m->groups[1].count, in_words(m->run, group_mean(&m->groups[1], "threshold")));
+               "The least trial value, in steps of %g, from which a quench ended past the transition: the lower median "
+               "of %d runs. The least of all is %.2f, and their mean is %s.",
+               m->method->trial_step, m->groups[1].count, m->least_threshold,
+               in_words(m->run, group_mean(&m->groups[1], "threshold")));
     case_figure(m->run, "fig4",
                 "Fig. 4. The energy after a quench from the first passage of each trial value, against the unslipped "
                 "crack at the same strain.");
@@ -235,7 +236,8 @@ void report_second(const model *m) {
                    basin_share(tips[slow ? TRAILED : TWINNED], tips[TWINNED] + tips[TRAILED]),
                    "Of %d tips, %d twinned and %d sent a trailing partial. Within %g ps of MD, %d sent only a leading "
                    "partial and %d none.",
-                   2 * g->count, tips[TWINNED], tips[TRAILED], g->drive.limit, tips[FAULTED], tips[UNDECIDED_TIP]);
+                   2 * g->count, tips[TWINNED], tips[TRAILED], g->drive.limit * (slow ? (double)m->legs : 1),
+                   tips[FAULTED], tips[UNDECIDED_TIP]);
         write_run(m, g, "fig12");
         write_snapshot(m, g, "first", "fig13");
         write_snapshot(m, g, "last", "fig13");

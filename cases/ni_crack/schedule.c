@@ -2,6 +2,8 @@
  * goes into stretching it elastically. */
 #include "crack.h"
 
+#include <gsl/gsl_sort_double.h>
+
 #define START 0.9            /* of the pilots' critical strain */
 #define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
 #define FAST 1e6             /* the slowest boosted rate that can afford an early start */
@@ -72,13 +74,18 @@ static basin_status run_trials(model *m, basin_error *error) {
     group *g = &m->groups[1];
     g->drive.trial_step = m->method->trial_step;
     BASIN_TRY(run_groups(m, g, 1, true, error));
-    m->threshold = INFINITY;
+    /* The paper has one run, for which the median stands. The least of several would fall with their number. */
+    double *found = basin_allocate((size_t)g->count, sizeof *found);
+    size_t count = 0;
     for (int k = 0; k < g->count; k++)
-        if (number_at(result_of(g, k), "threshold") > 0)
-            m->threshold = fmin(m->threshold, number_at(result_of(g, k), "threshold"));
+        if (number_at(result_of(g, k), "threshold") > 0) found[count++] = number_at(result_of(g, k), "threshold");
+    gsl_sort(found, 1, count);
+    m->least_threshold = found[0];
+    m->threshold = count ? found[(count - 1) / 2] : 0;
     m->q = MARGIN * m->threshold;
-    return isfinite(m->q) ? BASIN_OK
-                          : basin_fail(error, BASIN_FAILED, "[%s]: no quench trial ended past the transition", m->name);
+    free(found);
+    return count ? BASIN_OK
+                 : basin_fail(error, BASIN_FAILED, "[%s]: no quench trial ended past the transition", m->name);
 }
 
 basin_status crack_run(model *m, basin_error *error) {
@@ -101,8 +108,9 @@ basin_status crack_run(model *m, basin_error *error) {
         const int at = boosted ? k : m->md_rates.count - 1 - (k - m->hyper_rates.count);
         const double rate = (boosted ? m->hyper_rates : m->md_rates).value[at],
                      count = (boosted ? m->hyper_samples : m->md_samples).value[at];
-        if (!boosted || rate < FAST)
-            BASIN_TRY(add_group(m, rate, count, boosted, (1 - m->method->lead) * foretell(m, known, rate), error));
+        const double start =
+            boosted && m->slow_start > 0 ? m->slow_start : (1 - m->method->lead) * foretell(m, known, rate);
+        if (!boosted || rate < FAST) BASIN_TRY(add_group(m, rate, count, boosted, start, error));
     }
     BASIN_TRY(run_groups(m, m->groups + known, m->count - known, true, error));
     for (const group *g = m->groups + known; g < m->groups + m->count; g++)
@@ -117,7 +125,8 @@ double crack_cost(const model *m) {
         if (m->md_samples.value[k] > 0)
             time += m->md_samples.value[k] * (c->settle + (k ? c->lead : 1 - START) * 0.04e12 / m->md_rates.value[k]) +
                     c->follow;
-    for (int k = 0; k < m->hyper_rates.count; k++)
-        time += m->hyper_samples.value[k] * (c->settle + (m->hyper_rates.value[k] < FAST ? m->slow_limit : 40));
+    for (int k = 0; k < m->hyper_rates.count; k++) /* with half a sample for the lead-in, and some second legs */
+        time += (m->hyper_samples.value[k] + 0.5) *
+                (c->settle + (m->hyper_rates.value[k] < FAST ? m->slow_limit * fmin((double)m->legs, 1.5) : 40));
     return 3 * time / c->timestep * crack_atoms(m); /* without lanes */
 }
