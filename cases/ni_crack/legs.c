@@ -1,4 +1,4 @@
-/* The parts of a boosted loading that its samples' own runs leave out. Until its first event a crystal remembers only
+/* The parts of a loading that its samples' own runs leave out. Until its first event a crystal remembers only
  * its strain, so one loading can be pieced together from runs that meet at a strain. */
 #include "crack.h"
 
@@ -25,7 +25,7 @@ basin_status run_legs(model *m, const group *g, basin_error *error) {
         for (int k = 0; k < g->count; k++) {
             if (number_at(result_of(g, k), "events") > 0) continue;
             group *next = &legs[count++];
-            *next = (group){.rate = g->rate, .boosted = true, .drive = g->drive, .count = 1};
+            *next = (group){.rate = g->rate, .boosted = g->boosted, .drive = g->drive, .count = 1};
             next->followed = k < g->followed;
             next->drive.prestrain = number_at(result_of(g, k), "strain");
             snprintf(next->part, sizeof next->part, ".%d_leg%d", k + 1, leg);

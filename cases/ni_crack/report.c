@@ -236,8 +236,8 @@ void report_second(const model *m) {
                    basin_share(tips[slow ? TRAILED : TWINNED], tips[TWINNED] + tips[TRAILED]),
                    "Of %d tips, %d twinned and %d sent a trailing partial. Within %g ps of MD, %d sent only a leading "
                    "partial and %d none.",
-                   2 * g->count, tips[TWINNED], tips[TRAILED], g->drive.limit * (slow ? (double)m->legs : 1),
-                   tips[FAULTED], tips[UNDECIDED_TIP]);
+                   2 * g->count, tips[TWINNED], tips[TRAILED], g->drive.limit * (double)m->legs, tips[FAULTED],
+                   tips[UNDECIDED_TIP]);
         write_run(m, g, "fig12");
         write_snapshot(m, g, "first", "fig13");
         write_snapshot(m, g, "last", "fig13");

@@ -113,8 +113,7 @@ basin_status crack_run(model *m, basin_error *error) {
         if (!boosted || rate < FAST) BASIN_TRY(add_group(m, rate, count, boosted, start, error));
     }
     BASIN_TRY(run_groups(m, m->groups + known, m->count - known, true, error));
-    for (const group *g = m->groups + known; g < m->groups + m->count; g++)
-        if (g->boosted) BASIN_TRY(run_legs(m, g, error));
+    for (const group *g = m->groups + known; g < m->groups + m->count; g++) BASIN_TRY(run_legs(m, g, error));
     return BASIN_OK;
 }
 
