@@ -75,6 +75,7 @@ double crack_cost(const model *m);
 const group *group_at(const model *m, double rate, bool boosted);
 /* At the first event. If a sample had none, its last value counts, and the upper end is open. */
 basin_estimate group_mean(const group *g, const char *key);
+bool all_yielded(const group *g);
 
 /* history.c: the last configurations of a sample, and one atom's path through them. */
 enum { KEPT_FRAMES = 40 };

@@ -41,7 +41,8 @@ basin_status run_legs(model *m, const group *g, basin_error *error) {
 
 basin_status run_lead_ins(model *m, basin_error *error) {
     for (group *g = m->groups; g < m->groups + m->count; g++) {
-        if (!g->boosted) continue;
+        /* A group that stalled short of its event has no efficiency, and its lead-in could stall too. */
+        if (!g->boosted || !all_yielded(g)) continue;
         group lead = {.rate = g->rate, .boosted = true, .drive = g->drive, .count = 1, .part = "_lead_in"};
         lead.drive.last_strain = g->drive.prestrain;
         lead.drive.prestrain = 0;

@@ -28,6 +28,8 @@ basin_estimate group_mean(const group *g, const char *key) {
     return mean;
 }
 
+bool all_yielded(const group *g) { return isfinite(group_mean(g, "strain").high); }
+
 static basin_status add_group(model *m, double rate, double count, bool boosted, double prestrain, basin_error *error) {
     if (count < 1) return BASIN_OK;
     const method *c = m->method;
@@ -103,6 +105,7 @@ basin_status crack_run(model *m, basin_error *error) {
                                 early_start(m, m->hyper_rates.value[k]), error));
     BASIN_TRY(run_groups(m, m->groups + 2, m->count - 2, true, error));
     const int known = m->count;
+    for (const group *g = m->groups + 2; g < m->groups + known; g++) BASIN_TRY(run_legs(m, g, error));
     for (int k = 0; k < m->hyper_rates.count + m->md_rates.count - 1; k++) {
         const bool boosted = k < m->hyper_rates.count;
         const int at = boosted ? k : m->md_rates.count - 1 - (k - m->hyper_rates.count);
