@@ -119,7 +119,7 @@ static void report(invocation *call, const basin_drive *drive, const basin_drive
     if (lowered > 0)
         basin_group_warn(
             call->world,
-            "Vmax was lowered in %.2g%% of the boosted steps, to keep it under its cap and each loading step small",
+            "Vmax was lowered in %.3g%% of the boosted steps, to keep it under its cap and each loading step small",
             100 * lowered);
     if (early)
         basin_group_warn(

@@ -119,7 +119,7 @@ static void same_samples(basin_group *self) {
 }
 
 /* A hot vacancy hops on from basin to basin, every few ps of boosted MD. Each event takes whole atoms one site
- * on. */
+ * on. Over ten events are expected in all, so the false-alarm rate of their count is under 1e-4. */
 static void goes_on(void) {
     const char *const kinds[] = {"bond", "self-learning"};
     for (int k = 0; k < (basin_group_size(world) > 2 ? 0 : 2); k++) {
