@@ -4,6 +4,8 @@
 
 #include "case.h"
 
+#define FAST 1e6 /* the slowest boosted rate that can afford an early start */
+
 enum { YY = 1, MOST_GROUPS = 70 };
 /* The columns of a sample's "rows", and of its "densities". */
 enum { TIME, STRAIN, STRESS, VMAX };
@@ -26,7 +28,8 @@ typedef struct {
     char part[32];       /* ends the name of a leg or a lead-in */
     case_batch batch;
     int first;
-    const json_t *lead_in; /* one run from no strain to the samples' start */
+    const json_t *lead_in; /* one run from no strain to the samples' start, */
+    double hurry;          /* at this many times their rate */
 } group;
 
 typedef struct {
@@ -34,7 +37,7 @@ typedef struct {
     const method *method;
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, temperature, pilot_start, slow_start, slow_limit;
+    double crack, wall, temperature, pilot_start, start_share, slow_start, limit, slow_limit;
     int64_t orientation, layers, legs;
     bool free_sides, traced;
 

@@ -47,6 +47,10 @@ basin_status run_lead_ins(model *m, basin_error *error) {
         lead.drive.last_strain = g->drive.prestrain;
         lead.drive.prestrain = 0;
         lead.drive.settle = m->method->settle;
+        /* The boost at a given strain does not depend on the rate, so a slow group's cost is measured at a faster one.
+         * The bound on the loading then acts sooner, which can only overstate that cost. */
+        g->hurry = g->rate < FAST ? 10 : 1;
+        lead.drive.md.loading.rate[YY] *= g->hurry;
         lead.drive.limit = 1e12 * lead.drive.last_strain / g->rate; /* what plain MD would need */
         BASIN_TRY(run_groups(m, &lead, 1, false, error));
         g->lead_in = result_of(&lead, 0);

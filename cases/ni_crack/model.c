@@ -7,11 +7,14 @@
 static const basin_parameter keys[] = {{"potential", BASIN_TEXT, FIELD(potential), "NiAlH_jea", 0, 0, NULL, NULL},
                                        {"temperature", BASIN_REAL, FIELD(temperature), "300", 1, 1500, NULL, NULL},
                                        {"pilot_start", BASIN_REAL, FIELD(pilot_start), "0.015", 0, 0.09, NULL, NULL},
+                                       {"start_share", BASIN_REAL, FIELD(start_share), "0.9", 0.1, 1, NULL, NULL},
                                        {"slow_start", BASIN_REAL, FIELD(slow_start), "0", 0, 0.1, NULL, NULL},
+                                       {"limit", BASIN_REAL, FIELD(limit), "0", 0, 1e7, NULL, NULL},
                                        {"slow_limit", BASIN_REAL, FIELD(slow_limit), "0", 0, 1e7, NULL, NULL},
                                        {"orientation", BASIN_INTEGER, FIELD(orientation), "1", 1, 2, NULL, NULL},
                                        {"layers", BASIN_INTEGER, FIELD(layers), "3", 1, 20, NULL, NULL},
                                        {"legs", BASIN_INTEGER, FIELD(legs), "1", 1, 1000, NULL, NULL},
+                                       {"wall", BASIN_REAL, FIELD(wall), "0", 0, 100, NULL, NULL},
                                        {"free_sides", BASIN_SWITCH, FIELD(free_sides), "no", 0, 0, NULL, NULL},
                                        {"size", BASIN_REALS, FIELD(size), "0", 0, 1e4, NULL, NULL},
                                        {"crack", BASIN_REAL, FIELD(crack), "0", 0, 1e4, NULL, NULL},
@@ -26,7 +29,8 @@ static const int orientations[2][3][3] = {{{1, -1, 0}, {1, 1, 1}, {-1, -1, 2}}, 
 basin_status crack_read(model *m, basin_error *error) {
     BASIN_TRY(case_section(m->run, m->name, keys, m, error));
     if (m->size.value[0] == 0) m->size = m->method->size;
-    if (m->slow_limit == 0) m->slow_limit = m->method->limit;
+    if (m->limit == 0) m->limit = m->method->limit;
+    if (m->slow_limit == 0) m->slow_limit = m->limit;
     if (m->crack == 0) m->crack = m->method->crack;
     if (m->size.count != 3 || m->md_rates.count != m->md_samples.count ||
         m->hyper_rates.count != m->hyper_samples.count)
@@ -51,8 +55,8 @@ json_t *crack_inputs(const model *m) {
     const method *c = m->method;
     return number_list((double[]){m->size.value[0], m->size.value[1], m->size.value[2], m->crack, m->temperature,
                                   (double)m->orientation, (double)m->layers, c->radius, c->approach, c->fastest,
-                                  c->follow, m->start_strain, (double)c->event_atoms},
-                       13);
+                                  c->follow, m->start_strain, (double)c->event_atoms, m->wall},
+                       13 + (m->wall > 0));
 }
 
 basin_md_options crack_dynamics(const model *m, double rate) {
@@ -93,6 +97,11 @@ static basin_status prepare_unloaded(model *m, basin_error *error) {
     BASIN_TRY(basin_relax(m->unloaded, &options, &relaxed, error));
     const double growth = m->expansion - 1;
     basin_system_strain(m->unloaded, (double[6]){growth, growth, growth});
+    /* In a small cell a straight partial circles through the periodic faces, and unloads the tip. A wall stops it. */
+    const basin_atoms atoms = basin_system_atoms(m->unloaded);
+    const double height = basin_system_cell(m->unloaded)->edge[1][1];
+    for (int i = 0; i < atoms.owned; i++)
+        if (fabs(remainder(atoms.x[i][1], height)) < m->wall / 2) atoms.marks[i] |= BASIN_FIXED;
     return BASIN_OK;
 }
 

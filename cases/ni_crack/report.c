@@ -16,8 +16,8 @@ static basin_estimate boost_of(const group *g, const json_t *lead_in) {
     double *logs = basin_allocate((size_t)g->count, sizeof *logs);
     int count = 0;
     for (int k = 0; k < g->count; k++) {
-        const double time = number_at(lead_in, "time") + number_at(result_of(g, k), "time"),
-                     hypertime = number_at(lead_in, "hypertime") + number_at(result_of(g, k), "hypertime");
+        const double time = g->hurry * number_at(lead_in, "time") + number_at(result_of(g, k), "time"),
+                     hypertime = g->hurry * number_at(lead_in, "hypertime") + number_at(result_of(g, k), "hypertime");
         if (time > 0) logs[count++] = log(hypertime / time);
     }
     const basin_estimate mean = count ? basin_mean(logs, count) : exactly(NAN);
@@ -49,10 +49,12 @@ static void write_groups(const model *m, const char *heading) {
     }
     for (const group *g = m->groups; g < m->groups + m->count; g++)
         if (g->lead_in)
-            fprintf(details, "\nAt %.0e/s, a run from no strain took %.0f ps of MD to reach %.2f%%, %s.\n", g->rate,
-                    number_at(g->lead_in, "time"), 100 * number_at(g->lead_in, "strain"),
-                    number_at(g->lead_in, "events") > 0 ? "where it yielded: the samples started too late"
-                                                        : "with no event");
+            fprintf(
+                details,
+                "\nFor the samples at %.0e/s, a run from no strain at %.0e/s took %.0f ps of MD to reach %.2f%%, %s.\n",
+                g->rate, g->hurry * g->rate, number_at(g->lead_in, "time"), 100 * number_at(g->lead_in, "strain"),
+                number_at(g->lead_in, "events") > 0 ? "where it yielded: the samples started too late"
+                                                    : "with no event");
 }
 
 static void write_run(const model *m, const group *g, const char *figure) {
@@ -208,7 +210,8 @@ void report_efficiency(const model *warm, const model *cold, double overhead) {
         case_claim(
             warm->run, "efficiency_1e4", all_yielded(slow) ? e : (basin_estimate){NAN, 1 / overhead, INFINITY},
             "The boost from no strain, over %.2f for the cost of a boosted step, is %s in %d samples%s. They share one "
-            "run up to a strain of %.4f. From there on alone it is %s.",
+            "run up to a strain of %.4f, made at ten times the rate and counted ten times. From there on alone it is "
+            "%s.",
             overhead, in_words(warm->run, e), slow->count,
             all_yielded(slow) ? "" : ", but not all of them reached an event", slow->drive.prestrain,
             in_words(warm->run, scaled(boost_of(slow, NULL), 1 / overhead)));

@@ -4,9 +4,7 @@
 
 #include <gsl/gsl_sort_double.h>
 
-#define START 0.9            /* of the pilots' critical strain */
 #define MARGIN (0.11 / 0.12) /* of q under its threshold, as in the paper */
-#define FAST 1e6             /* the slowest boosted rate that can afford an early start */
 #define PER_RANK 2e4         /* atoms. Slow samples differ so much in length that sharing each beats a rank apiece. */
 
 const group *group_at(const model *m, double rate, bool boosted) {
@@ -43,7 +41,9 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
                              prestrain,
                              0.1,
                              far ? c->approach : c->settle,
-                             rate < FAST ? m->slow_limit : c->limit,
+                             rate < FAST    ? m->slow_limit
+                             : m->count > 2 ? m->limit
+                                            : c->limit,
                              0};
     const bool compared = rate == 2e7 || rate == 1e4;
     g->followed = m->orientation == 2 ? compared * g->count
@@ -51,7 +51,8 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
     return boosted || m->count == 2 ? basin_bias_find("strain", &g->drive.bias.kind, error) : BASIN_OK;
 }
 
-/* Critical strain is nearly linear in the logarithm of the rate: through the two slowest boosted groups so far. */
+/* Critical strain is nearly linear in the logarithm of the rate: through the two slowest boosted groups so far, or
+ * without those through the first two plain ones. */
 static double foretell(const model *m, int known, double rate) {
     const group *slow[2] = {NULL, NULL};
     for (const group *g = m->groups + 1; g < m->groups + known; g++) {
@@ -60,7 +61,10 @@ static double foretell(const model *m, int known, double rate) {
         slow[1] = slowest ? slow[0] : g;
         if (slowest) slow[0] = g;
     }
-    if (!slow[1]) return m->start_strain;
+    if (!slow[1]) {
+        slow[0] = &m->groups[1];
+        slow[1] = &m->groups[0];
+    }
     const double low = group_mean(slow[0], "strain").value, high = group_mean(slow[1], "strain").value;
     /* Few samples give a noisy slope, so it is kept between 0.5 and 1.5% of the strain for each factor of e. */
     const double slope = fmin(fmax((high - low) / log(slow[1]->rate / slow[0]->rate), 0.005 * low), 0.015 * low);
@@ -68,10 +72,12 @@ static double foretell(const model *m, int known, double rate) {
 }
 
 /* A fast boosted run gains little near its event. To be a test of the bias, it must be boosted over much of its way. */
-static double early_start(const model *m, double rate) { return (rate >= 1e8 ? 0.4 : 0.65) / START * m->start_strain; }
+static double early_start(const model *m, double rate) {
+    return (rate >= 1e8 ? 0.4 : 0.65) / m->start_share * m->start_strain;
+}
 
 static basin_status run_trials(model *m, basin_error *error) {
-    m->start_strain = START * group_mean(m->groups, "strain").value;
+    m->start_strain = m->start_share * group_mean(m->groups, "strain").value;
     BASIN_TRY(add_group(m, m->md_rates.value[0], m->md_samples.value[0], false, 0, error));
     group *g = &m->groups[1];
     g->drive.trial_step = m->method->trial_step;
@@ -125,7 +131,8 @@ double crack_cost(const model *m) {
     double time = (double)c->pilots * 0.02e12 / c->pilot_rate;
     for (int k = 0; k < m->md_rates.count; k++)
         if (m->md_samples.value[k] > 0)
-            time += m->md_samples.value[k] * (c->settle + (k ? c->lead : 1 - START) * 0.04e12 / m->md_rates.value[k]) +
+            time += m->md_samples.value[k] *
+                        (c->settle + (k ? c->lead : 1 - m->start_share) * 0.04e12 / m->md_rates.value[k]) +
                     c->follow;
     for (int k = 0; k < m->hyper_rates.count; k++) /* with half a sample for the lead-in, and some second legs */
         time += (m->hyper_samples.value[k] + 0.5) *
