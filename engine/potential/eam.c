@@ -32,7 +32,7 @@ static basin_status add_forces(void *data, basin_system *system, basin_tally *ta
     const int real_size = precision == BASIN_MIXED ? sizeof(float) : sizeof(double);
     if (term->listing != system->listing || term->list.width != kernels->vector_bytes / real_size) {
         term->listing = 0;
-        BASIN_TRY(neighbours_build(&term->list, system, system->cutoff + system->skin,
+        BASIN_TRY(neighbours_build(&term->list, system, term->model->reach + system->skin,
                                    kernels->vector_bytes / real_size, error));
         term->listing = system->listing;
         const size_t bytes = (size_t)(term->list.owned + term->list.ghosts + MAX_WIDTH) *

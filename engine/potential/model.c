@@ -166,12 +166,31 @@ static void fill_pair(eam_model *m, int i, int j) {
     if (m->precision == BASIN_MIXED && a != b) mirror->slopes = slopes_of(m, mirror);
 }
 
+static double end_of(const spline *s) {
+    int row = s->cubic ? s->points - 1 : 0;
+    while (row > 0 && s->cubic[row][0] == 0 && s->cubic[row][1] == 0 && s->cubic[row][2] == 0) row--;
+    return row == 0 ? 0 : row == s->points - 1 ? INFINITY : row / s->per_step;
+}
+
+/* An alloy's file has one cutoff, but some of its elements may end well short of it. */
+static double reach_of(const eam_model *m) {
+    const basin_potential *p = m->potential;
+    double end = 1;
+    for (int k = 0; k < m->types * m->types; k++) {
+        const int a = m->element[k / m->types], b = m->element[k % m->types], ab = pair_index(a, b);
+        const spline *const curves[] = {density_spline(p, a, b), &p->pair[ab], &p->dipole[ab], &p->quadrupole[ab]};
+        for (int c = 0; c < 4; c++) end = larger(end, end_of(curves[c]));
+    }
+    return smaller(1.002 * end, p->cutoff); /* a row of the mixed tables is up to 0.2% wide */
+}
+
 eam_model *model_create(basin_potential *potential, const int *element, int types, basin_precision precision) {
     eam_model *m;
     NEW(m, 1);
     *m = (eam_model){.users = 1, .potential = potential, .precision = precision, .types = types};
     potential->users++;
     memcpy(m->element, element, (size_t)types * sizeof *element);
+    m->reach = reach_of(m);
     NEW(m->tables, types * types);
     if (precision == BASIN_MIXED) m->dropped_bits = choose_resolution(m);
     for (int i = 0; i < types; i++)

@@ -21,6 +21,7 @@ typedef struct {
     basin_potential *potential;
     basin_precision precision;
     int types, element[BASIN_MAX_TYPES];
+    double reach;                             /* past it, every function of these elements is zero */
     pair_tables *tables;                      /* [type of i × types + type of j] */
     const void *embed_slope[BASIN_MAX_TYPES]; /* mixed: F′ as a quadratic in each step of the density */
     int dropped_bits;                         /* of the float s, to make a row number */
