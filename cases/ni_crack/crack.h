@@ -37,15 +37,15 @@ typedef struct {
     const method *method;
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, wall, temperature, pilot_start, start_share, slow_start, limit, slow_limit;
+    double crack, preload, temperature, pilot_start, start_share, slow_start, limit, slow_limit;
     int64_t orientation, layers, legs;
-    bool free_sides, traced;
+    bool free_sides, fates, traced;
 
     basin_group *team;
     basin_crystal crystal;
     basin_system *unloaded, *loaded; /* NULL until a sample needs them */
     basin_vec tips[2];               /* in fractions of the cell */
-    double expansion, start_strain, threshold, least_threshold, q;
+    double expansion, plastic_strain, start_strain, threshold, least_threshold, q;
     group groups[MOST_GROUPS]; /* the pilot first */
     int count;
 } model;
@@ -57,11 +57,18 @@ json_t *crack_inputs(const model *m);
 basin_md_options crack_dynamics(const model *m, double rate);
 basin_status crack_build(model *m, basin_group *team, basin_system **system, basin_error *error);
 basin_status crack_prepare(model *m, bool loaded, basin_error *error);
+/* Drives each team's own copy of the unloaded crystal. */
+basin_status crack_stretch(model *m, basin_drive drive, basin_system **system, int *events, basin_error *error);
 /* In the xy plane. */
 double from_tip(const model *m, int tip, const basin_cell *cell, const double *x);
 /* The time of a boosted step over a plain one's. */
 basin_status crack_overhead(model *m, double *overhead, basin_error *error);
 void crack_release(model *m);
+
+/* faults.c */
+basin_status watch_tips(const model *m, basin_system *system, tip_fate fate[2], basin_error *error);
+/* Replaces the unloaded crystal by one whose leading partials have left. */
+basin_status crack_preload(model *m, basin_error *error);
 
 /* sampling.c: runs groups in one queue, from the loaded or the unloaded crystal. */
 basin_status run_groups(model *m, group *groups, int count, bool loaded, basin_error *error);
@@ -104,7 +111,8 @@ basin_status strain_picture(const model *m, basin_system *system, json_t **point
 /* report.c */
 void report_main(model *m);
 void report_efficiency(const model *warm, const model *cold, double overhead);
-void report_second(const model *m);
+/* `faulted` is NULL if the samples of `whole` go on to their second partials. */
+void report_second(const model *whole, const model *faulted);
 void report_choices(const model *models, int count);
 void report_trace(const model *m, const char *figure, const char *caption);
 

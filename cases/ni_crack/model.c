@@ -14,7 +14,8 @@ static const basin_parameter keys[] = {{"potential", BASIN_TEXT, FIELD(potential
                                        {"orientation", BASIN_INTEGER, FIELD(orientation), "1", 1, 2, NULL, NULL},
                                        {"layers", BASIN_INTEGER, FIELD(layers), "3", 1, 20, NULL, NULL},
                                        {"legs", BASIN_INTEGER, FIELD(legs), "1", 1, 1000, NULL, NULL},
-                                       {"wall", BASIN_REAL, FIELD(wall), "0", 0, 100, NULL, NULL},
+                                       {"preload", BASIN_REAL, FIELD(preload), "0", 0, 0.1, NULL, NULL},
+                                       {"fates", BASIN_SWITCH, FIELD(fates), "no", 0, 0, NULL, NULL},
                                        {"free_sides", BASIN_SWITCH, FIELD(free_sides), "no", 0, 0, NULL, NULL},
                                        {"size", BASIN_REALS, FIELD(size), "0", 0, 1e4, NULL, NULL},
                                        {"crack", BASIN_REAL, FIELD(crack), "0", 0, 1e4, NULL, NULL},
@@ -55,8 +56,8 @@ json_t *crack_inputs(const model *m) {
     const method *c = m->method;
     return number_list((double[]){m->size.value[0], m->size.value[1], m->size.value[2], m->crack, m->temperature,
                                   (double)m->orientation, (double)m->layers, c->radius, c->approach, c->fastest,
-                                  c->follow, m->start_strain, (double)c->event_atoms, m->wall},
-                       13 + (m->wall > 0));
+                                  c->follow, m->start_strain, (double)c->event_atoms, m->preload},
+                       13 + (m->preload > 0));
 }
 
 basin_md_options crack_dynamics(const model *m, double rate) {
@@ -75,6 +76,7 @@ double from_tip(const model *m, int tip, const basin_cell *cell, const double *x
 basin_status crack_build(model *m, basin_group *team, basin_system **system, basin_error *error) {
     BASIN_TRY(basin_crystal_fit(case_potential(m->run), &m->crystal, NULL, error));
     BASIN_TRY(basin_crack_build(team, &m->crystal, m->crack, (int)m->layers, m->tips, system, error));
+    basin_system_set_skin(*system, 1.2); /* more than a warm atom moves, so that lists last */
     const basin_cell *cell = basin_system_cell(*system);
     for (int k = 0; k < 4; k++) m->tips[k / 2][k % 2] /= cell->edge[k % 2][k % 2];
     const basin_atoms atoms = basin_system_atoms(*system);
@@ -97,44 +99,56 @@ static basin_status prepare_unloaded(model *m, basin_error *error) {
     BASIN_TRY(basin_relax(m->unloaded, &options, &relaxed, error));
     const double growth = m->expansion - 1;
     basin_system_strain(m->unloaded, (double[6]){growth, growth, growth});
-    /* In a small cell a straight partial circles through the periodic faces, and unloads the tip. A wall stops it. */
-    const basin_atoms atoms = basin_system_atoms(m->unloaded);
-    const double height = basin_system_cell(m->unloaded)->edge[1][1];
-    for (int i = 0; i < atoms.owned; i++)
-        if (fabs(remainder(atoms.x[i][1], height)) < m->wall / 2) atoms.marks[i] |= BASIN_FIXED;
+    return m->preload > 0 ? crack_preload(m, error) : BASIN_OK;
+}
+
+typedef struct {
+    basin_system **system;
+    int *events;
+} stretched;
+
+static basin_status keep_last(void *data, int sample, const basin_drive_sample *result, basin_system *last,
+                              basin_error *error) {
+    const stretched *out = data;
+    (void)sample;
+    (void)error;
+    *out->system = basin_system_copy(last);
+    *out->events = result->events;
     return BASIN_OK;
 }
 
-static basin_status keep_loaded(void *data, int sample, const basin_drive_sample *result, basin_system *last,
-                                basin_error *error) {
-    model *m = data;
-    (void)sample;
-    m->loaded = basin_system_copy(last);
-    return result->events
-               ? basin_fail(error, BASIN_FAILED, "[%s] yields at its starting strain of %.4f", m->name, m->start_strain)
-               : BASIN_OK;
-}
-
-/* Each team brings its own copy up to the starting strain, slowly enough that the crack does not ring. */
-static basin_status prepare_loaded(model *m, basin_error *error) {
+basin_status crack_stretch(model *m, basin_drive drive, basin_system **system, int *events, basin_error *error) {
     const int teams = basin_group_teams(m->team);
     basin_drive *drives = basin_allocate((size_t)teams, sizeof *drives);
     basin_drive_sample *samples = basin_allocate((size_t)teams, sizeof *samples);
-    for (int k = 0; k < teams; k++) {
-        drives[k] = (basin_drive){.md = crack_dynamics(m, 1),
-                                  .prestrain = m->start_strain,
-                                  .last_strain = 1,
-                                  .settle = m->method->approach,
-                                  .limit = 0.01};
-        drives[k].md.seed = case_seed(m->run, m->name);
-    }
+    drive.md.seed = case_seed(m->run, m->name);
+    for (int k = 0; k < teams; k++) drives[k] = drive;
+    stretched out;
+    out.system = system;
+    out.events = events;
     basin_drive_options options = basin_drive_defaults();
-    options.on_sample = keep_loaded;
-    options.data = m;
+    options.events = 0;
+    options.atoms = (int)m->method->event_atoms;
+    options.on_sample = keep_last;
+    options.data = &out;
     const basin_status status = basin_drive_run(m->unloaded, &options, drives, samples, teams, error);
     free(samples);
     free(drives);
     return status;
+}
+
+/* Slowly enough that the crack does not ring. */
+static basin_status prepare_loaded(model *m, basin_error *error) {
+    const basin_drive drive = {.md = crack_dynamics(m, 1),
+                               .prestrain = m->start_strain,
+                               .last_strain = 1,
+                               .settle = m->method->approach,
+                               .limit = 0.01};
+    int events = 0;
+    BASIN_TRY(crack_stretch(m, drive, &m->loaded, &events, error));
+    return events ? basin_fail(error, BASIN_FAILED, "[%s] yields at its starting strain of %.4f; lower its start_share",
+                               m->name, m->start_strain)
+                  : BASIN_OK;
 }
 
 basin_status crack_prepare(model *m, bool loaded, basin_error *error) {

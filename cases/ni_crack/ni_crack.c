@@ -11,9 +11,11 @@ static const basin_parameter keys[] = {
     KEY(method, BASIN_REAL, lead, 0, 1),         KEY(method, BASIN_REAL, limit, 1, 1e7),
     KEY(method, BASIN_REAL, follow, 1, 1e6),     {0}};
 
-enum { MAIN, NARROW, FREE_SIDES, OTHER_TABLE, COLD, SECOND, TRACE_COLD, TRACE_WARM, MODELS };
-static const char *const names[MODELS] = {"main", "narrow", "free_sides", "other_table",
-                                          "cold", "second", "trace_cold", "trace_warm"};
+enum { MAIN, NARROW, FREE_SIDES, OTHER_TABLE, COLD, SECOND, PRELOADED, TRACE_COLD, TRACE_WARM, MODELS };
+static const char *const names[MODELS] = {"main",   "narrow",    "free_sides", "other_table", "cold",
+                                          "second", "preloaded", "trace_cold", "trace_warm"};
+
+static bool is_used(const model *m, int k) { return k != PRELOADED || !m[SECOND].fates; }
 
 static basin_status run_models(case_run *run, model *m, method *c, basin_error *error) {
     BASIN_TRY(case_section(run, "method", keys, c, error));
@@ -22,10 +24,11 @@ static basin_status run_models(case_run *run, model *m, method *c, basin_error *
     for (int k = 0; k < count; k++) {
         m[k] = (model){.run = run, .method = c, .name = names[k], .traced = k >= TRACE_COLD};
         BASIN_TRY(crack_read(&m[k], error));
-        cost += crack_cost(&m[k]);
+        if (is_used(m, k)) cost += crack_cost(&m[k]);
     }
     case_estimate(run, cost);
     for (int k = 0; k < count; k++) {
+        if (!is_used(m, k)) continue;
         if (!case_use_potential(run, m[k].potential, ""))
             return basin_fail(error, BASIN_BAD_INPUT, "the potential %s is missing", m[k].potential);
         if (k == MAIN) BASIN_TRY(crack_overhead(m, &overhead, error));
@@ -41,7 +44,7 @@ static basin_status run_models(case_run *run, model *m, method *c, basin_error *
     report_main(m);
     if (count == 1) return BASIN_OK;
     report_efficiency(&m[MAIN], &m[COLD], overhead);
-    report_second(&m[SECOND]);
+    report_second(&m[SECOND], is_used(m, PRELOADED) ? &m[PRELOADED] : NULL);
     report_choices(m, OTHER_TABLE + 1);
     return BASIN_OK;
 }

@@ -225,28 +225,50 @@ void report_efficiency(const model *warm, const model *cold, double overhead) {
     }
 }
 
-void report_second(const model *m) {
-    write_groups(m, "Orientation 2");
+static void report_fates(const model *m, const group *g, const char *id, tip_fate published) {
+    int tips[4] = {0};
+    for (int k = 0; k < 2 * g->count; k++)
+        tips[(int)number_in(json_object_get(result_of(g, k / 2), "fates"), (size_t)k % 2)]++;
+    case_claim(m->run, id, basin_share(tips[published], tips[TWINNED] + tips[TRAILED]),
+               "Of %d tips, %d twinned and %d sent a trailing partial. The other %d had sent no second partial when "
+               "their run ended.%s",
+               2 * g->count, tips[TWINNED], tips[TRAILED], tips[FAULTED] + tips[UNDECIDED_TIP],
+               m->preload > 0 ? " The leading partials were sent beforehand, at a faster rate." : "");
+}
+
+/* Counts the strain from the crystal as it was before the preload. */
+static void write_continuation(const model *m, const group *g) {
+    json_t *rows = json_deep_copy(json_object_get(result_of(g, 0), "rows")), *row;
+    const double stretch = 1 + number_at(result_of(g, 0), "plastic_strain");
+    size_t k;
+    json_array_foreach(rows, k, row)
+        json_array_set_new(row, STRAIN, json_real(stretch * (1 + number_in(row, STRAIN)) - 1));
+    char title[60], longer[80];
+    title_of(g, title);
+    snprintf(longer, sizeof longer, "%s, preloaded", title);
+    write_block(case_table(m->run, "fig12"), "time\tstrain\tstress", longer, rows);
+    json_decref(rows);
+}
+
+void report_second(const model *whole, const model *faulted) {
+    const model *m = faulted ? faulted : whole;
+    write_groups(whole, "Orientation 2");
+    if (faulted) write_groups(faulted, "Orientation 2, from the end of its leading partials");
     for (int slow = 0; slow < 2; slow++) {
-        const group *g = group_at(m, slow ? 1e4 : 2e7, slow);
-        if (!g) continue;
-        int tips[4] = {0};
-        for (int k = 0; k < 2 * g->count; k++)
-            tips[(int)number_in(json_object_get(result_of(g, k / 2), "fates"), (size_t)k % 2)]++;
-        case_claim(m->run, slow ? "full_slow" : "twin_fast",
-                   basin_share(tips[slow ? TRAILED : TWINNED], tips[TWINNED] + tips[TRAILED]),
-                   "Of %d tips, %d twinned and %d sent a trailing partial. Within %g ps of MD, %d sent only a leading "
-                   "partial and %d none.",
-                   2 * g->count, tips[TWINNED], tips[TRAILED], g->drive.limit * (double)m->legs, tips[FAULTED],
-                   tips[UNDECIDED_TIP]);
-        write_run(m, g, "fig12");
-        write_snapshot(m, g, "first", "fig13");
-        write_snapshot(m, g, "last", "fig13");
+        const double rate = slow ? 1e4 : 2e7;
+        const group *first = group_at(whole, rate, slow), *second = group_at(m, rate, slow);
+        if (!first || !second) continue;
+        report_fates(m, second, slow ? "full_slow" : "twin_fast", slow ? TRAILED : TWINNED);
+        write_run(whole, first, "fig12");
+        if (faulted) write_continuation(m, second);
+        write_snapshot(whole, first, "first", "fig13");
+        write_snapshot(m, second, "last", "fig13");
     }
     case_figure(m->run, "fig12", "Fig. 12. Orientation 2: the stress, in one sample at each rate.");
-    case_figure(m->run, "fig13",
-                "Fig. 13. Orientation 2, just after the first event (left) and at the end (right), in the colours of "
-                "Fig. 11. Rings mark lines.");
+    case_figure(
+        m->run, "fig13",
+        "Fig. 13. Orientation 2, just after the first event (left) and after the second partial (right), in the "
+        "colours of Fig. 11. Rings mark lines.");
 }
 
 void report_choices(const model *models, int count) {

@@ -1,9 +1,6 @@
 /* Runs groups of samples, and notes what each emits. */
 #include "crack.h"
 
-#define NEAREST 8.0 /* Å from a tip: the ring in which its fault or twin is counted */
-#define FARTHEST 22.0
-#define SITE_AREA 5.37 /* Å², in a {111} plane */
 #define SLAB 9.0       /* Å of the front that a snapshot shows */
 #define LANE_ATOMS 3e4 /* above this, lanes gain nothing, and those that fall idle are a loss */
 enum { EXTRACTIONS = 8 };
@@ -26,26 +23,6 @@ typedef struct {
 static void append(json_t *result, const char *key, json_t *row) {
     if (!json_object_get(result, key)) json_object_set_new(result, key, json_array());
     json_array_append_new(json_object_get(result, key), row);
-}
-
-/* A fault is two planes of hcp atoms, and so are the two boundaries of a twin. A trailing partial leaves neither. */
-static basin_status watch_tips(const model *m, record *r, basin_system *mean, basin_error *error) {
-    const basin_cell *cell = basin_system_cell(mean);
-    const double plane = (FARTHEST - NEAREST) * cell->edge[2][2] / SITE_AREA;
-    basin_site *sites;
-    BASIN_TRY(basin_system_survey(mean, 0, &sites, error));
-    for (int tip = 0; tip < 2; tip++) {
-        double planes[2] = {0, 0};
-        for (const basin_site *s = sites; s < sites + basin_system_size(mean); s++) {
-            const double distance = s->structure == BASIN_HCP ? from_tip(m, tip, cell, s->x) : 0;
-            if (distance > NEAREST && distance < FARTHEST) planes[s->twin] += 1 / plane;
-        }
-        if (r->fate[tip] <= FAULTED && planes[1] > 1) r->fate[tip] = TWINNED;
-        if (r->fate[tip] == FAULTED && planes[0] + planes[1] < 0.3) r->fate[tip] = TRAILED;
-        if (r->fate[tip] == UNDECIDED_TIP && planes[0] > 1) r->fate[tip] = FAULTED;
-    }
-    free(sites);
-    return BASIN_OK;
 }
 
 static basin_status extract(record *r, const basin_drive_frame *frame, basin_system *mean, const char *picture,
@@ -71,12 +48,15 @@ static basin_status extract(record *r, const basin_drive_frame *frame, basin_sys
 
 static basin_status after_event(const model *m, record *r, basin_drive_frame *frame, basin_system *mean, bool pictured,
                                 basin_error *error) {
-    const bool first = !json_object_get(r->result, "densities"), second = m->orientation == 2 && r->followed;
+    const bool first = !json_object_get(r->result, "densities"), second = m->fates && r->followed;
     if (first) r->event_time = frame->time;
     if (first && r->history) BASIN_TRY(history_choose(r->history, m, mean, error));
-    if (second && frame->moving) BASIN_TRY(watch_tips(m, r, mean, error));
+    if (second && frame->moving) BASIN_TRY(watch_tips(m, mean, r->fate, error));
     const double since = frame->time - r->event_time;
-    frame->stop = !r->followed || (second ? r->fate[0] > FAULTED && r->fate[1] > FAULTED : since >= m->method->follow);
+    /* In a small cell, one tip's second partial unloads the other tip. */
+    const int decided = (r->fate[0] > FAULTED) + (r->fate[1] > FAULTED);
+    const bool enough = !second || decided >= (m->preload > 0 ? 1 : 2);
+    frame->stop = !r->followed || (enough && since >= m->method->follow);
     if (second && pictured && (frame->moving || frame->stop) && since - r->extracted >= 2 - frame->stop * 2)
         return extract(r, frame, mean, first ? "first" : "last", error);
     if (!first && !frame->stop && (second || since - r->extracted < m->method->follow / EXTRACTIONS)) return BASIN_OK;
@@ -119,6 +99,7 @@ static basin_status on_sample(void *data, int sample, const basin_drive_sample *
                                                 "events", s->events, "strain", s->strain, "stress", s->stress, "time",
                                                 s->time, "hypertime", s->hypertime, "lowered", s->lowered, "threshold",
                                                 s->threshold, "fates", r->fate[0], r->fate[1]));
+    set_number(r->result, "plastic_strain", q->model->plastic_strain);
     if (r->history) json_object_set_new(r->result, "atom", json_array());
     if (r->history) BASIN_TRY(history_rows(r->history, q->model, json_object_get(r->result, "atom"), error));
     return case_batch_keep(&q->batch, sample, q->model->team, json_incref(r->result), error);
@@ -130,11 +111,13 @@ static basin_status run_queue(queue *q, const group *groups, const group *end, b
     basin_drive *drives = basin_allocate((size_t)count, sizeof *drives);
     basin_drive_sample *samples = basin_allocate((size_t)count, sizeof *samples);
     q->record = basin_allocate((size_t)count, sizeof *q->record);
+    const tip_fate start = m->preload > 0 ? FAULTED : UNDECIDED_TIP;
     bool needed = false;
     for (const group *g = groups; g < end; g++)
         for (int k = g->first; k < g->first + g->count; k++) {
             q->record[k] = (record){.group = g,
                                     .followed = k - g->first < g->followed,
+                                    .fate = {start, start},
                                     .result = json_object(),
                                     .history = m->traced ? basin_allocate(1, sizeof(history)) : NULL};
             drives[k] = g->drive;

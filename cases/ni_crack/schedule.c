@@ -46,7 +46,7 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
                                             : c->limit,
                              0};
     const bool compared = rate == 2e7 || rate == 1e4;
-    g->followed = m->orientation == 2 ? compared * g->count
+    g->followed = m->orientation == 2 ? compared * (m->fates ? g->count : 1)
                                       : m->traced || (m->temperature == 300 && m->count > 1 && rate != FAST);
     return boosted || m->count == 2 ? basin_bias_find("strain", &g->drive.bias.kind, error) : BASIN_OK;
 }
