@@ -86,10 +86,46 @@ static void vacancy(void) {
     }
 }
 
+/* Copper expands by about 2e-5 for each kelvin, if its atoms are classical. */
+static void cold_barostat(void) {
+    basin_system *system = copper(world, 1, 1, 1);
+    basin_crystal crystal = basin_crystal_defaults();
+    crystal.element = "Cu";
+    crystal.constant = COPPER_CONSTANT;
+    double ratio;
+    OK(basin_crystal_expansion(basin_system_potential(system), &crystal, 2, &ratio, &error));
+    NEAR(ratio, 1, 1e-4);
+    basin_system_free(system);
+}
+
+/* Ni's tables end 0.8 Å before their file's cutoff. Site energies come from the plain kernel, which goes all the way.
+ */
+static void short_tables(void) {
+    basin_crystal crystal = basin_crystal_defaults();
+    crystal.element = "Ni";
+    crystal.constant = 3.3; /* puts the fourth shell just inside their end */
+    basin_system *system;
+    OK(basin_crystal_build(world, &crystal, &system, &error));
+    use_potential(system, "NiAlH_jea", NULL, BASIN_DOUBLE);
+    basin_system_set_skin(system, 0.01);
+    shake(system, 0.05, 1);
+    const int n = basin_system_home(system, NULL);
+    basin_site_energy *site = basin_allocate((size_t)n, sizeof *site);
+    OK(basin_system_site_energies(system, site, &error));
+    double sum = 0;
+    for (int i = 0; i < n; i++) sum += site[i].energy;
+    basin_group_sum(world, &sum, 1);
+    NEAR(energy_of(system), sum, 1e-9);
+    free(site);
+    basin_system_free(system);
+}
+
 int main(void) {
     start();
     orientations();
     stacking_fault();
     vacancy();
+    cold_barostat();
+    short_tables();
     return finish();
 }

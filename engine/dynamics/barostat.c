@@ -11,9 +11,13 @@ static heat_bath bath_of_cell(const basin_md *md) {
     return bath;
 }
 
+/* Near 0 K the usual mass is so small that the cell would swing faster than a step can follow. Any mass gives the same
+ * ensemble. */
 static double piston_mass(const basin_md *md) {
     const heat_bath bath = bath_of_cell(md);
-    return (double)(md->system->total + 1) * bath.kt * bath.period * bath.period;
+    const double stiffest = 100; /* eV an atom: three times the bulk modulus of tungsten, times its atomic volume */
+    const double dt = md->options.timestep;
+    return (double)(md->system->total + 1) * larger(bath.kt * bath.period * bath.period, stiffest * dt * dt);
 }
 
 static double piston_kinetic(const basin_md *md) {
