@@ -11,6 +11,15 @@ static double total(const group *g, const char *key) {
     return sum;
 }
 
+/* From where the plain samples start, over the samples that came so far. */
+static double total_late(const group *g, const char *key, const char *there) {
+    double sum = 0;
+    for (int k = 0; k < g->count; k++)
+        if (json_object_get(result_of(g, k), there))
+            sum += fmax(number_at(result_of(g, k), key) - number_at(result_of(g, k), there), 0);
+    return sum;
+}
+
 /* The geometric mean over the samples that ran at all, from their start or, with a lead-in, from no strain. */
 static basin_estimate boost_of(const group *g, const json_t *lead_in) {
     double *logs = basin_allocate((size_t)g->count, sizeof *logs);
@@ -108,8 +117,7 @@ static void compare_with_md(const model *m, double rate, const char *id) {
     const group *md = group_at(m, rate, false), *boosted = group_at(m, rate, true);
     if (!md || !boosted) return;
     const double boost = total(boosted, "hypertime") / total(boosted, "time");
-    const double late = (total(boosted, "hypertime") - total(boosted, "near_hypertime")) /
-                        (total(boosted, "time") - total(boosted, "near_time"));
+    const double late = total_late(boosted, "hypertime", "near_hypertime") / total_late(boosted, "time", "near_time");
     const basin_estimate ratio = basin_ratio(group_mean(boosted, "stress"), group_mean(md, "stress"));
     case_claim(m->run, id, boost >= 5 ? ratio : exactly(NAN),
                "%d boosted samples over %d plain ones give %s, at a mean boost of %.1f, which must be 5 or more. "
@@ -230,7 +238,8 @@ static void report_fates(const model *m, const group *g, const char *id, tip_fat
     for (int k = 0; k < 2 * g->count; k++)
         tips[(int)number_in(json_object_get(result_of(g, k / 2), "fates"), (size_t)k % 2)]++;
     case_claim(m->run, id, basin_share(tips[published], tips[TWINNED] + tips[TRAILED]),
-               "Of %d tips, %d twinned and %d sent a trailing partial. The other %d had sent no second partial when "
+               "Of %d tips, %d twinned (on any plane) and %d sent a trailing partial. The other %d had sent no second "
+               "partial when "
                "their run ended.%s",
                2 * g->count, tips[TWINNED], tips[TRAILED], tips[FAULTED] + tips[UNDECIDED_TIP],
                m->preload > 0 ? " The leading partials were sent beforehand, at a faster rate." : "");
