@@ -37,7 +37,7 @@ typedef struct {
     const method *method;
     const char *name, *potential;
     basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, preload, temperature, pilot_start, start_share, slow_start, limit, slow_limit;
+    double crack, preload, temperature, pilot_start, start_share, slow_start, slow_q, limit, slow_limit;
     int64_t orientation, layers, legs;
     bool free_sides, fates, traced;
 

@@ -45,7 +45,7 @@ basin_status run_lead_ins(model *m, basin_error *error) {
         if (!g->boosted || !all_yielded(g)) continue;
         group lead = {.rate = g->rate, .boosted = true, .drive = g->drive, .count = 1, .part = "_lead_in"};
         lead.drive.last_strain = g->drive.prestrain;
-        lead.drive.prestrain = 0;
+        lead.drive.prestrain = lead.drive.trial_step = 0;
         lead.drive.settle = m->method->settle;
         /* The boost at a given strain does not depend on the rate, so a slow group's cost is measured at a faster one.
          * The bound on the loading then acts sooner, which can only overstate that cost. */

@@ -9,6 +9,7 @@ static const basin_parameter keys[] = {{"potential", BASIN_TEXT, FIELD(potential
                                        {"pilot_start", BASIN_REAL, FIELD(pilot_start), "0.015", 0, 0.09, NULL, NULL},
                                        {"start_share", BASIN_REAL, FIELD(start_share), "0.9", 0.1, 1, NULL, NULL},
                                        {"slow_start", BASIN_REAL, FIELD(slow_start), "0", 0, 0.1, NULL, NULL},
+                                       {"slow_q", BASIN_REAL, FIELD(slow_q), "0", 0, 2, NULL, NULL},
                                        {"limit", BASIN_REAL, FIELD(limit), "0", 0, 1e7, NULL, NULL},
                                        {"slow_limit", BASIN_REAL, FIELD(slow_limit), "0", 0, 1e7, NULL, NULL},
                                        {"orientation", BASIN_INTEGER, FIELD(orientation), "1", 1, 2, NULL, NULL},

@@ -45,6 +45,10 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
                              : m->count > 2 ? m->limit
                                             : c->limit,
                              0};
+    if (boosted && rate < FAST && m->slow_q > 0) {
+        g->drive.bias.q = m->slow_q * m->threshold;
+        g->drive.trial_step = c->trial_step; /* to show whether the threshold at their own load is above that */
+    }
     const bool compared = rate == 2e7 || rate == 1e4;
     g->followed = m->orientation == 2 ? compared * (m->fates ? g->count : 1)
                                       : m->traced || (m->temperature == 300 && m->count > 1 && rate != FAST);
