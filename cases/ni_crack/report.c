@@ -36,6 +36,17 @@ static basin_estimate boost_of(const group *g, const json_t *lead_in) {
 
 static basin_estimate whole_boost(const group *g) { return boost_of(g, g->lead_in); }
 
+static void write_own_q(const model *m, const group *g) {
+    FILE *details = case_details(m->run);
+    fprintf(details, "\nAt %.0e/s, q is %.3f. Quench trials in those samples, at their own load, give thresholds of",
+            g->rate, g->drive.bias.q);
+    for (int k = 0; k < g->count; k++) {
+        const double threshold = number_at(result_of(g, k), "threshold");
+        fprintf(details, threshold > 0 ? "%s %.2f" : "%s none", k ? "," : "", threshold);
+    }
+    fprintf(details, ". One under q means that the bias was still on past the transition, which delays the event.\n");
+}
+
 static void write_groups(const model *m, const char *heading) {
     FILE *details = case_details(m->run);
     fprintf(
@@ -56,6 +67,8 @@ static void write_groups(const model *m, const char *heading) {
         fprintf(details, g->boosted ? "%s | %.0f%% |\n" : "| |\n", in_words(m->run, boost_of(g, NULL)),
                 100 * total(g, "lowered") / g->count);
     }
+    for (const group *g = m->groups; g < m->groups + m->count; g++)
+        if (g->boosted && g->drive.trial_step > 0) write_own_q(m, g);
     for (const group *g = m->groups; g < m->groups + m->count; g++)
         if (g->lead_in)
             fprintf(

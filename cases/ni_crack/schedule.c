@@ -33,6 +33,8 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
     const method *c = m->method;
     /* After a large change of strain the crack rings, which would pass for an event. */
     const bool far = !m->count || (boosted && rate >= FAST);
+    /* A strong boost turns even a faint ringing into an event, so slow samples come to their start more gently. */
+    const double settle = rate < FAST ? 2 * c->approach : far ? c->approach : c->settle;
     group *g = &m->groups[m->count++];
     *g = (group){.rate = rate, .boosted = boosted, .count = (int)count};
     g->drive = (basin_drive){crack_dynamics(m, rate),
@@ -40,7 +42,7 @@ static basin_status add_group(model *m, double rate, double count, bool boosted,
                              boosted ? c->strength : 0,
                              prestrain,
                              0.1,
-                             far ? c->approach : c->settle,
+                             settle,
                              rate < FAST    ? m->slow_limit
                              : m->count > 2 ? m->limit
                                             : c->limit,
