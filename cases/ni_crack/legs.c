@@ -30,7 +30,7 @@ basin_status run_legs(model *m, const group *g, basin_error *error) {
             next->drive.prestrain = number_at(result_of(g, k), "strain");
             snprintf(next->part, sizeof next->part, ".%d_leg%d", k + 1, leg);
         }
-        status = run_groups(m, legs, count, true, error);
+        status = run_groups(m, legs, count, g->rate >= FAST, error);
         for (int k = 0, n = 0; !status && k < g->count; k++)
             if (number_at(result_of(g, k), "events") == 0)
                 join(case_batch_result(&g->batch, g->first + k), result_of(&legs[n++], 0));

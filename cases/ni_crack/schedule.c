@@ -77,6 +77,10 @@ static double foretell(const model *m, int known, double rate) {
     return fmin(low + slope * log(rate / slow[0]->rate), group_mean(&m->groups[1], "strain").value);
 }
 
+static double late_start(const model *m, int known, double rate) {
+    return (1 - m->method->lead) * foretell(m, known, rate);
+}
+
 /* A fast boosted run gains little near its event. To be a test of the bias, it must be boosted over much of its way. */
 static double early_start(const model *m, double rate) {
     return (rate >= 1e8 ? 0.4 : 0.65) / m->start_share * m->start_strain;
@@ -118,16 +122,18 @@ basin_status crack_run(model *m, basin_error *error) {
     BASIN_TRY(run_groups(m, m->groups + 2, m->count - 2, true, error));
     const int known = m->count;
     for (const group *g = m->groups + 2; g < m->groups + known; g++) BASIN_TRY(run_legs(m, g, error));
-    for (int k = 0; k < m->hyper_rates.count + m->md_rates.count - 1; k++) {
-        const bool boosted = k < m->hyper_rates.count;
-        const int at = boosted ? k : m->md_rates.count - 1 - (k - m->hyper_rates.count);
-        const double rate = (boosted ? m->hyper_rates : m->md_rates).value[at],
-                     count = (boosted ? m->hyper_samples : m->md_samples).value[at];
-        const double start =
-            boosted && m->slow_start > 0 ? m->slow_start : (1 - m->method->lead) * foretell(m, known, rate);
-        if (!boosted || rate < FAST) BASIN_TRY(add_group(m, rate, count, boosted, start, error));
-    }
-    BASIN_TRY(run_groups(m, m->groups + known, m->count - known, true, error));
+    for (int k = 0; k < m->hyper_rates.count; k++)
+        if (m->hyper_rates.value[k] < FAST)
+            BASIN_TRY(add_group(m, m->hyper_rates.value[k], m->hyper_samples.value[k], true,
+                                m->slow_start > 0 ? m->slow_start : late_start(m, known, m->hyper_rates.value[k]),
+                                error));
+    const int plain = m->count;
+    for (int k = m->md_rates.count - 1; k > 0; k--)
+        BASIN_TRY(add_group(m, m->md_rates.value[k], m->md_samples.value[k], false,
+                            late_start(m, known, m->md_rates.value[k]), error));
+    /* The loaded crystal can be past a slow rate's critical strain, so those samples come up from no load. */
+    BASIN_TRY(run_groups(m, m->groups + known, plain - known, false, error));
+    BASIN_TRY(run_groups(m, m->groups + plain, m->count - plain, true, error));
     for (const group *g = m->groups + known; g < m->groups + m->count; g++) BASIN_TRY(run_legs(m, g, error));
     return BASIN_OK;
 }
