@@ -1,0 +1,5 @@
+load 'style.gp'
+set key above
+set xlabel 'Strain (%)'
+set ylabel 'Stress (GPa)'
+plot for [k = 0:*] 'fig12.tsv' index k using (100 * $2):3 with lines lt k + 1 lw 1.2 title columnheader(4)
