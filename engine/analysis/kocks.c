@@ -41,7 +41,7 @@ basin_hold_summary basin_hold_summarise(const basin_hold_sample *samples, int co
     const double half = s.waited > 1
                             ? gsl_cdf_tdist_Pinv(0.975, s.waited - 1) * sqrt(squares * s.waited / (s.waited - 1)) / wait
                             : INFINITY;
-    s.boost = (basin_estimate){boost, boost - half, boost + half};
+    s.boost = (basin_estimate){boost, fmax(boost - half, fmin(boost, 1)), boost + half}; /* a bias never slows */
     return s;
 }
 
