@@ -156,11 +156,9 @@ static basin_status run_unloaded(invocation *call, basin_system *system, basin_e
 
 static basin_status check(const invocation *call, basin_error *error) {
     const hyper_flags *own = call->own;
-    if (call->flags.strain_rate == 0) {
-        if (own->replicas > 1) BASIN_TRY(refuse_flags(call, "checkpoint", "cannot go with --replicas", error));
+    if (call->flags.strain_rate == 0)
         return refuse_flags(call, "event-atoms strength prestrain last-strain settle fastest curve reductions barostat",
                             "needs a --strain-rate", error);
-    }
     BASIN_TRY(refuse_flags(call, "replicas correlation events check-every equilibrate", "cannot go with --strain-rate",
                            error));
     if (own->options.after_event == BASIN_RESTART)
@@ -170,8 +168,8 @@ static basin_status check(const invocation *call, basin_error *error) {
         call->flags.samples < 2)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "--reductions needs --vmax and --q as numbers, and two --samples or more");
-    return refuse_flags(call, "event-atoms checkpoint output curve strength fastest after-event",
-                        "cannot go with --reductions", error);
+    return refuse_flags(call, "event-atoms output curve strength fastest after-event", "cannot go with --reductions",
+                        error);
 }
 
 static basin_status run(invocation *call, basin_error *error) {

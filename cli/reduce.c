@@ -6,7 +6,7 @@ typedef struct {
     const basin_system *system;
     basin_hold_options options;
     basin_hold hold;
-    int count; /* samples in each set */
+    int count, sets; /* samples in each set; sets begun */
 } reduction;
 
 static basin_status run_set(reduction *r, basin_hold_sample *samples, basin_error *error) {
@@ -15,7 +15,14 @@ static basin_status run_set(reduction *r, basin_hold_sample *samples, basin_erro
         r->hold.md.seed += 0x9E3779B97F4A7C15U;
         holds[k] = r->hold;
     }
-    const basin_status status = basin_hold_run(r->system, &r->options, holds, samples, r->count, error);
+    basin_hold_options options = r->options;
+    char folder[BASIN_PATH_MAX + 20];
+    if (options.checkpoint.folder) {
+        snprintf(folder, sizeof folder, r->sets ? "%s/level-%d" : "%s/ramp", options.checkpoint.folder, r->sets);
+        options.checkpoint.folder = folder;
+    }
+    r->sets++;
+    const basin_status status = basin_hold_run(r->system, &options, holds, samples, r->count, error);
     free(holds);
     return status;
 }
@@ -111,9 +118,11 @@ basin_status run_reductions(invocation *call, basin_system *system, basin_error 
                    system,
                    basin_hold_defaults(),
                    {.md = call->flags.md, .prestrain = own->prestrain, .settle = own->settle},
-                   (int)call->flags.samples};
+                   (int)call->flags.samples,
+                   0};
     if (flag_given(call, "event-distance")) r.options.distance = own->options.event_distance;
     r.options.no_lanes = call->flags.no_lanes;
+    r.options.checkpoint = arm_checkpoint(call);
     basin_hold_sample *samples = basin_allocate((size_t)r.count * (size_t)(own->reductions.count + 1), sizeof *samples);
     const basin_status status = run_levels(&r, samples, error);
     free(samples);

@@ -64,9 +64,7 @@ static basin_status keep(const char *path, json_int_t inputs, json_t *result, ba
 }
 
 static void add_checkpoint(const invocation *call, const job *j, const stage *s, json_t *words) {
-    const char *replicas = job_value(j, s, "replicas");
-    if (strcmp(nearest_flag(s->command, "checkpoint", NULL)->name, "checkpoint") != 0 ||
-        job_value(j, s, "checkpoint") || job_value(j, s, "reductions") || (replicas && strtod(replicas, NULL) > 1))
+    if (strcmp(nearest_flag(s->command, "checkpoint", NULL)->name, "checkpoint") != 0 || job_value(j, s, "checkpoint"))
         return;
     char word[BASIN_PATH_MAX + 120];
     snprintf(word, sizeof word, "--checkpoint=%s/%s.%08llx", j->folder, s->name, inputs_of(call, s, words, false));

@@ -874,7 +874,7 @@ typedef struct {
     basin_status (*on_sample)(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
                               basin_error *error);
     void *data;
-    basin_checkpoint checkpoint; /* not with replicas */
+    basin_checkpoint checkpoint;
 } basin_hyper_options;
 
 basin_hyper_options basin_hyper_defaults(void);
@@ -954,6 +954,7 @@ typedef struct {
                              basin_error *error);
     basin_status (*on_sample)(void *data, int sample, const basin_hold_sample *result, basin_error *error);
     void *data;
+    basin_checkpoint checkpoint;
 } basin_hold_options;
 
 basin_hold_options basin_hold_defaults(void);

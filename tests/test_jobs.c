@@ -30,6 +30,7 @@ static void bit_for_bit(void) {
         "md v.data --samples 9",
         "samd v.data --ts 20000 --radius 2.7",
         "samd v.data --ts 20000 --samples 8",
+        "hyper v.data --replicas 9 --vmax 0.2 --q 0.3 --equilibrate 0 --check-every 50",
         "hyper v.data --vmax 0.2 --q 0.3 --equilibrate 0 --check-every 50",
         "hyper v.data --bias strain --vmax 0.2 --q 0.1 --equilibrate 0 --check-every 50 --samples 8"};
     for (size_t k = 0; k <= sizeof modes / sizeof *modes; k++) {
@@ -73,6 +74,56 @@ static void interrupted(void) {
     }
 }
 
+#define REPLICAS                                                                                                       \
+    "hyper hot.data" CU "--replicas 3 --vmax 0.3 --q 0.3 --temperature 1000 --timestep 0.005 --steps 2000 "            \
+    "--equilibrate 100 --correlation 100 --check-every 100 --precision double --json "
+#define REDUCTIONS                                                                                                     \
+    "hyper hot.data" CU                                                                                                \
+    "--reductions 10 --strain-rate 2e10 --component xy --last-strain 0.6 --boost all --vmax 0.05 --q 0.3 --samples 2 " \
+    "--temperature 100 --steps 600 --settle 0.5 --timestep 0.005 --precision double --json "
+
+static const json_t *first_level(void) { return json_array_get(json_object_get(answer, "levels"), 0); }
+
+/* Hypertime for each event. */
+static double mean_wait(void) {
+    return first_level() ? number_of(first_level(), "hypertime", "value") : number("hypertime") / number("events");
+}
+
+/* Stress is read on the team's schedule, so only runs on the same ranks read it at the same steps. */
+static double stress_held(void) { return json_number_value(json_object_get(first_level(), "stress")); }
+
+/* A run without checkpoints never passes through the saved form, so it shows if that leaves something out. The
+ * thermostat's noise is the same in both, and keeps rounding from growing. */
+static void staged(const char *mode, const char *awaited) {
+    char words[2][500], killer[200];
+    for (int n = 0; n < 2; n++)
+        snprintf(words[n], sizeof *words, "%s--checkpoint %s --checkpoint-steps 48 --checkpoint-seconds 0", mode,
+                 n ? "parts" : "whole");
+    snprintf(killer, sizeof killer,
+             "(for i in $(seq 30000); do [ -f parts/%s ] && kill $$ && exit; sleep 0.001; done) & exec", awaited);
+    shell("rm -rf whole* parts*");
+    CHECK(!basin(mode));
+    const double unsaved = mean_wait(), stress = stress_held();
+    CHECK(!basin(words[0]));
+    NEAR(mean_wait() / unsaved, 1, 1e-4);
+    NEAR(stress_held(), stress, 1e-4);
+    json_t *whole = json_incref(answer);
+    CHECK(basin_under(killer, words[1]) == 1 && holds("errors", "interrupted, and saved"));
+    CHECK(!shell("cp -r parts parts-2"));
+    CHECK_THAT(!basin(words[1]) && json_equal(whole, answer), "%s", mode);
+    json_decref(whole);
+    CHECK(!shell("rm -r parts && mv parts-2 parts") && !basin_under(ON_TWO, words[1]));
+    NEAR(mean_wait() / unsaved, 1, 1e-4);
+}
+
+static void replicas_and_reductions(void) {
+    CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 3 --remove id=1 --output hot.data"));
+    staged(REPLICAS, "sample-1.checkpoint");
+    fails(REPLICAS "--checkpoint parts --samples 2 --seed 77", 2, "and this one 'seed 77'");
+    staged(REDUCTIONS, "ramp/sample-1.checkpoint");
+    fails(REDUCTIONS "--checkpoint parts --event-distance 0.6", 2, "it has 'jumps 0.55 1.5'");
+}
+
 /* Only the order of the sums differs, and 0.1 ps is too short for chaos to matter. */
 static void other_ranks(void) {
     const char *mode = "samd v.data --ts 20000 --precision double";
@@ -106,17 +157,19 @@ static void mishaps(void) {
 /* Checkpoints of format 1, made 100 steps into these runs, must go on to where a fresh run gets. */
 static void fixtures(const char *folder) {
     const char *const modes[][2] = {
+        {"replicas",
+         "hyper small.data --replicas 2 --vmax 0.2 --q 0.3 --equilibrate 0 --check-every 50 --precision double"},
         {"samd", "samd small.data --radius 3 --barostat all --precision double"},
         {"hyper", "hyper small.data --vmax 0.2 --q 0.3 --equilibrate 0 --check-every 50 --precision double"}};
     CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 2 --output small.data"));
-    for (int k = 0; k < 2; k++) {
+    for (size_t k = 0; k < sizeof modes / sizeof *modes; k++) {
         char path[BASIN_PATH_MAX];
         snprintf(path, sizeof path, "%s/%s-1.checkpoint", folder, modes[k][0]);
         shell("rm -rf whole* parts*; mkdir parts");
         CHECK(!basin_run_program((const char *[]){"cp", path, "parts/sample-1.checkpoint", NULL}, scratch("."), "log"));
         json_t *whole = run_to("exec", modes[k][1], 200, "whole");
         json_decref(run_to("exec", modes[k][1], 200, "parts"));
-        const char *key = k ? "hypertime" : "total_energy";
+        const char *key = strcmp(modes[k][0], "samd") ? "hypertime" : "total_energy";
         NEAR(number(key) / json_number_value(json_object_get(whole, key)), 1, 1e-5);
         json_decref(whole);
     }
@@ -172,6 +225,7 @@ int main(int argc, char **argv) {
     CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 4 --remove id=1 --output v.data"));
     bit_for_bit();
     interrupted();
+    replicas_and_reductions();
     other_ranks();
     mishaps();
     fixtures(argv[2]);

@@ -155,7 +155,8 @@ static basin_status run_queue(queue *q, int first, basin_error *error) {
             holds[index].md.seed = case_batch_seed(&q->batch, index);
             samples[index].done = case_batch_result(&q->batch, index) != NULL;
         }
-    const basin_hold_options options = {s->threshold, s->follow, false, on_frame, on_sample, q};
+    const basin_hold_options options = {
+        .distance = s->threshold, .follow = s->follow, .on_frame = on_frame, .on_sample = on_sample, .data = q};
     const basin_status status = basin_hold_run(q->dipole->system, &options, holds, samples, count, error);
     for (int k = 0; k < count; k++) {
         json_decref(q->record[k].trace);

@@ -1,8 +1,10 @@
 /* The strain-reduction protocol (Grabowski and Zotov, Comput. Mater. Sci. 200, 110804, Section 3). */
+#include "boost/bias.h"
 #include "boost/clock.h"
 #include "boost/quench.h"
 #include "core/cell.h"
 #include "core/memory.h"
+#include "dynamics/checkpoint.h"
 #include "dynamics/md.h"
 #include "parallel/system.h"
 
@@ -21,6 +23,7 @@ typedef struct {
 typedef struct {
     const basin_system *start;
     const basin_hold_options *options;
+    const basin_protocol *protocol;
     const basin_hold *holds;
     basin_hold_sample *results;
     quencher quench;
@@ -45,9 +48,16 @@ typedef struct {
 
 basin_hold_options basin_hold_defaults(void) { return (basin_hold_options){.distance = 0.55, .follow = 1.5}; }
 
+static void forget(void *data) {
+    hold_job *job = data;
+    basin_system_free(job->quench.probe);
+    job->quench.probe = basin_system_copy(job->start);
+}
+
 static basin_status find_rest(hold_job *job, holder *h, double strain, basin_error *error) {
     for (h->rest = 0; h->rest < job->rests; h->rest++)
         if (job->rest[h->rest].strain == strain && job->rest[h->rest].component == h->component) return BASIN_OK;
+    if (job->options->checkpoint.folder) forget(job); /* a restart must find the same state, to the last bit */
     basin_system *strained = basin_system_copy(job->start);
     double all[6] = {0};
     all[h->component] = strain;
@@ -191,6 +201,11 @@ static basin_status watch(hold_job *job, holder *h, basin_hold_sample *result, b
     return h->frame.following && step >= h->follow_ends ? confirm(job, h, result, error) : BASIN_OK;
 }
 
+static double progress_of(const holder *h, const basin_hold_sample *result) {
+    if (result->confirmed || (result->early && !h->frame.following)) return 1;
+    return smaller((double)h->clock.steps * h->hold->md.timestep / h->hold->limit, h->frame.following ? 0.99 : 1);
+}
+
 static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     hold_job *job = data;
     holder *h = (holder *)run;
@@ -204,9 +219,46 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     if (step % (int64_t)ceil(FRAME_TIME / md->timestep - 1e-9) == 0) BASIN_TRY(watch(job, h, result, error));
     if (step == h->ramp_begins) BASIN_TRY(basin_md_change(run->md, md, error));
     if (step == h->wait_begins && isfinite(h->hold->level)) BASIN_TRY(start_waiting(job, h, error));
-    run->progress = smaller((double)h->clock.steps * md->timestep / h->hold->limit, h->frame.following ? 0.99 : 1);
-    if (result->confirmed || (result->early && !h->frame.following)) run->progress = 1;
+    run->progress = progress_of(h, result);
     return BASIN_OK;
+}
+
+static void archive_watch(basin_archive *a, holder *h, basin_hold_sample *result) {
+    ARCHIVE(a, h->follow_ends);
+    ARCHIVE(a, h->clock);
+    ARCHIVE(a, h->ramp);
+    ARCHIVE(a, h->held);
+    ARCHIVE(a, h->crossed_wait);
+    ARCHIVE(a, h->crossed_hypertime);
+    ARCHIVE(a, h->frame.stress);
+    ARCHIVE(a, h->frame.following);
+    ARCHIVE(a, result->early);
+    ARCHIVE(a, result->jumped);
+    ARCHIVE(a, result->confirmed);
+    ARCHIVE(a, result->crossings);
+    ARCHIVE(a, result->strain);
+    ARCHIVE(a, result->stress);
+    ARCHIVE(a, result->modulus);
+    ARCHIVE(a, result->wait);
+    ARCHIVE(a, result->hypertime);
+}
+
+static basin_status archive(void *data, basin_sample *run, basin_archive *a, basin_error *error) {
+    hold_job *job = data;
+    holder *h = (holder *)run;
+    const basin_hold *hold = h->hold;
+    char bias[100], settings[300];
+    bias_describe(&hold->bias, bias);
+    snprintf(settings, sizeof settings, "%s, rate %g on %d, level %.9g, start %g %g, jumps %g %g", bias,
+             hold->md.loading.rate[h->component], h->component, hold->level, hold->prestrain, hold->settle,
+             job->options->distance, job->options->follow);
+    BASIN_TRY(checkpoint_agree(job->protocol, settings, a, error));
+    archive_watch(a, h, &job->results[run->index]);
+    run->progress = progress_of(h, &job->results[run->index]);
+    if (a->restores && run->md->step >= h->ramp_begins) BASIN_TRY(basin_md_change(run->md, &hold->md, error));
+    if (a->restores && run->md->step >= h->wait_begins && isfinite(hold->level))
+        BASIN_TRY(start_waiting(job, h, error));
+    return h->bias ? bias_archive(h->bias, a, error) : BASIN_OK;
 }
 
 static basin_status end(void *data, basin_sample *run, basin_error *error) {
@@ -261,7 +313,11 @@ basin_status basin_hold_run(const basin_system *start, const basin_hold_options 
                         .configure = configure,
                         .begin = begin,
                         .stepped = stepped,
-                        .end = end};
+                        .end = end,
+                        .checkpoint = options->checkpoint,
+                        .archive = archive,
+                        .forget = forget};
+    job.protocol = &p;
     NEW(p.team, count);
     basin_status status = check_holds(&job, count, error);
     if (!status) status = basin_protocol_run(&p, error);

@@ -90,9 +90,21 @@ static void share_sample(const basin_group *team, int owner, basin_hyper_sample 
     basin_group_broadcast(group_across(team), sample->event, (size_t)sample->events * sizeof *sample->event, owner);
 }
 
-static basin_status run_independent(const basin_system *start, hyper_job *job, basin_error *error) {
+static basin_status run_independent(basin_protocol *e, hyper_job *job, basin_error *error) {
+    NEW(e->team, e->samples);
+    for (int k = 0; k < e->samples; k++) e->team[k] = -1;
+    const basin_status status = basin_protocol_run(e, error);
+    for (int k = 0; !status && k < e->samples; k++)
+        if (e->team[k] >= 0) share_sample(e->start->group, e->team[k], &job->samples[k]);
+    free(e->team);
+    return status;
+}
+
+static basin_status run_job(hyper_job *job, basin_error *error) {
     const basin_hyper_options *o = &job->setting.options;
-    char bias[100], settings[300];
+    char bias[100], settings[300], task[80] = "hyper";
+    if (o->replicas > 1)
+        snprintf(task, sizeof task, "%d replicas with correlation %lld", o->replicas, (long long)o->correlation);
     bias_describe(&o->bias, bias);
     snprintf(settings, sizeof settings, "%s, settling %lld, checks %lld %g %d", bias, (long long)o->equilibrate,
              (long long)o->check_every, o->event_distance, o->after_event);
@@ -100,8 +112,8 @@ static basin_status run_independent(const basin_system *start, hyper_job *job, b
                         .settings = settings,
                         .archive = archive,
                         .forget = forget,
-                        .task = "hyper",
-                        .start = start,
+                        .task = task,
+                        .start = job->start,
                         .md = o->md,
                         .samples = o->samples,
                         .no_lanes = o->no_lanes,
@@ -112,26 +124,16 @@ static basin_status run_independent(const basin_system *start, hyper_job *job, b
                         .stepped = stepped,
                         .end = end,
                         .release = release};
-    NEW(e.team, o->samples);
-    for (int k = 0; k < o->samples; k++) e.team[k] = -1;
-    const basin_status status = basin_protocol_run(&e, error);
-    for (int k = 0; !status && k < o->samples; k++)
-        if (e.team[k] >= 0) share_sample(start->group, e.team[k], &job->samples[k]);
-    free(e.team);
-    return status;
+    return o->replicas > 1 ? replicas_run(&e, &job->setting, job->samples, error) : run_independent(&e, job, error);
 }
 
 basin_status hyper_run(const basin_system *start, const basin_hyper_options *options, bool repulsive,
                        basin_hyper_sample *samples, basin_error *error) {
     hyper_job job = {.samples = samples, .start = start};
-    if (options->replicas > 1 && options->checkpoint.folder)
-        return basin_fail(error, BASIN_BAD_INPUT, "parallel replica dynamics has no checkpoints");
     basin_status status = setting_create(&job.setting, start, options, error);
     status = basin_group_agree(group_whole(start->group), status, error);
     job.setting.repulsive = repulsive;
-    if (!status && options->replicas <= 1) status = run_independent(start, &job, error);
-    for (int k = 0; !status && options->replicas > 1 && k < options->samples; k++)
-        if (!samples[k].done) status = replicas_run(start, &job.setting, k, &samples[k], error);
+    if (!status) status = run_job(&job, error);
     setting_free(&job.setting);
     return status;
 }

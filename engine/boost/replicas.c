@@ -6,10 +6,14 @@
  * again from where it ends. */
 #include "boost/walker.h"
 #include "core/memory.h"
+#include "dynamics/checkpoint.h"
 #include "parallel/system.h"
 #include "potential/lanes.h"
 
+#include <unistd.h>
+
 typedef struct {
+    const basin_protocol *protocol;
     hyper_setting *setting;
     const basin_group *team;
     int sample, first, count, width; /* this team has `count` replicas from `first` */
@@ -17,6 +21,7 @@ typedef struct {
     lane_state **lanes;
     hyper_clock clock;
     basin_hyper_sample *result;
+    double saved_at;
 } replica_set;
 
 /* What one replica did in a round. */
@@ -28,6 +33,12 @@ typedef struct {
 
 static int first_of_team(const replica_set *r, int team) {
     return r->setting->options.replicas * team / basin_group_teams(r->team);
+}
+
+static int team_of(const replica_set *r, int replica) {
+    int team = 0;
+    while (first_of_team(r, team + 1) <= replica) team++;
+    return team;
 }
 
 /* One step of a batch of walkers; `due` gets who wants a check. */
@@ -94,8 +105,7 @@ static basin_status follow(replica_set *r, walker *w, basin_event event, basin_e
 /* Gives every team the winner's basin, clock and log, and dephases all replicas there. */
 static basin_status hand_over(replica_set *r, int winner, const basin_event *event, basin_error *error) {
     const basin_group *across = group_across(r->team), *whole = group_whole(r->team);
-    int owner = 0;
-    while (first_of_team(r, owner + 1) <= winner) owner++;
+    const int owner = team_of(r, winner);
     const bool mine = owner == basin_group_team(r->team);
     walker *w = mine ? &r->walkers[winner - r->first] : NULL;
     BASIN_TRY(basin_group_agree(whole, w ? follow(r, w, *event, error) : BASIN_OK, error));
@@ -117,7 +127,7 @@ static basin_status hand_over(replica_set *r, int winner, const basin_event *eve
     return basin_group_agree(whole, status, error);
 }
 
-static basin_status run_round(replica_set *r, int64_t steps, bool *escaped, basin_error *error) {
+static basin_status run_round(replica_set *r, int64_t steps, basin_error *error) {
     outcome *mine;
     NEW(mine, r->count);
     basin_status status = BASIN_OK;
@@ -125,38 +135,111 @@ static basin_status run_round(replica_set *r, int64_t steps, bool *escaped, basi
         status = run_batch(r, first, steps, mine, error);
     status = basin_group_agree(group_whole(r->team), status, error);
     outcome *all = group_join(group_across(r->team), mine, r->count, sizeof *mine, NULL);
-    *escaped = false;
-    for (int k = 0; k < r->setting->options.replicas && !status && !*escaped; k++) {
+    bool escaped = false;
+    for (int k = 0; k < r->setting->options.replicas && !status && !escaped; k++) {
         clock_merge(&r->clock, &all[k].clock);
         r->result->checks += all[k].clock.steps > 0;
-        *escaped = all[k].escaped;
-        if (*escaped) status = hand_over(r, k, &all[k].event, error);
+        escaped = all[k].escaped;
+        if (escaped) status = hand_over(r, k, &all[k].event, error);
     }
     free(all);
     free(mine);
     return status;
 }
 
-static basin_status begin_replicas(replica_set *r, const basin_system *start, basin_error *error) {
-    const basin_hyper_options *o = &r->setting->options;
-    for (int k = 0; k < r->count; k++) {
-        basin_sample *run = &r->walkers[k].run;
-        run->index = r->sample * o->replicas + r->first + k;
-        run->system = basin_system_copy(start);
-        if (k % r->width == 0) r->lanes[k / r->width] = lanes_create();
-        BASIN_TRY(basin_md_create(run->system, &o->md, run->index, &run->md, error));
-        BASIN_TRY(walker_begin(&r->walkers[k], r->setting, error));
-        BASIN_TRY(md_prime(run->md, error));
+/* Saves or restores one replica, as a part of `whole` that all teams hold. */
+static basin_status pass_replica(replica_set *r, int replica, basin_archive *whole, basin_error *error) {
+    const int owner = team_of(r, replica);
+    basin_sample *run = owner == basin_group_team(r->team) ? &r->walkers[replica - r->first].run : NULL;
+    basin_archive part = {.restores = whole->restores, .version = whole->version};
+    basin_status status = BASIN_OK;
+    if (!whole->restores) {
+        if (run) status = checkpoint_pass(r->protocol, run, &part, error);
+        archive_broadcast(group_across(r->team), &part, owner);
     }
-    return BASIN_OK;
+    archive_nested(whole, &part);
+    if (whole->restores && run && !whole->spoilt) status = checkpoint_pass(r->protocol, run, &part, error);
+    free(part.bytes);
+    return basin_group_agree(group_whole(r->team), status, error);
+}
+
+/* One file has all the replicas, so that they are always of the same round. */
+static basin_status pass_set(replica_set *r, basin_archive *a, basin_error *error) {
+    BASIN_TRY(checkpoint_head(r->protocol, r->sample, a, error));
+    ARCHIVE(a, r->clock);
+    ARCHIVE(a, r->result->steps);
+    ARCHIVE(a, r->result->checks);
+    archive_events(a, r->result);
+    for (int k = 0; k < r->setting->options.replicas; k++) BASIN_TRY(pass_replica(r, k, a, error));
+    return checkpoint_tail(r->protocol, a, error);
+}
+
+static basin_status begin_replica(replica_set *r, int k, basin_error *error) {
+    const basin_hyper_options *o = &r->setting->options;
+    basin_sample *run = &r->walkers[k].run;
+    run->index = r->sample * o->replicas + r->first + k;
+    run->system = basin_system_copy(r->protocol->start);
+    if (k % r->width == 0) r->lanes[k / r->width] = lanes_create();
+    BASIN_TRY(basin_md_create(run->system, &o->md, run->index, &run->md, error));
+    return walker_begin(&r->walkers[k], r->setting, error);
+}
+
+/* Begins the replicas, and restores them if the archive holds anything. */
+static basin_status launch(replica_set *r, basin_archive *saved, basin_error *error) {
+    basin_status status = BASIN_OK;
+    for (int k = 0; k < r->count && !status; k++) status = begin_replica(r, k, error);
+    BASIN_TRY(basin_group_agree(group_whole(r->team), status, error));
+    if (saved->size) BASIN_TRY(pass_set(r, saved, error));
+    for (int k = 0; k < r->count && !status; k++) status = md_prime(r->walkers[k].run.md, error);
+    if (r->protocol->checkpoint.folder) r->protocol->forget(r->protocol->data);
+    return basin_group_agree(group_whole(r->team), status, error);
+}
+
+static void release(replica_set *r) {
+    for (int k = 0; k < r->count; k++) {
+        walker_release(&r->walkers[k]);
+        basin_md_free(r->walkers[k].run.md);
+        basin_system_free(r->walkers[k].run.system);
+        lanes_free(r->lanes[k]);
+        r->walkers[k] = (walker){0};
+        r->lanes[k] = NULL;
+    }
+}
+
+/* As with independent samples, the replicas go on from their saved form, so that a restart does the same. */
+static basin_status reach_checkpoint(replica_set *r, bool last, basin_error *error) {
+    const basin_group *whole = group_whole(r->team);
+    bool stop;
+    const bool writes =
+        (checkpoint_due(r->protocol, whole, &r->saved_at, &stop) || last) && basin_group_team(r->team) == 0;
+    basin_archive saved = {0};
+    basin_status status = pass_set(r, &saved, error);
+    if (!status && writes) status = checkpoint_write(r->protocol, r->sample, &saved, error);
+    status = basin_group_agree(whole, status, error);
+    if (!status && !last && !stop) {
+        release(r);
+        saved.restores = true;
+        status = launch(r, &saved, error);
+    }
+    free(saved.bytes);
+    return !status && stop && !last ? checkpoint_stop(r->protocol, error) : status;
+}
+
+static bool is_over(const replica_set *r) {
+    const basin_hyper_options *o = &r->setting->options;
+    return r->result->steps >= o->steps || (r->result->events && o->after_event == BASIN_STOP);
 }
 
 static basin_status run_rounds(replica_set *r, basin_error *error) {
     const basin_hyper_options *o = &r->setting->options;
-    for (bool escaped = false; r->result->steps < o->steps && !(escaped && o->after_event == BASIN_STOP);) {
-        const int64_t left = o->steps - r->result->steps, steps = left < o->check_every ? left : o->check_every;
-        BASIN_TRY(run_round(r, steps, &escaped, error));
+    const int64_t stretch = checkpoint_stretch(r->protocol, o->replicas / basin_group_teams(r->team));
+    while (!is_over(r)) {
+        const int64_t before = r->result->steps, left = o->steps - before,
+                      steps = left < o->check_every ? left : o->check_every;
+        BASIN_TRY(run_round(r, steps, error));
         r->result->steps += steps;
+        if (o->checkpoint.folder && (is_over(r) || r->result->steps / stretch > before / stretch))
+            BASIN_TRY(reach_checkpoint(r, is_over(r), error));
         basin_group_progress(r->team, "replicas",
                              (r->sample + (double)r->result->steps / (double)o->steps) / o->samples);
     }
@@ -169,22 +252,42 @@ static basin_status run_rounds(replica_set *r, basin_error *error) {
     return basin_group_agree(group_whole(r->team), status, error);
 }
 
-basin_status replicas_run(const basin_system *start, hyper_setting *setting, int sample, basin_hyper_sample *result,
+/* The first team alone reads and writes, since the others may not see its disk. */
+static basin_status read_set(const replica_set *r, basin_archive *a, basin_error *error) {
+    const basin_status status =
+        basin_group_team(r->team) ? BASIN_OK : checkpoint_read(r->protocol, r->sample, a, error);
+    BASIN_TRY(basin_group_agree(group_whole(r->team), status, error));
+    archive_broadcast(group_across(r->team), a, 0);
+    return BASIN_OK;
+}
+
+static basin_status run_sample(replica_set *r, basin_error *error) {
+    basin_archive saved = {.restores = true};
+    basin_status status = r->protocol->checkpoint.folder ? read_set(r, &saved, error) : BASIN_OK;
+    r->clock = (hyper_clock){0};
+    if (!status) status = launch(r, &saved, error);
+    free(saved.bytes);
+    if (!status) status = run_rounds(r, error);
+    release(r);
+    return status;
+}
+
+basin_status replicas_run(const basin_protocol *protocol, hyper_setting *setting, basin_hyper_sample *samples,
                           basin_error *error) {
-    replica_set r = {.setting = setting, .team = start->group, .sample = sample, .result = result};
-    r.width = setting->options.no_lanes ? 1 : lanes_width(start);
+    replica_set r = {
+        .protocol = protocol, .setting = setting, .team = protocol->start->group, .saved_at = basin_seconds()};
+    r.width = setting->options.no_lanes ? 1 : lanes_width(protocol->start);
     r.first = first_of_team(&r, basin_group_team(r.team));
     r.count = first_of_team(&r, basin_group_team(r.team) + 1) - r.first;
     NEW(r.walkers, r.count);
     r.lanes = basin_allocate((size_t)r.count, sizeof(lane_state *));
-    basin_status status = basin_group_agree(group_whole(r.team), begin_replicas(&r, start, error), error);
-    if (!status) status = run_rounds(&r, error);
-    for (int k = 0; k < r.count; k++) {
-        walker_release(&r.walkers[k]);
-        basin_md_free(r.walkers[k].run.md);
-        basin_system_free(r.walkers[k].run.system);
-        lanes_free(r.lanes[k]);
+    int lock;
+    basin_status status = checkpoint_lock(protocol, &lock, error);
+    for (; !status && r.sample < setting->options.samples; r.sample++) {
+        r.result = &samples[r.sample];
+        if (!r.result->done) status = run_sample(&r, error);
     }
+    if (lock >= 0) close(lock);
     free(r.lanes);
     free(r.walkers);
     return status;

@@ -93,6 +93,12 @@ static void archive_event(basin_archive *a, basin_event *e) {
     ARCHIVE(a, e->label);
 }
 
+void archive_events(basin_archive *a, basin_hyper_sample *result) {
+    archive_count(a, &result->events, 100000000);
+    RESIZE(result->event, result->events + 1);
+    for (int k = 0; k < result->events; k++) archive_event(a, &result->event[k]);
+}
+
 basin_status walker_archive(walker *w, basin_archive *a, basin_error *error) {
     basin_archive_slice(a, w->home.x, sizeof *w->home.x);
     ARCHIVE(a, w->home.energy);
@@ -114,9 +120,7 @@ basin_status walker_archive(walker *w, basin_archive *a, basin_error *error) {
         ARCHIVE(a, s->step);
         ARCHIVE(a, s->least_bias);
     }
-    archive_count(a, &w->result.events, 100000000);
-    RESIZE(w->result.event, w->result.events + 1);
-    for (int k = 0; k < w->result.events; k++) archive_event(a, &w->result.event[k]);
+    archive_events(a, &w->result);
     return w->bias ? bias_archive(w->bias, a, error) : BASIN_OK;
 }
 

@@ -51,6 +51,7 @@ void setting_free(hyper_setting *setting);
 basin_status walker_begin(walker *w, hyper_setting *setting, basin_error *error);
 void walker_release(walker *w);
 basin_status walker_archive(walker *w, basin_archive *archive, basin_error *error);
+void archive_events(basin_archive *archive, basin_hyper_sample *result);
 /* Call after each step. True when a check is due: at the end of settling, and every `check_every` counted steps. */
 bool walker_tick(walker *w);
 /* Sets `left`. If so, `event` is dated back to the crossing, `at_crossing` has the clock then, and the setting's
@@ -68,8 +69,9 @@ basin_status hyper_record(const hyper_setting *setting, int sample, basin_hyper_
 /* hyper.c */
 basin_status hyper_run(const basin_system *start, const basin_hyper_options *options, bool repulsive,
                        basin_hyper_sample *samples, basin_error *error);
-/* replicas.c: one sample of parallel replica dynamics, by all teams together. */
-basin_status replicas_run(const basin_system *start, hyper_setting *setting, int sample, basin_hyper_sample *result,
+/* replicas.c: parallel replica dynamics, by all teams together. The protocol gives the start, and how to save a walker.
+ */
+basin_status replicas_run(const basin_protocol *protocol, hyper_setting *setting, basin_hyper_sample *samples,
                           basin_error *error);
 
 #endif

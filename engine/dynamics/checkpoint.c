@@ -7,6 +7,7 @@
 #include <math.h>
 #include <unistd.h>
 
+#define USUAL_STRETCH 3e7 /* atom-steps between the points at which a run can be saved: a few seconds */
 enum { SETTINGS = 1000 };
 
 /* Changes with any atom's id, type, marks or position, to 1e-4 Å, and not with the ranks. */
@@ -33,8 +34,7 @@ static unsigned fingerprint(const basin_system *start) {
     return (unsigned)group_count(start->group, sum);
 }
 
-static void describe(const basin_protocol *p, const basin_md *md, char text[SETTINGS]) {
-    const basin_md_options *o = &md->options;
+static void describe(const basin_protocol *p, const basin_md_options *o, char text[SETTINGS]) {
     int used = snprintf(text, SETTINGS,
                         "%s, structure %08x of %lld atoms, potential %.12s, thermostat %d %d, temperature %g, step %g, "
                         "damping %g, seed %llu, loading",
@@ -47,10 +47,9 @@ static void describe(const basin_protocol *p, const basin_md *md, char text[SETT
     snprintf(text + used, SETTINGS - (size_t)used, ", %s", p->settings ? p->settings : "");
 }
 
-static basin_status pass_settings(const basin_protocol *p, const basin_sample *sample, basin_archive *a,
-                                  basin_error *error) {
+basin_status checkpoint_agree(const basin_protocol *p, const char *settings, basin_archive *a, basin_error *error) {
     char now[SETTINGS], then[SETTINGS] = "";
-    describe(p, sample->md, now);
+    snprintf(now, sizeof now, "%s", settings);
     int length = (int)strlen(now);
     archive_count(a, &length, SETTINGS - 1);
     basin_archive_bytes(a, a->restores ? then : now, (size_t)length);
@@ -60,6 +59,21 @@ static basin_status pass_settings(const basin_protocol *p, const basin_sample *s
     return basin_fail(
         error, BASIN_BAD_INPUT, "the checkpoint in %s is of another run: it has '%.*s', and this one '%.*s'",
         p->checkpoint.folder, (int)strcspn(then + at, ","), then + at, (int)strcspn(now + at, ","), now + at);
+}
+
+basin_status checkpoint_head(const basin_protocol *p, int index, basin_archive *a, basin_error *error) {
+    basin_md_options md = p->md;
+    if (p->configure) p->configure(p->data, index, &md);
+    char settings[SETTINGS];
+    describe(p, &md, settings);
+    if (!a->version) a->version = CHECKPOINT_VERSION;
+    return checkpoint_agree(p, settings, a, error);
+}
+
+basin_status checkpoint_tail(const basin_protocol *p, const basin_archive *a, basin_error *error) {
+    if (!a->restores || (!a->spoilt && a->at == a->size)) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "the checkpoint in %s does not hold what this run needs",
+                      p->checkpoint.folder);
 }
 
 static void pass_system(basin_system *system, basin_archive *a) {
@@ -80,8 +94,7 @@ static void pass_system(basin_system *system, basin_archive *a) {
 basin_status checkpoint_pass(const basin_protocol *p, basin_sample *sample, basin_archive *a, basin_error *error) {
     basin_md *md = sample->md;
     a->system = sample->system;
-    if (!a->version) a->version = CHECKPOINT_VERSION;
-    BASIN_TRY(pass_settings(p, sample, a, error));
+    BASIN_TRY(checkpoint_head(p, sample->index, a, error));
     pass_system(sample->system, a);
     ARCHIVE(a, md->step);
     ARCHIVE(a, md->chain);
@@ -90,9 +103,7 @@ basin_status checkpoint_pass(const basin_protocol *p, basin_sample *sample, basi
     ARCHIVE(a, md->pace);
     ARCHIVE(a, sample->progress);
     if (p->archive) BASIN_TRY(p->archive(p->data, sample, a, error));
-    if (!a->restores || (!a->spoilt && a->at == a->size)) return BASIN_OK;
-    return basin_fail(error, BASIN_BAD_INPUT, "the checkpoint in %s does not hold what this run needs",
-                      p->checkpoint.folder);
+    return checkpoint_tail(p, a, error);
 }
 
 static const char *path_of(const basin_protocol *p, int index, const char *suffix, char path[BASIN_PATH_MAX]) {
@@ -106,10 +117,7 @@ basin_status checkpoint_read(const basin_protocol *p, int index, basin_archive *
     a->restores = true;
     BASIN_TRY(basin_group_agree(
         team, basin_group_rank(team) ? BASIN_OK : archive_load(a, path_of(p, index, "", path), error), error));
-    basin_group_broadcast(team, &a->size, sizeof a->size, 0);
-    basin_group_broadcast(team, &a->version, sizeof a->version, 0);
-    if (!a->bytes) NEW(a->bytes, a->size);
-    basin_group_broadcast(team, a->bytes, a->size, 0);
+    archive_broadcast(team, a, 0);
     return BASIN_OK;
 }
 
@@ -124,4 +132,31 @@ basin_status checkpoint_write(const basin_protocol *p, int index, const basin_ar
         status = archive_store(a, path, error);
     }
     return basin_group_agree(team, status, error);
+}
+
+basin_status checkpoint_lock(const basin_protocol *p, int *lock, basin_error *error) {
+    const basin_group *whole = group_whole(p->start->group);
+    *lock = -1;
+    if (!p->checkpoint.folder) return BASIN_OK;
+    return basin_group_agree(
+        whole, basin_group_rank(whole) ? BASIN_OK : basin_folder_lock(p->checkpoint.folder, lock, error), error);
+}
+
+int64_t checkpoint_stretch(const basin_protocol *p, int systems) {
+    if (p->checkpoint.every > 0) return p->checkpoint.every;
+    return 500 * (int64_t)ceil(USUAL_STRETCH / ((double)p->start->total * fmax(systems, 1)) / 500);
+}
+
+bool checkpoint_due(const basin_protocol *p, const basin_group *group, double *saved_at, bool *stop) {
+    double due[2] = {p->checkpoint.interrupted && p->checkpoint.interrupted(),
+                     basin_seconds() - *saved_at >= p->checkpoint.seconds};
+    basin_group_max(group, due, 2);
+    if (due[1] > 0) *saved_at = basin_seconds();
+    *stop = due[0] > 0;
+    return *stop || due[1] > 0;
+}
+
+basin_status checkpoint_stop(const basin_protocol *p, basin_error *error) {
+    return basin_fail(error, BASIN_FAILED, "interrupted, and saved in %s; the same command goes on from there",
+                      p->checkpoint.folder);
 }

@@ -5,10 +5,7 @@
 #include "parallel/system.h"
 #include "potential/lanes.h"
 
-#include <math.h>
 #include <unistd.h>
-
-#define USUAL_STRETCH 3e7 /* atom-steps between the points at which a run can be saved: a few seconds */
 
 typedef struct {
     basin_protocol *e;
@@ -96,16 +93,14 @@ static void start_afresh(schedule *s) {
  * saved form here, written or not, and a restart then does exactly what this run does. */
 static basin_status reach_checkpoint(schedule *s, basin_error *error) {
     const basin_protocol *e = s->e;
-    double due[2] = {e->checkpoint.interrupted && e->checkpoint.interrupted(),
-                     basin_seconds() - s->saved_at >= e->checkpoint.seconds};
-    basin_group_max(e->start->group, due, 2);
-    if (due[1] > 0) s->saved_at = basin_seconds();
+    bool stop;
+    const bool due = checkpoint_due(e, e->start->group, &s->saved_at, &stop);
     for (int k = 0; k < s->count; k++) {
         basin_archive saved = {0};
         const int index = s->active[k]->index;
         basin_status status = checkpoint_pass(e, s->active[k], &saved, error);
-        if (!status && due[0] + due[1] > 0) status = checkpoint_write(e, index, &saved, error);
-        if (!status && due[0] == 0) {
+        if (!status && due) status = checkpoint_write(e, index, &saved, error);
+        if (!status && !stop) {
             release(e, s->active[k]);
             saved.restores = true;
             status = launch(e, index, &saved, &s->active[k], error);
@@ -114,10 +109,7 @@ static basin_status reach_checkpoint(schedule *s, basin_error *error) {
         if (status) return status;
     }
     start_afresh(s);
-    return due[0] > 0
-               ? basin_fail(error, BASIN_FAILED, "interrupted, and saved in %s; the same command goes on from there",
-                            e->checkpoint.folder)
-               : BASIN_OK;
+    return stop ? checkpoint_stop(e, error) : BASIN_OK;
 }
 
 basin_status ensemble_step(basin_sample *const batch[], int count, lane_state *lanes, bool measure, int *culprit,
@@ -146,9 +138,7 @@ static basin_status step(schedule *s, bool measure, basin_error *error) {
 
 static basin_status run_queue(schedule *s, basin_error *error) {
     const basin_checkpoint *checkpoint = &s->e->checkpoint;
-    const double atoms = (double)s->e->start->total * fmin(s->width, s->e->samples);
-    const int64_t stretch =
-        checkpoint->every > 0 ? checkpoint->every : 500 * (int64_t)ceil(USUAL_STRETCH / atoms / 500);
+    const int64_t stretch = checkpoint_stretch(s->e, s->e->samples < s->width ? s->e->samples : s->width);
     BASIN_TRY(turn_over(s, error));
     if (checkpoint->folder) start_afresh(s);
     for (int64_t steps = 0; s->count; steps++) {
@@ -180,11 +170,8 @@ basin_status basin_protocol_run(basin_protocol *e, basin_error *error) {
         if (e->team) e->team[index] = team;
         if (team == basin_group_team(group)) s.queue[s.queued++] = index;
     }
-    int lock = -1;
-    basin_status status = e->checkpoint.folder && basin_group_rank(group_whole(group)) == 0
-                              ? basin_folder_lock(e->checkpoint.folder, &lock, error)
-                              : BASIN_OK;
-    if (e->checkpoint.folder) status = basin_group_agree(group_whole(group), status, error);
+    int lock;
+    basin_status status = checkpoint_lock(e, &lock, error);
     if (!status) status = run_queue(&s, error);
     for (int k = 0; k < s.count; k++) release(e, s.active[k]);
     lanes_free(s.lanes);

@@ -56,6 +56,15 @@ void archive_cell(basin_archive *a, basin_cell *cell) {
     ARCHIVE(a, cell->origin);
 }
 
+void archive_nested(basin_archive *a, basin_archive *part) {
+    uint64_t size = part->size;
+    ARCHIVE(a, size);
+    char *place = advance(a, size);
+    if (!place) return;
+    if (a->restores) NEW(part->bytes, part->size = size);
+    memcpy(a->restores ? part->bytes : place, a->restores ? place : part->bytes, size);
+}
+
 void archive_column(basin_archive *a, void *owned, size_t item_size) {
     void *slice = basin_allocate((size_t)basin_system_home(a->system, NULL), item_size);
     if (!a->restores) home_collect(a->system, owned, slice, item_size);
@@ -68,6 +77,13 @@ void archive_totals(basin_archive *a, double *values, int count) {
     basin_group_sum(a->system->group, values, (size_t)count);
     basin_archive_bytes(a, values, (size_t)count * sizeof *values);
     if (basin_group_rank(a->system->group)) memset(values, 0, (size_t)count * sizeof *values);
+}
+
+void archive_broadcast(const basin_group *group, basin_archive *a, int root) {
+    basin_group_broadcast(group, &a->size, sizeof a->size, root);
+    basin_group_broadcast(group, &a->version, sizeof a->version, root);
+    if (!a->bytes) NEW(a->bytes, a->size);
+    basin_group_broadcast(group, a->bytes, a->size, root);
 }
 
 static uint32_t checksum_of(const basin_archive *a) {

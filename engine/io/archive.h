@@ -20,10 +20,15 @@ struct basin_archive {
 
 void archive_count(basin_archive *archive, int *count, int most);
 void archive_cell(basin_archive *archive, basin_cell *cell);
+/* For another archive, whole. The caller frees its bytes. */
+void archive_nested(basin_archive *archive, basin_archive *part);
 /* For values in the order of a rank's own atoms. */
 void archive_column(basin_archive *archive, void *owned, size_t item_size);
 /* For sums of which each rank has a part. Afterwards the first rank has them whole. */
 void archive_totals(basin_archive *archive, double *values, int count);
+
+/* Into the empty archives of the other ranks. */
+void archive_broadcast(const basin_group *group, basin_archive *archive, int root);
 
 /* Only the calling rank takes part. A file that is not there leaves the archive empty. */
 basin_status archive_load(basin_archive *archive, const char *path, basin_error *error);
