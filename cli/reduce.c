@@ -6,10 +6,11 @@ typedef struct {
     const basin_system *system;
     basin_hold_options options;
     basin_hold hold;
-    int count, sets; /* samples in each set; sets begun */
+    int count; /* samples in each set */
 } reduction;
 
-static basin_status run_set(reduction *r, basin_hold_sample *samples, basin_error *error) {
+/* Level 0 is the ramp. */
+static basin_status run_set(reduction *r, int level, basin_hold_sample *samples, basin_error *error) {
     basin_hold *holds = basin_allocate((size_t)r->count, sizeof *holds);
     for (int k = 0; k < r->count; k++) {
         r->hold.md.seed += 0x9E3779B97F4A7C15U;
@@ -18,10 +19,9 @@ static basin_status run_set(reduction *r, basin_hold_sample *samples, basin_erro
     basin_hold_options options = r->options;
     char folder[BASIN_PATH_MAX + 20];
     if (options.checkpoint.folder) {
-        snprintf(folder, sizeof folder, r->sets ? "%s/level-%d" : "%s/ramp", options.checkpoint.folder, r->sets);
+        snprintf(folder, sizeof folder, level ? "%s/level-%d" : "%s/ramp", options.checkpoint.folder, level);
         options.checkpoint.folder = folder;
     }
-    r->sets++;
     const basin_status status = basin_hold_run(r->system, &options, holds, samples, r->count, error);
     free(holds);
     return status;
@@ -31,7 +31,7 @@ static basin_status run_ramp(reduction *r, basin_hold_sample *samples, double *c
     const hyper_flags *own = r->call->own;
     r->hold.level = INFINITY;
     r->hold.limit = (own->last_strain - own->prestrain) / fabs(r->call->flags.strain_rate) * 1e12;
-    BASIN_TRY(run_set(r, samples, error));
+    BASIN_TRY(run_set(r, 0, samples, error));
     double *strains = basin_allocate((size_t)r->count, sizeof *strains);
     int jumps = 0;
     for (int k = 0; k < r->count; k++) {
@@ -102,7 +102,7 @@ static basin_status run_levels(reduction *r, basin_hold_sample *samples, basin_e
         basin_hold_sample *set = samples + (size_t)(k + 1) * (size_t)r->count;
         r->hold.level = critical * (1 - own->reductions.value[k] / 100);
         r->hold.prestrain = fmin(own->prestrain, 0.95 * r->hold.level);
-        BASIN_TRY(run_set(r, set, error));
+        BASIN_TRY(run_set(r, k + 1, set, error));
         levels[k] = (basin_hold_set){set, r->count};
         const basin_hold_summary summary = basin_hold_summarise(set, r->count);
         stress += summary.stress / own->reductions.count;
@@ -118,8 +118,7 @@ basin_status run_reductions(invocation *call, basin_system *system, basin_error 
                    system,
                    basin_hold_defaults(),
                    {.md = call->flags.md, .prestrain = own->prestrain, .settle = own->settle},
-                   (int)call->flags.samples,
-                   0};
+                   (int)call->flags.samples};
     if (flag_given(call, "event-distance")) r.options.distance = own->options.event_distance;
     r.options.no_lanes = call->flags.no_lanes;
     r.options.checkpoint = arm_checkpoint(call);

@@ -5,6 +5,7 @@
 #include "core/memory.h"
 #include "core/vec.h"
 #include "dynamics/md.h"
+#include "parallel/system.h"
 
 #define FORGETTING 0.002 /* the strain over which the fit of stress to strain forgets */
 #define RAMP_SHARE 0.6   /* of the settling, in which the prestrain is applied */
@@ -214,8 +215,7 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
 
 static void forget(void *data) {
     drive_job *job = data;
-    basin_system_free(job->frame.probe);
-    job->frame.probe = basin_system_copy(job->start);
+    system_renew(&job->frame.probe, job->start);
 }
 
 static basin_status archive(void *data, basin_sample *run, basin_archive *a, basin_error *error) {

@@ -50,8 +50,7 @@ basin_hold_options basin_hold_defaults(void) { return (basin_hold_options){.dist
 
 static void forget(void *data) {
     hold_job *job = data;
-    basin_system_free(job->quench.probe);
-    job->quench.probe = basin_system_copy(job->start);
+    system_renew(&job->quench.probe, job->start);
 }
 
 static basin_status find_rest(hold_job *job, holder *h, double strain, basin_error *error) {

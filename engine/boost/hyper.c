@@ -78,8 +78,7 @@ static basin_status archive(void *data, basin_sample *run, basin_archive *a, bas
 
 static void forget(void *data) {
     hyper_job *job = data;
-    basin_system_free(job->setting.quench.probe);
-    job->setting.quench.probe = basin_system_copy(job->start);
+    system_renew(&job->setting.quench.probe, job->start);
 }
 
 static void release(basin_sample *run) { walker_release((walker *)run); }

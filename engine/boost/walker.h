@@ -69,8 +69,7 @@ basin_status hyper_record(const hyper_setting *setting, int sample, basin_hyper_
 /* hyper.c */
 basin_status hyper_run(const basin_system *start, const basin_hyper_options *options, bool repulsive,
                        basin_hyper_sample *samples, basin_error *error);
-/* replicas.c: parallel replica dynamics, by all teams together. The protocol gives the start, and how to save a walker.
- */
+/* replicas.c: parallel replica dynamics, by all teams together. The protocol gives the start, and saves a walker. */
 basin_status replicas_run(const basin_protocol *protocol, hyper_setting *setting, basin_hyper_sample *samples,
                           basin_error *error);
 

@@ -76,6 +76,11 @@ basin_system *basin_system_copy(const basin_system *system) {
     return copy;
 }
 
+void system_renew(basin_system **copy, const basin_system *original) {
+    basin_system_free(*copy);
+    *copy = basin_system_copy(original);
+}
+
 void basin_system_free(basin_system *system) {
     if (!system) return;
     for (int t = 0; t < system->terms; t++)

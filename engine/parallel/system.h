@@ -62,6 +62,9 @@ struct basin_system {
     void *(*copy_potential)(const void *data);
 };
 
+/* system.c: replaces a copy with a fresh one, whose order of atoms, and so whose rounding, owes nothing to its use. */
+void system_renew(basin_system **copy, const basin_system *original);
+
 /* domain.c */
 void domain_balance(basin_system *system);
 /* Wraps atoms into the cell, sends them to their domains, and notes their positions for the lists. */
