@@ -1,8 +1,8 @@
+#include "basin/oracle.h"
 #include "cli.h"
-#include "oracle.h"
 
 typedef struct {
-    oracle_subject subject;
+    basin_oracle_subject subject;
     const char *structure, *bias, *boosted;
     int64_t seed;
 } verify_flags;
@@ -34,11 +34,11 @@ static const basin_parameter flags[] = {
 static void list_checks(void) {
     printf("\nThe potential is Cu_mishin1 unless set. Checks marked * take minutes, and run only by name or with "
            "'all':\n");
-    for (const oracle_check *check = oracle_checks; check->name; check++)
+    for (const basin_oracle_check *check = basin_oracle_checks; check->name; check++)
         printf("  %-17s%c %s\n", check->name, check->slow ? '*' : ' ', check->summary);
 }
 
-static bool is_wanted(const invocation *call, const oracle_check *check) {
+static bool is_wanted(const invocation *call, const basin_oracle_check *check) {
     for (int k = 0; k < call->count; k++)
         if (!strcmp(call->operand[k], check->name) || !strcmp(call->operand[k], "all")) return true;
     return !call->count && !check->slow;
@@ -46,9 +46,9 @@ static bool is_wanted(const invocation *call, const oracle_check *check) {
 
 static basin_status make_subject(invocation *call, basin_error *error) {
     verify_flags *own = call->own;
-    oracle_subject *subject = &own->subject;
+    basin_oracle_subject *subject = &own->subject;
     for (int k = 0; k < call->count; k++)
-        if (!oracle_find(call->operand[k]) && strcmp(call->operand[k], "all") != 0)
+        if (!basin_oracle_find(call->operand[k]) && strcmp(call->operand[k], "all") != 0)
             return basin_fail(error, BASIN_BAD_INPUT, "there is no check '%s'; 'basin verify --help' lists them",
                               call->operand[k]);
     if (!own->structure) BASIN_TRY(refuse_flags(call, "temperature", "needs a --structure", error));
@@ -61,7 +61,7 @@ static basin_status make_subject(invocation *call, basin_error *error) {
     } else {
         basin_potential *potential;
         BASIN_TRY(basin_potential_load(call->world, call->flags.potential, &potential, error));
-        const basin_status status = oracle_sample(call->world, potential, &subject->system, error);
+        const basin_status status = basin_oracle_sample(call->world, potential, &subject->system, error);
         basin_potential_free(potential);
         if (status) return status;
     }
@@ -70,36 +70,38 @@ static basin_status make_subject(invocation *call, basin_error *error) {
     return boosted ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
 }
 
-static basin_status run_checks(invocation *call, const oracle_subject *subject, basin_error *error) {
+static basin_status run_checks(invocation *call, const basin_oracle_subject *subject, basin_error *error) {
     static const char *const grades[] = {"pass", "fail", "skip"};
     int tally[3] = {0};
     json_t *list = json_array();
     put(call, "potential", text_value(call->flags.potential));
     put(call, "bias", text_value(subject->bias.kind ? subject->bias.kind->name : "none"));
     put(call, "checks", list);
-    for (const oracle_check *check = oracle_checks; check->name; check++) {
+    for (const basin_oracle_check *check = basin_oracle_checks; check->name; check++) {
         if (!is_wanted(call, check)) continue;
-        oracle_result result = {ORACLE_FAIL, ""};
+        basin_oracle_result result = {BASIN_ORACLE_FAIL, ""};
         /* A check that cannot finish has failed, and the others still have something to say. */
         if (basin_group_agree(call->world, check->run(subject, &result, error), error)) {
-            result.grade = ORACLE_FAIL;
+            result.grade = BASIN_ORACLE_FAIL;
             snprintf(result.detail, sizeof result.detail, "%s", error->message);
         }
         basin_group_broadcast(call->world, &result, sizeof result, 0);
         tally[result.grade]++;
-        say(call, "%s  %-17s %s\n", result.grade == ORACLE_FAIL ? "FAIL" : grades[result.grade], check->name,
+        say(call, "%s  %-17s %s\n", result.grade == BASIN_ORACLE_FAIL ? "FAIL" : grades[result.grade], check->name,
             result.detail);
         json_array_append_new(list, json_pack("{s:s, s:s, s:o}", "name", check->name, "grade", grades[result.grade],
                                               "detail", text_value(result.detail)));
     }
-    put(call, "passed", json_boolean(!tally[ORACLE_FAIL]));
-    say(call, "%d passed, %d failed, %d skipped\n", tally[ORACLE_PASS], tally[ORACLE_FAIL], tally[ORACLE_SKIP]);
-    return tally[ORACLE_FAIL] ? basin_fail(error, BASIN_FAILED, "%d of the checks failed", tally[ORACLE_FAIL])
-                              : BASIN_OK;
+    put(call, "passed", json_boolean(!tally[BASIN_ORACLE_FAIL]));
+    say(call, "%d passed, %d failed, %d skipped\n", tally[BASIN_ORACLE_PASS], tally[BASIN_ORACLE_FAIL],
+        tally[BASIN_ORACLE_SKIP]);
+    return tally[BASIN_ORACLE_FAIL]
+               ? basin_fail(error, BASIN_FAILED, "%d of the checks failed", tally[BASIN_ORACLE_FAIL])
+               : BASIN_OK;
 }
 
 static basin_status run(invocation *call, basin_error *error) {
-    oracle_subject *subject = &((verify_flags *)call->own)->subject;
+    basin_oracle_subject *subject = &((verify_flags *)call->own)->subject;
     basin_status status = make_subject(call, error);
     if (!status) status = run_checks(call, subject, error);
     basin_system_free(subject->system);

@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS */*.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "_kernel\\.c$")
 
 set(catalogue ${PROJECT_SOURCE_DIR}/potentials/catalogue.ini)
@@ -12,8 +12,8 @@ set(objects $<TARGET_OBJECTS:engine_objects>)
 
 # One source for all kernels, compiled for each instruction set and precision.
 macro(add_kernels name bytes)
-  add_library(${name}_double OBJECT potential/pair_kernel.c)
-  add_library(${name}_mixed OBJECT potential/pair_kernel.c potential/search_kernel.c potential/lane_kernel.c)
+  add_library(${name}_double OBJECT potential/eam/pair_kernel.c)
+  add_library(${name}_mixed OBJECT potential/eam/pair_kernel.c potential/eam/search_kernel.c potential/eam/lane_kernel.c)
   target_compile_definitions(${name}_double PRIVATE MIXED=0)
   target_compile_definitions(${name}_mixed PRIVATE MIXED=1)
   foreach(target ${name}_double ${name}_mixed)
@@ -31,10 +31,11 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 add_library(engine STATIC ${objects})
-add_library(basin_shared SHARED ${objects})
+add_library(basin_shared SHARED ${objects} $<TARGET_OBJECTS:oracle_objects>)
 set_target_properties(basin_shared PROPERTIES OUTPUT_NAME basin VERSION ${PROJECT_VERSION} SOVERSION 0
                                               LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # Programs need only basin.h and the library: none of its own dependencies show.
 set_target_properties(basin_shared PROPERTIES EXPORT_NAME basin INTERFACE_LINK_LIBRARIES "")
 install(TARGETS basin_shared EXPORT basin INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(FILES basin.h TYPE INCLUDE)
+install(DIRECTORY basin TYPE INCLUDE)

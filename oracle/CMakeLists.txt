@@ -1,4 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
-add_library(oracle STATIC ${sources})
+add_library(oracle_objects OBJECT ${sources})
+target_include_directories(oracle_objects PRIVATE .)
+add_library(oracle STATIC $<TARGET_OBJECTS:oracle_objects>)
 target_include_directories(oracle PUBLIC .)
 target_link_libraries(oracle engine)
+install(DIRECTORY basin TYPE INCLUDE)

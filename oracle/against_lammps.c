@@ -5,14 +5,14 @@
 #define TOLERANCE 1e-10
 #define BAR 1.6021765e6 /* in one eV/Å³ */
 
-typedef basin_status comparison(const oracle_subject *subject, lammps_job *job, oracle_result *result,
+typedef basin_status comparison(const basin_oracle_subject *subject, lammps_job *job, basin_oracle_result *result,
                                 basin_error *error);
 
-static basin_status on_one_rank(const oracle_subject *subject, comparison *compare, oracle_result *result,
+static basin_status on_one_rank(const basin_oracle_subject *subject, comparison *compare, basin_oracle_result *result,
                                 basin_error *error) {
-    if (!lammps_installed()) return conclude(result, ORACLE_SKIP, "lmp is not installed");
+    if (!lammps_installed()) return conclude(result, BASIN_ORACLE_SKIP, "lmp is not installed");
     basin_group *group = basin_system_group(subject->system), *self = basin_group_self();
-    oracle_subject alone = *subject;
+    basin_oracle_subject alone = *subject;
     lammps_job job = {0};
     basin_status status = rebuild(subject->system, self, NULL, &alone.system, error);
     if (!status && basin_group_rank(group) == 0) status = compare(&alone, &job, result, error);
@@ -24,7 +24,7 @@ static basin_status on_one_rank(const oracle_subject *subject, comparison *compa
 }
 
 /* Reads back the file that LAMMPS was given, which may be in another frame than the system was. */
-static basin_status read_back(const oracle_subject *subject, lammps_job *job, specimen *s, basin_error *error) {
+static basin_status read_back(const basin_oracle_subject *subject, lammps_job *job, specimen *s, basin_error *error) {
     BASIN_TRY(basin_system_read(basin_system_group(subject->system), lammps_path(job, "atoms.data"), NULL, &s->system,
                                 error));
     for (int t = 0; t < basin_system_types(s->system); t++)
@@ -41,7 +41,7 @@ typedef struct {
 } lammps_atom;
 
 static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, const basin_site_energy *ours,
-                                  oracle_result *result) {
+                                  basin_oracle_result *result) {
     static const int their_order[6] = {0, 1, 2, 5, 4, 3};
     double force_scale = 0;
     for (size_t i = 0; i < 3 * s->n; i++) force_scale = fmax(force_scale, fabs(s->f[i / 3][i % 3]));
@@ -64,8 +64,9 @@ static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, 
                     forces, virial, sites, TOLERANCE);
 }
 
-static basin_status statics(const oracle_subject *subject, lammps_job *job, oracle_result *result, basin_error *error) {
-    oracle_subject bare = oracle_subject_of(subject->system);
+static basin_status statics(const basin_oracle_subject *subject, lammps_job *job, basin_oracle_result *result,
+                            basin_error *error) {
+    basin_oracle_subject bare = basin_oracle_subject_of(subject->system);
     bare.seed = subject->seed;
     specimen shaken, s = {0};
     basin_status status = specimen_make(&shaken, &bare, error);
@@ -90,12 +91,12 @@ static basin_status statics(const oracle_subject *subject, lammps_job *job, orac
     return status;
 }
 
-basin_status check_lammps(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_lammps(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return on_one_rank(subject, statics, result, error);
 }
 
 /* An empty `hyper` run gives LAMMPS its reference. It then makes a few steps, and we evaluate where they end. */
-static basin_status bond_boost(const oracle_subject *subject, lammps_job *job, oracle_result *result,
+static basin_status bond_boost(const basin_oracle_subject *subject, lammps_job *job, basin_oracle_result *result,
                                basin_error *error) {
     const basin_bias_options bias = {subject->bias.kind, 0.5, 0.3, 3.2};
     BASIN_TRY(lammps_begin(job, subject->system, "", error));
@@ -135,17 +136,17 @@ static basin_status bond_boost(const oracle_subject *subject, lammps_job *job, o
     return status;
 }
 
-static bool is_bond_boost(const oracle_subject *subject) {
+static bool is_bond_boost(const basin_oracle_subject *subject) {
     return subject->bias.kind && !strcmp(subject->bias.kind->name, "bond");
 }
 
-basin_status check_lammps_bias(const oracle_subject *subject, oracle_result *result, basin_error *error) {
-    if (!is_bond_boost(subject)) return conclude(result, ORACLE_SKIP, "LAMMPS has only --bias bond");
+basin_status check_lammps_bias(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
+    if (!is_bond_boost(subject)) return conclude(result, BASIN_ORACLE_SKIP, "LAMMPS has only --bias bond");
     return on_one_rank(subject, bond_boost, result, error);
 }
 
 static basin_status grade_hyper(const basin_hyper_options *o, const basin_hyper_sample *samples, double their_time,
-                                int64_t their_events, oracle_result *result) {
+                                int64_t their_events, basin_oracle_result *result) {
     basin_hyper_summary ours;
     basin_hyper_summarise(samples, o->samples, &ours);
     /* Each of our samples is as long as their run, so our spread is also theirs. */
@@ -166,14 +167,15 @@ static basin_status grade_hyper(const basin_hyper_options *o, const basin_hyper_
                     (long long)ours.events, theirs.value, theirs.low, theirs.high, (long long)their_events);
 }
 
-static basin_status pt_adatom(const oracle_subject *subject, lammps_job *job, oracle_result *result,
+static basin_status pt_adatom(const basin_oracle_subject *subject, lammps_job *job, basin_oracle_result *result,
                               basin_error *error) {
     basin_system *system;
     basin_hyper_options options;
     basin_hyper_sample samples[BATCHES] = {{0}};
     if (lammps_hyper_example(basin_system_group(subject->system), &system, &options, error)) {
         basin_system_free(system);
-        return conclude(result, ORACLE_SKIP, "install lammps-examples, or set BASIN_PT_VOTER to its ptvoterlammps.eam");
+        return conclude(result, BASIN_ORACLE_SKIP,
+                        "install lammps-examples, or set BASIN_PT_VOTER to its ptvoterlammps.eam");
     }
     options.bias.kind = subject->bias.kind;
     options.md.seed = subject->seed;
@@ -195,8 +197,8 @@ static basin_status pt_adatom(const oracle_subject *subject, lammps_job *job, or
     return status;
 }
 
-basin_status check_lammps_hyper(const oracle_subject *subject, oracle_result *result, basin_error *error) {
-    if (!is_bond_boost(subject)) return conclude(result, ORACLE_SKIP, "LAMMPS has only --bias bond");
+basin_status check_lammps_hyper(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
+    if (!is_bond_boost(subject)) return conclude(result, BASIN_ORACLE_SKIP, "LAMMPS has only --bias bond");
     return on_one_rank(subject, pt_adatom, result, error);
 }
 
@@ -204,7 +206,8 @@ basin_status check_lammps_hyper(const oracle_subject *subject, oracle_result *re
 enum { LOADING_STEPS = 300 };
 
 /* The two barostats differ in how they count degrees of freedom, which is a part in the number of atoms. */
-static basin_status loading(const oracle_subject *subject, lammps_job *job, oracle_result *result, basin_error *error) {
+static basin_status loading(const basin_oracle_subject *subject, lammps_job *job, basin_oracle_result *result,
+                            basin_error *error) {
     const basin_md_options options = {.thermostat = BASIN_NO_THERMOSTAT,
                                       .temperature = 300,
                                       .timestep = 0.002,
@@ -249,6 +252,7 @@ static basin_status loading(const oracle_subject *subject, lammps_job *job, orac
                     ours.strain[0], theirs[1] / first - 1, lengths, stress);
 }
 
-basin_status check_lammps_loading(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_lammps_loading(const basin_oracle_subject *subject, basin_oracle_result *result,
+                                  basin_error *error) {
     return on_one_rank(subject, loading, result, error);
 }

@@ -4,7 +4,7 @@
 #define STEP_IN_STRESS 0.4 /* GPa either side of zero */
 
 /* The rms change of the conserved quantity over 0.4 ps, with every component under a stress of its own. */
-static basin_status energy_error(basin_system *start, const oracle_subject *subject, double timestep, double *rms,
+static basin_status energy_error(basin_system *start, const basin_oracle_subject *subject, double timestep, double *rms,
                                  basin_error *error) {
     const basin_md_options options = {.thermostat = BASIN_NOSE_HOOVER,
                                       .temperature = 300,
@@ -38,7 +38,7 @@ typedef struct {
     average stress, volume, variance;
 } breathing;
 
-static basin_status breathe(basin_system *start, const oracle_subject *subject, double stress, breathing *b,
+static basin_status breathe(basin_system *start, const basin_oracle_subject *subject, double stress, breathing *b,
                             basin_error *error) {
     const basin_md_options options = {
         .thermostat = BASIN_LANGEVIN,
@@ -72,7 +72,7 @@ static basin_status breathe(basin_system *start, const oracle_subject *subject, 
 }
 
 /* At constant stress, d⟨V⟩/dσ is the variance of V over kT. */
-basin_status check_barostat(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_barostat(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     basin_group *self = basin_group_self();
     basin_system *system;
     double rms[2] = {0, 0};

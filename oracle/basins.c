@@ -4,7 +4,7 @@
 enum { LEVELS = 4, VISITS = 20000 };
 
 /* A Metropolis chain on levels one kT apart has Boltzmann's distribution. The other chain works its way down them. */
-basin_status check_convergence(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_convergence(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     (void)error;
     const double kt = BASIN_KB * 600;
     basin_visit *visit = basin_allocate(VISITS, sizeof *visit);
@@ -45,8 +45,8 @@ static basin_status note_stage(void *data, const basin_climb_stage *stage, basin
 }
 
 /* Zone 4 is an atom and its nearest neighbours, in a crystal so hot that the barrier is 7 kT. */
-static basin_status sample_share(const oracle_subject *subject, basin_group *team, basin_system **system, double *fixed,
-                                 sampled *s, basin_error *error) {
+static basin_status sample_share(const basin_oracle_subject *subject, basin_group *team, basin_system **system,
+                                 double *fixed, sampled *s, basin_error *error) {
     basin_potential *potential = basin_system_potential(subject->system);
     basin_crystal crystal = basin_crystal_defaults();
     basin_climb_options o = basin_climb_defaults();
@@ -66,7 +66,7 @@ static basin_status sample_share(const oracle_subject *subject, basin_group *tea
     return basin_climb_run(*system, &o, error);
 }
 
-basin_status check_share(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_share(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     basin_group *world = basin_system_group(subject->system), *team = basin_group_split(world, basin_group_size(world));
     basin_system *system = NULL;
     double fixed = 0;
@@ -77,7 +77,7 @@ basin_status check_share(const oracle_subject *subject, oracle_result *result, b
     if (status) return status;
     const double spread = fmax(s.share.value - s.share.low, s.share.high - s.share.value) / (s.widened ? 2 : 1) / 1.96;
     const bool agrees = fabs(s.share.value - fixed) <= 5.5 * spread; /* Student's bound for 16 trajectories */
-    return conclude(result, agrees && s.basins < 200 ? ORACLE_SKIP : grade_if(agrees),
+    return conclude(result, agrees && s.basins < 200 ? BASIN_ORACLE_SKIP : grade_if(agrees),
                     "zone 3 has %.3f ± %.3f of the vacancy in %d basins; the static sum gives %.3f", s.share.value,
                     spread, s.basins, fixed);
 }

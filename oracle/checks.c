@@ -4,7 +4,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdarg.h>
 
-const oracle_check oracle_checks[] = {
+const basin_oracle_check basin_oracle_checks[] = {
     {"forces", check_forces, false, "forces are the gradient of the energy"},
     {"virial", check_virial, false, "the virial is the energy's derivative by strain"},
     {"momentum", check_momentum, false, "forces sum to zero"},
@@ -41,17 +41,17 @@ const oracle_check oracle_checks[] = {
     {"lammps-hyper", check_lammps_hyper, true, "boost and rate agree with LAMMPS's on its Pt(100) example"},
     {0}};
 
-const oracle_check *oracle_find(const char *name) {
-    for (const oracle_check *check = oracle_checks; check->name; check++)
+const basin_oracle_check *basin_oracle_find(const char *name) {
+    for (const basin_oracle_check *check = basin_oracle_checks; check->name; check++)
         if (!strcmp(check->name, name)) return check;
     return NULL;
 }
 
-oracle_subject oracle_subject_of(basin_system *system) {
-    return (oracle_subject){.system = system, .seed = 1, .timestep = 0.004, .effort = 1};
+basin_oracle_subject basin_oracle_subject_of(basin_system *system) {
+    return (basin_oracle_subject){.system = system, .seed = 1, .timestep = 0.004, .effort = 1};
 }
 
-basin_status conclude(oracle_result *result, oracle_grade grade, const char *format, ...) {
+basin_status conclude(basin_oracle_result *result, basin_oracle_grade grade, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(result->detail, sizeof result->detail, format, arguments);

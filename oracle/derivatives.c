@@ -68,8 +68,8 @@ static void draw(probe *p, uint64_t seed, int trial, const basin_vec *f, const d
     *scale = sqrt(squares) + 1e-12;
 }
 
-static basin_status differentiate(const oracle_subject *subject, specimen *s, bool straining, oracle_result *result,
-                                  basin_error *error) {
+static basin_status differentiate(const basin_oracle_subject *subject, specimen *s, bool straining,
+                                  basin_oracle_result *result, basin_error *error) {
     probe p = {.s = s, .cell = *basin_system_cell(s->system), .straining = straining};
     p.direction = basin_allocate(s->n, sizeof(basin_vec));
     p.moved = basin_allocate(s->n, sizeof(basin_vec));
@@ -95,18 +95,20 @@ static basin_status differentiate(const oracle_subject *subject, specimen *s, bo
                     TOLERANCE, kinks);
 }
 
-static basin_status forces(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status forces(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                           basin_error *error) {
     return differentiate(subject, s, false, result, error);
 }
 
-static basin_status virial(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status virial(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                           basin_error *error) {
     return differentiate(subject, s, true, result, error);
 }
 
-basin_status check_forces(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_forces(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, forces);
 }
 
-basin_status check_virial(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_virial(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, virial);
 }

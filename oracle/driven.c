@@ -12,7 +12,7 @@ typedef struct {
     double *strain, time, hypertime;
 } yields;
 
-static basin_status strain_samples(const oracle_subject *subject, const hop *h, bool boosted, yields *y,
+static basin_status strain_samples(const basin_oracle_subject *subject, const hop *h, bool boosted, yields *y,
                                    basin_error *error) {
     y->count = (int)ceil((boosted ? 400 : 100) * subject->effort);
     y->strain = basin_allocate((size_t)y->count, sizeof *y->strain);
@@ -57,8 +57,8 @@ static double same_distribution(const yields *a, const yields *b) {
     return fmin(2 * exp(-2 * gap * gap / (1.0 / a->count + 1.0 / b->count)), 1);
 }
 
-basin_status check_driven(const oracle_subject *subject, oracle_result *result, basin_error *error) {
-    if (!subject->bias.kind) return conclude(result, ORACLE_SKIP, "give a --bias");
+basin_status check_driven(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
+    if (!subject->bias.kind) return conclude(result, BASIN_ORACLE_SKIP, "give a --bias");
     hop h;
     yields y[2] = {{0}};
     basin_status status = hop_make(&h, subject, WINDOW, error);
@@ -66,7 +66,7 @@ basin_status check_driven(const oracle_subject *subject, oracle_result *result, 
     if (!status) {
         const basin_estimate plain = basin_mean(y[0].strain, y[0].count), boosted = basin_mean(y[1].strain, y[1].count);
         const double p = same_distribution(&y[0], &y[1]), boost = y[1].hypertime / y[1].time;
-        conclude(result, p >= FALSE_ALARM && boost < 5 ? ORACLE_SKIP : grade_if(p >= FALSE_ALARM),
+        conclude(result, p >= FALSE_ALARM && boost < 5 ? BASIN_ORACLE_SKIP : grade_if(p >= FALSE_ALARM),
                  "critical strain %.3f [%.3f, %.3f] in plain MD, and %.3f [%.3f, %.3f] at a boost of %.1f (at least "
                  "5); p = %.2g that the distributions are one (limit %g)",
                  plain.value, plain.low, plain.high, boosted.value, boosted.low, boosted.high, boost, p, FALSE_ALARM);

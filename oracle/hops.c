@@ -30,7 +30,7 @@ static bool shape_crystal(void *data, basin_atom *atom) {
     return hopper || atom->x[2] < plan->site[2] - 0.1;
 }
 
-static basin_status build_crystal(hop *h, const oracle_subject *subject, hop_plan *plan, basin_error *error) {
+static basin_status build_crystal(hop *h, const basin_oracle_subject *subject, hop_plan *plan, basin_error *error) {
     basin_potential *potential = basin_system_potential(subject->system);
     basin_crystal crystal = basin_crystal_defaults();
     BASIN_TRY(host_crystal(potential, basin_system_element(subject->system, 0), &crystal, error));
@@ -85,7 +85,7 @@ static basin_status choose_threshold(hop *h, basin_error *error) {
     return status;
 }
 
-basin_status hop_make(hop *h, const oracle_subject *subject, hop_kind kind, basin_error *error) {
+basin_status hop_make(hop *h, const basin_oracle_subject *subject, hop_kind kind, basin_error *error) {
     basin_group *group = basin_system_group(subject->system);
     *h = (hop){.team = basin_group_split(group, basin_group_size(group)), .bias = subject->bias};
     hop_plan plan = {.kind = kind};

@@ -16,7 +16,7 @@ typedef struct {
 } hop;
 
 /* Finds the saddle and, unless the subject gives q, sets it to three quarters of the saddle's distortion. */
-basin_status hop_make(hop *h, const oracle_subject *subject, hop_kind kind, basin_error *error);
+basin_status hop_make(hop *h, const basin_oracle_subject *subject, hop_kind kind, basin_error *error);
 void hop_free(hop *h);
 
 /* window.c: a model whose rate is known. */

@@ -6,7 +6,7 @@
 enum { READINGS = 50 };
 
 /* The rms change of the total energy over 0.1 ps at constant energy. */
-static basin_status energy_error(const oracle_subject *subject, double timestep, double *rms, bool *smooth,
+static basin_status energy_error(const basin_oracle_subject *subject, double timestep, double *rms, bool *smooth,
                                  basin_error *error) {
     specimen s;
     basin_md *md = NULL;
@@ -30,7 +30,7 @@ static basin_status energy_error(const oracle_subject *subject, double timestep,
     return status;
 }
 
-basin_status check_conservation(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_conservation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     double coarse, fine;
     bool smooth;
     BASIN_TRY(energy_error(subject, 0.002, &coarse, &smooth, error));
@@ -42,7 +42,7 @@ basin_status check_conservation(const oracle_subject *subject, oracle_result *re
                     least, smooth ? "" : ", since a term has kinks");
 }
 
-basin_status check_drift(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_drift(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     enum { POINTS = 200 };
     const basin_md_options options = {
         .thermostat = BASIN_NO_THERMOSTAT, .temperature = 0, .timestep = 0.002, .damping = 1, .seed = subject->seed};
@@ -74,8 +74,8 @@ basin_status check_drift(const oracle_subject *subject, oracle_result *result, b
 
 /* With n degrees of freedom, T/T₀ has a gamma distribution: mean 1, variance 2/n and third moment 8/n². The three are
  * measured in batches, each scaled so that theory gives 1. */
-static basin_status kinetic_moments(const oracle_subject *subject, basin_system *system, basin_thermostat thermostat,
-                                    average moment[3], basin_error *error) {
+static basin_status kinetic_moments(const basin_oracle_subject *subject, basin_system *system,
+                                    basin_thermostat thermostat, average moment[3], basin_error *error) {
     const basin_md_options options = {
         .thermostat = thermostat, .temperature = 300, .timestep = 0.002, .damping = 0.05, .seed = subject->seed};
     const double freedom = 3 * (double)basin_system_size(system) - 3;
@@ -97,7 +97,7 @@ static basin_status kinetic_moments(const oracle_subject *subject, basin_system 
     return status;
 }
 
-basin_status check_thermostat(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_thermostat(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     /* Few atoms make the distribution wide and skewed, and a miscount of the degrees of freedom plain. */
     basin_group *self = basin_group_self();
     basin_system *system;

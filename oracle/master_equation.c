@@ -119,7 +119,7 @@ static basin_status cylinder(double ratio[2], basin_error *error) {
     return status;
 }
 
-basin_status check_master(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_master(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     double lost, spread, decay, flux[2] = {0, 0};
     BASIN_TRY(closed_domain(subject->seed, &lost, &spread, error));
     BASIN_TRY(wave(&decay, error));

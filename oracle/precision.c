@@ -6,11 +6,12 @@
 #define ENERGY_PER_ATOM 1e-5 /* eV */
 enum { SAMPLES = 16 };
 
-static basin_status equip(const oracle_subject *subject, basin_system *system, basin_error *error) {
+static basin_status equip(const basin_oracle_subject *subject, basin_system *system, basin_error *error) {
     return subject->equip ? subject->equip(subject->data, system, error) : BASIN_OK;
 }
 
-static basin_status kernels(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status kernels(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                            basin_error *error) {
     (void)subject;
     basin_system_remove_term(s->system, "bias");
     BASIN_TRY(specimen_evaluate(s, NULL, error));
@@ -34,7 +35,7 @@ static basin_status kernels(const oracle_subject *subject, specimen *s, oracle_r
                     "%s: energy, forces and virial differ by %.1e at worst (limit 1e-10)", basin_simd(), worst);
 }
 
-basin_status check_kernels(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_kernels(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, kernels);
 }
 
@@ -62,7 +63,7 @@ static basin_status against_double(basin_system *system, const basin_energy *mix
     return status;
 }
 
-static basin_status grade_shortfall(const shortfall *m, bool passed, const char *more, oracle_result *result) {
+static basin_status grade_shortfall(const shortfall *m, bool passed, const char *more, basin_oracle_result *result) {
     passed &=
         m->worst <= WORST_FORCE && m->rms <= RMS_FORCE && m->energy <= ENERGY_PER_ATOM && m->virial <= WORST_FORCE;
     return conclude(result, grade_if(passed),
@@ -70,13 +71,14 @@ static basin_status grade_shortfall(const shortfall *m, bool passed, const char 
                     m->worst, m->rms, WORST_FORCE, RMS_FORCE, m->energy, more);
 }
 
-basin_status check_mixed(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_mixed(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     basin_system *system = basin_system_copy(subject->system);
     basin_status status = basin_system_set_precision(system, BASIN_MIXED, error);
     const bool refused = basin_system_precision(system) != BASIN_MIXED;
     basin_system_free(system);
     if (status || refused)
-        return status ? status : conclude(result, ORACLE_SKIP, "the table has a jump, so it always runs in double");
+        return status ? status
+                      : conclude(result, BASIN_ORACLE_SKIP, "the table has a jump, so it always runs in double");
     basin_energy energy;
     shortfall miss = {0};
     status = warm_copy(subject, 0, &system, error);
@@ -89,8 +91,8 @@ basin_status check_mixed(const oracle_subject *subject, oracle_result *result, b
 }
 
 /* Every sample has its own positions and its own cell. */
-static basin_status lane_forces(const oracle_subject *subject, const basin_system *start, shortfall *miss, bool *shared,
-                                basin_error *error) {
+static basin_status lane_forces(const basin_oracle_subject *subject, const basin_system *start, shortfall *miss,
+                                bool *shared, basin_error *error) {
     basin_system *systems[SAMPLES];
     basin_energy energies[SAMPLES];
     basin_status status = BASIN_OK;
@@ -116,7 +118,7 @@ static basin_status lane_forces(const oracle_subject *subject, const basin_syste
 }
 
 /* With the same noise, and too little time for chaos to part them, each sample must follow its single run. */
-static basin_status lane_temperatures(const oracle_subject *subject, const basin_system *start, double *miss,
+static basin_status lane_temperatures(const basin_oracle_subject *subject, const basin_system *start, double *miss,
                                       basin_error *error) {
     basin_md_sample samples[2][SAMPLES];
     basin_ensemble_options options = basin_ensemble_defaults();
@@ -133,7 +135,7 @@ static basin_status lane_temperatures(const oracle_subject *subject, const basin
     return BASIN_OK;
 }
 
-basin_status check_lanes(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_lanes(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     basin_group *self = basin_group_self();
     basin_system *start;
     shortfall miss = {0};
@@ -146,7 +148,7 @@ basin_status check_lanes(const oracle_subject *subject, oracle_result *result, b
     basin_system_free(start);
     basin_group_free(self);
     if (status) return status;
-    if (!shared) return conclude(result, ORACLE_SKIP, "lanes do not take ADP, or a cell under two cutoffs thick");
+    if (!shared) return conclude(result, BASIN_ORACLE_SKIP, "lanes do not take ADP, or a cell under two cutoffs thick");
     char more[100];
     snprintf(more, sizeof more, "; temperatures after 0.3 ps by %.1e K (limit 0.1)", kelvin);
     return grade_shortfall(&miss, kelvin <= 0.1, more, result);

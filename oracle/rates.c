@@ -6,11 +6,12 @@
 #define THEORY_ERROR 0.04 /* of window_rate, at a barrier of 9 kT */
 enum { SAMPLES = 16 };
 
-typedef basin_status hop_check(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error);
+typedef basin_status hop_check(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
+                               basin_error *error);
 
-static basin_status with_hop(const oracle_subject *subject, hop_kind kind, hop_check *check, oracle_result *result,
-                             basin_error *error) {
-    if (!subject->bias.kind) return conclude(result, ORACLE_SKIP, "give a --bias");
+static basin_status with_hop(const basin_oracle_subject *subject, hop_kind kind, hop_check *check,
+                             basin_oracle_result *result, basin_error *error) {
+    if (!subject->bias.kind) return conclude(result, BASIN_ORACLE_SKIP, "give a --bias");
     hop h;
     basin_status status = hop_make(&h, subject, kind, error);
     if (!status) status = check(subject, &h, result, error);
@@ -19,7 +20,7 @@ static basin_status with_hop(const oracle_subject *subject, hop_kind kind, hop_c
 }
 
 /* A run at the temperature where the barrier is `depth` kT. Vmax is `height` kT, unless the subject gives it. */
-static basin_hyper_options run_at(const oracle_subject *subject, const hop *h, double depth, double height,
+static basin_hyper_options run_at(const basin_oracle_subject *subject, const hop *h, double depth, double height,
                                   double time) {
     basin_hyper_options o = basin_hyper_defaults();
     o.md.temperature = h->barrier / depth / BASIN_KB;
@@ -63,7 +64,8 @@ static bool crossed_freely(const basin_hyper_summary *s) {
 
 static const char *crossing_note(bool freely) { return freely ? "" : "; THE BIAS WAS ON AT OVER 3% OF CROSSINGS"; }
 
-static basin_status exact_rate(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+static basin_status exact_rate(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
+                               basin_error *error) {
     basin_hyper_options o = run_at(subject, h, 9, 6, 0);
     o.md.timestep = 0.01;
     o.md.damping = 0.05; /* near the barrier's frequency, where Kramers's factor is sound */
@@ -75,17 +77,19 @@ static basin_status exact_rate(const oracle_subject *subject, hop *h, oracle_res
                  slack = (1 + THEORY_ERROR) * clock_noise(&s, FALSE_ALARM);
     const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - FALSE_ALARM);
     const bool agrees = wide.low / slack <= exact && exact <= wide.high * slack;
-    return conclude(
-        result, agrees && crossed_freely(&s) && s.events < 20 ? ORACLE_SKIP : grade_if(agrees && crossed_freely(&s)),
-        "%.3g [%.3g, %.3g]/s from %lld events at a boost of %.0f; theory gives %.3g%s", s.rate.value, s.rate.low,
-        s.rate.high, (long long)s.events, s.boost, exact, crossing_note(crossed_freely(&s)));
+    return conclude(result,
+                    agrees && crossed_freely(&s) && s.events < 20 ? BASIN_ORACLE_SKIP
+                                                                  : grade_if(agrees && crossed_freely(&s)),
+                    "%.3g [%.3g, %.3g]/s from %lld events at a boost of %.0f; theory gives %.3g%s", s.rate.value,
+                    s.rate.low, s.rate.high, (long long)s.events, s.boost, exact, crossing_note(crossed_freely(&s)));
 }
 
-basin_status check_exact_rate(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_exact_rate(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, WINDOW, exact_rate, result, error);
 }
 
-static basin_status against_md(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+static basin_status against_md(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
+                               basin_error *error) {
     basin_hyper_summary s[3];
     basin_hyper_options o = run_at(subject, h, 6.5 + log(h->ways), 4, 8000);
     const double vmax = o.bias.vmax;
@@ -99,23 +103,24 @@ static basin_status against_md(const oracle_subject *subject, hop *h, oracle_res
     for (int k = 0; k < 3; k++) passed &= rates_agree(&s[k], &s[(k + 1) % 3], FALSE_ALARM / 3);
     const bool telling = s[0].events >= 20 && s[2].boost > 1.5;
     return conclude(
-        result, passed && !telling ? ORACLE_SKIP : grade_if(passed),
+        result, passed && !telling ? BASIN_ORACLE_SKIP : grade_if(passed),
         "at %.0f K, plain MD %.3g [%.3g, %.3g]/s; boost %.1f: %.3g [%.3g, %.3g]; boost %.1f: %.3g [%.3g, %.3g]%s%s",
         o.md.temperature, s[0].rate.value, s[0].rate.low, s[0].rate.high, s[1].boost, s[1].rate.value, s[1].rate.low,
         s[1].rate.high, s[2].boost, s[2].rate.value, s[2].rate.low, s[2].rate.high, crossing_note(freely),
         telling ? "" : "; too few events or too little boost to tell");
 }
 
-basin_status check_vacancy(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_vacancy(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, VACANCY, against_md, result, error);
 }
 
-basin_status check_adatom(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_adatom(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, ADATOM, against_md, result, error);
 }
 
 /* Anharmonicity at fixed volume and recrossing are each worth up to a factor of two, so this is a coarse check. */
-static basin_status harmonic(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+static basin_status harmonic(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
+                             basin_error *error) {
     double prefactor;
     basin_system *exact = basin_system_copy(h->system);
     basin_status status = basin_system_set_precision(exact, BASIN_DOUBLE, error);
@@ -128,16 +133,17 @@ static basin_status harmonic(const oracle_subject *subject, hop *h, oracle_resul
     BASIN_TRY(measure(h, &o, &s, error));
     const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - FALSE_ALARM);
     const bool passed = wide.low <= 3 * expected && wide.high >= expected / 3;
-    return conclude(result, passed && s.events < 5 ? ORACLE_SKIP : grade_if(passed),
+    return conclude(result, passed && s.events < 5 ? BASIN_ORACLE_SKIP : grade_if(passed),
                     "at %.0f K, %.3g [%.3g, %.3g]/s; %d saddles of %.3f eV and %.2g/s give %.3g (within a factor of 3)",
                     o.md.temperature, s.rate.value, s.rate.low, s.rate.high, h->ways, h->barrier, prefactor, expected);
 }
 
-basin_status check_harmonic(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_harmonic(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, VACANCY, harmonic, result, error);
 }
 
-static basin_status lane_rates(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+static basin_status lane_rates(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
+                               basin_error *error) {
     basin_hyper_options o = run_at(subject, h, 6.5 + log(h->ways), 4, 3000);
     basin_hyper_summary s[2];
     for (int k = 0; k < 2; k++) {
@@ -149,7 +155,7 @@ static basin_status lane_rates(const oracle_subject *subject, hop *h, oracle_res
                     s[0].rate.high, s[1].rate.value, s[1].rate.low, s[1].rate.high);
 }
 
-basin_status check_lane_rates(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_lane_rates(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, ADATOM, lane_rates, result, error);
 }
 
@@ -186,7 +192,8 @@ static basin_status sample_ensemble(const hop *h, const basin_hyper_options *o, 
     return status;
 }
 
-static basin_status reweighting(const oracle_subject *subject, hop *h, oracle_result *result, basin_error *error) {
+static basin_status reweighting(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
+                                basin_error *error) {
     /* Cold enough that nothing escapes, with a bias that reshapes the well. */
     basin_hyper_options o = run_at(subject, h, 24, 6, 3000 * SAMPLES);
     o.md.damping = 0.05;
@@ -206,6 +213,6 @@ static basin_status reweighting(const oracle_subject *subject, hop *h, oracle_re
         boosted.distortion.mean, boosted.distortion.error);
 }
 
-basin_status check_reweighting(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_reweighting(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, WINDOW, reweighting, result, error);
 }

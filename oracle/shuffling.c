@@ -2,7 +2,7 @@
 #include "checks.h"
 
 typedef struct {
-    const oracle_subject *subject;
+    const basin_oracle_subject *subject;
     basin_samd_options options;
     basin_samd *samd;
 } coupling;
@@ -14,7 +14,8 @@ static basin_status couple(void *data, basin_system *system, basin_error *error)
 }
 
 /* The energy is quadratic in s, so one central difference is exact. */
-static basin_status force_on_s(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status force_on_s(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                               basin_error *error) {
     basin_samd *samd = ((const coupling *)subject->data)->samd;
     int64_t first;
     const size_t n = (size_t)basin_system_home(s->system, &first);
@@ -42,19 +43,19 @@ static basin_status force_on_s(const oracle_subject *subject, specimen *s, oracl
     return conclude(result, grade_if(miss <= 1e-6), "error %.1e (limit 1e-06)", miss);
 }
 
-basin_status check_samd_forces(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_samd_forces(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     coupling c = {subject, {0.5, 5, 2000, 0, true}, NULL};
-    oracle_subject coupled = oracle_subject_of(subject->system);
+    basin_oracle_subject coupled = basin_oracle_subject_of(subject->system);
     coupled.seed = subject->seed;
     coupled.equip = couple;
     coupled.data = &c;
-    oracle_result part[4];
+    basin_oracle_result part[4];
     BASIN_TRY(check_forces(&coupled, &part[0], error));
     BASIN_TRY(check_virial(&coupled, &part[1], error));
     BASIN_TRY(with_specimen(&coupled, &part[2], error, force_on_s));
     BASIN_TRY(check_momentum(&coupled, &part[3], error));
     bool passed = true;
-    for (int k = 0; k < 4; k++) passed &= part[k].grade == ORACLE_PASS;
+    for (int k = 0; k < 4; k++) passed &= part[k].grade == BASIN_ORACLE_PASS;
     return conclude(result, grade_if(passed), "atoms: %.*s; virial: %.*s; s: %s; momentum: %s",
                     (int)strcspn(part[0].detail, ";"), part[0].detail, (int)strcspn(part[1].detail, ";"),
                     part[1].detail, part[2].detail, part[3].detail);
@@ -82,7 +83,7 @@ static void end(trajectory *t) {
 
 /* With r_D on a shell of neighbours, the sets change all the time. Were s not to follow d, each change would add or
  * take about κ times the square of the jump in d. */
-basin_status check_samd_energy(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_samd_energy(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     double spacing, worst[2] = {0, 0};
     BASIN_TRY(basin_system_shell(subject->system, &spacing, NULL, error));
     coupling c = {subject, {0.5, 0, 5000, 1.06 * spacing, true}, NULL};
@@ -113,7 +114,7 @@ basin_status check_samd_energy(const oracle_subject *subject, oracle_result *res
                     (long long)state.changes, worst[0], worst[1], share);
 }
 
-static basin_status uncoupled_gap(const oracle_subject *subject, double *gap, basin_error *error) {
+static basin_status uncoupled_gap(const basin_oracle_subject *subject, double *gap, basin_error *error) {
     const basin_md_options options = basin_samd_dynamics(300);
     coupling c = {subject, {0, 5, 20000, 0, true}, NULL};
     basin_vec *x[2] = {NULL, NULL};
@@ -132,8 +133,8 @@ static basin_status uncoupled_gap(const oracle_subject *subject, double *gap, ba
 }
 
 /* The potential's and the coupling's energies, for each atom and in kT. */
-static basin_status equilibrium(const oracle_subject *subject, const basin_system *start, coupling *c, average mean[2],
-                                int64_t *changes, basin_error *error) {
+static basin_status equilibrium(const basin_oracle_subject *subject, const basin_system *start, coupling *c,
+                                average mean[2], int64_t *changes, basin_error *error) {
     const basin_md_options options = {.thermostat = BASIN_LANGEVIN,
                                       .temperature = 100,
                                       .timestep = 0.003,
@@ -160,7 +161,7 @@ static basin_status equilibrium(const oracle_subject *subject, const basin_syste
 }
 
 /* At T_s = T and with fixed sets, s integrates out: each s − d is a free spring, with 3kT/2. */
-basin_status check_samd_limits(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_samd_limits(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     double gap = 0;
     BASIN_TRY(uncoupled_gap(subject, &gap, error));
     basin_group *self = basin_group_self();

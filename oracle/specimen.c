@@ -3,8 +3,8 @@
 
 #define SHAKE 0.04 /* Å along each axis: well inside any bias's threshold */
 
-basin_status specimen_adopt(specimen *s, const oracle_subject *subject, basin_system *system, const int64_t *order,
-                            basin_error *error) {
+basin_status specimen_adopt(specimen *s, const basin_oracle_subject *subject, basin_system *system,
+                            const int64_t *order, basin_error *error) {
     *s = (specimen){.system = system, .n = (size_t)basin_system_size(system)};
     basin_bias_options bias = subject->bias;
     if (bias.vmax == 0) bias.vmax = 0.5;
@@ -29,7 +29,7 @@ basin_status specimen_adopt(specimen *s, const oracle_subject *subject, basin_sy
                       basin_bias_read(s->bias).distortion);
 }
 
-basin_status specimen_make(specimen *s, const oracle_subject *subject, basin_error *error) {
+basin_status specimen_make(specimen *s, const basin_oracle_subject *subject, basin_error *error) {
     return specimen_adopt(s, subject, basin_system_copy(subject->system), NULL, error);
 }
 
@@ -47,8 +47,9 @@ void specimen_free(specimen *s) {
     free(s->f);
 }
 
-basin_status with_specimen(const oracle_subject *subject, oracle_result *result, basin_error *error,
-                           basin_status (*body)(const oracle_subject *, specimen *, oracle_result *, basin_error *)) {
+basin_status with_specimen(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error,
+                           basin_status (*body)(const basin_oracle_subject *, specimen *, basin_oracle_result *,
+                                                basin_error *)) {
     specimen s;
     basin_status status = specimen_make(&s, subject, error);
     if (!status) status = body(subject, &s, result, error);
@@ -81,7 +82,7 @@ basin_status rebuild(basin_system *system, basin_group *group, const int64_t *or
     return basin_system_set_potential(*copy, basin_system_potential(system), NULL, BASIN_DOUBLE, error);
 }
 
-basin_status warm_copy(const oracle_subject *subject, int sample, basin_system **copy, basin_error *error) {
+basin_status warm_copy(const basin_oracle_subject *subject, int sample, basin_system **copy, basin_error *error) {
     basin_md_options options = basin_md_defaults();
     options.timestep = 0.001;
     options.damping = 0.1;
@@ -128,8 +129,8 @@ basin_status host_crystal(basin_potential *potential, const char *element, basin
     return status;
 }
 
-basin_status small_crystal(const oracle_subject *subject, basin_group *group, int cells, basin_precision precision,
-                           basin_system **system, basin_error *error) {
+basin_status small_crystal(const basin_oracle_subject *subject, basin_group *group, int cells,
+                           basin_precision precision, basin_system **system, basin_error *error) {
     basin_potential *potential = basin_system_potential(subject->system);
     basin_crystal crystal = basin_crystal_defaults();
     *system = NULL;
@@ -148,7 +149,8 @@ static bool alloy(void *data, basin_atom *atom) {
     return atom->id != 2;
 }
 
-basin_status oracle_sample(basin_group *group, basin_potential *potential, basin_system **system, basin_error *error) {
+basin_status basin_oracle_sample(basin_group *group, basin_potential *potential, basin_system **system,
+                                 basin_error *error) {
     int elements = basin_potential_describe(potential).elements;
     basin_crystal crystal = basin_crystal_defaults();
     BASIN_TRY(host_crystal(potential, basin_potential_element(potential, 0), &crystal, error));

@@ -10,7 +10,7 @@
 enum { SAMPLES = 16, FEWEST = 20 };
 
 typedef struct {
-    const oracle_subject *subject;
+    const basin_oracle_subject *subject;
     basin_system *system;
     basin_md_options md;
     basin_bias_options bias;
@@ -80,7 +80,7 @@ static double log_variance(const double *jumps, double *total) {
 }
 
 /* Cochran's test that the logarithms of the speedups are equal. */
-static basin_status judge(const comparison *c, const tally t[2], oracle_result *result) {
+static basin_status judge(const comparison *c, const tally t[2], basin_oracle_result *result) {
     char text[600] = "";
     double weights = 0, sum = 0, squares = 0, widest = 0;
     int processes = 0;
@@ -102,12 +102,12 @@ static basin_status judge(const comparison *c, const tally t[2], oracle_result *
         widest = fmax(widest, variance);
     }
     if (processes < 2)
-        return conclude(result, ORACLE_SKIP,
+        return conclude(result, BASIN_ORACLE_SKIP,
                         "%sunder two elements have %d jumps in both runs: raise --effort or --temperature", text,
                         FEWEST);
     const double p = gsl_cdf_chisq_Q(squares - sum * sum / weights, processes - 1);
     if (p >= FALSE_ALARM && sum / weights < log(1.5))
-        return conclude(result, ORACLE_SKIP, "%stoo little speedup to tell", text);
+        return conclude(result, BASIN_ORACLE_SKIP, "%stoo little speedup to tell", text);
     const double others = 1 / (weights - 1 / widest),
                  reach = gsl_cdf_ugaussian_Qinv(FALSE_ALARM / 2) + gsl_cdf_ugaussian_Qinv(0.1);
     return conclude(result, grade_if(p >= FALSE_ALARM),
@@ -138,11 +138,11 @@ static basin_status use_structure(comparison *c, basin_group *team, basin_error 
     return basin_system_set_precision(c->system, BASIN_MIXED, error);
 }
 
-basin_status check_speedup(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_speedup(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     const bool biased = subject->samd.temperature == 0 && subject->heat == 0;
-    if (biased && !subject->bias.kind) return conclude(result, ORACLE_SKIP, "give --bias, --ts or --heat");
+    if (biased && !subject->bias.kind) return conclude(result, BASIN_ORACLE_SKIP, "give --bias, --ts or --heat");
     if (biased && subject->temperature > 0 && subject->bias.vmax == 0)
-        return conclude(result, ORACLE_SKIP, "on a structure, give the bias a --vmax");
+        return conclude(result, BASIN_ORACLE_SKIP, "on a structure, give the bias a --vmax");
     basin_group *world = basin_system_group(subject->system), *team = basin_group_split(world, basin_group_size(world));
     comparison c = {subject, NULL, basin_md_defaults(), subject->bias, subject->samd, 0};
     c.md.temperature = subject->temperature;

@@ -3,8 +3,9 @@
 
 #define TOLERANCE 1e-9
 
-static basin_status not_claimed(const specimen *s, unsigned trait, oracle_result *result) {
-    return conclude(result, ORACLE_SKIP, "the term '%s' does not claim this symmetry", term_lacking(s->system, trait));
+static basin_status not_claimed(const specimen *s, unsigned trait, basin_oracle_result *result) {
+    return conclude(result, BASIN_ORACLE_SKIP, "the term '%s' does not claim this symmetry",
+                    term_lacking(s->system, trait));
 }
 
 /* A turn about no special axis. */
@@ -23,7 +24,8 @@ static void map_vectors(basin_vec *v, size_t count, const basin_vec *map) {
     }
 }
 
-static basin_status momentum(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status momentum(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                             basin_error *error) {
     (void)subject;
     (void)error;
     if (term_lacking(s->system, BASIN_TRANSLATION)) return not_claimed(s, BASIN_TRANSLATION, result);
@@ -38,11 +40,11 @@ static basin_status momentum(const oracle_subject *subject, specimen *s, oracle_
     return conclude(result, grade_if(miss <= TOLERANCE), "net force %.1e of |F| (limit %.0e)", miss, TOLERANCE);
 }
 
-basin_status check_momentum(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_momentum(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, momentum);
 }
 
-static basin_status torque(const specimen *s, oracle_result *result) {
+static basin_status torque(const specimen *s, basin_oracle_result *result) {
     if (term_lacking(s->system, BASIN_ROTATION)) return not_claimed(s, BASIN_ROTATION, result);
     basin_vec sum = {0};
     double size = 0;
@@ -57,7 +59,8 @@ static basin_status torque(const specimen *s, oracle_result *result) {
     return conclude(result, grade_if(miss <= TOLERANCE), "net torque %.1e of the atoms' (limit %.0e)", miss, TOLERANCE);
 }
 
-basin_status check_angular_momentum(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_angular_momentum(const basin_oracle_subject *subject, basin_oracle_result *result,
+                                    basin_error *error) {
     specimen s = {.system = basin_system_copy(subject->system)};
     basin_status status = basin_system_set_periodic(s.system, (bool[]){false, false, false}, error);
     if (!status) status = specimen_adopt(&s, subject, s.system, NULL, error);
@@ -67,14 +70,14 @@ basin_status check_angular_momentum(const oracle_subject *subject, oracle_result
 }
 
 /* Grades a specimen against the energy and forces that it should have. */
-static basin_status same_as(const specimen *s, double energy, const basin_vec *f, oracle_result *result) {
+static basin_status same_as(const specimen *s, double energy, const basin_vec *f, basin_oracle_result *result) {
     const mismatch m = compare_vectors(s->f, f, s->n);
     const double forces = m.worst / m.scale, energies = fabs(s->energy.energy - energy) / fmax(fabs(energy), 1);
     return conclude(result, grade_if(forces <= TOLERANCE && energies <= TOLERANCE),
                     "energy differs by %.1e, forces by %.1e of their rms (limit %.0e)", energies, forces, TOLERANCE);
 }
 
-static basin_status move_rigidly(specimen *s, bool turning, oracle_result *result, basin_error *error) {
+static basin_status move_rigidly(specimen *s, bool turning, basin_oracle_result *result, basin_error *error) {
     const unsigned trait = turning ? BASIN_ROTATION : BASIN_TRANSLATION;
     if (term_lacking(s->system, trait)) return not_claimed(s, trait, result);
     const double energy = s->energy.energy;
@@ -94,27 +97,29 @@ static basin_status move_rigidly(specimen *s, bool turning, oracle_result *resul
     return status;
 }
 
-static basin_status translation(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status translation(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                                basin_error *error) {
     (void)subject;
     return move_rigidly(s, false, result, error);
 }
 
-static basin_status rotation(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status rotation(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                             basin_error *error) {
     (void)subject;
     return move_rigidly(s, true, result, error);
 }
 
-basin_status check_translation(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_translation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, translation);
 }
 
-basin_status check_rotation(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_rotation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, rotation);
 }
 
 /* Builds the specimen again, on `group` and with its atoms in `order`, and compares the two. */
-static basin_status compare_rebuilt(const oracle_subject *subject, const specimen *s, basin_group *group,
-                                    const int64_t *order, oracle_result *result, basin_error *error) {
+static basin_status compare_rebuilt(const basin_oracle_subject *subject, const specimen *s, basin_group *group,
+                                    const int64_t *order, basin_oracle_result *result, basin_error *error) {
     specimen other = {0};
     basin_vec *f = basin_allocate(s->n, sizeof *f);
     for (size_t k = 0; k < s->n; k++) memcpy(f[k], s->f[order ? (size_t)order[k] : k], sizeof *f);
@@ -126,7 +131,8 @@ static basin_status compare_rebuilt(const oracle_subject *subject, const specime
     return status;
 }
 
-static basin_status permutation(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status permutation(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                                basin_error *error) {
     if (term_lacking(s->system, BASIN_PERMUTATION)) return not_claimed(s, BASIN_PERMUTATION, result);
     int64_t *order = basin_allocate(s->n, sizeof *order);
     for (int64_t k = 0; k < (int64_t)s->n; k++) {
@@ -139,25 +145,26 @@ static basin_status permutation(const oracle_subject *subject, specimen *s, orac
     return status;
 }
 
-basin_status check_permutation(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_permutation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, permutation);
 }
 
-static basin_status ranks(const oracle_subject *subject, specimen *s, oracle_result *result, basin_error *error) {
+static basin_status ranks(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+                          basin_error *error) {
     if (basin_group_size(basin_system_group(s->system)) == 1)
-        return conclude(result, ORACLE_SKIP, "there is one rank: run under mpirun");
+        return conclude(result, BASIN_ORACLE_SKIP, "there is one rank: run under mpirun");
     basin_group *self = basin_group_self();
     const basin_status status = compare_rebuilt(subject, s, self, NULL, result, error);
     basin_group_free(self);
     return status;
 }
 
-basin_status check_ranks(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_ranks(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_specimen(subject, result, error, ranks);
 }
 
 /* The error of the measured gradient and shear invariant, for neighbours that were shifted and then mapped. */
-static double strain_error(const oracle_subject *subject, const basin_vec *map, double mises2) {
+static double strain_error(const basin_oracle_subject *subject, const basin_vec *map, double mises2) {
     enum { NEIGHBOURS = 14 };
     basin_vec before[NEIGHBOURS], after[NEIGHBOURS + 1];
     for (int n = 0; n <= NEIGHBOURS; n++) {
@@ -175,7 +182,7 @@ static double strain_error(const oracle_subject *subject, const basin_vec *map, 
     return fmax(compare_vectors(strain.gradient, map, 3).worst, fabs(strain.mises2 - mises2));
 }
 
-basin_status check_deformation(const oracle_subject *subject, oracle_result *result, basin_error *error) {
+basin_status check_deformation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     (void)error;
     const basin_vec identity[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     basin_vec turn[3], stretch[3] = {{1.1, 0, 0}, {0, 1, 0}, {0, 0, 1}};

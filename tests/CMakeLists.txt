@@ -51,6 +51,12 @@ set_tests_properties(readers PROPERTIES SKIP_RETURN_CODE 77)
 basin_test(oracle_speedups 1 test_oracle speedups)
 basin_test(oracle_driven 1 test_oracle driven)
 
+# Each subject lists its further tests in a file of its own.
+file(GLOB subjects CONFIGURE_DEPENDS *.cmake)
+foreach(subject ${subjects})
+  include(${subject})
+endforeach()
+
 # `make test-slow`
 basin_test(slow_faults 1 test_oracle slow)
 foreach(bias strain bond bond-sum self-learning)

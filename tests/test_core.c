@@ -1,5 +1,5 @@
 /* Parameters, selections, random numbers, atomic files, and the statistics of rates. */
-#include "boost/clock.h"
+#include "boost/hyper/clock.h"
 #include "check.h"
 
 #include <gsl/gsl_cdf.h>

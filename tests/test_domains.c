@@ -1,6 +1,6 @@
 /* Cells, domains and teams. Runs on 1, 2, 3, 4 and 8 ranks, each against one rank alone. */
+#include "basin/oracle.h"
 #include "check.h"
-#include "oracle.h"
 
 #define COHESION (-3.5402183105) /* eV an atom of copper at 3.615 Å, from LAMMPS */
 
@@ -46,14 +46,14 @@ static void same_forces(void) {
         basin_potential *potential;
         basin_system *system;
         OK(basin_potential_load(world, potentials[k], &potential, &error));
-        OK(oracle_sample(world, potential, &system, &error));
-        oracle_subject subject = oracle_subject_of(system);
+        OK(basin_oracle_sample(world, potential, &system, &error));
+        basin_oracle_subject subject = basin_oracle_subject_of(system);
         if (biases[k]) OK(basin_bias_find(biases[k], &subject.bias.kind, &error));
         const char *const checks[] = {"ranks", "kernels", "mixed"};
         for (int c = basin_group_size(world) == 1; c < (k < 2 ? 3 : 1); c++) {
-            oracle_result result;
-            OK(oracle_find(checks[c])->run(&subject, &result, &error));
-            CHECK_THAT(result.grade == ORACLE_PASS, "%s, %s: %s", potentials[k], checks[c], result.detail);
+            basin_oracle_result result;
+            OK(basin_oracle_find(checks[c])->run(&subject, &result, &error));
+            CHECK_THAT(result.grade == BASIN_ORACLE_PASS, "%s, %s: %s", potentials[k], checks[c], result.detail);
         }
         basin_system_free(system);
         basin_potential_free(potential);

@@ -2,7 +2,7 @@
 #include "check.h"
 #include "lammps.h"
 #include "parallel/system.h"
-#include "potential/lanes.h"
+#include "potential/eam/lanes.h"
 
 static basin_md *integrator(basin_system *system, basin_thermostat thermostat, double temperature, double timestep) {
     basin_md *md;

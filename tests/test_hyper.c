@@ -274,7 +274,7 @@ static void prefactor(const hop *h) {
 int main(int argc, char **argv) {
     start();
     basin_system *any = copper(world, 1, 1, 1);
-    const oracle_subject subject = oracle_subject_of(any);
+    const basin_oracle_subject subject = basin_oracle_subject_of(any);
     hop window;
     OK(hop_make(&window, &subject, WINDOW, &error));
     if (argc > 1 && !strcmp(argv[1], "rates")) rates(&window);

@@ -2,9 +2,9 @@
 #include "check.h"
 #include "checks.h"
 
-static void expect(const oracle_subject *subject, const char *name, oracle_grade grade) {
-    oracle_result result;
-    OK(oracle_find(name)->run(subject, &result, &error));
+static void expect(const basin_oracle_subject *subject, const char *name, basin_oracle_grade grade) {
+    basin_oracle_result result;
+    OK(basin_oracle_find(name)->run(subject, &result, &error));
     CHECK_THAT(result.grade == grade, "%s has grade %d, not %d: %s", name, result.grade, grade, result.detail);
 }
 
@@ -35,12 +35,12 @@ static basin_status plant(void *data, basin_system *system, basin_error *out) {
     return basin_system_add_term(system, (basin_term){"fault", traits, 0, data, add_fault, NULL}, out);
 }
 
-static void catches(const oracle_subject *sound, const char *name, fault planted) {
-    oracle_subject faulty = *sound;
+static void catches(const basin_oracle_subject *sound, const char *name, fault planted) {
+    basin_oracle_subject faulty = *sound;
     faulty.equip = plant;
     faulty.data = &planted;
-    expect(sound, name, ORACLE_PASS);
-    expect(&faulty, name, ORACLE_FAIL);
+    expect(sound, name, BASIN_ORACLE_PASS);
+    expect(&faulty, name, BASIN_ORACLE_FAIL);
 }
 
 /* The small-strain tensor in place of Green's, which sees strain in a rotation. */
@@ -50,7 +50,7 @@ static bool linear_strain(int count, const basin_vec *reference, const basin_vec
     return true;
 }
 
-static void faulty_terms(oracle_subject subject) {
+static void faulty_terms(basin_oracle_subject subject) {
     subject.effort = 0.2;
     const struct {
         const char *check;
@@ -62,11 +62,11 @@ static void faulty_terms(oracle_subject subject) {
         {"thermostat", FRICTION},     {"drift", FRICTION},       {"barostat", PRESSURE},   {"lammps-loading", PRESSURE},
         {"samd-forces", WRONG_FORCE}, {"samd-energy", FRICTION}, {"samd-limits", FRICTION}};
     for (size_t k = 0; k < sizeof pairs / sizeof *pairs; k++) catches(&subject, pairs[k].check, pairs[k].planted);
-    expect(&subject, "master-equation", ORACLE_PASS);
-    expect(&subject, "convergence", ORACLE_PASS);
-    expect(&subject, "deformation", ORACLE_PASS);
+    expect(&subject, "master-equation", BASIN_ORACLE_PASS);
+    expect(&subject, "convergence", BASIN_ORACLE_PASS);
+    expect(&subject, "deformation", BASIN_ORACLE_PASS);
     subject.local_strain = linear_strain;
-    expect(&subject, "deformation", ORACLE_FAIL);
+    expect(&subject, "deformation", BASIN_ORACLE_FAIL);
 }
 
 static const basin_bias_kind *bond, *strain;
@@ -96,68 +96,68 @@ static double too_high(double mean, double largest, double *by_mean, double *by_
     return bond->envelope(mean, largest, by_mean, by_largest) + 1e-6;
 }
 
-static void faulty_biases(oracle_subject subject) {
+static void faulty_biases(basin_oracle_subject subject) {
     const char *const kinds[] = {"strain", "bond", "bond-sum", "self-learning"};
     const char *const checks[] = {"forces",      "virial",   "momentum",    "angular-momentum",
                                   "translation", "rotation", "permutation", "conservation"};
     for (int k = 0; k < 4; k++) {
         OK(basin_bias_find(kinds[k], &subject.bias.kind, &error));
-        for (size_t c = 0; c < sizeof checks / sizeof *checks; c++) expect(&subject, checks[c], ORACLE_PASS);
-        expect(&subject, "exact-rate", ORACLE_PASS);
-        if (k < 3) expect(&subject, "reweighting", ORACLE_PASS);
+        for (size_t c = 0; c < sizeof checks / sizeof *checks; c++) expect(&subject, checks[c], BASIN_ORACLE_PASS);
+        expect(&subject, "exact-rate", BASIN_ORACLE_PASS);
+        if (k < 3) expect(&subject, "reweighting", BASIN_ORACLE_PASS);
     }
     basin_bias_kind faulty = *strain;
     subject.bias.kind = &faulty;
     faulty.envelope = no_envelope_derivative;
-    expect(&subject, "forces", ORACLE_FAIL);
+    expect(&subject, "forces", BASIN_ORACLE_FAIL);
     faulty = *bond;
-    expect(&subject, "lammps-bias", ORACLE_PASS);
+    expect(&subject, "lammps-bias", BASIN_ORACLE_PASS);
     faulty.envelope = too_high;
-    expect(&subject, "lammps-bias", ORACLE_FAIL);
+    expect(&subject, "lammps-bias", BASIN_ORACLE_FAIL);
     faulty.envelope = cold_clock;
-    expect(&subject, "reweighting", ORACLE_FAIL);
-    expect(&subject, "exact-rate", ORACLE_FAIL);
+    expect(&subject, "reweighting", BASIN_ORACLE_FAIL);
+    expect(&subject, "exact-rate", BASIN_ORACLE_FAIL);
     faulty = *bond;
     faulty.distortion = wrong_sign_if_compressed;
-    expect(&subject, "forces", ORACLE_FAIL);
+    expect(&subject, "forces", BASIN_ORACLE_FAIL);
     faulty = *bond;
     subject.bias.q = 0.3; /* the model's saddle is at 0.2 */
     subject.effort = 0.3;
-    expect(&subject, "exact-rate", ORACLE_FAIL);
+    expect(&subject, "exact-rate", BASIN_ORACLE_FAIL);
 }
 
 /* Heat favours the higher barrier. The slow checks see that even at the bias's own small speedup. */
-static void speedups(oracle_subject subject) {
+static void speedups(basin_oracle_subject subject) {
     subject.bias.kind = bond;
-    expect(&subject, "speedup", ORACLE_PASS);
+    expect(&subject, "speedup", BASIN_ORACLE_PASS);
     subject.heat = 1.7;
-    expect(&subject, "speedup", ORACLE_FAIL);
+    expect(&subject, "speedup", BASIN_ORACLE_FAIL);
 }
 
-static void under_load(oracle_subject subject) {
+static void under_load(basin_oracle_subject subject) {
     basin_bias_kind faulty = *bond;
     subject.bias.kind = &faulty;
-    expect(&subject, "driven", ORACLE_PASS);
+    expect(&subject, "driven", BASIN_ORACLE_PASS);
     faulty.envelope = cold_clock;
-    expect(&subject, "driven", ORACLE_FAIL);
+    expect(&subject, "driven", BASIN_ORACLE_FAIL);
 }
 
 /* The checks that take minutes, each with a cold clock. */
-static void slow_checks(oracle_subject subject) {
-    oracle_subject heated = subject;
+static void slow_checks(basin_oracle_subject subject) {
+    basin_oracle_subject heated = subject;
     heated.heat = 1.2;
     heated.effort = 8;
-    expect(&heated, "speedup", ORACLE_FAIL);
+    expect(&heated, "speedup", BASIN_ORACLE_FAIL);
     basin_bias_kind faulty = *bond;
     faulty.envelope = cold_clock;
     subject.bias.kind = &faulty;
     subject.effort = 0.3;
-    expect(&subject, "lammps-hyper", ORACLE_FAIL);
+    expect(&subject, "lammps-hyper", BASIN_ORACLE_FAIL);
     subject.bias.vmax = 1;
-    expect(&subject, "harmonic", ORACLE_FAIL);
+    expect(&subject, "harmonic", BASIN_ORACLE_FAIL);
     subject.bias.vmax = 0.6;
-    expect(&subject, "adatom", ORACLE_FAIL);
-    expect(&subject, "vacancy", ORACLE_FAIL);
+    expect(&subject, "adatom", BASIN_ORACLE_FAIL);
+    expect(&subject, "vacancy", BASIN_ORACLE_FAIL);
 }
 
 int main(int argc, char **argv) {
@@ -165,10 +165,10 @@ int main(int argc, char **argv) {
     basin_potential *potential;
     basin_system *system;
     OK(basin_potential_load(world, "Cu_mishin1", &potential, &error));
-    OK(oracle_sample(world, potential, &system, &error));
+    OK(basin_oracle_sample(world, potential, &system, &error));
     OK(basin_bias_find("bond", &bond, &error));
     OK(basin_bias_find("strain", &strain, &error));
-    const oracle_subject subject = oracle_subject_of(system);
+    const basin_oracle_subject subject = basin_oracle_subject_of(system);
     const char *part = argc > 1 ? argv[1] : "";
     if (!strcmp(part, "terms")) faulty_terms(subject);
     if (!strcmp(part, "biases")) faulty_biases(subject);

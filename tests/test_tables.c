@@ -1,24 +1,24 @@
 /* Every EAM and ADP table on this machine against LAMMPS, and on every kernel that runs here. */
+#include "basin/oracle.h"
 #include "check.h"
-#include "oracle.h"
 
 #include <glob.h>
 
-static void expect_pass(const oracle_subject *subject, const char *name, const char *path) {
-    oracle_result result;
-    OK(oracle_find(name)->run(subject, &result, &error));
+static void expect_pass(const basin_oracle_subject *subject, const char *name, const char *path) {
+    basin_oracle_result result;
+    OK(basin_oracle_find(name)->run(subject, &result, &error));
     /* Farkas's Nb–Al pair energy has a jump, so that alloy has no mixed precision. */
-    const bool excused =
-        result.grade == ORACLE_SKIP && (!strcmp(name, "lanes") || (!strcmp(name, "mixed") && strstr(path, "Farkas")));
-    CHECK_THAT(result.grade == ORACLE_PASS || excused, "%s, %s, %s: %s", path, basin_simd(), name, result.detail);
+    const bool excused = result.grade == BASIN_ORACLE_SKIP &&
+                         (!strcmp(name, "lanes") || (!strcmp(name, "mixed") && strstr(path, "Farkas")));
+    CHECK_THAT(result.grade == BASIN_ORACLE_PASS || excused, "%s, %s, %s: %s", path, basin_simd(), name, result.detail);
 }
 
 static void check_table(const char *path, bool every_kernel) {
     basin_potential *potential;
     basin_system *system;
     OK(basin_potential_load(world, path, &potential, &error));
-    OK(oracle_sample(world, potential, &system, &error));
-    const oracle_subject subject = oracle_subject_of(system);
+    OK(basin_oracle_sample(world, potential, &system, &error));
+    const basin_oracle_subject subject = basin_oracle_subject_of(system);
     expect_pass(&subject, "lammps", path);
     const char *const sets[] = {"", "avx2", "portable", "portable512"};
     for (int k = 0; k < (every_kernel ? 4 : 1); k++) {
@@ -38,7 +38,7 @@ static void past_the_table(void) {
     basin_system *system = copper(world, 3, 3, 3);
     basin_system_deform(system, &(basin_cell){{{9, 0, 0}, {0, 9, 0}, {0, 0, 9}}, {0}, {true, true, true}});
     warnings[0] = 0;
-    const oracle_subject subject = oracle_subject_of(system);
+    const basin_oracle_subject subject = basin_oracle_subject_of(system);
     energy_of(system);
     expect_pass(&subject, "lammps", "compressed copper");
     const char *first = strstr(warnings, "past the end of the table");

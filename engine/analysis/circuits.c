@@ -1,8 +1,8 @@
 /* Burgers circuits around the triangles of a Delaunay tessellation. An edge has one ideal vector whichever triangle it
  * serves, so what enters a tetrahedron leaves it, and Burgers vectors are conserved exactly. */
 #include "analysis/extraction.h"
-#include "core/memory.h"
 #include "core/vec.h"
+#include "support/memory.h"
 
 #include <libqhull_r/qhull_ra.h>
 

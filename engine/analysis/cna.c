@@ -1,8 +1,8 @@
 /* Adaptive common neighbour analysis (Stukowski, Modelling Simul. Mater. Sci. Eng. 20, 045021, Eqs. 6 and 7). */
 #include "core/bins.h"
 #include "core/cell.h"
-#include "core/memory.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #include <gsl/gsl_sort_double.h>
 

@@ -1,8 +1,8 @@
 /* The lines, faults and twins of a whole system. */
 #include "analysis/extraction.h"
 #include "core/cell.h"
-#include "core/memory.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 /* In neighbour distances. */
 #define MARGIN 6.0

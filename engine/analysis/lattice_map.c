@@ -1,7 +1,7 @@
 /* The ideal vector of each bond, spread from atom to atom through fcc, its faults and twins, or through bcc. */
 #include "analysis/extraction.h"
-#include "core/memory.h"
 #include "core/vec.h"
+#include "support/memory.h"
 
 #define TOLERANCE 0.19 /* lattice constants: just under half the gap between two ideal vectors of fcc */
 enum { SMALLEST_GRAIN = 20 };

@@ -1,8 +1,8 @@
 /* From pierced triangles to lines. Within a core the raw line wanders, splits and rejoins. Each simplification here
  * adds Burgers vectors along other routes, so it keeps them conserved. */
 #include "analysis/extraction.h"
-#include "core/memory.h"
 #include "core/vec.h"
+#include "support/memory.h"
 
 #define SHORTEST 2.5 /* resolutions: a shorter line that meets no other is noise */
 

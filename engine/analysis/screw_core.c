@@ -1,8 +1,8 @@
 /* The position of a screw core in bcc, by fitting the elastic field to the differential displacements between
  * neighbouring [111] columns (after Ventelon, Willaime, Clouet and Rodney, Acta Mater. 61, 3973). */
 #include "core/cell.h"
-#include "core/memory.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #define SEARCH 5.0 /* Å around the given point */
 #define REGION 9.0 /* Å: the atoms that are fitted */

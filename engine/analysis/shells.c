@@ -2,9 +2,9 @@
 #include "analysis/shells.h"
 
 #include "core/bins.h"
-#include "core/memory.h"
 #include "core/vec.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #define REACH 7.0 /* Å */
 #define WIDTH                                                                                                          \

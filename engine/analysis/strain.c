@@ -1,6 +1,6 @@
 /* The least-squares atomic strain (Hara and Li, Phys. Rev. B 82, 184114, Eqs. A1 and A7–A10). */
-#include "core/memory.h"
 #include "core/vec.h"
+#include "support/memory.h"
 
 typedef double row __attribute__((vector_size(32)));
 

@@ -1,8 +1,8 @@
 /* The atomic strain of one system against another. */
 #include "core/cell.h"
-#include "core/memory.h"
 #include "core/padding.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 static basin_status match_ids(basin_system *system, basin_system *reference, basin_error *error) {
     if (system->total != reference->total)

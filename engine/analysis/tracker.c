@@ -1,9 +1,9 @@
 /* Mean square displacements, and jumps between resting places. */
 #include "analysis/shells.h"
 #include "core/cell.h"
-#include "core/memory.h"
 #include "io/archive.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 /* In neighbour distances. A host atom's threshold is past the dip in the middle of a vacancy jump in bcc. */
 #define HOST_JUMP 0.7

@@ -1,6 +1,6 @@
 #include "core/atoms.h"
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 int atoms_columns(atom_table *atoms, atom_column columns[MAX_COLUMNS]) {
     int n = 0;

@@ -1,7 +1,7 @@
 #include "core/bins.h"
 
-#include "core/memory.h"
 #include "core/vec.h"
+#include "support/memory.h"
 
 enum { SLICES = 4 }; /* bins along x in one reach */
 

@@ -1,6 +1,6 @@
 #include "core/cell.h"
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 double basin_cell_volume(const basin_cell *cell) { return fabs(determinant(cell->edge)); }
 

@@ -1,7 +1,7 @@
 #include "core/padding.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
+#include "support/memory.h"
 
 static void add_image(padding *p, size_t *room, const basin_cell *cell, int i, int axis, int periods) {
     if ((size_t)p->count == *room) {

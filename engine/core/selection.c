@@ -2,7 +2,7 @@
 #include "core/selection.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <ctype.h>
 

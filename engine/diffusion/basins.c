@@ -1,6 +1,6 @@
 /* Adds a vacancy to the dynamic region, and records the basins that boosted trajectories visit (Baker and Curtin,
  * Section 2.4). */
-#include "boost/walker.h"
+#include "boost/hyper/trajectory.h"
 #include "diffusion/diffusion.h"
 
 #define CHECK_TIME 1.5 /* ps between quenches */

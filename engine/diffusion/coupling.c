@@ -1,6 +1,6 @@
 /* The DD-MD loop (Baker and Curtin, Section 2): insert, sample, diffuse, relax, update. What the dynamics finds does
  * not depend on the far field, so one pass serves every supersaturation. */
-#include "boost/kinds.h"
+#include "boost/bias/kinds.h"
 #include "diffusion/diffusion.h"
 
 typedef struct {

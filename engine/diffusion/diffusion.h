@@ -1,11 +1,11 @@
 /* What the parts of the DD-MD method share. */
-#ifndef BASIN_DIFFUSION_H
-#define BASIN_DIFFUSION_H
+#ifndef BASIN_DIFFUSION_DIFFUSION_H
+#define BASIN_DIFFUSION_DIFFUSION_H
 
-#include "core/memory.h"
 #include "core/padding.h"
 #include "core/vec.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #define FIRST_SHELL 1.12 /* neighbour distances: short of the second shell of bcc too */
 

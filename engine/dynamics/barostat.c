@@ -44,7 +44,7 @@ static void cool_piston(basin_md *md, double dt) {
 static void push_piston(basin_md *md, double dt) {
     const basin_loading *l = &md->options.loading;
     const kinetic_state motion = kinetic_measure(md->system);
-    const double volume = basin_cell_volume(&md->system->cell);
+    const double volume = system_volume(md->system);
     for (int k = 0; k < 6; k++) {
         const double force = l->stress[k] * volume / BASIN_GPA - md->energy.virial[k] + motion.flux[k] +
                              (k < 3 ? 2 * motion.thermal / motion.freedom : 0);
@@ -67,9 +67,9 @@ static void drag_atoms(basin_md *md, double dt) {
 void barostat_move_cell(basin_md *md, double dt) {
     double strain[6];
     strain_over(md, dt, strain);
-    const double before = basin_cell_volume(&md->system->cell);
+    const double before = system_volume(md->system);
     basin_system_strain(md->system, strain);
-    const double volume = (before + basin_cell_volume(&md->system->cell)) / 2;
+    const double volume = (before + system_volume(md->system)) / 2;
     for (int k = 0; k < 6; k++)
         md->piston.work += md->options.loading.stress[k] / BASIN_GPA * volume * md->piston.rate[k] * dt;
 }

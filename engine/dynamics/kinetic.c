@@ -1,7 +1,7 @@
 #include "core/cell.h"
-#include "core/memory.h"
 #include "dynamics/md.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 kinetic_state kinetic_measure(const basin_system *system) {
     const atom_table *atoms = &system->atoms;

@@ -2,10 +2,10 @@
  * samples the positions of a harmonic solid exactly at any stable time step. */
 #include "dynamics/md.h"
 
-#include "core/memory.h"
-#include "core/random.h"
 #include "core/vec.h"
 #include "parallel/system.h"
+#include "support/memory.h"
+#include "support/random.h"
 
 #define LONGEST_MOVE 1.0 /* Å in one step; a sound run stays under a tenth of it */
 
@@ -218,7 +218,7 @@ static basin_thermo describe(const basin_md *md, const basin_energy *energy) {
                            .conserved = energy->energy + k.total + thermostat_energy(md) + barostat_energy(md)};
     if (extra->data) thermo.conserved += extra->kinetic(extra->data);
     for (int c = 0; c < 6; c++) {
-        thermo.stress[c] = energy->stress[c] - k.flux[c] * BASIN_GPA / basin_cell_volume(&md->system->cell);
+        thermo.stress[c] = energy->stress[c] - k.flux[c] * BASIN_GPA / system_volume(md->system);
         thermo.strain[c] = md->strain[c];
     }
     return thermo;

@@ -1,7 +1,7 @@
 /* Metropolis moves of interstitials. Every rank makes the same moves on its own copy of all the atoms. */
 #include "core/cell.h"
-#include "core/memory.h"
-#include "potential/kernels.h"
+#include "potential/eam/kernels.h"
+#include "support/memory.h"
 
 #define BLOCKED 1.0  /* Å from an atom of another type: the energy there is eV too high, and the tables may be rough */
 enum { TRIES = 50 }; /* in a row for one atom, which is taken out only once for them */

@@ -1,8 +1,8 @@
 /* Tilt and twist boundaries: two grains, one above the other along z. */
 #include "core/bins.h"
-#include "core/memory.h"
 #include "core/vec.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #define THIN_GRAIN 14.0 /* Å: enough for a boundary not to feel the next */
 #define JOULES_PER_M2 16.021765

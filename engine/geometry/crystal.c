@@ -1,8 +1,8 @@
 /* Oriented cubic crystals. Integer arithmetic decides which sites are in the cell, so none is lost or doubled. */
 #include "core/elements.h"
-#include "core/memory.h"
 #include "core/vec.h"
 #include "parallel/group.h"
+#include "support/memory.h"
 
 #define MOST_ATOMS_A_RANK 2e8
 

@@ -1,8 +1,8 @@
 /* Straight dislocations, alone or as a periodic dipole. */
 #include "core/cell.h"
-#include "core/memory.h"
 #include "geometry/volterra.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #define LEAST_ROOM 6.0 /* Burgers vectors between a core and the next, or an image: nearer, the cores overlap */
 enum { IMAGES = 8 };

@@ -2,8 +2,8 @@
  * one, it has no degenerate orientations. */
 #include "geometry/volterra.h"
 
-#include "core/memory.h"
 #include "core/vec.h"
+#include "support/memory.h"
 
 /* (ab)ⱼₖ = aᵢ Cᵢⱼₖₗ bₗ */
 static void contract(const double stiffness[6][6], const double *a, const double *b, basin_vec out[3]) {

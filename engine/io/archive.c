@@ -1,7 +1,7 @@
 #include "io/archive.h"
 
-#include "core/memory.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #include <errno.h>
 #include <sys/stat.h>

@@ -1,5 +1,5 @@
 /* inih, fed by our own reader of lines, which knows their numbers and encodings. */
-#include "core/text.h"
+#include "support/text.h"
 
 #include <ctype.h>
 #include <ini.h>

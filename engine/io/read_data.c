@@ -1,7 +1,7 @@
 /* LAMMPS data files, in the atomic, charge, molecular and full styles. */
-#include "core/memory.h"
 #include "core/vec.h"
 #include "io/reading.h"
+#include "support/memory.h"
 
 #include <ctype.h>
 

@@ -1,7 +1,7 @@
 /* LAMMPS text dumps, with columns in any order. */
 #include "core/cell.h"
-#include "core/memory.h"
 #include "io/reading.h"
+#include "support/memory.h"
 
 typedef struct {
     int count, id, type, element, mass, x[3], v[3], image[3]; /* -1 for a column that is absent */

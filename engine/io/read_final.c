@@ -1,6 +1,6 @@
 /* The final state of LAMMPS's NEB: a count, and that many lines of id, x, y and z. Other atoms stay where they are. */
-#include "core/memory.h"
 #include "io/reading.h"
+#include "support/memory.h"
 
 /* An XYZ file also starts with a count, but then has a line of comment. */
 static bool starts_as_final(text_file *text, int64_t *count) {

@@ -1,7 +1,7 @@
 /* Extended XYZ. Plain XYZ is a cluster: open on every axis. */
-#include "core/memory.h"
 #include "core/vec.h"
 #include "io/reading.h"
+#include "support/memory.h"
 
 #include <ctype.h>
 #include <strings.h>

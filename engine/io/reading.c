@@ -1,7 +1,7 @@
 #include "io/reading.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
+#include "support/memory.h"
 
 #define MOST_ATOMS_A_RANK 200000000
 

@@ -3,8 +3,8 @@
 #ifndef BASIN_IO_READING_H
 #define BASIN_IO_READING_H
 
-#include "core/text.h"
 #include "parallel/system.h"
+#include "support/text.h"
 
 #define MOST_ATOMS 20000000000LL
 

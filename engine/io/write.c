@@ -1,8 +1,8 @@
 /* Structure files out, in id order. Ranks take turns through rank 0, so none holds the whole system. */
 #include "core/cell.h"
-#include "core/memory.h"
-#include "core/text.h"
 #include "parallel/system.h"
+#include "support/memory.h"
+#include "support/text.h"
 
 typedef enum { DATA, DUMP, XYZ } format;
 enum { LONGEST_ROW = 4096, MOST_EXTRA_VALUES = 100 };

@@ -1,10 +1,10 @@
 /* The nudged elastic band. Every team holds the whole path, and evaluates and moves its own run of images. */
-#include "core/memory.h"
 #include "core/vec.h"
-#include "dynamics/optimiser.h"
+#include "minimise/optimiser.h"
 #include "nneb/path.h"
 #include "parallel/system.h"
-#include "potential/lanes.h"
+#include "potential/eam/lanes.h"
+#include "support/memory.h"
 
 #define MAX_MOVE 0.1    /* Å */
 #define CLIMB_BELOW 0.2 /* eV/Å: before this, the highest image is an artefact of the first path */

@@ -1,9 +1,9 @@
 #include "nneb/path.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
-#include "dynamics/optimiser.h"
+#include "minimise/optimiser.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #define FAR_MOVE 3.6   /* Å: longer than any hop to a neighbouring site */
 #define COLLISION 0.7  /* Å */

@@ -1,8 +1,8 @@
 /* The harmonic prefactor (Vineyard, J. Phys. Chem. Solids 3, 121): the product of the minimum's frequencies over that
  * of the saddle's real ones. */
-#include "core/memory.h"
 #include "core/vec.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 #include <gsl/gsl_eigen.h>
 

@@ -1,8 +1,8 @@
 /* Which rank owns which atom. */
 #include "core/bins.h"
 #include "core/cell.h"
-#include "core/memory.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 enum { HISTOGRAM = 1 << 14, SORT_EVERY = 50, CACHED_ATOMS = 100000 };
 

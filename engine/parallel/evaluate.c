@@ -1,7 +1,7 @@
 /* The sum over terms. */
-#include "core/memory.h"
 #include "core/vec.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 basin_status basin_system_add_term(basin_system *system, basin_term term, basin_error *error) {
     if (system->terms < MAX_TERMS) {
@@ -57,7 +57,7 @@ basin_status system_finish(basin_system *system, int first, basin_tally *sum, ba
     energy->branch = (uint64_t)group_count(system->group, (int64_t)(sum->branch % (1ULL << 40)));
     for (int k = 0; k < 6; k++) {
         energy->virial[k] = total[k];
-        energy->stress[k] = total[k] * BASIN_GPA / basin_cell_volume(&system->cell);
+        energy->stress[k] = total[k] * BASIN_GPA / system_volume(system);
     }
     if (!isfinite(energy->energy)) return basin_fail(error, BASIN_BAD_INPUT, "the energy is not a finite number");
     return BASIN_OK;

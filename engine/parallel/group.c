@@ -1,6 +1,6 @@
 #include "parallel/group.h"
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <mpi.h>
 #include <stdarg.h>

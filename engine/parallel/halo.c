@@ -1,8 +1,8 @@
 #include "parallel/halo.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
 #include "parallel/system.h"
+#include "support/memory.h"
 
 enum { MAX_OFFSET = 120 };
 

@@ -1,8 +1,8 @@
 /* Atoms in id order: the layout that stays put while atoms migrate, for minimisers, bands and files. */
 #include "core/cell.h"
-#include "core/memory.h"
-#include "core/numbers.h"
 #include "parallel/system.h"
+#include "support/memory.h"
+#include "support/numbers.h"
 
 typedef struct {
     int64_t id;
@@ -143,7 +143,8 @@ void basin_system_get(basin_system *system, basin_property property, void *slice
     basin_vec *copy = duplicate(*column.data, (size_t)atoms->owned, column.size);
     if (property == BASIN_POSITIONS) shift_by_images(system, 1, copy);
     for (int i = 0; property == BASIN_FORCES && i < atoms->owned; i++)
-        if (atoms->marks[i] & BASIN_FIXED) memset(copy[i], 0, sizeof *copy);
+        for (int k = 0; atoms->marks[i] & BASIN_HELD && k < 3; k++)
+            if (basin_is_held(atoms->marks[i], k)) copy[i][k] = 0;
     home_collect(system, copy, slice, column.size);
     free(copy);
 }

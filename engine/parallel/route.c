@@ -1,7 +1,7 @@
 #include "parallel/route.h"
 
 #include "core/atoms.h"
-#include "core/memory.h"
+#include "support/memory.h"
 
 void route_plan(route *r, const basin_group *group, const int *destination, int count) {
     const int ranks = basin_group_size(group);

@@ -1,8 +1,8 @@
 #include "parallel/system.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
 #include "core/selection.h"
+#include "support/memory.h"
 
 basin_system *basin_system_create(basin_group *group, const basin_cell *cell) {
     basin_system *system;
@@ -10,6 +10,7 @@ basin_system *basin_system_create(basin_group *group, const basin_cell *cell) {
     system->group = group;
     system->cell = *cell;
     system->numbered = true;
+    system->filled = 1;
     system->skin = 0.7;
     atoms_reserve(&system->atoms, 0);
     return system;
@@ -109,6 +110,12 @@ void basin_system_set_skin(basin_system *system, double skin) {
     system->skin = skin;
     system->list_strain = INFINITY;
 }
+
+void basin_system_set_volume(basin_system *system, double volume) {
+    system->filled = volume / basin_cell_volume(&system->cell);
+}
+
+double basin_system_volume(const basin_system *system) { return system_volume(system); }
 
 void basin_system_deform(basin_system *system, const basin_cell *cell) {
     cell_carry(&system->cell, cell, system->atoms.x, system->atoms.owned);

@@ -39,6 +39,7 @@ struct basin_system {
     int types;
     char element[BASIN_MAX_TYPES][ELEMENT_NAME];
     double mass[BASIN_MAX_TYPES];
+    double filled; /* the share of the cell's volume over which stress is taken */
     bool numbered; /* false if the ids are only the line order of a file */
     atom_table atoms;
 
@@ -61,6 +62,11 @@ struct basin_system {
     double cutoff;
     void *(*copy_potential)(const void *data);
 };
+
+/* The volume over which stress is taken. */
+static inline double system_volume(const basin_system *system) {
+    return system->filled * basin_cell_volume(&system->cell);
+}
 
 /* system.c: replaces a copy with a fresh one, whose order of atoms, and so whose rounding, owes nothing to its use. */
 void system_renew(basin_system **copy, const basin_system *original);

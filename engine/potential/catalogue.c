@@ -1,6 +1,6 @@
 /* From a potential's name to a file with the catalogue's checksum. */
-#include "core/memory.h"
-#include "potential/al_h_tables.h"
+#include "potential/eam/al_h_tables.h"
+#include "support/memory.h"
 
 #include <dlfcn.h>
 #include <glob.h>

@@ -1,9 +1,9 @@
 #include "potential/neighbours.h"
 
 #include "core/cell.h"
-#include "core/memory.h"
 #include "parallel/system.h"
-#include "potential/kernels.h"
+#include "potential/eam/kernels.h"
+#include "support/memory.h"
 
 #define OVERLAP 0.4 /* Å: no metal survives this, and the mixed tables end just below it */
 

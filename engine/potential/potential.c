@@ -1,6 +1,6 @@
 #include "potential/potential.h"
 
-#include "core/memory.h"
+#include "support/memory.h"
 
 #include <sha2.h>
 

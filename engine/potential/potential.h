@@ -4,7 +4,7 @@
 
 #include "basin.h"
 #include "core/elements.h"
-#include "potential/spline.h"
+#include "potential/eam/spline.h"
 
 typedef enum { FUNCFL, SETFL, FINNIS_SINCLAIR, ADP } table_kind;
 
@@ -34,6 +34,9 @@ static inline double embedding(const basin_potential *p, int element, double den
     return density > p->last_density && p->kind != ADP ? energy + *slope * (density - p->last_density) : energy;
 }
 
+/* Makes the potential term 0 of the system. Type t is the potential's element element[t]. */
+basin_status potential_install(basin_system *system, basin_potential *potential, const int *element,
+                               basin_precision precision, basin_error *error);
 basin_status potential_read(const char *path, basin_potential **potential, basin_error *error);
 
 #endif

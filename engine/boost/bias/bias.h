@@ -1,0 +1,61 @@
+/* The machinery that every kind of bias shares. */
+#ifndef BASIN_BOOST_BIAS_BIAS_H
+#define BASIN_BOOST_BIAS_BIAS_H
+
+#include "core/bins.h"
+#include "parallel/system.h"
+
+/* This rank's boosted atoms and their bonds, rebuilt from the atoms' reference positions at every relisting. */
+typedef struct {
+    int count, bonds;
+    int *first;     /* count + 1 of them: where each atom's bonds begin */
+    int (*pair)[2]; /* the atom, and an owned atom or a ghost */
+    basin_vec *reference;
+    basin_vec *local; /* reference positions of owned atoms and ghosts, in the periods that they are in now */
+    bins sorted;
+    int *near;
+    size_t first_room, pair_room, reference_room, local_room, near_room;
+} site_list;
+
+typedef struct bond_record bond_record;
+
+typedef struct {
+    double plain_time, hypertime, taught_hypertime, kt;
+    int64_t steps;
+} learning;
+
+struct basin_bias {
+    basin_system *system;
+    const basin_bias_kind *kind;
+    double vmax, scale; /* the bias is multiplied by both */
+    bool repulsive;     /* calibration's wall takes the place of the kind's envelope */
+    basin_bias_state state;
+    basin_cell reference_cell;
+    int64_t all_bonds;  /* on all ranks, in the reference */
+    int64_t shell_plan; /* for which `sites` was made */
+    bool torn;          /* a neighbour has left the halo, so the distortion is past any threshold */
+    bool summed;        /* the envelope depends on the mean, so every gradient is needed */
+    site_list sites;
+    basin_vec *current, *gradient;
+    double *squared, *strength;
+    size_t current_room, gradient_room, squared_room, strength_room;
+    learning lessons;
+};
+
+/* bias.c. The system must have its marks and cell already. */
+basin_status bias_archive(basin_bias *bias, basin_archive *archive, basin_error *error);
+/* Its options, for a checkpoint's settings. */
+void bias_describe(const basin_bias_options *options, char text[100]);
+
+/* sites.c */
+void sites_build(basin_bias *bias, double cutoff);
+/* The mean distance from a boosted atom to its nearest neighbour in the list. */
+double sites_spacing(const basin_bias *bias);
+void sites_free(site_list *sites);
+
+/* self_learning.c */
+void learning_reset(basin_bias *bias);
+void learning_set_strengths(basin_bias *bias);
+void learning_observe(basin_bias *bias, double timestep, double kt);
+
+#endif

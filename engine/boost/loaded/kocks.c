@@ -1,0 +1,176 @@
+/* From waiting times to activation energies (Grabowski and Zotov, Comput. Mater. Sci. 200, 110804, Section 4.2). */
+#include "support/memory.h"
+
+#include <gsl/gsl_cdf.h>
+#include <gsl/gsl_multimin.h>
+#include <gsl/gsl_sort_double.h>
+#include <gsl/gsl_statistics_double.h>
+#include <math.h>
+
+#define LEAST_M 0.02 /* towards zero, h0 runs off to infinity and the curve no longer changes */
+enum { RESAMPLES = 1000, MOST_LEVELS = 64, GRID = 401 };
+enum { H0, M, N, CRITICAL, VOLUME, ATTEMPT, FITTED };
+
+static basin_estimate mean_wait(int jumps, double time) {
+    const basin_estimate rate = basin_poisson_rate(jumps, time, 0.95);
+    return (basin_estimate){jumps ? 1 / rate.value : NAN, time > 0 ? 1 / rate.high : 0,
+                            jumps ? 1 / rate.low : INFINITY};
+}
+
+basin_hold_summary basin_hold_summarise(const basin_hold_sample *samples, int count) {
+    basin_hold_summary s = {0};
+    double wait = 0, hypertime = 0, confirmed = 0, squares = 0;
+    for (const basin_hold_sample *one = samples; one < samples + count; one++) {
+        s.early += one->early;
+        if (one->early) continue;
+        s.waited++;
+        s.jumps += one->jumped;
+        s.confirmed += one->confirmed;
+        s.stress += one->stress * one->wait;
+        wait += one->wait;
+        hypertime += one->hypertime;
+        confirmed += one->confirmed_hypertime;
+    }
+    s.stress /= wait;
+    s.wait = mean_wait(s.jumps, wait);
+    s.hypertime = mean_wait(s.jumps, hypertime);
+    s.confirmed_hypertime = mean_wait(s.confirmed, confirmed);
+    const double boost = hypertime / wait;
+    for (int k = 0; k < count; k++)
+        squares += samples[k].early ? 0 : pow(samples[k].hypertime - boost * samples[k].wait, 2);
+    const double half = s.waited > 1
+                            ? gsl_cdf_tdist_Pinv(0.975, s.waited - 1) * sqrt(squares * s.waited / (s.waited - 1)) / wait
+                            : INFINITY;
+    s.boost = (basin_estimate){boost, fmax(boost - half, fmin(boost, 1)), boost + half}; /* a bias never slows */
+    return s;
+}
+
+typedef struct {
+    int count;
+    double load[MOST_LEVELS], energy[MOST_LEVELS], weight[MOST_LEVELS]; /* load is τ/τc */
+} points;
+
+/* The weighted sum of squares at the exponents in `fit`, with h0, which is linear, set to its best. */
+static double misfit(const points *p, double fit[FITTED]) {
+    double cross = 0, squares = 1e-300, total = 0;
+    for (int k = 0; k < p->count; k++) {
+        const double shape = pow(fmax(1 - pow(p->load[k], fit[M]), 0), fit[N]);
+        cross += p->weight[k] * shape * p->energy[k];
+        squares += p->weight[k] * shape * shape;
+        total += p->weight[k] * p->energy[k] * p->energy[k];
+    }
+    fit[H0] = cross / squares;
+    return total - cross * fit[H0];
+}
+
+/* The exponents are sines of the simplex's coordinates, which keeps them in range. */
+static double residual(const points *p, const gsl_vector *angle, double fit[FITTED]) {
+    fit[M] = LEAST_M + (1 - LEAST_M) * pow(sin(gsl_vector_get(angle, 0)), 2);
+    fit[N] = 1 + pow(sin(gsl_vector_get(angle, 1)), 2);
+    return misfit(p, fit);
+}
+
+/* Resampling gives no width to an exponent that sits on a limit of its range, so the intervals also take in every pair
+ * that a likelihood-ratio test accepts. The variance of a level's energy is (kT)² over its events. */
+static void widen_exponents(const points *p, double kt, double best[FITTED], basin_kocks *fit) {
+    const double limit = misfit(p, best) + gsl_cdf_chisq_Pinv(0.95, 1) * kt * kt;
+    for (int k = 0; k < GRID * GRID; k++) {
+        const int row = k / GRID;
+        double trial[FITTED] = {[M] = LEAST_M + (1 - LEAST_M) * row / (GRID - 1), [N] = 1 + (k % GRID) / (GRID - 1.0)};
+        if (misfit(p, trial) > limit) continue;
+        const double half = 0.5 / (GRID - 1);
+        fit->m =
+            (basin_estimate){best[M], fmin(fit->m.low, trial[M] - half), fmin(fmax(fit->m.high, trial[M] + half), 1)};
+        fit->n = (basin_estimate){best[N], fmax(fmin(fit->n.low, trial[N] - half), 1),
+                                  fmin(fmax(fit->n.high, trial[N] + half), 2)};
+    }
+}
+
+static double objective(const gsl_vector *angle, void *data) {
+    double fit[FITTED];
+    return residual(data, angle, fit);
+}
+
+static void fit_points(points *p, double fit[FITTED]) {
+    gsl_multimin_function function = {objective, 2, p};
+    gsl_multimin_fminimizer *simplex = gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, 2);
+    double start[2] = {M_PI_4, M_PI_4}, step[2] = {0.3, 0.3};
+    const gsl_vector_view from = gsl_vector_view_array(start, 2), by = gsl_vector_view_array(step, 2);
+    gsl_multimin_fminimizer_set(simplex, &function, &from.vector, &by.vector);
+    for (int k = 0; k < 500 && gsl_multimin_fminimizer_size(simplex) > 1e-5; k++)
+        gsl_multimin_fminimizer_iterate(simplex);
+    residual(p, simplex->x, fit);
+    gsl_multimin_fminimizer_free(simplex);
+}
+
+/* Trial 0 is the set itself. */
+static const basin_hold_sample *pick(basin_hold_set set, int trial, int which, int k) {
+    return &set.samples[trial ? (int)(basin_random_uniform(0, (uint32_t)which, k, trial) * set.count) : k];
+}
+
+/* False if fewer than three levels, or two samples of the ramp, have a jump. */
+static bool fit_trial(basin_hold_set ramp, const basin_hold_set *levels, int count, double kt, double stress, int trial,
+                      points *used, double fit[FITTED]) {
+    double jumps = 0, critical = 0, time = 0, time2 = 0;
+    for (int k = 0; k < ramp.count; k++) {
+        const basin_hold_sample *s = pick(ramp, trial, count, k);
+        if (!s->jumped) continue;
+        jumps++;
+        critical += s->stress;
+        time += s->wait;
+        time2 += s->wait * s->wait;
+    }
+    fit[CRITICAL] = critical / jumps;
+    fit[ATTEMPT] = sqrt((time2 - time * time / jumps) / (jumps - 1));
+    points p = {0};
+    for (int level = 0; level < count; level++) {
+        double events = 0, hypertime = 0, wait = 0, load = 0;
+        for (int k = 0; k < levels[level].count; k++) {
+            const basin_hold_sample *s = pick(levels[level], trial, level, k);
+            if (s->early) continue;
+            events += s->jumped;
+            hypertime += s->hypertime;
+            wait += s->wait;
+            load += s->stress * s->wait;
+        }
+        p.load[p.count] = fmax(load / wait / fit[CRITICAL], 0);
+        p.energy[p.count] = kt * log(hypertime / events / fit[ATTEMPT]);
+        p.weight[p.count] = events;
+        p.count += events > 0;
+    }
+    if (p.count < 3 || !(fit[ATTEMPT] > 0)) return false;
+    fit_points(&p, fit);
+    if (used) *used = p;
+    const double power = pow(stress / fit[CRITICAL], fit[M]);
+    fit[VOLUME] = power < 1 ? BASIN_GPA * fit[H0] * fit[N] * pow(1 - power, fit[N] - 1) * fit[M] * power / stress : 0;
+    return true;
+}
+
+basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
+                             double stress, basin_kocks *fit, basin_error *error) {
+    double best[FITTED], trial[FITTED], (*spread)[RESAMPLES];
+    points measured;
+    if (count > MOST_LEVELS)
+        return basin_fail(error, BASIN_BAD_INPUT, "the Kocks fit takes up to %d levels", MOST_LEVELS);
+    if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, 0, &measured, best))
+        return basin_fail(error, BASIN_FAILED,
+                          "the Kocks fit needs jumps at three levels, and in two samples of the ramp");
+    NEW(spread, FITTED);
+    size_t kept = 0;
+    for (int k = 1; k <= RESAMPLES; k++) {
+        if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, k, NULL, trial)) continue;
+        for (int value = 0; value < FITTED; value++) spread[value][kept] = trial[value];
+        kept++;
+    }
+    basin_estimate *const out[] = {&fit->h0, &fit->m, &fit->n, &fit->critical_stress, &fit->volume};
+    for (int value = 0; value < ATTEMPT; value++) {
+        gsl_sort(spread[value], 1, kept);
+        *out[value] = (basin_estimate){
+            best[value], fmin(gsl_stats_quantile_from_sorted_data(spread[value], 1, kept, 0.025), best[value]),
+            fmax(gsl_stats_quantile_from_sorted_data(spread[value], 1, kept, 0.975), best[value])};
+    }
+    widen_exponents(&measured, BASIN_KB * temperature, best, fit);
+    fit->attempt_time = best[ATTEMPT];
+    free(spread);
+    return BASIN_OK;
+}

@@ -1,0 +1,94 @@
+/* Lanes share a list only while atom i is in the same place in each. Diffusion undoes that, and renumbering restores
+ * it. */
+#include "core/cell.h"
+#include "potential/eam/lanes.h"
+#include "support/memory.h"
+
+#define SAME_SITE 1.1 /* Å */
+
+/* The first system's atoms, in a periodic grid of fractions. */
+typedef struct {
+    const basin_system *system;
+    int cells[3];
+    int *head, *next;
+    basin_vec *place;
+} site_grid;
+
+/* Places less the mean of the unwrapped ones, so that a drift of the whole does not matter. */
+static basin_vec *centred_fractions(const basin_system *system) {
+    const atom_table *atoms = &system->atoms;
+    basin_vec *s, mean = {0};
+    NEW(s, atoms->owned);
+    for (int i = 0; i < atoms->owned; i++) {
+        cell_fractions(&system->cell, system->inverse, atoms->x[i], s[i]);
+        for (int k = 0; k < 3; k++) mean[k] += (s[i][k] + atoms->image[i][k]) / atoms->owned;
+    }
+    for (int i = 0; i < atoms->owned; i++) subtract(s[i], mean, s[i]);
+    return s;
+}
+
+static int grid_cell(const site_grid *g, const double *s, int neighbour) {
+    int index = 0;
+    for (int k = 0; k < 3; k++, neighbour /= 3)
+        index = index * g->cells[k] +
+                ((int)((s[k] - floor(s[k])) * g->cells[k]) + neighbour % 3 - 1 + g->cells[k]) % g->cells[k];
+    return index;
+}
+
+static int free_site_near(const site_grid *g, const double *s, int type, const int *order) {
+    for (int n = 0; n < 27; n++)
+        for (int site = g->head[grid_cell(g, s, (n + 13) % 27)] - 1; site >= 0; site = g->next[site] - 1) {
+            basin_vec d;
+            for (int k = 0; k < 3; k++) d[k] = s[k] - g->place[site][k] - rint(s[k] - g->place[site][k]);
+            transform(d, g->system->cell.edge, d);
+            if (dot(d, d) < SAME_SITE * SAME_SITE && order[site] < 0 && g->system->atoms.type[site] == type)
+                return site;
+        }
+    return -1;
+}
+
+static void align_one(const site_grid *g, basin_system *system) {
+    const int count = system->atoms.owned, *type = system->atoms.type;
+    basin_vec *s = centred_fractions(system);
+    int *order, *stray, strays = 0, vacant[BASIN_MAX_TYPES] = {0};
+    NEW(order, count);
+    NEW(stray, count);
+    memset(order, -1, (size_t)count * sizeof *order);
+    for (int i = 0; i < count; i++) {
+        const int site = free_site_near(g, s[i], type[i], order);
+        *(site < 0 ? &stray[strays++] : &order[site]) = i;
+    }
+    bool whole = true;
+    for (int k = 0; k < strays && whole; k++) {
+        int *site = &vacant[type[stray[k]]];
+        while (*site < count && (order[*site] >= 0 || g->system->atoms.type[*site] != type[stray[k]])) ++*site;
+        whole = *site < count;
+        if (whole) order[*site] = stray[k];
+    }
+    if (whole) {
+        atoms_reorder(&system->atoms, order);
+        system->ordering++;
+        system->listing++;
+    }
+    free(stray);
+    free(order);
+    free(s);
+}
+
+void lanes_align(basin_system *const systems[], int count) {
+    const basin_system *first = systems[0];
+    site_grid g = {.system = first, .place = centred_fractions(first)};
+    for (int k = 0; k < 3; k++) g.cells[k] = (int)larger(smaller(cell_height(&first->cell, k) / 2.5, 100), 1);
+    NEW(g.head, g.cells[0] * g.cells[1] * g.cells[2]);
+    NEW(g.next, first->atoms.owned);
+    for (int i = 0; i < first->atoms.owned; i++) {
+        int *head = &g.head[grid_cell(&g, g.place[i], 13)];
+        g.next[i] = *head;
+        *head = i + 1;
+    }
+    for (int s = 1; s < count; s++)
+        if (systems[s]->total == first->total) align_one(&g, systems[s]);
+    free(g.next);
+    free(g.head);
+    free(g.place);
+}

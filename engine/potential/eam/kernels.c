@@ -1,0 +1,48 @@
+#include "potential/eam/kernels.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define KERNEL_SET(set, bytes)                                                                                         \
+    search_kernel search_##set##_mixed;                                                                                \
+    pair_kernel pairs_##set##_double, pairs_##set##_mixed;                                                             \
+    extern const lane_kernels lanes_##set##_mixed;                                                                     \
+    static const kernel_set set = {                                                                                    \
+        #set, bytes, search_##set##_mixed, {pairs_##set##_double, pairs_##set##_mixed}, &lanes_##set##_mixed}
+
+KERNEL_SET(portable, 16);
+/* The AVX-512 kernels' source without their instructions, so that any processor can test it. */
+KERNEL_SET(portable512, 64);
+#ifdef __x86_64__
+KERNEL_SET(avx2, 32);
+KERNEL_SET(avx512, 64);
+#endif
+
+const kernel_set *kernels_chosen(void) {
+    const kernel_set *usable[4];
+    int count = 0;
+#ifdef __x86_64__
+    if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl"))
+        usable[count++] = &avx512;
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) usable[count++] = &avx2;
+#endif
+    usable[count++] = &portable;
+    usable[count++] = &portable512;
+    const char *wanted = getenv("BASIN_SIMD");
+    for (int k = 0; k < count; k++)
+        if (!wanted || !*wanted || !strcmp(wanted, usable[k]->name)) return usable[k];
+    return NULL;
+}
+
+const kernel_set *kernels_for_lanes(int count) {
+    const kernel_set *chosen = kernels_chosen();
+#ifdef __x86_64__
+    if (chosen == &avx512 && count <= avx2.vector_bytes / (int)sizeof(float)) return &avx2;
+#endif
+    return chosen;
+}
+
+const char *basin_simd(void) {
+    const kernel_set *kernels = kernels_chosen();
+    return kernels ? kernels->name : NULL;
+}

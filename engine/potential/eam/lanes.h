@@ -1,0 +1,62 @@
+/* Evaluates copies of one solid together, one in each SIMD lane, over the union of their neighbour lists. A pair then
+ * needs no gather, no scatter and no padding. Systems that do not fit are evaluated one by one. */
+#ifndef BASIN_POTENTIAL_EAM_LANES_H
+#define BASIN_POTENTIAL_EAM_LANES_H
+
+#include "potential/eam/kernels.h"
+
+enum { SEGMENT_MAX = 96 };
+
+/* Atom i's neighbours of one type. */
+typedef struct {
+    int32_t atom, types, count, inside; /* `inside` of them were within the cutoff in some lane at this step */
+} lane_segment;
+
+typedef struct {
+    int32_t atom[2];
+    uint32_t lanes; /* a bit for each lane in which they are neighbours */
+} lane_bond;
+
+struct lane_state {
+    int width, active, atoms;
+    const lane_kernels *kernels;
+    const eam_model *model;
+    const int *type;
+    const basin_system *member[MAX_WIDTH];
+    int64_t ordering[MAX_WIDTH];
+    bool listed;
+    double growth;       /* the length of the last shared list, over that of a single system */
+    int rest, next_rest; /* steps for which to leave the lanes alone, after they did not pay */
+
+    /* Positions are fractions of a frame in units of 2⁻³², so integer overflow finds the nearest image. The frame is
+     * the cell, stretched along open axes. */
+    double stretch[3], skin;
+    basin_vec frame[MAX_WIDTH][3], listed_frame[MAX_WIDTH][3];
+    bool tilted;
+    void *sites, *listed_sites, *sums; /* four vectors for each atom */
+    double densest;
+
+    int32_t (*pair)[2];
+    int32_t *neighbour, *inside;
+    lane_segment *segment;
+    size_t pairs, segments, pair_room, neighbour_room, inside_room, segment_room;
+    neighbour_list scratch;
+
+    lane_bond *bond; /* the pairs that the last survey found */
+    size_t bonds, bond_room;
+};
+
+/* How many copies of this system are best advanced together. */
+int lanes_width(const basin_system *system);
+lane_state *lanes_create(void);
+void lanes_free(lane_state *lanes);
+/* Call when a member's atoms have been replaced. */
+void lanes_forget(lane_state *lanes);
+/* basin_system_evaluate for up to MAX_WIDTH systems; `energies` may be NULL. On failure, sets `culprit`. */
+basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
+                            int *culprit, basin_error *error);
+
+/* align.c: renumbers the atoms of each system to match the first one's by place and type. */
+void lanes_align(basin_system *const systems[], int count);
+
+#endif

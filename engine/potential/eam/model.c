@@ -1,0 +1,210 @@
+#include "potential/eam/model.h"
+
+#include "core/vec.h"
+#include "support/memory.h"
+
+typedef struct {
+    const spline *curve;
+    bool over_r; /* the spline holds r times the function */
+    double cutoff2;
+} radial_function;
+
+/* The function and its derivative by s = r². */
+static double of_square(const radial_function *f, double s, double *slope) {
+    const double r = sqrt(s);
+    double value = spline_at(f->curve, r, slope);
+    if (f->over_r) {
+        value /= r;
+        *slope = (*slope - value) / r;
+    }
+    *slope /= 2 * r;
+    return value;
+}
+
+static int32_t bits_of(float s) {
+    int32_t bits;
+    memcpy(&bits, &s, sizeof bits);
+    return bits;
+}
+
+static double row_start(int row, int dropped) {
+    const int32_t bits = bits_of(SMALLEST_SQUARE) + ((row - 1) << dropped);
+    float s;
+    memcpy(&s, &bits, sizeof s);
+    return s;
+}
+
+static int row_count(double cutoff2, int dropped) {
+    return ((bits_of((float)cutoff2) - bits_of(SMALLEST_SQUARE)) >> dropped) + 2;
+}
+
+/* The quadratic meets the function at both ends, so the energy is continuous and the force is its exact derivative. */
+static void fit_row(const radial_function *f, int row, int dropped, double c[3]) {
+    const double s = row_start(row, dropped),
+                 width = larger(smaller(row_start(row + 1, dropped), f->cutoff2) - s, 1e-7);
+    double left, right;
+    c[0] = of_square(f, s, &left);
+    const double end = of_square(f, s + width, &right);
+    c[2] = (right - left) / (2 * width);
+    /* Between a table's last point and the cutoff, LAMMPS holds the value but keeps the slope. So do we. */
+    const bool past_table = sqrt(s + width) * f->curve->per_step > f->curve->points - 1;
+    c[1] = past_table ? left : (end - c[0]) / width - c[2] * width;
+}
+
+/* The rms error of the fitted force, in eV/Å, over the distances that atoms reach. `weight` turns the function into
+ * an energy. Where the force is large, only its relative error counts. */
+static double fit_error(const radial_function *f, double weight, int dropped) {
+    enum { PROBES = 997 };
+    const double nearest = 1.5, range = larger(sqrt(f->cutoff2) - nearest, 0);
+    double sum = 0;
+    for (int k = 0; k < PROBES; k++) {
+        const double r = smaller(nearest, sqrt(f->cutoff2) - 0.01) + range * k / PROBES;
+        const int row = row_count(r * r, dropped) - 1;
+        double c[3], slope;
+        fit_row(f, row, dropped, c);
+        of_square(f, r * r, &slope);
+        const double miss = 2 * r * weight * (c[1] + 2 * c[2] * (r * r - row_start(row, dropped)) - slope);
+        sum += miss * miss / (1 + pow(2 * r * weight * slope, 2));
+    }
+    return sqrt(sum / PROBES);
+}
+
+static radial_function radial(const eam_model *m, const spline *curve, bool over_r) {
+    return (radial_function){curve, over_r, m->potential->cutoff * m->potential->cutoff};
+}
+
+/* The coarsest pieces that follow every function: smooth tables then stay in the first-level cache. */
+static int choose_resolution(const eam_model *m) {
+    const basin_potential *p = m->potential;
+    int dropped = 23 - 8;
+    for (int k = 0; k < m->types * m->types; k++) {
+        const int a = m->element[k / m->types], b = m->element[k % m->types];
+        const radial_function pair = radial(m, &p->pair[pair_index(a, b)], true);
+        const radial_function density = radial(m, density_spline(p, b, a), false);
+        /* Densities come in any unit. That of twelve neighbours at 2.6 Å is worth about 2 eV. */
+        double unused;
+        const double weight =
+            2 / (12 * fabs(spline_at(density_spline(p, a, a), 2.6, &unused)) + 1e-3 * p->last_density);
+        while (dropped > 23 - 14 && hypot(fit_error(&pair, 1, dropped), fit_error(&density, weight, dropped)) > 8e-6)
+            dropped--;
+    }
+    return dropped;
+}
+
+bool model_has_step(const basin_potential *p, const int *element, int types, int pair[2], double *where) {
+    for (int k = 0; k < types * types; k++) {
+        pair[0] = element[k / types];
+        pair[1] = element[k % types];
+        const spline *s = &p->pair[pair_index(pair[0], pair[1])];
+        for (int m = (int)(1.5 * s->per_step) + 1; m < s->points && m < p->cutoff * s->per_step; m++) {
+            *where = m / s->per_step;
+            /* A float fixes a distance to 3e-7 Å, and the curvature turns that into an error of the force. */
+            const double force = fabs(s->cubic[m][1]) * s->per_step / *where;
+            if (3e-7 * 2 * fabs(s->cubic[m][2]) * s->per_step * s->per_step / *where > 1e-3 * (1 + force)) return true;
+        }
+    }
+    return false;
+}
+
+static void *own_table(eam_model *m, int rows) {
+    RESIZE(m->owned, m->owned_count + 1);
+    return m->owned[m->owned_count++] = basin_allocate((size_t)rows, sizeof(float[4]));
+}
+
+static float bounded(double value) { return (float)fmax(fmin(value, 1e30), -1e30); }
+
+static const void *table_of(eam_model *m, const spline *curve, bool over_r) {
+    if (!curve->cubic || m->precision == BASIN_DOUBLE) return curve->cubic;
+    const radial_function f = radial(m, curve, over_r);
+    const int rows = row_count(f.cutoff2, m->dropped_bits);
+    float(*table)[4] = own_table(m, rows);
+    for (int row = 1; row < rows; row++) {
+        double c[3];
+        fit_row(&f, row, m->dropped_bits, c);
+        for (int k = 0; k < 3; k++) table[row][k] = bounded(c[k]);
+    }
+    return table;
+}
+
+/* Rows of (dρ/dr)/r and (dφ/dr)/r, each as a constant and a slope. */
+static const void *slopes_of(eam_model *m, const pair_tables *t) {
+    const int rows = row_count(m->potential->cutoff * m->potential->cutoff, m->dropped_bits);
+    const float(*density)[4] = t->density_i, (*pair)[4] = t->pair;
+    float(*table)[4] = own_table(m, rows);
+    for (int row = 1; row < rows; row++) {
+        const float slopes[4] = {2 * density[row][1], 4 * density[row][2], 2 * pair[row][1], 4 * pair[row][2]};
+        memcpy(table[row], slopes, sizeof slopes);
+    }
+    return table;
+}
+
+static const void *embed_slope_of(eam_model *m, const spline *curve) {
+    float(*table)[4] = own_table(m, curve->points);
+    for (int row = 1; row < curve->points; row++)
+        for (int k = 1; k < 4; k++) table[row - 1][k - 1] = bounded(k * curve->cubic[row][k] * curve->per_step);
+    return table;
+}
+
+static void fill_pair(eam_model *m, int i, int j) {
+    const basin_potential *p = m->potential;
+    const int a = m->element[i], b = m->element[j], ab = pair_index(a, b);
+    pair_tables *t = &m->tables[i * m->types + j], *mirror = &m->tables[j * m->types + i];
+    /* Types that stand for the same elements share tables. */
+    for (int k = 0; k < m->types * m->types; k++)
+        if (m->tables[k].pair && m->element[k / m->types] == a && m->element[k % m->types] == b) {
+            *t = m->tables[k];
+            *mirror = m->tables[k % m->types * m->types + k / m->types];
+            return;
+        }
+    t->density_i = table_of(m, density_spline(p, b, a), false);
+    t->density_j = a == b ? t->density_i : table_of(m, density_spline(p, a, b), false);
+    t->pair = table_of(m, &p->pair[ab], true);
+    t->dipole = table_of(m, &p->dipole[ab], false);
+    t->quadrupole = table_of(m, &p->quadrupole[ab], false);
+    if (m->precision == BASIN_MIXED) t->slopes = slopes_of(m, t);
+    *mirror = (pair_tables){t->density_j, t->density_i, t->pair, t->dipole, t->quadrupole, t->slopes};
+    if (m->precision == BASIN_MIXED && a != b) mirror->slopes = slopes_of(m, mirror);
+}
+
+static double end_of(const spline *s) {
+    int row = s->cubic ? s->points - 1 : 0;
+    while (row > 0 && s->cubic[row][0] == 0 && s->cubic[row][1] == 0 && s->cubic[row][2] == 0) row--;
+    return row == 0 ? 0 : row == s->points - 1 ? INFINITY : row / s->per_step;
+}
+
+/* An alloy's file has one cutoff, but some of its elements may end well short of it. */
+static double reach_of(const eam_model *m) {
+    const basin_potential *p = m->potential;
+    double end = 1;
+    for (int k = 0; k < m->types * m->types; k++) {
+        const int a = m->element[k / m->types], b = m->element[k % m->types], ab = pair_index(a, b);
+        const spline *const curves[] = {density_spline(p, a, b), &p->pair[ab], &p->dipole[ab], &p->quadrupole[ab]};
+        for (int c = 0; c < 4; c++) end = larger(end, end_of(curves[c]));
+    }
+    return smaller(1.002 * end, p->cutoff); /* a row of the mixed tables is up to 0.2% wide */
+}
+
+eam_model *model_create(basin_potential *potential, const int *element, int types, basin_precision precision) {
+    eam_model *m;
+    NEW(m, 1);
+    *m = (eam_model){.users = 1, .potential = potential, .precision = precision, .types = types};
+    potential->users++;
+    memcpy(m->element, element, (size_t)types * sizeof *element);
+    m->reach = reach_of(m);
+    NEW(m->tables, types * types);
+    if (precision == BASIN_MIXED) m->dropped_bits = choose_resolution(m);
+    for (int i = 0; i < types; i++)
+        for (int j = 0; j <= i; j++) fill_pair(m, i, j);
+    for (int i = 0; precision == BASIN_MIXED && i < types; i++)
+        m->embed_slope[i] = embed_slope_of(m, &potential->embed[element[i]]);
+    return m;
+}
+
+void model_release(eam_model *m) {
+    if (--m->users) return;
+    for (int k = 0; k < m->owned_count; k++) free(m->owned[k]);
+    free(m->owned);
+    free(m->tables);
+    basin_potential_free(m->potential);
+    free(m);
+}

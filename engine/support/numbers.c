@@ -1,0 +1,23 @@
+#include "support/numbers.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+bool parse_real(const char *token, double *value) {
+    char copy[128];
+    const size_t length = strspn(token, "0123456789+-.eEdD");
+    if (!length || token[length] || length >= sizeof copy) return false;
+    for (size_t k = 0; k <= length; k++) copy[k] = (char)(token[k] == 'd' || token[k] == 'D' ? 'e' : token[k]);
+    char *end;
+    *value = strtod(copy, &end);
+    return !*end && isfinite(*value);
+}
+
+bool parse_integer(const char *token, int64_t *value) {
+    char *end;
+    errno = 0;
+    *value = strtoll(token, &end, 10);
+    return end != token && !*end && !errno;
+}
