@@ -4,9 +4,8 @@
 
 #include "parallel/system.h"
 #include "potential/eam/model.h"
+#include "potential/lanes.h"
 #include "potential/neighbours.h"
-
-enum { MAX_WIDTH = 16 };
 
 /* The potential as a term of one system. */
 typedef struct {

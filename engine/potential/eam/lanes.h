@@ -46,16 +46,6 @@ struct lane_state {
     size_t bonds, bond_room;
 };
 
-/* How many copies of this system are best advanced together. */
-int lanes_width(const basin_system *system);
-lane_state *lanes_create(void);
-void lanes_free(lane_state *lanes);
-/* Call when a member's atoms have been replaced. */
-void lanes_forget(lane_state *lanes);
-/* basin_system_evaluate for up to MAX_WIDTH systems; `energies` may be NULL. On failure, sets `culprit`. */
-basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
-                            int *culprit, basin_error *error);
-
 /* align.c: renumbers the atoms of each system to match the first one's by place and type. */
 void lanes_align(basin_system *const systems[], int count);
 

@@ -1,0 +1,22 @@
+/* Evaluates several systems together. Where the potential can, copies of one solid share a pass, one in each SIMD lane.
+ * Any other systems are evaluated one by one, so callers need not know which potential they have. */
+#ifndef BASIN_POTENTIAL_LANES_H
+#define BASIN_POTENTIAL_LANES_H
+
+#include "basin/term.h"
+
+enum { MAX_WIDTH = 16 };
+
+typedef struct lane_state lane_state;
+
+/* How many copies of this system are best advanced together: 1 where there are no lanes. */
+int lanes_width(const basin_system *system);
+lane_state *lanes_create(void);
+void lanes_free(lane_state *lanes);
+/* Call when a member's atoms have been replaced. */
+void lanes_forget(lane_state *lanes);
+/* basin_system_evaluate for up to MAX_WIDTH systems; `energies` may be NULL. On failure, sets `culprit`. */
+basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
+                            int *culprit, basin_error *error);
+
+#endif
