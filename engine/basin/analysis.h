@@ -9,6 +9,9 @@ BASIN_BEGIN_PUBLIC
 /* Of the commonest type: the mean distance to the nearest neighbour, and the first minimum of the radial distribution,
  * smoothed so that the two close shells of bcc count as one. Either may be NULL. */
 basin_status basin_system_shell(basin_system *system, double *spacing, double *first_minimum, basin_error *error);
+/* The volume that the atoms fill, Å³: the cell's if they span it, and else their number times the mean Voronoi volume
+ * of those in the interior. A body with no interior is refused. */
+basin_status basin_system_own_volume(basin_system *system, double *volume, basin_error *error);
 /* Adaptive common neighbour analysis, for the home slice. */
 basin_status basin_system_classify(basin_system *system, basin_structure *slice, basin_error *error);
 
