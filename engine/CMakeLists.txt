@@ -1,6 +1,20 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "_kernel\\.c$")
 
+# Before 2.3, the KIM API had a licence that the GPL cannot be linked with.
+option(BASIN_KIM "Run OpenKIM models, if the KIM API is installed" ON)
+pkg_check_modules(KIM IMPORTED_TARGET libkim-api>=2.3)
+if(BASIN_KIM AND KIM_FOUND)
+  find_package(Threads REQUIRED)
+  add_compile_definitions(BASIN_KIM)
+  link_libraries(PkgConfig::KIM Threads::Threads)
+else()
+  message(STATUS "Building without OpenKIM models")
+  list(FILTER sources EXCLUDE REGEX "/potential/kim/")
+endif()
+# basin_potential_find asks the catalogue first, and then OpenKIM.
+set_source_files_properties(potential/catalogue.c PROPERTIES COMPILE_DEFINITIONS basin_potential_find=basin_catalogue_find)
+
 set(catalogue ${PROJECT_SOURCE_DIR}/potentials/catalogue.ini)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${catalogue})
 file(READ ${catalogue} bytes HEX)
@@ -31,6 +45,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 add_library(engine STATIC ${objects})
+# Plug-ins may call the public functions of the program that loads them.
+target_link_options(engine INTERFACE -rdynamic)
 add_library(basin_shared SHARED ${objects} $<TARGET_OBJECTS:oracle_objects>)
 set_target_properties(basin_shared PROPERTIES OUTPUT_NAME basin VERSION ${PROJECT_VERSION} SOVERSION 0
                                               LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

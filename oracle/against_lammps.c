@@ -10,12 +10,14 @@ typedef basin_status comparison(const basin_oracle_subject *subject, lammps_job 
 
 static basin_status on_one_rank(const basin_oracle_subject *subject, comparison *compare, basin_oracle_result *result,
                                 basin_error *error) {
-    if (!lammps_installed()) return conclude(result, BASIN_ORACLE_SKIP, "lmp is not installed");
     basin_group *group = basin_system_group(subject->system), *self = basin_group_self();
     basin_oracle_subject alone = *subject;
     lammps_job job = {0};
     basin_status status = rebuild(subject->system, self, NULL, &alone.system, error);
-    if (!status && basin_group_rank(group) == 0) status = compare(&alone, &job, result, error);
+    if (!status && basin_group_rank(group) == 0) {
+        const char *lack = lammps_lacks(alone.system);
+        status = lack ? conclude(result, BASIN_ORACLE_SKIP, "%s", lack) : compare(&alone, &job, result, error);
+    }
     lammps_end(&job);
     basin_system_free(alone.system);
     basin_group_free(self);
@@ -40,25 +42,31 @@ typedef struct {
     double energy, stress[6];
 } lammps_atom;
 
-static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, const basin_site_energy *ours,
-                                  basin_oracle_result *result) {
+/* LAMMPS takes a KIM model's per-atom virials on trust, though some are wrong, and models share them out as they like. */
+static bool shares_virial_as_we_do(const basin_system *system) {
+    return strcmp(basin_potential_describe(basin_system_potential(system)).style, "kim") != 0;
+}
+
+/* `pressure` is LAMMPS's tensor times the volume, in bar Å³. */
+static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, const double pressure[6],
+                                  const basin_site_energy *ours, basin_oracle_result *result) {
     static const int their_order[6] = {0, 1, 2, 5, 4, 3};
-    double force_scale = 0;
-    for (size_t i = 0; i < 3 * s->n; i++) force_scale = fmax(force_scale, fabs(s->f[i / 3][i % 3]));
-    const double energy_scale = fabs(s->energy.energy);
-    double total[7] = {0}, forces = 0, sites = 0, virial = 0;
+    const int site_virials = shares_virial_as_we_do(s->system) ? 6 : 0;
+    double force_scale = 0, total = 0, forces = 0, sites = 0, virial = 0;
     for (size_t i = 0; i < s->n; i++) {
-        forces = fmax(forces, compare_vectors(&theirs[i].force, &s->f[i], 1).worst / force_scale);
-        for (int k = 0; k < 7; k++) {
-            const double value = k < 6 ? theirs[i].stress[their_order[k]] / BAR : theirs[i].energy;
-            total[k] += value;
-            sites =
-                fmax(sites, fabs(value - (k < 6 ? ours[i].virial[k] : ours[i].energy)) / energy_scale * (double)s->n);
-        }
+        for (int k = 0; k < 3; k++) force_scale = fmax(force_scale, fabs(s->f[i][k]));
+        forces = fmax(forces, compare_vectors(&theirs[i].force, &s->f[i], 1).worst);
+        total += theirs[i].energy;
+        sites = fmax(sites, fabs(theirs[i].energy - ours[i].energy));
+        /* For ADP, LAMMPS gives each atom the unsymmetrised upper triangle of the virial, as we do. */
+        for (int k = 0; k < site_virials; k++)
+            sites = fmax(sites, fabs(theirs[i].stress[their_order[k]] / BAR - ours[i].virial[k]));
     }
-    for (int k = 0; k < 6; k++) virial = fmax(virial, fabs(total[k] - s->energy.virial[k]) / energy_scale);
-    const double energy = fabs(total[6] - s->energy.energy) / energy_scale;
-    /* For ADP, LAMMPS gives each atom the unsymmetrised upper triangle of the virial, as we do. */
+    for (int k = 0; k < 6; k++) virial = fmax(virial, fabs(pressure[their_order[k]] / BAR + s->energy.virial[k]));
+    const double energy_scale = fabs(s->energy.energy), energy = fabs(total - s->energy.energy) / energy_scale;
+    forces /= force_scale;
+    virial /= energy_scale;
+    sites /= energy_scale / (double)s->n;
     return conclude(result, grade_if(fmax(fmax(energy, forces), fmax(virial, sites)) <= TOLERANCE),
                     "relative differences: energy %.1e, forces %.1e, virial %.1e, per atom %.1e (limit %.0e)", energy,
                     forces, virial, sites, TOLERANCE);
@@ -77,14 +85,20 @@ static basin_status statics(const basin_oracle_subject *subject, lammps_job *job
     if (!status) {
         fprintf(job->script, "neigh_modify one 10000\ncompute e all pe/atom\ncompute s all stress/atom NULL virial\n"
                              "dump out all custom 1 out.dump fx fy fz c_e c_s[*]\n"
-                             "dump_modify out sort id format float %%.17g\nrun 0\n");
+                             "dump_modify out sort id format float %%.17g\n"
+                             "compute p all pressure NULL virial\nthermo_style custom pe c_p[*]\nrun 0\n"
+                             "print \"tensor");
+        for (int k = 1; k <= 6; k++) fprintf(job->script, " $(c_p[%d]*vol:%%.17g)", k);
+        fprintf(job->script, "\" file pressure.txt\n");
         status = lammps_run(job, 1, NULL, error);
     }
     if (!status) status = read_back(subject, job, &s, error);
     if (!status) status = lammps_numbers(job, "out.dump", "ITEM: ATOMS", false, (double *)theirs, 10 * s.n, error);
+    double pressure[6];
+    if (!status) status = lammps_numbers(job, "pressure.txt", "tensor", true, pressure, 6, error);
     if (!status) status = specimen_evaluate(&s, NULL, error);
     if (!status) status = basin_system_site_energies(s.system, ours, error);
-    if (!status) status = grade_statics(&s, theirs, ours, result);
+    if (!status) status = grade_statics(&s, theirs, pressure, ours, result);
     specimen_free(&s);
     free(ours);
     free(theirs);

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#define SCRIPT_MARKS "$\"'&#" /* characters with a meaning in LAMMPS's scripts */
+
 bool lammps_installed(void) {
     for (const char *at = getenv("PATH"); at && *at; at += *at == ':') {
         char path[BASIN_PATH_MAX];
@@ -13,6 +15,29 @@ bool lammps_installed(void) {
         at += length;
     }
     return false;
+}
+
+static bool file_holds(const char *path, const char *words) {
+    FILE *file = fopen(path, "r");
+    char line[400];
+    bool found = false;
+    while (file && !found && fgets(line, sizeof line, file)) found = strstr(line, words);
+    if (file) fclose(file);
+    return found;
+}
+
+const char *lammps_lacks(const basin_system *system) {
+    if (!lammps_installed()) return "lmp is not installed";
+    const char *style = basin_potential_describe(basin_system_potential(system)).style;
+    if (!strcmp(style, "plug-in")) return "LAMMPS cannot run a plug-in";
+    if (strcmp(style, "kim") != 0) return NULL;
+    lammps_job job = {0};
+    basin_error unused;
+    const char *const argv[] = {"lmp", "-h", NULL};
+    const bool lacking = !basin_scratch_make(job.folder, &unused) && !basin_run_program(argv, job.folder, "help") &&
+                         !file_holds(lammps_path(&job, "help"), "KIM");
+    lammps_end(&job);
+    return lacking ? "this lmp has no KIM package" : NULL;
 }
 
 const char *lammps_path(lammps_job *job, const char *name) {
@@ -32,18 +57,25 @@ basin_status lammps_begin(lammps_job *job, basin_system *system, const char *suf
     *job = (lammps_job){0};
     BASIN_TRY(basin_scratch_make(job->folder, error));
     BASIN_TRY(basin_system_write(system, lammps_path(job, "atoms.data"), error));
-    /* A link keeps the user's path, and whatever is in it, out of the script. */
-    const basin_potential_facts facts = basin_potential_describe(basin_system_potential(system));
-    if (symlink(facts.path, lammps_path(job, "table")) != 0 || !(job->script = fopen(lammps_path(job, "in"), "w")))
+    if (!(job->script = fopen(lammps_path(job, "in"), "w")))
         return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s", job->path);
     const bool *periodic = basin_system_cell(system)->periodic;
-    fprintf(job->script,
-            "units metal\natom_modify map array\nboundary %c %c %c\nread_data atoms.data\npair_style %s%s\npair_coeff "
-            "* * table",
-            "fp"[periodic[0]], "fp"[periodic[1]], "fp"[periodic[2]], facts.style, suffix);
+    fprintf(job->script, "units metal\natom_modify map array\nboundary %c %c %c\nread_data atoms.data\n",
+            "fp"[periodic[0]], "fp"[periodic[1]], "fp"[periodic[2]]);
+    const basin_potential_facts facts = basin_potential_describe(basin_system_potential(system));
+    if (!strcmp(facts.style, "kim")) {
+        if (strpbrk(facts.path, " \t\n" SCRIPT_MARKS))
+            return basin_fail(error, BASIN_BAD_INPUT, "LAMMPS cannot take the model name %s", facts.path);
+        fprintf(job->script, "pair_style kim %s\npair_coeff * *", facts.path);
+    } else {
+        /* A link keeps the user's path, and whatever is in it, out of the script. */
+        if (symlink(facts.path, lammps_path(job, "table")) != 0)
+            return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s", job->path);
+        fprintf(job->script, "pair_style %s%s\npair_coeff * * table", facts.style, suffix);
+    }
     for (int t = 0; t < basin_system_types(system) && strcmp(facts.style, "eam") != 0; t++) {
         const char *element = basin_system_element(system, t);
-        if (strpbrk(element, "$\"'&#"))
+        if (strpbrk(element, SCRIPT_MARKS))
             return basin_fail(error, BASIN_BAD_INPUT, "LAMMPS cannot take the element name %s", element);
         fprintf(job->script, " %s", element);
     }

@@ -10,7 +10,9 @@ typedef struct {
 } lammps_job;
 
 bool lammps_installed(void);
-/* Starts a script that loads the system, which must be on one rank, and its potential. `suffix` follows the pair style.
+/* Why LAMMPS cannot run the system's potential here, or NULL. */
+const char *lammps_lacks(const basin_system *system);
+/* Starts a script that loads the system, which must be on one rank, and its potential. `suffix` follows a table's pair style.
  * The group `free` holds the atoms that are not fixed. The job must be ended even on failure. */
 basin_status lammps_begin(lammps_job *job, basin_system *system, const char *suffix, basin_error *error);
 /* `partitions` is NULL, or a value such as "2x1". */

@@ -78,7 +78,7 @@ basin_status check_mixed(const basin_oracle_subject *subject, basin_oracle_resul
     basin_system_free(system);
     if (status || refused)
         return status ? status
-                      : conclude(result, BASIN_ORACLE_SKIP, "the table has a jump, so it always runs in double");
+                      : conclude(result, BASIN_ORACLE_SKIP, "only a table without jumps has mixed precision");
     basin_energy energy;
     shortfall miss = {0};
     status = warm_copy(subject, 0, &system, error);
@@ -148,7 +148,7 @@ basin_status check_lanes(const basin_oracle_subject *subject, basin_oracle_resul
     basin_system_free(start);
     basin_group_free(self);
     if (status) return status;
-    if (!shared) return conclude(result, BASIN_ORACLE_SKIP, "lanes do not take ADP, or a cell under two cutoffs thick");
+    if (!shared) return conclude(result, BASIN_ORACLE_SKIP, "lanes take only EAM tables, in cells two cutoffs thick");
     char more[100];
     snprintf(more, sizeof more, "; temperatures after 0.3 ps by %.1e K (limit 0.1)", kelvin);
     return grade_shortfall(&miss, kelvin <= 0.1, more, result);

@@ -152,6 +152,7 @@ static bool alloy(void *data, basin_atom *atom) {
 basin_status basin_oracle_sample(basin_group *group, basin_potential *potential, basin_system **system,
                                  basin_error *error) {
     int elements = basin_potential_describe(potential).elements;
+    if (elements > BASIN_MAX_TYPES) elements = BASIN_MAX_TYPES;
     basin_crystal crystal = basin_crystal_defaults();
     BASIN_TRY(host_crystal(potential, basin_potential_element(potential, 0), &crystal, error));
     for (int k = 0; k < 3; k++) crystal.cells[k] = crystal.lattice == BASIN_FCC ? 4 : 5;

@@ -68,7 +68,17 @@ int bins_near(const bins *b, const basin_vec *x, int i, int **found, size_t *roo
     return count;
 }
 
+bins bins_make(const basin_vec *x, int count, double reach) {
+    bins sorted = {0};
+    const bin_grid grid = bin_grid_around(x, count, reach);
+    bins_fill(&sorted, &grid, x, count);
+    return sorted;
+}
+
+int bins_find(bins *b, const basin_vec *x, int i) { return bins_near(b, x, i, &b->near, &b->near_room); }
+
 void bins_free(bins *b) {
+    free(b->near);
     free(b->start);
     free(b->order);
     free(b->bin);

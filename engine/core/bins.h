@@ -16,13 +16,20 @@ typedef struct {
     int *start; /* for each bin, its first place in `order` */
     int *order; /* the points, bin by bin */
     int *bin;   /* for each point */
-    size_t start_room, order_room, bin_room;
+    int *near;  /* what bins_find last found */
+    size_t start_room, order_room, bin_room, near_room;
 } bins;
 
+/* Sorts points for searches within `reach`. */
+bins bins_make(const basin_vec *x, int count, double reach);
+/* Leaves the other points within the reach of x[i] in `near`, and returns their number. */
+int bins_find(bins *b, const basin_vec *x, int i);
+void bins_free(bins *b);
+
+/* The same in steps, for sets of points that share a grid or reuse their memory. */
 bin_grid bin_grid_around(const basin_vec *x, int count, double reach);
 void bins_fill(bins *b, const bin_grid *grid, const basin_vec *x, int count);
 /* Puts the other points within the reach of x[i] in an array that grows, and returns their number. */
 int bins_near(const bins *b, const basin_vec *x, int i, int **found, size_t *room);
-void bins_free(bins *b);
 
 #endif

@@ -39,8 +39,7 @@ padding padding_make(const basin_cell *cell, const basin_vec *x, int count, doub
                 if (periods) add_image(&p, &room, cell, i, axis, periods);
         }
     }
-    const bin_grid grid = bin_grid_around(p.x, p.count, reach);
-    bins_fill(&p.sorted, &grid, p.x, p.count);
+    p.sorted = bins_make(p.x, p.count, reach);
     return p;
 }
 

@@ -1,35 +1,24 @@
 /* Metropolis moves of interstitials. Every rank makes the same moves on its own copy of all the atoms. */
 #include "core/cell.h"
-#include "potential/eam/kernels.h"
+#include "parallel/system.h"
+#include "potential/potential.h"
 #include "support/memory.h"
 
-#define BLOCKED 1.0  /* Å from an atom of another type: the energy there is eV too high, and the tables may be rough */
+#define BLOCKED 1.0  /* Å from an atom of another type: the energy there is eV too high, and potentials may be rough */
 enum { TRIES = 50 }; /* in a row for one atom, which is taken out only once for them */
-
-/* What the neighbours give an atom: the density, and ADP's dipole and quadrupole. */
-typedef struct {
-    double density;
-    basin_vec mu, lambda[3];
-} surroundings;
 
 typedef struct {
     const basin_system *system;
-    const basin_potential *p;
-    int count, *type, *near, nears;
-    basin_vec *x, *d;
-    surroundings *site;
-    double *fraction[3], *square;
+    const potential_term *term;
+    const struct basin_shortcuts *shortcuts; /* may be NULL */
+    void *sites;                             /* what they keep for each atom */
+    int count, *type;
+    basin_vec *x, height; /* the second is of the cell */
+    double *fraction[3], *square; /* of each atom: its place in the cell, and its squared distance from a trial */
+    contacts around;
+    basin_status status;
+    basin_error *error;
 } crowd;
-
-static int element_of(const crowd *c, int i) { return eam_of(c->system)->model->element[c->type[i]]; }
-
-static double site_energy(const crowd *c, int i, const surroundings *s) {
-    const double trace = s->lambda[0][0] + s->lambda[1][1] + s->lambda[2][2];
-    double unused,
-        energy = embedding(c->p, element_of(c, i), s->density, &unused) + dot(s->mu, s->mu) / 2 - trace * trace / 6;
-    for (int k = 0; k < 3; k++) energy += dot(s->lambda[k], s->lambda[k]) / 2;
-    return energy;
-}
 
 VECTORISED static void nearest_squares(int count, double *const fraction[3], const double *from, const basin_vec *edge,
                                        double *restrict square) {
@@ -45,121 +34,173 @@ VECTORISED static void nearest_squares(int count, double *const fraction[3], con
     }
 }
 
-/* Lists the atoms around x, but for i. False if one of another type is in the way. */
-static bool find_near(crowd *c, int i, const double *x) {
+/* Lists the atoms around x, but for i. False if another atom is in the way. */
+static bool find_contacts(crowd *atoms, int i, const double *x) {
+    const basin_system *system = atoms->system;
+    contacts *around = &atoms->around;
     basin_vec from;
-    cell_fractions(&c->system->cell, c->system->inverse, x, from);
-    nearest_squares(c->count, c->fraction, from, c->system->cell.edge, c->square);
+    cell_fractions(&system->cell, system->inverse, x, from);
+    nearest_squares(atoms->count, atoms->fraction, from, system->cell.edge, atoms->square);
     bool open = true;
-    c->nears = 0;
-    for (int j = 0; j < c->count; j++) {
-        if (c->square[j] >= c->p->cutoff * c->p->cutoff || j == i) continue;
-        open &= c->square[j] > BLOCKED * BLOCKED * (c->type[j] == c->type[i] ? 0.25 : 1);
-        subtract(c->x[j], x, c->d[c->nears]);
-        cell_nearest(&c->system->cell, c->system->inverse, c->d[c->nears]);
-        c->near[c->nears++] = j;
+    around->atom = i;
+    around->count = 0;
+    for (int j = 0; j < atoms->count; j++) {
+        if (atoms->square[j] >= system->cutoff * system->cutoff || j == i) continue;
+        open &= atoms->square[j] > BLOCKED * BLOCKED * (atoms->type[j] == atoms->type[i] ? 0.25 : 1);
+        subtract(atoms->x[j], x, around->d[around->count]);
+        cell_nearest(&system->cell, system->inverse, around->d[around->count]);
+        around->near[around->count++] = j;
     }
     return open;
 }
 
-static void add_neighbour(const crowd *c, surroundings *s, int at, int from, const double *d, double direction,
-                          double sign) {
-    const int a = element_of(c, at), b = element_of(c, from);
-    const double r = norm(d);
-    double unused;
-    s->density += sign * spline_at(density_spline(c->p, b, a), r, &unused);
-    if (c->p->kind != ADP) return;
-    add_scaled(s->mu, sign * direction * spline_at(&c->p->dipole[pair_index(a, b)], r, &unused), d);
-    const double w = sign * spline_at(&c->p->quadrupole[pair_index(a, b)], r, &unused);
-    for (int k = 0; k < 3; k++) add_scaled(s->lambda[k], w * d[k], d);
-}
-
-/* The energy that atom i brings to the listed neighbours. With `sign` −1 it is taken from them, and with +1 given. */
-static double presence(crowd *c, int i, int sign) {
-    surroundings own = {0};
-    double energy = 0, unused;
-    for (int n = 0; n < c->nears; n++) {
-        const int j = c->near[n];
-        const double r = norm(c->d[n]);
-        surroundings changed = c->site[j];
-        add_neighbour(c, &own, i, j, c->d[n], 1, 1);
-        add_neighbour(c, &changed, j, i, c->d[n], -1, sign < 0 ? -1 : 1);
-        energy += (sign < 0 ? -1 : 1) * (site_energy(c, j, &changed) - site_energy(c, j, &c->site[j]));
-        energy += spline_at(&c->p->pair[pair_index(element_of(c, i), element_of(c, j))], r, &unused) / r;
-        if (sign) c->site[j] = changed;
-    }
-    if (sign > 0) c->site[i] = own;
-    return energy + site_energy(c, i, &own);
-}
-
-static void place(crowd *c, int i, const double *x) {
+/* Appends the images of atom j that lie between one cutoff and two from x, as seen from x. The cell is two cutoffs
+ * across, so they are among the 27 nearest. */
+static int add_outer_images(const crowd *atoms, int j, const double *x, basin_vec *d, int *element, int count) {
+    const basin_system *system = atoms->system;
+    const double cutoff2 = system->cutoff * system->cutoff;
     basin_vec s;
-    memmove(c->x[i], x, sizeof *c->x);
-    cell_fractions(&c->system->cell, c->system->inverse, x, s);
-    for (int k = 0; k < 3; k++) c->fraction[k][i] = s[k];
+    subtract(atoms->x[j], x, s);
+    transform(s, system->inverse, s);
+    for (int k = 0; k < 3; k++) {
+        s[k] -= rint(s[k]);
+        if (fabs(s[k]) * atoms->height[k] > 2 * system->cutoff) return count;
+    }
+    for (int image = 0; image < 27; image++) {
+        const int shift[3] = {image % 3 - 1, image / 3 % 3 - 1, image / 9 - 1};
+        transform((basin_vec){s[0] + shift[0], s[1] + shift[1], s[2] + shift[2]}, system->cell.edge, d[count]);
+        const bool contact = image == 13 && atoms->square[j] < cutoff2;
+        if (!contact && dot(d[count], d[count]) < 4 * cutoff2) element[count++] = atoms->term->element[atoms->type[j]];
+    }
+    return count;
 }
 
-static int64_t move_atom(crowd *c, int i, double kt, uint64_t seed, int64_t round, int64_t first, int64_t end) {
+/* For any potential: an atom at x changes only its own energy and its contacts', which depend on atoms one cutoff
+ * farther out. So that cluster is evaluated with it and without. */
+static double presence_by_cluster(crowd *atoms, const double *x) {
+    const contacts *around = &atoms->around;
+    basin_vec *d = NULL, *force;
+    int *element = NULL, all = 1 + around->count;
+    size_t d_room = 0, element_room = 0;
+    RESERVE(d, d_room, all);
+    RESERVE(element, element_room, all);
+    memset(d[0], 0, sizeof *d);
+    memcpy(d + 1, around->d, (size_t)around->count * sizeof *d);
+    for (int n = 0; n < all; n++) element[n] = atoms->term->element[atoms->type[n ? around->near[n - 1] : around->atom]];
+    for (int j = 0; j < atoms->count; j++) {
+        if (j == around->atom) continue;
+        RESERVE(d, d_room, all + 27);
+        RESERVE(element, element_room, all + 27);
+        all = add_outer_images(atoms, j, x, d, element, all);
+    }
+    NEW(force, all);
+    double with = 0, without = 0;
+    if (!atoms->status)
+        atoms->status = cluster_energy(atoms->term, around->count + 1, all, d, element, &with, force, atoms->error);
+    if (!atoms->status)
+        atoms->status =
+            cluster_energy(atoms->term, around->count, all - 1, d + 1, element + 1, &without, force, atoms->error);
+    free(force);
+    free(element);
+    free(d);
+    return with - without;
+}
+
+/* The energy that the atom of the last find_contacts brings, at x. */
+static double presence(crowd *atoms, const double *x, presence_change change) {
+    if (atoms->shortcuts) return atoms->shortcuts->presence(atoms->term->state, atoms->sites, &atoms->around, change);
+    return change == PUT_IN ? 0 : presence_by_cluster(atoms, x);
+}
+
+static void place(crowd *atoms, int i, const double *x) {
+    basin_vec s;
+    memmove(atoms->x[i], x, sizeof *atoms->x);
+    cell_fractions(&atoms->system->cell, atoms->system->inverse, x, s);
+    for (int k = 0; k < 3; k++) atoms->fraction[k][i] = s[k];
+}
+
+/* Tries atom i at random places, for the attempts from `first` to before `end`. Returns how many were accepted. */
+static int64_t move_atom(crowd *atoms, int i, double kt, uint64_t seed, int64_t round, int64_t first, int64_t end) {
+    const basin_cell *cell = &atoms->system->cell;
     int64_t accepted = 0;
-    find_near(c, i, c->x[i]);
-    double energy = presence(c, i, -1);
+    find_contacts(atoms, i, atoms->x[i]);
+    double energy = presence(atoms, atoms->x[i], TAKE_OUT);
     for (int64_t attempt = first; attempt < end; attempt++) {
         basin_vec x;
         for (uint32_t k = 0; k < 3; k++) x[k] = basin_random_uniform(seed, k, attempt, round);
-        transform(x, c->system->cell.edge, x);
-        add_scaled(x, 1, c->system->cell.origin);
-        if (!find_near(c, i, x)) continue;
-        const double trial = presence(c, i, 0);
+        transform(x, cell->edge, x);
+        add_scaled(x, 1, cell->origin);
+        if (!find_contacts(atoms, i, x)) continue;
+        const double trial = presence(atoms, x, TRY);
         if (!(trial - energy < -kt * log(basin_random_uniform(seed, 3, attempt, round)))) continue;
         energy = trial;
-        place(c, i, x);
+        place(atoms, i, x);
         accepted++;
     }
-    find_near(c, i, c->x[i]);
-    presence(c, i, 1);
+    find_contacts(atoms, i, atoms->x[i]);
+    presence(atoms, atoms->x[i], PUT_IN);
     return accepted;
 }
 
-static void survey(crowd *c) {
-    NEW(c->near, c->count);
-    NEW(c->d, c->count);
-    NEW(c->site, c->count);
-    NEW(c->square, c->count);
-    for (int k = 0; k < 3; k++) NEW(c->fraction[k], c->count);
-    for (int i = 0; i < c->count; i++) place(c, i, c->x[i]);
-    for (int i = 0; i < c->count; i++) {
-        find_near(c, i, c->x[i]);
-        for (int n = 0; n < c->nears; n++) add_neighbour(c, &c->site[i], i, c->near[n], c->d[n], 1, 1);
+static crowd gather_crowd(basin_system *system, basin_error *error) {
+    crowd atoms = {.system = system,
+                   .term = potential_of(system),
+                   .shortcuts = basin_system_potential(system)->kind.shortcuts,
+                   .count = (int)system->total,
+                   .type = basin_system_gather(system, BASIN_TYPES),
+                   .x = basin_system_gather(system, BASIN_POSITIONS),
+                   .error = error};
+    atoms.around.type = atoms.type;
+    NEW(atoms.around.near, atoms.count);
+    NEW(atoms.around.d, atoms.count);
+    NEW(atoms.square, atoms.count);
+    for (int k = 0; k < 3; k++) {
+        NEW(atoms.fraction[k], atoms.count);
+        atoms.height[k] = cell_height(&system->cell, k);
     }
+    for (int i = 0; i < atoms.count; i++) place(&atoms, i, atoms.x[i]);
+    if (!atoms.shortcuts) return atoms;
+    atoms.sites = basin_allocate((size_t)atoms.count, atoms.shortcuts->site_size);
+    for (int i = 0; i < atoms.count; i++) {
+        find_contacts(&atoms, i, atoms.x[i]);
+        presence(&atoms, atoms.x[i], SURVEY);
+    }
+    return atoms;
+}
+
+static void free_crowd(crowd *atoms) {
+    void *const arrays[] = {atoms->type, atoms->x, atoms->around.near, atoms->around.d, atoms->sites, atoms->square};
+    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) free(arrays[k]);
+    for (int k = 0; k < 3; k++) free(atoms->fraction[k]);
 }
 
 basin_status basin_monte_carlo(basin_system *system, int type, double temperature, int64_t attempts, uint64_t seed,
                                int64_t round, int64_t *accepted, basin_error *error) {
-    if (!eam_of(system)) return basin_fail(error, BASIN_BAD_INPUT, "the system has no potential");
+    const basin_potential *potential = basin_system_potential(system);
+    if (!potential) return basin_fail(error, BASIN_BAD_INPUT, "the system has no potential");
+    if (!potential->kind.shortcuts && !potential->kind.over_list)
+        return basin_fail(error, BASIN_BAD_INPUT, "Monte Carlo needs a potential that works over basin's neighbour list");
     for (int k = 0; k < 3; k++)
         if (!system->cell.periodic[k] || cell_height(&system->cell, k) < 2 * system->cutoff || system->total > 100000)
             return basin_fail(error, BASIN_BAD_INPUT,
                               "Monte Carlo needs a periodic cell at least %.1f Å across, with at most 100000 atoms",
                               2 * system->cutoff);
-    crowd c = {.system = system,
-               .p = basin_system_potential(system),
-               .count = (int)system->total,
-               .type = basin_system_gather(system, BASIN_TYPES),
-               .x = basin_system_gather(system, BASIN_POSITIONS)};
+    crowd atoms = gather_crowd(system, error);
     unsigned *marks = basin_system_gather(system, BASIN_MARKS);
     int *mover, movers = 0;
-    NEW(mover, c.count);
-    for (int i = 0; i < c.count; i++)
-        if (c.type[i] == type && !(marks[i] & BASIN_FIXED)) mover[movers++] = i;
-    survey(&c);
+    NEW(mover, atoms.count);
+    for (int i = 0; i < atoms.count; i++)
+        if (atoms.type[i] == type && !(marks[i] & BASIN_HELD)) mover[movers++] = i;
+    if (!movers) atoms.status = basin_fail(error, BASIN_BAD_INPUT, "no atom of type %d is free to move", type + 1);
     *accepted = 0;
-    for (int64_t first = 0; movers && first < attempts; first += TRIES)
-        *accepted +=
-            move_atom(&c, mover[(int)(basin_random_uniform(seed, 4, first, round) * movers)], BASIN_KB * temperature,
-                      seed, round, first, first + TRIES < attempts ? first + TRIES : attempts);
-    if (*accepted) basin_system_scatter(system, BASIN_POSITIONS, c.x);
-    void *const arrays[] = {c.type,        c.x,           c.near,        c.d,   c.site, c.square,
-                            c.fraction[0], c.fraction[1], c.fraction[2], marks, mover};
-    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) free(arrays[k]);
-    return movers ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "no atom of type %d is free to move", type + 1);
+    for (int64_t first = 0; movers && first < attempts && !atoms.status; first += TRIES) {
+        const int i = mover[(int)(basin_random_uniform(seed, 4, first, round) * movers)];
+        const int64_t end = first + TRIES < attempts ? first + TRIES : attempts;
+        *accepted += move_atom(&atoms, i, BASIN_KB * temperature, seed, round, first, end);
+    }
+    if (*accepted && !atoms.status) basin_system_scatter(system, BASIN_POSITIONS, atoms.x);
+    free_crowd(&atoms);
+    free(marks);
+    free(mover);
+    return atoms.status;
 }

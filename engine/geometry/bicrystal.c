@@ -40,17 +40,13 @@ static basin_status merge_overlaps(basin_system *system, double distance, basin_
     domain_ghosts(system, distance);
     atom_table *atoms = &system->atoms;
     basin_vec *x = duplicate(atoms->x, (size_t)atoms->owned + (size_t)atoms->ghosts, sizeof *x);
-    bins sorted = {0};
-    const bin_grid grid = bin_grid_around(x, atoms->owned + atoms->ghosts, distance);
-    bins_fill(&sorted, &grid, x, atoms->owned + atoms->ghosts);
-    int *near = NULL;
-    size_t room = 0;
+    bins sorted = bins_make(x, atoms->owned + atoms->ghosts, distance);
     for (int i = 0; i < atoms->owned; i++)
-        for (int n = bins_near(&sorted, x, i, &near, &room); n--;) {
-            if (atoms->id[near[n]] < atoms->id[i]) atoms->marks[i] |= MERGED;
-            for (int k = 0; k < 3; k++) atoms->x[i][k] = (x[i][k] + x[near[n]][k]) / 2;
+        for (int n = bins_find(&sorted, x, i); n--;) {
+            const int j = sorted.near[n];
+            if (atoms->id[j] < atoms->id[i]) atoms->marks[i] |= MERGED;
+            for (int k = 0; k < 3; k++) atoms->x[i][k] = (x[i][k] + x[j][k]) / 2;
         }
-    free(near);
     free(x);
     bins_free(&sorted);
     return basin_system_remove(system, MERGED, error);

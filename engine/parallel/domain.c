@@ -106,11 +106,9 @@ static void migrate(basin_system *system, const int *leaver, const int *destinat
 
 /* Puts neighbours in space near each other in memory. */
 static void sort_atoms(basin_system *system) {
-    bins b = {0};
-    const bin_grid grid = bin_grid_around(system->atoms.x, system->atoms.owned, 6.3);
-    bins_fill(&b, &grid, system->atoms.x, system->atoms.owned);
-    atoms_reorder(&system->atoms, b.order);
-    bins_free(&b);
+    bins sorted = bins_make(system->atoms.x, system->atoms.owned, 6.3);
+    atoms_reorder(&system->atoms, sorted.order);
+    bins_free(&sorted);
     system->ordering++;
 }
 

@@ -20,15 +20,14 @@ enum { MAX_TERMS = 8 };
 
 typedef struct lane_state lane_state;
 
-/* A term with variables of its own, which the integrator moves along with the atoms. `data` is NULL if there is none.
- */
+/* A term with variables of its own, which the integrator moves along with the atoms. */
 typedef struct {
-    void *data;
+    void *data; /* NULL if there is none */
     void (*drift)(void *data, const basin_md *md); /* before forces */
     void (*kick)(void *data, const basin_md *md);  /* after them */
     double (*kinetic)(void *data);
     /* Adds the term's forces to systems that share lanes, so that its `add` has only the tally left to do. */
-    void (*add_in_lanes)(lane_state *lanes, basin_system *const systems[], bool wanted);
+    void (*add_in_lanes)(lane_state *lanes, basin_system *const systems[], int count, bool wanted);
 } companion;
 
 struct basin_system {

@@ -19,4 +19,15 @@ void lanes_forget(lane_state *lanes);
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error);
 
+typedef struct {
+    float x[3];
+    uint32_t tags;
+} neighbour_row;
+
+/* For a companion's `add_in_lanes`, which acts through neighbours within a radius no larger than the cutoff. Each system
+ * has a row for each atom. A survey replaces it by the sums of the vectors to the neighbours and of their tags.
+ * Spreading adds to each atom's force, for each neighbour, its own row less the neighbour's. */
+void lanes_survey(lane_state *lanes, double radius, neighbour_row *const rows[]);
+void lanes_spread(lane_state *lanes, neighbour_row *const rows[], basin_system *const systems[]);
+
 #endif

@@ -50,21 +50,19 @@ static void add_by_type(neighbour_list *list, int i, const int *type, int types,
     }
 }
 
-static basin_status refuse_overlap(const basin_system *system, const neighbour_list *list, const basin_vec *x, int i,
-                                   const int32_t *found, int count, basin_error *error) {
-    for (int k = 0; k < count; k++) {
-        const int j = found[k] / 4;
-        const double distance = sqrt(distance2(x[i], x[j]));
-        if (distance >= OVERLAP) continue;
-        char other[64] = "an atom of another domain";
-        if (j < list->owned || basin_group_size(system->group) == 1)
-            snprintf(other, sizeof other, "atom %lld",
-                     (long long)system->atoms.id[j < list->owned ? j : list->halo.source[j - list->owned].atom]);
-        return basin_fail(
-            error, BASIN_BAD_INPUT, "atom %lld at (%.3f, %.3f, %.3f), with speed %.3g Å/ps, is only %.3f Å from %s",
-            (long long)system->atoms.id[i], x[i][0], x[i][1], x[i][2], norm(system->atoms.v[i]), distance, other);
+basin_status refuse_overlap(const basin_system *system, const halo *ghosts, const basin_vec *x, int i, int j,
+                            basin_error *error) {
+    if (!(distance2(x[i], x[j]) < OVERLAP * OVERLAP)) return BASIN_OK;
+    const atom_table *atoms = &system->atoms;
+    char other[64] = "an atom of another domain";
+    if (j < atoms->owned || basin_group_size(system->group) == 1) {
+        const int original = j < atoms->owned ? j : ghosts->source[j - atoms->owned].atom;
+        snprintf(other, sizeof other, "atom %lld", (long long)atoms->id[original]);
     }
-    return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT,
+                      "atom %lld at (%.3f, %.3f, %.3f), with speed %.3g Å/ps, is only %.3f Å from %s",
+                      (long long)atoms->id[i], x[i][0], x[i][1], x[i][2], norm(atoms->v[i]),
+                      sqrt(distance2(x[i], x[j])), other);
 }
 
 static basin_status search_all(neighbour_list *list, const basin_system *system, const basin_vec *x, const int *type,
@@ -80,7 +78,8 @@ static basin_status search_all(neighbour_list *list, const basin_system *system,
         const int i = list->points[0].sorted.order[place];
         bool close;
         const int count = kernels->search(list, place, (float)(1.1 * OVERLAP), found, &close);
-        if (close) status = refuse_overlap(system, list, x, i, found, count, error);
+        for (int k = 0; close && k < count && !status; k++)
+            status = refuse_overlap(system, &list->halo, x, i, found[k] / 4, error);
         pad(found, count, i);
         if (system->types == 1)
             add_blocks(list, i, 0, found, count);

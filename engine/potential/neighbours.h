@@ -28,5 +28,8 @@ typedef struct {
 /* Lists pairs within `reach` by their listed positions. Refuses atoms that overlap. */
 basin_status neighbours_build(neighbour_list *list, basin_system *system, double reach, int width, basin_error *error);
 void neighbours_free(neighbour_list *list);
+/* Fails if owned atom i is too near j, which may be one of the halo's ghosts. */
+basin_status refuse_overlap(const basin_system *system, const halo *ghosts, const basin_vec *x, int i, int j,
+                            basin_error *error);
 
 #endif

@@ -127,27 +127,28 @@ basin_status shuffle_add(void *data, basin_system *system, basin_tally *tally, b
     return BASIN_OK;
 }
 
-void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], bool wanted) {
+void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], int count, bool wanted) {
+    const int atoms = systems[0]->atoms.owned;
     basin_samd *samd[MAX_WIDTH] = {systems[0]->companion.data};
-    neighbour_row *rows[MAX_WIDTH];
-    for (int lane = 0; lane < lanes->active; lane++) {
+    neighbour_row *rows[MAX_WIDTH] = {0};
+    for (int lane = 0; lane < count; lane++) {
         samd[lane] = systems[lane]->companion.data;
         if (!samd[lane] || samd[lane]->options.radius != samd[0]->options.radius) return;
         samd_refresh(samd[lane]);
         rows[lane] = samd[lane]->row;
-        for (int i = 0; i < lanes->atoms; i++) rows[lane][i].tags = samd[lane]->tag[i];
+        for (int i = 0; i < atoms; i++) rows[lane][i].tags = samd[lane]->tag[i];
     }
-    lanes->kernels->survey(lanes, samd[0]->options.radius, rows);
-    for (int lane = 0; lane < lanes->active; lane++) {
+    lanes_survey(lanes, samd[0]->options.radius, rows);
+    for (int lane = 0; lane < count; lane++) {
         basin_samd *own = systems[lane]->companion.data;
         own->added = true;
         own->tally = (basin_tally){.wanted = wanted};
-        for (int i = 0; i < lanes->atoms; i++) {
+        for (int i = 0; i < atoms; i++) {
             neighbour_row *row = &own->row[i];
             basin_vec sum = {row->x[0], row->x[1], row->x[2]};
             couple(own, i, row->tags, sum, wanted ? &own->tally : NULL);
             for (int k = 0; k < 3; k++) row->x[k] = (float)sum[k];
         }
     }
-    lanes->kernels->spread(lanes, rows, systems);
+    lanes_spread(lanes, rows, systems);
 }

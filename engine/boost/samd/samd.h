@@ -1,8 +1,10 @@
-/* Shuffling accelerated MD. samd.c has the variables s, and shuffle_force.c their coupling to the atoms. */
+/* Shuffling accelerated MD. samd.c has the variables s, and coupling.c their coupling to the atoms. */
 #ifndef BASIN_BOOST_SAMD_SAMD_H
 #define BASIN_BOOST_SAMD_SAMD_H
 
-#include "potential/eam/lanes.h"
+#include "parallel/system.h"
+#include "potential/lanes.h"
+#include "potential/neighbours.h"
 
 /* An atom adds its tag to each neighbour's sum: one in the top byte, which counts them, and a hash of its id below,
  * which tells one set of neighbours from another. */
@@ -39,11 +41,11 @@ struct basin_samd {
 void samd_refresh(basin_samd *samd);
 void samd_archive(basin_samd *samd, basin_archive *archive);
 
-/* shuffle_force.c */
+/* coupling.c */
 basin_status shuffle_add(void *data, basin_system *system, basin_tally *tally, basin_error *error);
-void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], bool wanted);
+void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], int count, bool wanted);
 
-/* samd_watch.c: signs that the method has been pushed too far. */
+/* diagnostics.c: signs that the method has been pushed too far. */
 /* The largest kinetic energy of an atom, in kT. */
 double samd_hottest(const basin_md *md);
 /* The share of the atoms that are fcc, hcp or bcc after a short quench of a copy. */

@@ -56,7 +56,10 @@ static void align_one(const site_grid *g, basin_system *system) {
     memset(order, -1, (size_t)count * sizeof *order);
     for (int i = 0; i < count; i++) {
         const int site = free_site_near(g, s[i], type[i], order);
-        *(site < 0 ? &stray[strays++] : &order[site]) = i;
+        if (site < 0)
+            stray[strays++] = i;
+        else
+            order[site] = i;
     }
     bool whole = true;
     for (int k = 0; k < strays && whole; k++) {

@@ -18,7 +18,7 @@ typedef struct {
     vreal edge[3][3]; /* in Å for each unit of `fraction` */
 } lane_frame;
 
-static lane_frame frame_of(const lane_state *lanes) {
+static lane_frame frame_of(const eam_lanes *lanes) {
     lane_frame frame;
     for (int k = 0; k < 9; k++)
         for (int lane = 0; lane < WIDTH; lane++)
@@ -56,7 +56,7 @@ static void to_fractions(const basin_vec *x, int count, const vdouble inverse[3]
     }
 }
 
-static double load_lanes(lane_state *lanes, basin_system *const systems[]) {
+static double load_lanes(eam_lanes *lanes, basin_system *const systems[]) {
     vdouble inverse[WIDTH][3] = {{{0}}};
     for (int lane = 0; lane < WIDTH; lane++) {
         basin_vec m[3];
@@ -88,10 +88,10 @@ static double load_lanes(lane_state *lanes, basin_system *const systems[]) {
     return worst;
 }
 
-static void merge_list(lane_state *lanes, int lane, const neighbour_list *list) {
+static void merge_list(eam_lanes *lanes, int lane, const neighbour_list *list) {
     const lane_frame frame = frame_of(lanes);
     const lane_site *site = lanes->sites;
-    const double reach = lanes->model->potential->cutoff + lanes->skin;
+    const double reach = lanes->model->functions->cutoff + lanes->skin;
     const vreal reach2 = splat((real)(reach * reach));
     const unsigned mine = 1U << lane;
     RESERVE(lanes->pair, lanes->pair_room, lanes->pairs + list->count * (size_t)list->width + 1);
@@ -112,7 +112,7 @@ static void merge_list(lane_state *lanes, int lane, const neighbour_list *list) 
 }
 
 /* Also picks out the pairs that are within the cutoff in any lane, which are all that the force pass needs. */
-INLINE void density_pass(lane_state *lanes, bool tilted) {
+INLINE void density_pass(eam_lanes *lanes, bool tilted) {
     const lane_frame frame = frame_of(lanes);
     const table_scale scale = scale_of(lanes->model);
     const lane_site *site = lanes->sites;
@@ -148,8 +148,8 @@ INLINE void density_pass(lane_state *lanes, bool tilted) {
     }
 }
 
-static void embed(lane_state *lanes, basin_tally *tallies) {
-    const basin_potential *p = lanes->model->potential;
+static void embed(eam_lanes *lanes, basin_tally *tallies) {
+    const eam_functions *p = lanes->model->functions;
     lane_site *site = lanes->sites;
     const lane_sum_row *sum = lanes->sums;
     vreal densest = {0};
@@ -173,7 +173,7 @@ static void embed(lane_state *lanes, basin_tally *tallies) {
     for (int lane = 0; lane < WIDTH; lane++) lanes->densest = larger(lanes->densest, densest[lane]);
 }
 
-INLINE void force_pass(lane_state *lanes, bool tilted, bool wanted, basin_tally *tallies) {
+INLINE void force_pass(eam_lanes *lanes, bool tilted, bool wanted, basin_tally *tallies) {
     const lane_frame frame = frame_of(lanes);
     const table_scale scale = scale_of(lanes->model);
     const lane_site *site = lanes->sites;
@@ -207,7 +207,7 @@ INLINE void force_pass(lane_state *lanes, bool tilted, bool wanted, basin_tally 
 }
 
 /* Also clears the sums for the next step. */
-static void store_forces(lane_state *lanes, basin_system *const systems[]) {
+static void store_forces(eam_lanes *lanes, basin_system *const systems[]) {
     lane_sum_row *sum = lanes->sums;
     for (int start = 0; start < lanes->atoms; start += TILE) {
         const int count = lanes->atoms - start < TILE ? lanes->atoms - start : TILE;
@@ -220,7 +220,7 @@ static void store_forces(lane_state *lanes, basin_system *const systems[]) {
     }
 }
 
-static void evaluate_lanes(lane_state *lanes, basin_system *const systems[], basin_tally *tallies) {
+static void evaluate_lanes(eam_lanes *lanes, basin_system *const systems[], basin_tally *tallies) {
     if (lanes->tilted)
         density_pass(lanes, true);
     else
@@ -242,7 +242,7 @@ static vmask lane_bits(void) {
 }
 
 /* Turns the sums into each system's rows, or with `reverse` the rows into sums. */
-static void exchange_rows(lane_state *lanes, neighbour_row *const rows[], bool reverse) {
+static void exchange_rows(eam_lanes *lanes, neighbour_row *const rows[], bool reverse) {
     quad *sum = lanes->sums;
     neighbour_row tile[WIDTH][TILE] = {{{{0}, 0}}};
     int32_t offset[WIDTH];
@@ -262,7 +262,7 @@ static void exchange_rows(lane_state *lanes, neighbour_row *const rows[], bool r
     }
 }
 
-static void survey_lanes(lane_state *lanes, double radius, neighbour_row *const rows[]) {
+static void survey_lanes(eam_lanes *lanes, double radius, neighbour_row *const rows[]) {
     const lane_frame frame = frame_of(lanes);
     lane_site *site = lanes->sites;
     const vreal radius2 = splat((real)(radius * radius));
@@ -300,7 +300,7 @@ static void survey_lanes(lane_state *lanes, double radius, neighbour_row *const 
 }
 
 /* The sites, which the next step loads afresh, serve as room for the forces. */
-static void spread_lanes(lane_state *lanes, neighbour_row *const rows[], basin_system *const systems[]) {
+static void spread_lanes(eam_lanes *lanes, neighbour_row *const rows[], basin_system *const systems[]) {
     const vmask bits = lane_bits();
     const quad *row = lanes->sums;
     quad *force = lanes->sites;

@@ -17,29 +17,22 @@ static double skin_allowed(const basin_system *system) {
     return skin;
 }
 
-int lanes_width(const basin_system *system) {
-    const eam_term *term = eam_of(system);
-    const bool fits = term && term->model->precision == BASIN_MIXED && term->model->potential->kind != ADP &&
+int eam_lane_width(const basin_system *system) {
+    const eam_state *term = eam_of(system);
+    const bool fits = term && term->model->precision == BASIN_MIXED && term->model->functions->kind != ADP &&
                       basin_group_size(system->group) == 1 && system->total <= MOST_ATOMS &&
                       skin_allowed(system) >= LEAST_SKIN;
     return fits ? kernels_chosen()->vector_bytes / (int)sizeof(float) : 1;
 }
 
-lane_state *lanes_create(void) {
-    lane_state *lanes;
-    NEW(lanes, 1);
-    lanes->next_rest = FIRST_REST;
-    return lanes;
-}
-
-static void free_sites(lane_state *lanes) {
+static void free_sites(eam_lanes *lanes) {
     free(lanes->sites);
     free(lanes->listed_sites);
     free(lanes->sums);
 }
 
-void lanes_free(lane_state *lanes) {
-    if (!lanes) return;
+void eam_lanes_free(void *data) {
+    eam_lanes *lanes = data;
     free_sites(lanes);
     free(lanes->pair);
     free(lanes->neighbour);
@@ -50,7 +43,8 @@ void lanes_free(lane_state *lanes) {
     free(lanes);
 }
 
-void lanes_forget(lane_state *lanes) {
+void eam_lanes_forget(void *data) {
+    eam_lanes *lanes = data;
     lanes->listed = false;
     lanes->rest = 0;
 }
@@ -60,7 +54,7 @@ static bool alike(basin_system *const systems[], int count) {
     const basin_system *first = systems[0];
     for (int s = 0; s < count; s++) {
         const basin_system *other = systems[s];
-        if (lanes_width(other) < count || eam_of(other)->model != eam_of(first)->model ||
+        if (eam_lane_width(other) < count || eam_of(other)->model != eam_of(first)->model ||
             other->total != first->total ||
             memcmp(other->cell.periodic, first->cell.periodic, sizeof first->cell.periodic) != 0 ||
             memcmp(other->atoms.type, first->atoms.type, (size_t)first->total * sizeof(int)) != 0)
@@ -70,7 +64,7 @@ static bool alike(basin_system *const systems[], int count) {
 }
 
 /* Sets each lane's frame from its cell, and returns a bound on its strain since the list was made. */
-static double set_frames(lane_state *lanes, basin_system *const systems[]) {
+static double set_frames(eam_lanes *lanes, basin_system *const systems[]) {
     double worst = 0;
     lanes->tilted = false;
     for (int lane = 0; lane < lanes->width; lane++) {
@@ -91,7 +85,7 @@ static double set_frames(lane_state *lanes, basin_system *const systems[]) {
 }
 
 /* Stretches open axes until no atom is near the image of another. */
-static void choose_stretch(lane_state *lanes, basin_system *const systems[]) {
+static void choose_stretch(eam_lanes *lanes, basin_system *const systems[]) {
     for (int k = 0; k < 3; k++) {
         lanes->stretch[k] = 1;
         for (int s = 0; !systems[0]->cell.periodic[k] && s < lanes->active; s++) {
@@ -108,7 +102,7 @@ static void choose_stretch(lane_state *lanes, basin_system *const systems[]) {
 }
 
 /* Sorts the merged pairs by atom and by the neighbour's type, and cuts them into segments. */
-static void make_segments(lane_state *lanes) {
+static void make_segments(eam_lanes *lanes) {
     const int types = lanes->model->types;
     const size_t keys = (size_t)lanes->atoms * (size_t)types;
     int *end;
@@ -130,7 +124,7 @@ static void make_segments(lane_state *lanes) {
     free(end);
 }
 
-static void adopt(lane_state *lanes, basin_system *const systems[], int count) {
+static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     const kernel_set *kernels = kernels_for_lanes(count);
     const int width = kernels->vector_bytes / (int)sizeof(float), atoms = systems[0]->atoms.owned;
     if (width != lanes->width || atoms != lanes->atoms) {
@@ -154,7 +148,7 @@ static void adopt(lane_state *lanes, basin_system *const systems[], int count) {
 }
 
 /* Merges the systems' lists, and gives the length of the union over that of one. */
-static basin_status merge_lists(lane_state *lanes, basin_system *const systems[], int *culprit, double *growth,
+static basin_status merge_lists(eam_lanes *lanes, basin_system *const systems[], int *culprit, double *growth,
                                 basin_error *error) {
     set_frames(lanes, systems);
     lanes->kernels->load(lanes, systems);
@@ -171,7 +165,7 @@ static basin_status merge_lists(lane_state *lanes, basin_system *const systems[]
 }
 
 /* Leaves `listed` false if a shared list would not pay. */
-static basin_status build(lane_state *lanes, basin_system *const systems[], int count, int *culprit,
+static basin_status build(eam_lanes *lanes, basin_system *const systems[], int count, int *culprit,
                           basin_error *error) {
     lanes->listed = false;
     for (*culprit = 0; *culprit < count; ++*culprit) BASIN_TRY(domain_relist(systems[*culprit], false, error));
@@ -183,8 +177,7 @@ static basin_status build(lane_state *lanes, basin_system *const systems[], int 
     for (int k = 0; k < 3; k++)
         if (lanes->stretch[k] * norm(systems[0]->cell.edge[k]) > 4000) return BASIN_OK; /* 2⁻³² of it is 1e-6 Å */
     BASIN_TRY(merge_lists(lanes, systems, culprit, &lanes->growth, error));
-    /* A full set of lanes is about twice as fast as single systems, which is lost when the lists have little in common.
-     */
+    /* Full lanes are about twice as fast as single systems, which is lost when the lists have little in common. */
     if (lanes->growth > 2.7 * count / lanes->width) return BASIN_OK;
     make_segments(lanes);
     memcpy(lanes->listed_sites, lanes->sites, (size_t)lanes->atoms * sizeof(float[4]) * (size_t)lanes->width);
@@ -193,7 +186,7 @@ static basin_status build(lane_state *lanes, basin_system *const systems[], int 
     return BASIN_OK;
 }
 
-static bool still_valid(lane_state *lanes, basin_system *const systems[], int count) {
+static bool still_valid(eam_lanes *lanes, basin_system *const systems[], int count) {
     if (!lanes->listed || count != lanes->active) return false;
     for (int s = 0; s < count; s++)
         if (lanes->member[s] != systems[s] || lanes->ordering[s] != systems[s]->ordering) return false;
@@ -202,9 +195,9 @@ static bool still_valid(lane_state *lanes, basin_system *const systems[], int co
     return moved + strain * (systems[0]->cutoff + lanes->skin) < lanes->skin;
 }
 
-static basin_status prepare(lane_state *lanes, basin_system *const systems[], int count, int *culprit,
+static basin_status prepare(eam_lanes *lanes, basin_system *const systems[], int count, int *culprit,
                             basin_error *error) {
-    if (lanes->rest > 0 || count < 2 || lanes_width(systems[0]) < count ||
+    if (lanes->rest > 0 || count < 2 || eam_lane_width(systems[0]) < count ||
         2 * count * (int)sizeof(float) < kernels_for_lanes(count)->vector_bytes) {
         lanes->rest -= lanes->rest > 0;
         lanes->listed = false;
@@ -218,39 +211,23 @@ static basin_status prepare(lane_state *lanes, basin_system *const systems[], in
     return BASIN_OK;
 }
 
-basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
+basin_status eam_over_lanes(void **data, basin_system *const systems[], int count, basin_tally *tallies, bool *shared,
                             int *culprit, basin_error *error) {
+    if (!*data) *data = duplicate(&(eam_lanes){.next_rest = FIRST_REST}, 1, sizeof(eam_lanes));
+    eam_lanes *lanes = *data;
     BASIN_TRY(prepare(lanes, systems, count, culprit, error));
-    if (!lanes->listed) {
-        for (*culprit = 0; *culprit < count; ++*culprit)
-            BASIN_TRY(basin_system_evaluate(systems[*culprit], energies ? &energies[*culprit] : NULL, error));
-        return BASIN_OK;
-    }
-    basin_tally tallies[MAX_WIDTH] = {{0}};
-    for (int s = 0; s < count; s++) tallies[s].wanted = energies != NULL;
+    *shared = lanes->listed;
+    if (!*shared) return BASIN_OK;
     lanes->type = systems[0]->atoms.type;
     lanes->kernels->evaluate(lanes, systems, tallies);
     eam_check_density(systems[0], lanes->densest);
-    if (systems[0]->companion.data) systems[0]->companion.add_in_lanes(lanes, systems, energies != NULL);
-    for (*culprit = 0; *culprit < count; ++*culprit) {
-        basin_system *system = systems[*culprit];
-        BASIN_TRY(domain_refresh(system, error));
-        BASIN_TRY(system_finish(system, 1, &tallies[*culprit], energies ? &energies[*culprit] : NULL, error));
-    }
     return BASIN_OK;
 }
 
-basin_status basin_systems_evaluate(basin_system *const systems[], int count, basin_energy *energies, bool *shared,
-                                    basin_error *error) {
-    basin_status status = BASIN_OK;
-    if (shared) *shared = false;
-    for (int done = 0, batch, culprit; done < count && !status; done += batch) {
-        const int width = lanes_width(systems[done]);
-        batch = count - done < width ? count - done : width;
-        lane_state *lanes = lanes_create();
-        status = lanes_evaluate(lanes, systems + done, batch, energies ? energies + done : NULL, &culprit, error);
-        if (shared) *shared |= lanes->listed;
-        lanes_free(lanes);
-    }
-    return status;
+void eam_lanes_survey(void *lanes, double radius, neighbour_row *const rows[]) {
+    ((eam_lanes *)lanes)->kernels->survey(lanes, radius, rows);
+}
+
+void eam_lanes_spread(void *lanes, neighbour_row *const rows[], basin_system *const systems[]) {
+    ((eam_lanes *)lanes)->kernels->spread(lanes, rows, systems);
 }

@@ -17,7 +17,7 @@ typedef struct {
     uint32_t lanes; /* a bit for each lane in which they are neighbours */
 } lane_bond;
 
-struct lane_state {
+struct eam_lanes {
     int width, active, atoms;
     const lane_kernels *kernels;
     const eam_model *model;
@@ -45,6 +45,15 @@ struct lane_state {
     lane_bond *bond; /* the pairs that the last survey found */
     size_t bonds, bond_room;
 };
+
+/* The lanes in EAM's table of shortcuts. */
+int eam_lane_width(const basin_system *system);
+basin_status eam_over_lanes(void **data, basin_system *const systems[], int count, basin_tally *tallies, bool *shared,
+                            int *culprit, basin_error *error);
+void eam_lanes_forget(void *data);
+void eam_lanes_free(void *data);
+void eam_lanes_survey(void *lanes, double radius, neighbour_row *const rows[]);
+void eam_lanes_spread(void *lanes, neighbour_row *const rows[], basin_system *const systems[]);
 
 /* align.c: renumbers the atoms of each system to match the first one's by place and type. */
 void lanes_align(basin_system *const systems[], int count);

@@ -21,7 +21,7 @@ typedef struct {
 } table_place;
 
 INLINE table_scale scale_of(const eam_model *model) {
-    const basin_potential *p = model->potential;
+    const eam_functions *p = model->functions;
     const float smallest = SMALLEST_SQUARE;
     int32_t bits;
     memcpy(&bits, &smallest, sizeof bits);

@@ -70,12 +70,12 @@ static double fit_error(const radial_function *f, double weight, int dropped) {
 }
 
 static radial_function radial(const eam_model *m, const spline *curve, bool over_r) {
-    return (radial_function){curve, over_r, m->potential->cutoff * m->potential->cutoff};
+    return (radial_function){curve, over_r, m->functions->cutoff * m->functions->cutoff};
 }
 
 /* The coarsest pieces that follow every function: smooth tables then stay in the first-level cache. */
 static int choose_resolution(const eam_model *m) {
-    const basin_potential *p = m->potential;
+    const eam_functions *p = m->functions;
     int dropped = 23 - 8;
     for (int k = 0; k < m->types * m->types; k++) {
         const int a = m->element[k / m->types], b = m->element[k % m->types];
@@ -91,7 +91,7 @@ static int choose_resolution(const eam_model *m) {
     return dropped;
 }
 
-bool model_has_step(const basin_potential *p, const int *element, int types, int pair[2], double *where) {
+bool model_has_step(const eam_functions *p, const int *element, int types, int pair[2], double *where) {
     for (int k = 0; k < types * types; k++) {
         pair[0] = element[k / types];
         pair[1] = element[k % types];
@@ -128,7 +128,7 @@ static const void *table_of(eam_model *m, const spline *curve, bool over_r) {
 
 /* Rows of (dρ/dr)/r and (dφ/dr)/r, each as a constant and a slope. */
 static const void *slopes_of(eam_model *m, const pair_tables *t) {
-    const int rows = row_count(m->potential->cutoff * m->potential->cutoff, m->dropped_bits);
+    const int rows = row_count(m->functions->cutoff * m->functions->cutoff, m->dropped_bits);
     const float(*density)[4] = t->density_i, (*pair)[4] = t->pair;
     float(*table)[4] = own_table(m, rows);
     for (int row = 1; row < rows; row++) {
@@ -146,7 +146,7 @@ static const void *embed_slope_of(eam_model *m, const spline *curve) {
 }
 
 static void fill_pair(eam_model *m, int i, int j) {
-    const basin_potential *p = m->potential;
+    const eam_functions *p = m->functions;
     const int a = m->element[i], b = m->element[j], ab = pair_index(a, b);
     pair_tables *t = &m->tables[i * m->types + j], *mirror = &m->tables[j * m->types + i];
     /* Types that stand for the same elements share tables. */
@@ -174,7 +174,7 @@ static double end_of(const spline *s) {
 
 /* An alloy's file has one cutoff, but some of its elements may end well short of it. */
 static double reach_of(const eam_model *m) {
-    const basin_potential *p = m->potential;
+    const eam_functions *p = m->functions;
     double end = 1;
     for (int k = 0; k < m->types * m->types; k++) {
         const int a = m->element[k / m->types], b = m->element[k % m->types], ab = pair_index(a, b);
@@ -184,11 +184,10 @@ static double reach_of(const eam_model *m) {
     return smaller(1.002 * end, p->cutoff); /* a row of the mixed tables is up to 0.2% wide */
 }
 
-eam_model *model_create(basin_potential *potential, const int *element, int types, basin_precision precision) {
+eam_model *model_create(eam_functions *functions, const int *element, int types, basin_precision precision) {
     eam_model *m;
     NEW(m, 1);
-    *m = (eam_model){.users = 1, .potential = potential, .precision = precision, .types = types};
-    potential->users++;
+    *m = (eam_model){.users = 1, .functions = functions, .precision = precision, .types = types};
     memcpy(m->element, element, (size_t)types * sizeof *element);
     m->reach = reach_of(m);
     NEW(m->tables, types * types);
@@ -196,7 +195,7 @@ eam_model *model_create(basin_potential *potential, const int *element, int type
     for (int i = 0; i < types; i++)
         for (int j = 0; j <= i; j++) fill_pair(m, i, j);
     for (int i = 0; precision == BASIN_MIXED && i < types; i++)
-        m->embed_slope[i] = embed_slope_of(m, &potential->embed[element[i]]);
+        m->embed_slope[i] = embed_slope_of(m, &functions->embed[element[i]]);
     return m;
 }
 
@@ -205,6 +204,5 @@ void model_release(eam_model *m) {
     for (int k = 0; k < m->owned_count; k++) free(m->owned[k]);
     free(m->owned);
     free(m->tables);
-    basin_potential_free(m->potential);
     free(m);
 }

@@ -2,7 +2,7 @@
 #ifndef BASIN_POTENTIAL_EAM_MODEL_H
 #define BASIN_POTENTIAL_EAM_MODEL_H
 
-#include "potential/potential.h"
+#include "potential/eam/functions.h"
 
 /* Every table has rows of four reals, and row 0 is zero.
  * In double, a row is LAMMPS's cubic in r.
@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     int users;
-    basin_potential *potential;
+    eam_functions *functions;
     basin_precision precision;
     int types, element[BASIN_MAX_TYPES];
     double reach;                             /* past it, every function of these elements is zero */
@@ -30,8 +30,8 @@ typedef struct {
 } eam_model;
 
 /* Whether a pair function jumps so sharply that single precision cannot follow it; if so, which and where. */
-bool model_has_step(const basin_potential *potential, const int *element, int types, int pair[2], double *where);
-eam_model *model_create(basin_potential *potential, const int *element, int types, basin_precision precision);
+bool model_has_step(const eam_functions *functions, const int *element, int types, int pair[2], double *where);
+eam_model *model_create(eam_functions *functions, const int *element, int types, basin_precision precision);
 void model_release(eam_model *model);
 
 #endif

@@ -144,7 +144,7 @@ INLINE void add_densities(real *density, const int32_t *block, const pair_geomet
         MIXED ? (total[0] + total[1]) + (total[PER_PART - 2] + total[PER_PART - 1]) : total[0] + total[1];
 }
 
-INLINE void density_pass(const eam_term *term, const atom_rows *rows, bool angular) {
+INLINE void density_pass(const eam_state *term, const atom_rows *rows, bool angular) {
     const table_scale scale = scale_of(term->model);
     const pair_tables *all = term->model->tables;
     pair_geometry g[CHUNK];
@@ -170,8 +170,8 @@ INLINE void density_pass(const eam_term *term, const atom_rows *rows, bool angul
 }
 
 /* Sets F′, and for ADP moves μ aside and removes λ's trace. Returns the energy of both. */
-static double embed(eam_term *term, const basin_system *system, const atom_rows *rows) {
-    const basin_potential *p = term->model->potential;
+static double embed(eam_state *term, const basin_system *system, const atom_rows *rows) {
+    const eam_functions *p = term->model->functions;
     double energy = 0, densest = 0;
     for (size_t i = 0; i < (size_t)system->atoms.owned; i++) {
         const double density = rows->sum[4 * i + 3];
@@ -216,7 +216,7 @@ INLINE vreal angular_gradient(const table_scale *scale, const pair_tables *table
     return along;
 }
 
-INLINE void force_pass(const eam_term *term, const atom_rows *rows, bool angular, bool wanted, basin_tally *tally) {
+INLINE void force_pass(const eam_state *term, const atom_rows *rows, bool angular, bool wanted, basin_tally *tally) {
     const table_scale scale = scale_of(term->model);
     const pair_tables *all = term->model->tables;
     pair_geometry g[CHUNK];
@@ -249,12 +249,12 @@ INLINE void force_pass(const eam_term *term, const atom_rows *rows, bool angular
     }
 }
 
-void VARIANT(pairs)(eam_term *term, basin_system *system, basin_tally *tally) {
+void VARIANT(pairs)(eam_state *term, basin_system *system, basin_tally *tally) {
     halo *h = &term->list.halo;
     const int owned = term->list.owned;
     const int all = owned + term->list.ghosts;
     const size_t length = 4 * ((size_t)all + MAX_WIDTH), row_size = sizeof(real[4]);
-    const bool angular = term->model->potential->kind == ADP;
+    const bool angular = term->model->functions->kind == ADP;
     real *base = term->rows;
     atom_rows rows = {.site = base, .sum = base + length};
     for (int k = 0; k < WIDTH; k++) rows.spare[k] = 4 * (all + k);
