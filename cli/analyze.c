@@ -7,6 +7,7 @@ typedef struct {
     basin_reals core;
     int line;
     int64_t slices;
+    int64_t interstitials; /* in the frame at hand */
     invocation *call;
     basin_system *reference;
     basin_writer *writer;
@@ -18,7 +19,7 @@ static const basin_parameter flags[] = {
     {"all-frames", BASIN_SWITCH, FIELD(all), NULL, 0, 0, NULL, "go through a whole trajectory"},
     {"lines", BASIN_TEXT, FIELD(lines), NULL, 0, 0, "PATH", "write the dislocation lines as VTK"},
     {"reference", BASIN_TEXT, FIELD(reference_path), NULL, 0, 0, "STRUCTURE", "measure atomic strain against this"},
-    {"strain-cutoff", BASIN_REAL, FIELD(cutoff), NULL, 0.5, 30, "Å",
+    {"strain-cutoff", BASIN_REAL, FIELD(cutoff), NULL, 0.1, 30, "Å",
      "of the neighbours; the reference's first shell unless set"},
     {"screw-core", BASIN_REALS, FIELD(core), NULL, -1e7, 1e7, "X,Y,Z",
      "follow the core of a bcc screw that passes near this point"},
@@ -27,37 +28,68 @@ static const basin_parameter flags[] = {
      "points along it; one for each Burgers vector unless set"},
     {0}};
 
-static void report_defects(const invocation *call, const basin_defects *d, json_t *result) {
-    json_t *lengths = json_object(), *densities = json_object(), *lines = json_array();
-    say(call,
-        "atoms    fcc %lld, hcp %lld, bcc %lld, other %lld\nhcp      %lld in stacking faults, %lld in twin boundaries; "
-        "%.3g%% of all atoms are twinned\n",
-        (long long)d->atoms[BASIN_FCC], (long long)d->atoms[BASIN_HCP], (long long)d->atoms[BASIN_BCC],
-        (long long)d->atoms[BASIN_OTHER], (long long)d->faulted, (long long)d->twin, 100 * d->twinned);
-    say(call, "lines    %d\n", d->lines);
-    for (basin_line_type type = 0; type < BASIN_LINE_TYPES; type++) {
-        json_object_set_new(lengths, basin_line_name(type), real_value(d->length[type]));
-        json_object_set_new(densities, basin_line_name(type), real_value(d->density[type]));
-        if (d->length[type] > 0)
-            say(call, "  %-10s %10.1f Å  %.3g /m²\n", basin_line_name(type), d->length[type], d->density[type]);
-    }
-    for (const basin_line *l = d->line; l < d->line + d->lines; l++)
-        json_array_append_new(lines, json_pack("{s:s, s:o, s:o, s:f}", "type", basin_line_name(l->type), "burgers",
-                                               real_array(l->burgers, 3), "spatial", real_array(l->spatial, 3),
-                                               "length", l->length));
-    json_object_update_new(
-        result, json_pack("{s:{s:I, s:I, s:I, s:I}, s:I, s:I, s:f, s:o, s:o, s:o}", "structures", "fcc",
-                          (json_int_t)d->atoms[BASIN_FCC], "hcp", (json_int_t)d->atoms[BASIN_HCP], "bcc",
-                          (json_int_t)d->atoms[BASIN_BCC], "other", (json_int_t)d->atoms[BASIN_OTHER], "fault_atoms",
-                          (json_int_t)d->faulted, "twin_atoms", (json_int_t)d->twin, "twinned_fraction", d->twinned,
-                          "line_length", lengths, "line_density", densities, "lines", lines));
+static void report_atoms(const invocation *call, const basin_defects *defects, json_t *result) {
+    static const char *const lattices[] = {"other", "fcc", "hcp", "bcc"};
+    const long long fcc = defects->atoms[BASIN_FCC], hcp = defects->atoms[BASIN_HCP], bcc = defects->atoms[BASIN_BCC],
+                    other = defects->atoms[BASIN_OTHER], faulted = defects->faulted, twin = defects->twin,
+                    interstitials = defects->interstitials;
+    say(call, "lattice  %s\n", lattices[defects->lattice]);
+    say(call, "atoms    fcc %lld, hcp %lld, bcc %lld, other %lld\n", fcc, hcp, bcc, other);
+    if (interstitials)
+        say(call, "         %lld of the others are interstitial solutes, and are left out\n", interstitials);
+    if (defects->lattice == BASIN_FCC)
+        say(call, "hcp      %lld in stacking faults, %lld in twin boundaries; %.3g%% of all atoms are twinned\n",
+            faulted, twin, 100 * defects->twinned);
+    json_object_update_new(result, json_pack("{s:s, s:{s:I, s:I, s:I, s:I}, s:I, s:I, s:I, s:f}", "lattice",
+                                             lattices[defects->lattice], "structures", "fcc", fcc, "hcp", hcp, "bcc",
+                                             bcc, "other", other, "interstitial_atoms", interstitials, "fault_atoms",
+                                             faulted, "twin_atoms", twin, "twinned_fraction", defects->twinned));
 }
 
-static basin_status find_defects(const analyze_flags *own, int64_t frame, basin_system *system, json_t *result,
+static void report_lines(const invocation *call, const basin_defects *defects, json_t *result) {
+    json_t *lengths = json_object(), *densities = json_object(), *lines = json_array();
+    if (defects->sought)
+        say(call, "lines    %d\n", defects->lines);
+    else
+        say(call, "lines    not sought\n");
+    for (basin_line_type type = 0; type < BASIN_LINE_TYPES; type++) {
+        const char *name = basin_line_name(type);
+        json_object_set_new(lengths, name, real_value(defects->length[type]));
+        json_object_set_new(densities, name, real_value(defects->density[type]));
+        if (defects->length[type] > 0)
+            say(call, "  %-10s %10.1f Å  %.3g /m²\n", name, defects->length[type], defects->density[type]);
+    }
+    for (const basin_line *line = defects->line; line < defects->line + defects->lines; line++)
+        json_array_append_new(lines, json_pack("{s:s, s:o, s:o, s:f}", "type", basin_line_name(line->type), "burgers",
+                                               real_array(line->burgers, 3), "spatial", real_array(line->spatial, 3),
+                                               "length", line->length));
+    json_object_update_new(result,
+                           json_pack("{s:b, s:o, s:o, s:f, s:o}", "lines_sought", defects->sought, "line_length",
+                                     lengths, "line_density", densities, "volume", defects->volume, "lines", lines));
+}
+
+/* A density over a cell with vacuum says little, so the body's own volume is given beside it. */
+static void report_volume(const invocation *call, basin_system *system, json_t *result) {
+    const double volume = basin_system_volume(system);
+    double filled;
+    basin_error no_interior;
+    say(call, "volume   densities are over %.6g Å³", volume);
+    if (!basin_system_own_volume(system, &filled, &no_interior)) {
+        json_object_set_new(result, "own_volume", real_value(filled));
+        if (fabs(filled / volume - 1) > 0.01)
+            say(call, "; over the %.6g Å³ that the atoms fill, they are %.3g times that", filled, volume / filled);
+    }
+    say(call, "\n");
+}
+
+static basin_status find_defects(analyze_flags *own, int64_t frame, basin_system *system, json_t *result,
                                  basin_error *error) {
     basin_defects defects;
     BASIN_TRY(basin_defects_find(system, &defects, error));
-    report_defects(own->call, &defects, result);
+    own->interstitials = defects.interstitials;
+    report_atoms(own->call, &defects, result);
+    report_lines(own->call, &defects, result);
+    if (defects.lines) report_volume(own->call, system, result);
     basin_status status = BASIN_OK;
     if (own->lines && basin_group_rank(own->call->world) == 0) {
         char path[BASIN_PATH_MAX];
@@ -70,11 +102,14 @@ static basin_status find_defects(const analyze_flags *own, int64_t frame, basin_
 
 static basin_status follow_core(const analyze_flags *own, basin_system *system, json_t *result, basin_error *error) {
     if (own->core.count != 3) return basin_fail(error, BASIN_BAD_INPUT, "--screw-core needs three numbers");
-    double spacing;
-    BASIN_TRY(basin_system_shell(system, &spacing, NULL, error));
+    /* Heat shortens the distance to the nearest neighbour, so b = a√3/2 comes from the volume of an atom, a³/2. */
+    double volume;
+    BASIN_TRY(basin_system_own_volume(system, &volume, error));
+    const double sites = (double)(basin_system_size(system) - own->interstitials);
+    const double burgers = cbrt(2 * volume / sites) * sqrt(3) / 2;
     /* A periodic line is a whole number of Burgers vectors long. */
-    const double length = basin_system_cell(system)->edge[own->line][own->line],
-                 repeats = fmax(round(length / spacing), 1);
+    const double length = basin_system_cell(system)->edge[own->line][own->line];
+    const double repeats = fmax(round(length / burgers), 1);
     const int count = own->slices ? (int)own->slices : (int)repeats;
     basin_vec *core = basin_allocate((size_t)count, sizeof *core);
     const basin_status status =

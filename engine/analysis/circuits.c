@@ -6,8 +6,9 @@
 
 #include <libqhull_r/qhull_ra.h>
 
-#define LONGEST_EDGE 2.9 /* neighbour distances; a longer one spans a void */
-#define JOGGLE 0.02      /* Å, against the ties of a perfect lattice */
+/* In neighbour distances. */
+#define LONGEST_EDGE 2.9 /* a longer one spans a void */
+#define JOGGLE 0.008     /* against the ties of a perfect lattice */
 enum { SHELLS = 2, LONGEST_PATH = 6 };
 
 typedef struct {
@@ -42,7 +43,7 @@ static void choose_points(mesh *m) {
     for (int n = 0; n < m->count; n++) {
         double normal[4];
         basin_random_normals(0, 0, map->points.source[m->atom[n]], 0, normal);
-        for (int k = 0; k < 3; k++) m->x[n][k] = map->points.x[m->atom[n]][k] + JOGGLE * normal[k];
+        for (int k = 0; k < 3; k++) m->x[n][k] = map->points.x[m->atom[n]][k] + JOGGLE * map->spacing * normal[k];
     }
     free(depth);
 }
@@ -99,7 +100,7 @@ static void walk_from(const mesh *m, tie *first, const tie *end, path_end *queue
             const mapped_atom *a = &map->atom[from.atom];
             for (int n = 0; n < a->bonds; n++) {
                 const int j = a->neighbour[n];
-                if (place[j] || map->atom[j].grain != a->grain ||
+                if (place[j] || map->atom[j].grain != a->grain || across_seam(map, from.atom, j) ||
                     distance2(map->points.x[j], map->points.x[start]) > reach2)
                     continue;
                 queue[count] = (path_end){j, steps, {0}};

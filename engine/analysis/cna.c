@@ -1,35 +1,39 @@
 /* Adaptive common neighbour analysis (Stukowski, Modelling Simul. Mater. Sci. Eng. 20, 045021, Eqs. 6 and 7). */
-#include "core/bins.h"
+#include "analysis/scale.h"
 #include "core/cell.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
 #include <gsl/gsl_sort_double.h>
 
-#define REACH 5.0 /* Å: the fourteenth neighbour of any transition or simple metal but the heavy alkalis */
-enum { MOST = 14 };
+#define REACH 1.95 /* spacings: far enough that an atom on a flat surface has 12 neighbours */
+enum { MOST = 14, MOST_PERIODS = 20 };
+/* Two kinds of BASIN_OTHER: on an axis where five twins meet, and with at most ten near neighbours. */
+enum { FIVE_FOLD = BASIN_BCC + 1, SURFACE };
 
+/* An atom's nearest neighbours on the lattice, nearest first. */
 typedef struct {
     basin_vec d[MOST];
     double length[MOST];
     int atom[MOST], count;
 } shell;
 
-static shell nearest(const basin_vec *x, int i, const int *near, int count) {
+static shell nearest(neighbourhood *around, const lattice_scale *scale, int i) {
     shell s = {.count = 0};
+    if (scale->interstitial[around->type[i]]) return s;
+    const int count = neighbourhood_list(around, i, scale->interstitial);
     for (int n = 0; n < count; n++) {
-        const double length = sqrt(distance2(x[near[n]], x[i]));
+        const double length = sqrt(distance2(around->x[around->near[n]], around->x[i]));
         if (s.count == MOST && length >= s.length[MOST - 1]) continue;
         int at = s.count < MOST ? s.count++ : MOST - 1;
         for (; at > 0 && s.length[at - 1] > length; at--) {
             s.length[at] = s.length[at - 1];
             s.atom[at] = s.atom[at - 1];
-            memcpy(s.d[at], s.d[at - 1], sizeof *s.d);
         }
         s.length[at] = length;
-        s.atom[at] = near[n];
-        subtract(x[near[n]], x[i], s.d[at]);
+        s.atom[at] = around->near[n];
     }
+    for (int n = 0; n < s.count; n++) subtract(around->x[s.atom[n]], around->x[i], s.d[n]);
     return s;
 }
 
@@ -51,37 +55,44 @@ static int signature(const unsigned *bonded, unsigned common) {
     return 100 * __builtin_popcount(common) + 10 * bonds + longest;
 }
 
-/* Counts two signatures among the first n neighbours, bonded within `cutoff`. */
-static void count_signatures(const shell *s, int n, double cutoff, const int wanted[2], int found[2]) {
+/* The signature of each of the first n neighbours, bonded within `cutoff`. */
+static void find_signatures(const shell *s, int n, double cutoff, int digits[MOST]) {
     unsigned bonded[MOST] = {0};
     for (int a = 0; a < n; a++)
-        for (int b = 0; b < a; b++)
-            if (distance2(s->d[a], s->d[b]) < cutoff * cutoff) {
-                bonded[a] |= 1U << b;
-                bonded[b] |= 1U << a;
-            }
-    found[0] = found[1] = 0;
-    for (int a = 0; a < n; a++) {
-        const int digits = signature(bonded, bonded[a]);
-        for (int k = 0; k < 2; k++) found[k] += digits == wanted[k];
-    }
+        for (int b = 0; b < a; b++) {
+            const unsigned is_bond = distance2(s->d[a], s->d[b]) < cutoff * cutoff;
+            bonded[a] |= is_bond << b;
+            bonded[b] |= is_bond << a;
+        }
+    for (int a = 0; a < n; a++) digits[a] = signature(bonded, bonded[a]);
 }
 
-static basin_structure classify(const shell *s) {
+static int count_of(int wanted, const int digits[MOST]) {
+    int count = 0;
+    for (int a = 0; a < MOST; a++) count += digits[a] == wanted;
+    return count;
+}
+
+/* A basin_structure, FIVE_FOLD or SURFACE. */
+static int classify(const shell *s) {
     const double between_shells = (1 + M_SQRT2) / 2;
-    int found[2];
+    int digits[MOST] = {0};
     double sum = 0;
-    if (s->count < 12) return BASIN_OTHER;
+    if (s->count < 12) return SURFACE;
     for (int n = 0; n < 12; n++) sum += s->length[n];
-    count_signatures(s, 12, between_shells * sum / 12, (int[]){421, 422}, found);
-    if (found[0] == 12) return BASIN_FCC;
-    if (found[0] == 6 && found[1] == 6) return BASIN_HCP;
-    if (s->count < 14) return BASIN_OTHER;
+    find_signatures(s, 12, between_shells * sum / 12, digits);
+    if (count_of(421, digits) == 12) return BASIN_FCC;
+    if (count_of(421, digits) == 6 && count_of(422, digits) == 6) return BASIN_HCP;
+    if (count_of(555, digits) == 2 && count_of(422, digits) == 10) return FIVE_FOLD;
+    const int other = s->length[10] > between_shells * s->length[4] ? SURFACE : BASIN_OTHER;
+    if (s->count < 14) return other;
     sum = 0;
     for (int n = 0; n < 14; n++) sum += s->length[n] * (n < 8 ? 2 / sqrt(3) : 1);
-    count_signatures(s, 14, between_shells * sum / 14, (int[]){666, 444}, found);
-    return found[0] == 8 && found[1] == 6 ? BASIN_BCC : BASIN_OTHER;
+    find_signatures(s, 14, between_shells * sum / 14, digits);
+    return count_of(666, digits) == 8 && count_of(444, digits) == 6 ? BASIN_BCC : other;
 }
+
+static basin_structure structure_of(int kind) { return kind > BASIN_BCC ? BASIN_OTHER : (basin_structure)kind; }
 
 /* Kelchner, Plimpton and Hamilton, Phys. Rev. B 58, 11085, summed over the smallest of all pairs as LAMMPS does. */
 static double centrosymmetry(const shell *s, int n) {
@@ -99,81 +110,85 @@ static double centrosymmetry(const shell *s, int n) {
 
 /* An hcp atom has six hcp neighbours in its own layer. A twin is one such layer, and a fault has a second next to it.
  * The neighbours in the layer are those that have an opposite. An extrinsic fault is a twin two layers thick. */
-static bool is_twin(const shell *s, const basin_structure *kind) {
-    int across = 0, crystal = 0;
+static bool is_twin(const shell *s, const int *kind) {
+    int across[SURFACE + 1] = {0}, first_fcc = -1;
+    bool fcc_on_both_sides = false;
     for (int a = 0; a < 12; a++) {
-        bool opposed = false;
-        for (int b = 0; b < 12; b++) opposed |= dot(s->d[a], s->d[b]) < -0.93 * s->length[a] * s->length[b];
-        across += !opposed && kind[s->atom[a]] == BASIN_HCP;
-        crystal += !opposed && kind[s->atom[a]] == BASIN_FCC;
+        const int neighbour = kind[s->atom[a]];
+        if (neighbour == FIVE_FOLD) return true; /* where twin boundaries touch each other */
+        bool in_layer = false;
+        for (int b = 0; b < 12; b++) in_layer |= dot(s->d[a], s->d[b]) < -0.93 * s->length[a] * s->length[b];
+        if (in_layer) continue;
+        across[neighbour]++;
+        if (neighbour != BASIN_FCC) continue;
+        if (first_fcc < 0) first_fcc = a;
+        fcc_on_both_sides |= dot(s->d[a], s->d[first_fcc]) < 0;
     }
-    return across == 0 && crystal > 3;
-}
-
-typedef struct {
-    bins sorted;
-    int *near;
-    size_t room;
-    basin_structure *kind; /* of owned atoms, with room for the ghosts */
-} census;
-
-static basin_status take_census(basin_system *system, census *c, basin_error *error) {
-    BASIN_TRY(domain_refresh(system, error));
-    domain_ghosts(system, REACH);
-    const atom_table *atoms = &system->atoms;
-    const bin_grid grid = bin_grid_around(atoms->x, atoms->owned + atoms->ghosts, REACH);
-    bins_fill(&c->sorted, &grid, atoms->x, atoms->owned + atoms->ghosts);
-    NEW(c->kind, atoms->owned + atoms->ghosts);
-    for (int i = 0; i < atoms->owned; i++) {
-        const int count = bins_near(&c->sorted, atoms->x, i, &c->near, &c->room);
-        const shell s = nearest(atoms->x, i, c->near, count);
-        c->kind[i] = classify(&s);
-    }
-    return BASIN_OK;
-}
-
-static void census_free(census *c) {
-    free(c->near);
-    free(c->kind);
-    bins_free(&c->sorted);
+    return !across[BASIN_HCP] && fcc_on_both_sides && across[BASIN_FCC] + across[SURFACE] > 3;
 }
 
 basin_status basin_system_classify(basin_system *system, basin_structure *slice, basin_error *error) {
-    census c = {0};
-    BASIN_TRY(take_census(system, &c, error));
-    home_collect(system, c.kind, slice, sizeof *c.kind);
-    census_free(&c);
+    BASIN_TRY(domain_refresh(system, error));
+    const lattice_scale scale = scale_find(system);
+    neighbourhood around = neighbourhood_make(system, REACH * scale.spacing);
+    basin_structure *structure;
+    NEW(structure, system->atoms.owned);
+    for (int i = 0; i < system->atoms.owned; i++) {
+        const shell s = nearest(&around, &scale, i);
+        structure[i] = structure_of(classify(&s));
+    }
+    home_collect(system, structure, slice, sizeof *structure);
+    free(structure);
+    neighbourhood_free(&around);
     return BASIN_OK;
 }
 
-basin_status basin_system_sites(basin_system *system, double radius, basin_site *slice, basin_error *error) {
-    if (radius > REACH) return basin_fail(error, BASIN_BAD_INPUT, "neighbours are counted within at most %g Å", REACH);
-    census c = {0};
-    BASIN_TRY(take_census(system, &c, error));
-    const atom_table *atoms = &system->atoms;
-    halo_forward(&system->shell, c.kind, atoms->owned, sizeof *c.kind);
+static void describe_sites(basin_system *system, basin_site *site) {
+    const lattice_scale scale = scale_find(system);
+    neighbourhood around = neighbourhood_make(system, REACH * scale.spacing);
+    const int owned = system->atoms.owned;
+    int *kind;
     int64_t bcc_lead = 0;
-    for (int i = 0; i < atoms->owned; i++) bcc_lead += c.kind[i] == BASIN_BCC ? 1 : c.kind[i] == BASIN_OTHER ? 0 : -1;
-    const int opposed = group_count(system->group, bcc_lead) > 0 ? 8 : 12;
-    basin_site *site;
-    NEW(site, atoms->owned);
-    for (int i = 0; i < atoms->owned; i++) {
-        const int count = bins_near(&c.sorted, atoms->x, i, &c.near, &c.room);
-        const shell s = nearest(atoms->x, i, c.near, count);
-        site[i] = (basin_site){.structure = c.kind[i],
-                               .centrosymmetry = centrosymmetry(&s, opposed),
-                               .twin = c.kind[i] == BASIN_HCP && is_twin(&s, c.kind)};
-        for (int n = 0; n < count; n++)
-            site[i].neighbours += distance2(atoms->x[i], atoms->x[c.near[n]]) < radius * radius;
+    NEW(kind, owned + system->atoms.ghosts);
+    for (int i = 0; i < owned; i++) {
+        const shell s = nearest(&around, &scale, i);
+        kind[i] = classify(&s);
+        site[i].structure = structure_of(kind[i]);
+        bcc_lead += (kind[i] == BASIN_BCC) - (kind[i] == BASIN_FCC || kind[i] == BASIN_HCP);
+    }
+    halo_forward(&system->shell, kind, owned, sizeof *kind);
+    const int first_shell = group_count(system->group, bcc_lead) > 0 ? 8 : 12;
+    for (int i = 0; i < owned; i++) {
+        const shell s = nearest(&around, &scale, i);
+        site[i].centrosymmetry = centrosymmetry(&s, first_shell);
+        site[i].twin = kind[i] == BASIN_HCP && is_twin(&s, kind);
+        site[i].interstitial = scale.interstitial[around.type[i]];
         basin_vec fraction;
-        cell_fractions(&system->cell, system->inverse, atoms->x[i], fraction);
-        memcpy(site[i].x, atoms->x[i], sizeof site[i].x);
+        cell_fractions(&system->cell, system->inverse, around.x[i], fraction);
+        memcpy(site[i].x, around.x[i], sizeof site[i].x);
         for (int k = 0; k < 3; k++)
-            add_scaled(site[i].x, -system->cell.periodic[k] * floor(fraction[k] + 1e-12), system->cell.edge[k]);
+            if (system->cell.periodic[k]) add_scaled(site[i].x, -floor(fraction[k] + 1e-12), system->cell.edge[k]);
+    }
+    free(kind);
+    neighbourhood_free(&around);
+}
+
+basin_status basin_system_sites(basin_system *system, double radius, basin_site *slice, basin_error *error) {
+    for (int k = 0; k < 3; k++)
+        if (system->cell.periodic[k] && !(radius <= MOST_PERIODS * cell_height(&system->cell, k)))
+            return basin_fail(error, BASIN_BAD_INPUT, "a radius of %g Å spans more than %d periods of the cell", radius,
+                              MOST_PERIODS);
+    BASIN_TRY(domain_refresh(system, error));
+    basin_site *site;
+    NEW(site, system->atoms.owned);
+    describe_sites(system, site);
+    if (radius > 0) {
+        neighbourhood around = neighbourhood_make(system, radius);
+        for (int i = 0; i < system->atoms.owned; i++) site[i].neighbours = neighbourhood_list(&around, i, NULL);
+        neighbourhood_free(&around);
     }
     home_collect(system, site, slice, sizeof *site);
     free(site);
-    census_free(&c);
     return BASIN_OK;
 }
 

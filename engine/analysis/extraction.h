@@ -22,14 +22,28 @@ typedef struct {
 } grain;
 
 typedef struct {
+    basin_vec axis[3]; /* cube axes, as ideal vectors of the grain */
+    int parent;        /* the frame of which this is a twin, which comes earlier; or 0 */
+    int atoms;
+} twin_frame;
+
+typedef struct {
     padding points;
     double spacing;
     mapped_atom *atom;
     grain *grain;
+    twin_frame *frame;
 } lattice_map;
 
-/* `kind` is for each original point. */
-void lattice_map_make(lattice_map *map, const basin_structure *kind, basin_structure host);
+/* `kind` is for each original point. The first grain grows from the first good atom from `start` on. */
+void lattice_map_make(lattice_map *map, const basin_structure *kind, basin_structure host, int start);
+/* Frees what lattice_map_make added to the points. */
+void lattice_map_clear(lattice_map *map);
+/* Five twins around an axis leave a wedge of 7.35° open, which the crystal closes by strain. Ideal vectors spread both
+ * ways round the axis, and disagree by that angle where they meet: at a seam, which no circuit may cross. */
+bool across_seam(const lattice_map *map, int a, int b);
+/* An fcc atom on a seam, or −1. */
+int find_seam(const lattice_map *map, const basin_structure *kind);
 
 typedef struct {
     basin_vec x;

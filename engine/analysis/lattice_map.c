@@ -7,17 +7,11 @@
 enum { SMALLEST_GRAIN = 20 };
 
 typedef struct {
-    basin_vec axis[3]; /* cube axes, as ideal vectors of the grain */
-    int atoms;
-} frame;
-
-typedef struct {
     lattice_map *map;
     const basin_structure *kind;
     bool bcc;
     int shell;
     basin_vec (*to_ideal)[3]; /* for each atom */
-    frame *frame;
     int frames, first_frame, grains, *queue;
     size_t frame_room, grain_room;
 } mapper;
@@ -84,7 +78,7 @@ static void find_axes(bool bcc, const basin_vec *d, int count, basin_vec axis[3]
 }
 
 /* Snaps ideal vectors of the grain in one of its frames. Returns how many are twinned, or −1. */
-static int snap_all(const mapper *m, const frame *f, basin_vec *v) {
+static int snap_all(const mapper *m, const twin_frame *f, basin_vec *v) {
     int twinned = 0;
     for (int n = 0; n < m->shell; n++) {
         basin_vec own = {dot(v[n], f->axis[0]), dot(v[n], f->axis[1]), dot(v[n], f->axis[2])};
@@ -96,23 +90,24 @@ static int snap_all(const mapper *m, const frame *f, basin_vec *v) {
     return twinned;
 }
 
-static int add_frame(mapper *m, const basin_vec axis[3]) {
-    RESERVE(m->frame, m->frame_room, m->frames + 2);
-    m->frame[++m->frames] = (frame){.atoms = 0};
-    memcpy(m->frame[m->frames].axis, axis, sizeof m->frame->axis);
+static int add_frame(mapper *m, const basin_vec axis[3], int parent) {
+    RESERVE(m->map->frame, m->frame_room, m->frames + 2);
+    m->map->frame[++m->frames] = (twin_frame){.parent = parent};
+    memcpy(m->map->frame[m->frames].axis, axis, sizeof m->map->frame->axis);
     return m->frames;
 }
 
-static int twin_frame(mapper *m, const basin_vec *ideal) {
+/* The frame in which these are the bonds of fcc. */
+static int frame_of_twin(mapper *m, const basin_vec *ideal, int parent) {
     basin_vec trial[MOST_BONDS], axis[3];
     for (int f = m->first_frame; f <= m->frames; f++) {
         memcpy(trial, ideal, 12 * sizeof *trial);
-        if (snap_all(m, &m->frame[f], trial) == 0 &&
+        if (snap_all(m, &m->map->frame[f], trial) == 0 &&
             distance2(trial[0], ideal[0]) + distance2(trial[1], ideal[1]) < 1e-6)
             return f;
     }
     find_axes(false, ideal, 12, axis);
-    return add_frame(m, axis);
+    return add_frame(m, axis, parent);
 }
 
 static void bond_vectors(const mapper *m, int i, basin_vec *d) {
@@ -126,17 +121,17 @@ static bool adopt(mapper *m, int i, const basin_vec to_ideal[3], int in_frame) {
     basin_vec d[MOST_BONDS], ideal[MOST_BONDS] = {{0}};
     bond_vectors(m, i, d);
     for (int n = 0; n < m->shell; n++) transform(d[n], to_ideal, ideal[n]);
-    const int twinned = snap_all(m, &m->frame[in_frame], ideal);
+    const int twinned = snap_all(m, &m->map->frame[in_frame], ideal);
     const bool hcp = kind_of(m, i) == BASIN_HCP;
     basin_strain fit;
     if (twinned < 0 || (!m->bcc && twinned != (hcp ? 3 : 0) && (hcp || twinned != 6)) ||
         !basin_local_strain(m->shell, d, ideal, &fit))
         return false;
     memcpy(m->to_ideal[i], fit.gradient, sizeof fit.gradient);
-    a->frame = !m->bcc && twinned == 6 ? twin_frame(m, ideal) : in_frame;
+    a->frame = !m->bcc && twinned == 6 ? frame_of_twin(m, ideal, in_frame) : in_frame;
     a->grain = m->grains;
     a->crystalline = true;
-    m->frame[a->frame].atoms += !hcp;
+    m->map->frame[a->frame].atoms += !hcp;
     for (int n = 0; n < 3 * m->shell; n++) a->ideal[n / 3][n % 3] = (int16_t)lround(PARTS * ideal[n / 3][n % 3]);
     return true;
 }
@@ -150,7 +145,7 @@ static bool seed_grain(mapper *m, int i) {
     const double constant = mean / (m->bcc ? (8 * sqrt(0.75) + 6) / 14 : M_SQRT1_2);
     for (int k = 0; k < 9; k++) to_ideal[k / 3][k % 3] = axis[k % 3][k / 3] / constant;
     m->grains++;
-    m->first_frame = add_frame(m, (basin_vec[3]){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}});
+    m->first_frame = add_frame(m, (basin_vec[3]){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 0);
     return adopt(m, i, to_ideal, m->first_frame);
 }
 
@@ -160,15 +155,15 @@ static void describe_grain(mapper *m, int members) {
     grain *g = &m->map->grain[m->grains];
     *g = (grain){.frame = m->first_frame};
     for (int f = m->first_frame; f <= m->frames; f++)
-        g->frame = m->frame[f].atoms > m->frame[g->frame].atoms ? f : g->frame;
+        g->frame = m->map->frame[f].atoms > m->map->frame[g->frame].atoms ? f : g->frame;
     basin_vec mean[3] = {{0}}, axis[3] = {{0}}, in_space[3];
     for (int n = 0; n < 3 * members; n++) add_scaled(mean[n % 3], 1.0 / members, m->to_ideal[m->queue[n / 3]][n % 3]);
     invert(mean, g->to_space);
-    multiply(m->frame[g->frame].axis, g->to_space, in_space);
+    multiply(m->map->frame[g->frame].axis, g->to_space, in_space);
     for (int k = 0, taken = -1; k < 2; k++) {
         int best = taken == 0;
         for (int a = 0; a < 3; a++) best = a != taken && fabs(in_space[a][k]) > fabs(in_space[best][k]) ? a : best;
-        add_scaled(axis[k], copysign(1, in_space[best][k]), m->frame[g->frame].axis[best]);
+        add_scaled(axis[k], copysign(1, in_space[best][k]), m->map->frame[g->frame].axis[best]);
         taken = best;
     }
     cross(axis[0], axis[1], axis[2]);
@@ -191,6 +186,29 @@ static void grow_grain(mapper *m, int seed) {
     for (int n = 0; members < SMALLEST_GRAIN && n < members; n++) atom[m->queue[n]] = (mapped_atom){.defective = true};
 }
 
+/* Neighbours are at most two twinnings apart, unless the way between their frames leads round a five-fold axis. */
+bool across_seam(const lattice_map *map, int a, int b) {
+    int first = map->atom[a].frame, second = map->atom[b].frame, twinnings = 0;
+    for (; first != second; twinnings++) {
+        if (first > second)
+            first = map->frame[first].parent;
+        else
+            second = map->frame[second].parent;
+    }
+    return twinnings > 2;
+}
+
+int find_seam(const lattice_map *map, const basin_structure *kind) {
+    for (int i = 0; i < map->points.originals; i++) {
+        const mapped_atom *atom = &map->atom[i];
+        for (int n = 0; kind[i] == BASIN_FCC && atom->crystalline && n < atom->bonds; n++) {
+            const int j = atom->neighbour[n];
+            if (map->atom[j].crystalline && map->atom[j].grain == atom->grain && across_seam(map, i, j)) return i;
+        }
+    }
+    return -1;
+}
+
 /* An atom that is not crystalline gets the bonds that its crystalline neighbours have to it. */
 static void attach_others(lattice_map *map) {
     mapped_atom *atom = map->atom;
@@ -201,24 +219,34 @@ static void attach_others(lattice_map *map) {
             mapped_atom *other = &atom[atom[i].neighbour[n]];
             if (other->crystalline || other->bonds == MOST_BONDS || (other->grain && other->grain != atom[i].grain))
                 continue;
+            if (!other->grain) other->frame = atom[i].frame;
             other->grain = atom[i].grain;
+            if (across_seam(map, i, atom[i].neighbour[n])) continue;
             other->neighbour[other->bonds] = i;
             for (int k = 0; k < 3; k++) other->ideal[other->bonds][k] = (int16_t)-atom[i].ideal[n][k];
             other->bonds++;
         }
 }
 
-void lattice_map_make(lattice_map *map, const basin_structure *kind, basin_structure host) {
+void lattice_map_make(lattice_map *map, const basin_structure *kind, basin_structure host, int start) {
     const int count = map->points.count;
     mapper m = {.map = map, .kind = kind, .bcc = host == BASIN_BCC, .shell = host == BASIN_BCC ? 14 : 12};
     NEW(map->atom, count);
     NEW(m.to_ideal, count);
     NEW(m.queue, count);
     for (int i = 0; i < count; i++) find_shell(&m, i);
-    for (int i = 0; i < count; i++)
+    for (int n = 0; n < count; n++) {
+        const int i = (start + n) % count;
         if (kind_of(&m, i) == host && map->atom[i].bonds && !map->atom[i].grain && seed_grain(&m, i)) grow_grain(&m, i);
+    }
     attach_others(map);
     free(m.to_ideal);
     free(m.queue);
-    free(m.frame);
+}
+
+void lattice_map_clear(lattice_map *map) {
+    free(map->atom);
+    free(map->grain);
+    free(map->frame);
+    *map = (lattice_map){.points = map->points, .spacing = map->spacing};
 }

@@ -15,15 +15,19 @@ bool is_sampled(const basin_system *system, int atom, double wanted, double coun
     return (golden - floor(golden)) * count < wanted;
 }
 
+static bool is_light(const char *element) {
+    static const char *const light[] = {"H", "He", "B", "C", "N", "O"};
+    for (size_t k = 0; k < sizeof light / sizeof *light; k++)
+        if (!strcmp(element, light[k])) return true;
+    return false;
+}
+
 /* The commonest type, but the metal of a hydride, carbide, nitride or oxide even where it is outnumbered. */
 static int choose_host(const basin_system *system, const double *count) {
-    static const char *const light[] = {"H", "He", "B", "C", "N", "O"};
     int host = 0;
     double most = 0;
     for (int type = 0; type < system->types; type++) {
-        double weight = count[type];
-        for (size_t k = 0; k < sizeof light / sizeof *light; k++)
-            if (!strcmp(system->element[type], light[k])) weight /= 4;
+        const double weight = is_light(system->element[type]) ? count[type] / 4 : count[type];
         if (weight > most) host = type;
         most = larger(most, weight);
     }
@@ -75,7 +79,8 @@ lattice_scale scale_find(const basin_system *system) {
     if (!isfinite(spacing)) return scale;
     scale.spacing = spacing;
     for (int type = 0; type < system->types; type++) {
-        if (type == scale.host || count[type] == 0) continue;
+        const char *element = system->element[type];
+        if (type == scale.host || count[type] == 0 || (element[0] && !is_light(element))) continue;
         if (distance_to_host(system, type, count[type], scale.host) >= INTERSTITIAL_DISTANCE * spacing) continue;
         scale.interstitial[type] = true;
         scale.lattice_atoms -= (int64_t)count[type];
@@ -83,15 +88,14 @@ lattice_scale scale_find(const basin_system *system) {
     return scale;
 }
 
-basin_status neighbourhood_make(basin_system *system, double reach, neighbourhood *around, basin_error *error) {
+neighbourhood neighbourhood_make(basin_system *system, double reach) {
     if (reach == 0) reach = 1; /* a lone atom has no spacing, and any reach serves */
-    BASIN_TRY(domain_refresh(system, error));
     domain_ghosts(system, reach);
     const atom_table *atoms = &system->atoms;
-    *around = (neighbourhood){.x = atoms->x, .type = atoms->type};
+    neighbourhood around = {.x = atoms->x, .type = atoms->type};
     const bin_grid grid = bin_grid_around(atoms->x, atoms->owned + atoms->ghosts, reach);
-    bins_fill(&around->sorted, &grid, atoms->x, atoms->owned + atoms->ghosts);
-    return BASIN_OK;
+    bins_fill(&around.sorted, &grid, atoms->x, atoms->owned + atoms->ghosts);
+    return around;
 }
 
 int neighbourhood_list(neighbourhood *around, int atom, const bool *left_out) {

@@ -5,8 +5,8 @@
 #include "core/bins.h"
 
 typedef struct {
-    int host;       /* the type that makes up the lattice, or most of it */
-    double spacing; /* roughly, from a host atom to the next; 0 if there is no next */
+    int host;                           /* the type that makes up the lattice, or most of it */
+    double spacing;                     /* roughly, from a host atom to the next; 0 if there is no next */
     bool interstitial[BASIN_MAX_TYPES]; /* the types that sit between the sites of the lattice, as H or C do */
     int64_t lattice_atoms;              /* the atoms of all other types */
 } lattice_scale;
@@ -25,7 +25,8 @@ typedef struct {
     size_t room;
 } neighbourhood;
 
-basin_status neighbourhood_make(basin_system *system, double reach, neighbourhood *around, basin_error *error);
+/* After domain_refresh. It lasts until the ghosts are next asked for. */
+neighbourhood neighbourhood_make(basin_system *system, double reach);
 /* Leaves in `near` an atom's neighbours, but for the types that are `left_out`, and returns their number. */
 int neighbourhood_list(neighbourhood *around, int atom, const bool *left_out);
 void neighbourhood_free(neighbourhood *around);

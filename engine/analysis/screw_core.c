@@ -1,28 +1,32 @@
 /* The position of a screw core in bcc, by fitting the elastic field to the differential displacements between
  * neighbouring [111] columns (after Ventelon, Willaime, Clouet and Rodney, Acta Mater. 61, 3973). */
+#include "analysis/scale.h"
 #include "core/cell.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
-#define SEARCH 5.0 /* Å around the given point */
-#define REGION 9.0 /* Å: the atoms that are fitted */
+/* In Burgers vectors, around the given point. */
+#define SEARCH 1.745 /* where the core is sought */
+#define REGION 3.141 /* the atoms that are fitted */
 
 typedef struct {
     double end[2][2], height, slip; /* `slip` is the rise along the bond, less the perfect crystal's */
 } bond;
 
 /* Atoms near the line, from the given point, with the line's axis last. */
-static basin_vec *atoms_near(basin_system *system, int line, const double *near, int64_t *count) {
+static basin_vec *atoms_near(basin_system *system, int line, const double *near, double radius, int64_t *count) {
+    const lattice_scale scale = system->types > 1 ? scale_find(system) : (lattice_scale){0};
     basin_vec *mine = NULL;
     size_t room = 0;
     int found = 0;
     RESERVE(mine, room, 1);
     for (int i = 0; i < system->atoms.owned; i++) {
+        if (scale.interstitial[system->atoms.type[i]]) continue;
         basin_vec d;
         subtract(system->atoms.x[i], near, d);
         cell_nearest(&system->cell, system->inverse, d);
         const basin_vec turned = {d[(line + 1) % 3], d[(line + 2) % 3], d[line]};
-        if (turned[0] * turned[0] + turned[1] * turned[1] > REGION * REGION) continue;
+        if (turned[0] * turned[0] + turned[1] * turned[1] > radius * radius) continue;
         RESERVE(mine, room, found + 1);
         memcpy(mine[found++], turned, sizeof turned);
     }
@@ -50,19 +54,19 @@ static int find_bonds(const basin_vec *x, int atoms, double b, double length, bo
             vote[0] += rise * cos(3 * atan2(dy, dx));
             vote[1] += rise * sin(3 * atan2(dy, dx));
         }
-    for (bond *e = *bonds; e < *bonds + count; e++) {
-        const double angle = 3 * atan2(e->end[1][1] - e->end[0][1], e->end[1][0] - e->end[0][0]);
-        e->slip -= copysign(b / 3, vote[0] * cos(angle) + vote[1] * sin(angle));
+    for (bond *link = *bonds; link < *bonds + count; link++) {
+        const double angle = 3 * atan2(link->end[1][1] - link->end[0][1], link->end[1][0] - link->end[0][0]);
+        link->slip -= copysign(b / 3, vote[0] * cos(angle) + vote[1] * sin(angle));
     }
     return count;
 }
 
 static double misfit(const bond *bonds, int count, double b, const double *core) {
     double sum = 0;
-    for (const bond *e = bonds; e < bonds + count; e++) {
-        const double ax = e->end[0][0] - core[0], ay = e->end[0][1] - core[1], bx = e->end[1][0] - core[0],
-                     by = e->end[1][1] - core[1];
-        const double miss = e->slip / b - atan2(ax * by - ay * bx, ax * bx + ay * by) / (2 * M_PI);
+    for (const bond *link = bonds; link < bonds + count; link++) {
+        const double ax = link->end[0][0] - core[0], ay = link->end[0][1] - core[1], bx = link->end[1][0] - core[0],
+                     by = link->end[1][1] - core[1];
+        const double miss = link->slip / b - atan2(ax * by - ay * bx, ax * bx + ay * by) / (2 * M_PI);
         sum += (miss - rint(miss)) * (miss - rint(miss));
     }
     return sum;
@@ -84,23 +88,24 @@ static double scan(const bond *bonds, int count, double b, double step, int span
 
 /* False if no screw of either sign explains half of the slip. */
 static bool fit_slice(const bond *bonds, int count, double *b, bool signed_already, double *core) {
+    const double step = SEARCH * fabs(*b) / 5;
     double other[2] = {0, 0};
-    double least = scan(bonds, count, *b, SEARCH / 5, 5, core);
-    if (!signed_already && scan(bonds, count, -*b, SEARCH / 5, 5, other) < least) {
+    double least = scan(bonds, count, *b, step, 5, core);
+    if (!signed_already && scan(bonds, count, -*b, step, 5, other) < least) {
         *b = -*b;
         memcpy(core, other, sizeof other);
     }
-    for (int halving = 1; halving < 8; halving++) least = scan(bonds, count, *b, ldexp(SEARCH / 5, -halving), 1, core);
-    return least < misfit(bonds, count, *b, (double[]){1e9, 0}) * 0.75;
+    for (int halving = 1; halving < 8; halving++) least = scan(bonds, count, *b, ldexp(step, -halving), 1, core);
+    return least < misfit(bonds, count, *b, (double[]){1e9 * step, 0}) * 0.75;
 }
 
 basin_status basin_screw_core(basin_system *system, int line, double burgers, const basin_vec near, int count,
                               basin_vec *core, basin_error *error) {
-    if (line < 0 || line > 2 || !system->cell.periodic[line] || !(burgers > 1) || count < 1)
+    if (line < 0 || line > 2 || !system->cell.periodic[line] || !(burgers > 0) || count < 1)
         return basin_fail(error, BASIN_BAD_INPUT, "a screw needs a periodic axis to run along, and a Burgers vector");
     const double length = system->cell.edge[line][line], b = burgers;
     int64_t atoms;
-    basin_vec *x = atoms_near(system, line, near, &atoms);
+    basin_vec *x = atoms_near(system, line, near, REGION * b, &atoms);
     bond *bonds = NULL, *slice;
     const int all = find_bonds(x, (int)atoms, b, length, &bonds);
     NEW(slice, all);
@@ -120,6 +125,6 @@ basin_status basin_screw_core(basin_system *system, int line, double burgers, co
     free(bonds);
     free(x);
     if (found) return BASIN_OK;
-    return basin_fail(error, BASIN_FAILED, "there is no screw core along %c within %g Å of (%.1f, %.1f, %.1f)",
-                      'x' + line, SEARCH, near[0], near[1], near[2]);
+    return basin_fail(error, BASIN_FAILED, "there is no screw core along %c within %.2g Å of (%.1f, %.1f, %.1f)",
+                      'x' + line, SEARCH * b, near[0], near[1], near[2]);
 }

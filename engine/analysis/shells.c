@@ -1,75 +1,75 @@
 /* The first shell of neighbours, from the radial distribution. */
 #include "analysis/shells.h"
 
-#include "core/bins.h"
+#include "analysis/scale.h"
 #include "core/vec.h"
 #include "parallel/system.h"
-#include "support/memory.h"
 
-#define REACH 7.0 /* Å */
-#define WIDTH                                                                                                          \
-    0.08 /* of the smoothing, in neighbour distances: the first two shells of bcc are under two widths apart */
+/* In spacings. */
+#define REACH 2.8
+#define WIDTH 0.08 /* of the smoothing: the first two shells of bcc are under two widths apart */
 enum { BINS = 700, MOST_CENTRES = 20000 };
 
-int commonest_type(const basin_system *system) {
-    double count[BASIN_MAX_TYPES] = {0};
-    for (int i = 0; i < system->atoms.owned; i++) count[system->atoms.type[i]]++;
-    basin_group_sum(system->group, count, BASIN_MAX_TYPES);
-    int best = 0;
-    for (int t = 1; t < system->types; t++) best = count[t] > count[best] ? t : best;
-    return best;
-}
+typedef struct {
+    double reach, nearest; /* the second is the mean distance to the nearest neighbour, or 0 */
+    double density[BINS];
+} radial_distribution;
 
-/* After the bins come the sum of the nearest distances, and how many there are. */
-static void fill_histogram(basin_system *system, double histogram[BINS + 2]) {
+int commonest_type(const basin_system *system) { return scale_find(system).host; }
+
+/* Among the atoms of all types but those `left_out`. */
+static radial_distribution measure(basin_system *system, double reach, const bool *left_out) {
     const atom_table *atoms = &system->atoms;
-    const int type = commonest_type(system), all = atoms->owned + atoms->ghosts;
-    bins sorted = {0};
-    const bin_grid grid = bin_grid_around(atoms->x, all, REACH);
-    bins_fill(&sorted, &grid, atoms->x, all);
-    int *near = NULL;
-    size_t room = 0;
+    radial_distribution g = {.reach = reach};
+    if (reach == 0) return g;
+    neighbourhood around = neighbourhood_make(system, reach);
+    double sum = 0;
+    int64_t centres = 0;
     for (int i = 0; i < atoms->owned; i++) {
-        if (atoms->type[i] != type || atoms->serial[i] % (system->total / MOST_CENTRES + 1)) continue;
-        double nearest = REACH;
-        for (int n = bins_near(&sorted, atoms->x, i, &near, &room); n--;) {
-            const double r = sqrt(distance2(atoms->x[i], atoms->x[near[n]]));
-            if (atoms->type[near[n]] != type) continue;
-            histogram[(int)smaller(r / REACH * BINS, BINS - 1)] += 1 / (r * r);
+        if (left_out[atoms->type[i]] || !is_sampled(system, i, MOST_CENTRES, (double)system->total)) continue;
+        double nearest = reach;
+        for (int n = neighbourhood_list(&around, i, left_out); n--;) {
+            const double r = sqrt(distance2(atoms->x[i], atoms->x[around.near[n]]));
+            g.density[(int)smaller(r / reach * BINS, BINS - 1)] += 1 / (r * r);
             nearest = smaller(nearest, r);
         }
-        histogram[BINS] += nearest < REACH ? nearest : 0;
-        histogram[BINS + 1] += nearest < REACH;
+        if (nearest == reach) continue;
+        sum += nearest;
+        centres++;
     }
-    free(near);
-    bins_free(&sorted);
-    basin_group_sum(system->group, histogram, BINS + 2);
+    neighbourhood_free(&around);
+    basin_group_sum(system->group, g.density, BINS);
+    centres = group_count(system->group, centres);
+    if (centres) g.nearest = group_total(system->group, sum) / (double)centres;
+    return g;
 }
 
-static double smoothed(const double *histogram, int bin, double width) {
+static double smoothed(const radial_distribution *g, int bin) {
+    const double width = WIDTH * g->nearest / g->reach * BINS;
     double sum = 0;
     for (int k = 0; k < BINS; k++)
-        sum += histogram[k] > 0 ? histogram[k] * exp(-pow((k - bin) * REACH / BINS / width, 2) / 2) : 0;
+        if (g->density[k] > 0) sum += g->density[k] * exp(-pow((k - bin) / width, 2) / 2);
     return sum;
+}
+
+double lattice_spacing(basin_system *system) {
+    const lattice_scale scale = scale_find(system);
+    return measure(system, REACH * scale.spacing, scale.interstitial).nearest;
 }
 
 basin_status basin_system_shell(basin_system *system, double *spacing, double *first_minimum, basin_error *error) {
     BASIN_TRY(domain_refresh(system, error));
-    domain_ghosts(system, REACH);
-    double histogram[BINS + 2] = {0};
-    fill_histogram(system, histogram);
-    if (histogram[BINS + 1] == 0)
-        return basin_fail(error, BASIN_BAD_INPUT, "no two atoms of the commonest type are within %g Å", REACH);
-    const double nearest = histogram[BINS] / histogram[BINS + 1];
-    if (spacing) *spacing = nearest;
+    const lattice_scale scale = scale_find(system);
+    bool guest[BASIN_MAX_TYPES];
+    for (int type = 0; type < BASIN_MAX_TYPES; type++) guest[type] = type != scale.host;
+    const radial_distribution g = measure(system, REACH * scale.spacing, guest);
+    if (g.nearest == 0) return basin_fail(error, BASIN_BAD_INPUT, "no atom of the commonest type has a neighbour");
+    if (spacing) *spacing = g.nearest;
     if (!first_minimum) return BASIN_OK;
-    int bin = (int)(1.15 * nearest / REACH * BINS);
-    for (int falling = 0; falling < 2; falling++)
-        while (bin < BINS &&
-               (smoothed(histogram, bin + 1, WIDTH * nearest) < smoothed(histogram, bin, WIDTH * nearest)) == falling)
-            bin++;
-    *first_minimum = (bin + 0.5) * REACH / BINS;
-    return bin < BINS ? BASIN_OK
-                      : basin_fail(error, BASIN_BAD_INPUT,
-                                   "the radial distribution has no minimum within %g Å: give r_D", REACH);
+    int bin = (int)(1.15 * g.nearest / g.reach * BINS);
+    while (bin < BINS && smoothed(&g, bin + 1) >= smoothed(&g, bin)) bin++;
+    while (bin < BINS && smoothed(&g, bin + 1) < smoothed(&g, bin)) bin++;
+    *first_minimum = (bin + 0.5) * g.reach / BINS;
+    if (bin < BINS) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "the radial distribution has no minimum within %g Å: give r_D", g.reach);
 }
