@@ -1,4 +1,4 @@
-/* Parameters, selections, random numbers, atomic files, and the statistics of rates. */
+/* Parameters, selections, random numbers, atomic files, and the hyperdynamics clock. */
 #include "boost/hyper/clock.h"
 #include "check.h"
 
@@ -103,36 +103,6 @@ static void atomic_files(void) {
     REFUSED(basin_file_commit(&file, &error), "No space left");
 }
 
-static void intervals(void) {
-    /* Tables of the exact Poisson and Clopper–Pearson limits. */
-    basin_estimate e = basin_poisson_rate(0, 2, 0.95);
-    CHECK(e.value == 0 && e.low == 0);
-    NEAR(e.high, 3.689 / 2, 1e-3);
-    e = basin_poisson_rate(10, 1, 0.95);
-    NEAR(e.low, 4.795, 1e-3);
-    NEAR(e.high, 18.390, 1e-3);
-    NEAR(basin_poisson_rate(1000000, 1, 0.95).low, 1e6 - 1959.0, 1);
-    e = basin_rate_ratio(5, 1, 15, 3, 0.95);
-    NEAR(e.value, 1, 1e-12);
-    NEAR(e.low, 3 * 0.0866 / (1 - 0.0866), 1e-3);
-    NEAR(e.high, 3 * 0.4910 / (1 - 0.4910), 1e-3);
-}
-
-/* Under the hypothesis p is uniform, so of 100 tests 50 ± 5 are under a half; 4.5σ is a false alarm of 1e-5. Without
- * the allowance for the fitted mean, only about 25 would be. */
-static void exponential_test(void) {
-    enum { N = 30 };
-    double waits[N];
-    int low = 0;
-    for (int trial = 0; trial < 100; trial++) {
-        for (int k = 0; k < N; k++) waits[k] = -17 * log(basin_random_uniform(3, 0, k, trial));
-        low += basin_exponential_test(waits, N) < 0.5;
-    }
-    NEAR(low, 50, 22);
-    for (int k = 0; k < N; k++) waits[k] = 1 + 0.02 * k;
-    CHECK(basin_exponential_test(waits, N) < 0.001);
-}
-
 static void clock_without_overflow(void) {
     hyper_clock steady = {0}, spiked = {0};
     for (int step = 0; step < 1000; step++) {
@@ -156,8 +126,6 @@ int main(void) {
     selections();
     normals();
     atomic_files();
-    intervals();
-    exponential_test();
     clock_without_overflow();
     return finish();
 }

@@ -10,7 +10,7 @@ typedef struct {
     double value, low, high; /* with a 95% interval */
 } basin_estimate;
 
-/* With Student's interval, which is unbounded for a single value. */
+/* The mean, with Student's interval, which is unbounded for a single value. */
 basin_estimate basin_mean(const double *values, int count);
 /* A share of successes, with Clopper and Pearson's interval. */
 basin_estimate basin_share(double part, double whole);
