@@ -38,6 +38,7 @@ static bool asks_help(const invocation *call) {
 basin_status invoke(const command *c, invocation *call, basin_error *error) {
     BASIN_TRY(parse_flags(c, call, error));
     if (c->check) BASIN_TRY(c->check(call, error));
+    arm_checkpoint(call); /* before reading and calibrating, which can take long */
     basin_group_report_to(call->world, make_reporter(call));
     const basin_status status = c->run(call, error);
     disarm_checkpoint();
@@ -76,6 +77,7 @@ int main(int argc, char **argv) {
     invocation call = {.world = basin_group_world(), .argc = argc, .argv = argv, .result = json_object()};
     basin_error error = {0};
     basin_status status = basin_group_agree(call.world, run(&call, &error), &error);
+    basin_group_alarm_end(call.world);
     end_progress_line();
     if (basin_group_rank(call.world) == 0) {
         if (status) put(&call, "error", text_value(error.message));

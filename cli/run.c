@@ -1,6 +1,9 @@
 /* Runs a job's stages in order. One whose inputs are as they were is not run again. */
 #include "job.h"
+#include "signals.h"
 
+#include <dirent.h>
+#include <fnmatch.h>
 #include <unistd.h>
 #include <zlib.h>
 
@@ -24,16 +27,24 @@ static uLong add_file(uLong sum, const char *path) {
     return sum;
 }
 
+/* The file that a stage's word may name, or NULL. Words 2 and 3 are the places of the operands. */
+static const char *file_named(const stage *s, size_t place, const char *word) {
+    if (place == 2 && s->command != &build_command) return word;
+    if (place == 3 && s->command == &neb_command) return word;
+    static const char *const prefixes[] = {"--potential=", "--bias=", "--reference="};
+    for (size_t k = 0; k < sizeof prefixes / sizeof *prefixes; k++)
+        if (!strncmp(word, prefixes[k], strlen(prefixes[k]))) return word + strlen(prefixes[k]);
+    return NULL;
+}
+
 /* A checksum of a stage's words and of the files that it reads. Without `steps`, it names the checkpoints, so that a
  * longer run goes on from a shorter one. */
 static json_int_t inputs_of(const invocation *call, const stage *s, const json_t *words, bool steps) {
     uLong sum = 0;
     for (size_t k = 1; k < json_array_size(words) && basin_group_rank(call->world) == 0; k++) {
-        const char *word = json_string_value(json_array_get(words, k));
+        const char *word = json_string_value(json_array_get(words, k)), *file = file_named(s, k, word);
         if (steps || strncmp(word, "--steps=", 8) != 0) sum = crc32(sum, (const Bytef *)word, (uInt)strlen(word) + 1);
-        if (k == 2 ? s->command != &build_command : k == 3 && s->command == &neb_command) sum = add_file(sum, word);
-        for (const char *const *flag = (const char *[]){"--potential=", "--bias=", "--reference=", NULL}; *flag; flag++)
-            if (!strncmp(word, *flag, strlen(*flag))) sum = add_file(sum, word + strlen(*flag));
+        if (file) sum = add_file(sum, file);
     }
     basin_group_broadcast(call->world, &sum, sizeof sum, 0);
     return (json_int_t)sum;
@@ -63,13 +74,26 @@ static basin_status keep(const char *path, json_int_t inputs, json_t *result, ba
     return basin_file_commit(&file, error);
 }
 
+/* Only what a run saves there: a user may have put other files beside them. */
+static void remove_checkpoints(const char *folder) {
+    DIR *entries = opendir(folder);
+    if (!entries) return;
+    for (const struct dirent *entry; (entry = readdir(entries));) {
+        char path[BASIN_PATH_MAX + 300];
+        snprintf(path, sizeof path, "%s/%s", folder, entry->d_name);
+        if (!fnmatch("sample-+([0-9]).checkpoint?(.before)", entry->d_name, FNM_EXTMATCH)) unlink(path);
+        if (!fnmatch("@(ramp|level-+([0-9]))", entry->d_name, FNM_EXTMATCH)) remove_checkpoints(path);
+    }
+    closedir(entries);
+}
+
 static void add_checkpoint(const invocation *call, const job *j, const stage *s, json_t *words) {
     if (strcmp(nearest_flag(s->command, "checkpoint", NULL)->name, "checkpoint") != 0 || job_value(j, s, "checkpoint"))
         return;
     char word[BASIN_PATH_MAX + 120];
     snprintf(word, sizeof word, "--checkpoint=%s/%s.%08llx", j->folder, s->name, inputs_of(call, s, words, false));
     if (((const run_flags *)call->own)->fresh && basin_group_rank(call->world) == 0)
-        basin_scratch_remove(strchr(word, '=') + 1);
+        remove_checkpoints(strchr(word, '=') + 1);
     json_array_append_new(words, json_string_nocheck(word));
 }
 
@@ -86,7 +110,7 @@ static basin_status compute(invocation *call, const stage *s, const json_t *word
 }
 
 static basin_status run_stage(invocation *call, const job *j, const stage *s, basin_error *error) {
-    if (was_signalled())
+    if (any_rank_signalled(call))
         return basin_fail(error, BASIN_FAILED, "interrupted before this stage; the same command goes on from here");
     char path[BASIN_PATH_MAX + 80];
     snprintf(path, sizeof path, "%s/%s.json", j->folder, s->name);
@@ -117,9 +141,9 @@ static void list_commands(const invocation *call, const job *j) {
 }
 
 static basin_status run_job(invocation *call, const job *j, basin_error *error) {
-    int lock = -1;
-    BASIN_TRY(basin_group_agree(
-        call->world, basin_group_rank(call->world) ? BASIN_OK : basin_folder_lock(j->folder, &lock, error), error));
+    catch_stop_request();
+    int lock;
+    BASIN_TRY(basin_group_lock(call->world, j->folder, &lock, error));
     put(call, "stages", json_object());
     basin_status status = BASIN_OK;
     for (const stage *s = j->stage; s < j->stage + j->count && !status; s++)

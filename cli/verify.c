@@ -38,10 +38,14 @@ static void list_checks(void) {
         printf("  %-17s%c %s\n", check->name, check->slow ? '*' : ' ', check->summary);
 }
 
-static bool is_wanted(const invocation *call, const basin_oracle_check *check) {
+static bool is_named(const invocation *call, const char *name) {
     for (int k = 0; k < call->count; k++)
-        if (!strcmp(call->operand[k], check->name) || !strcmp(call->operand[k], "all")) return true;
-    return !call->count && !check->slow;
+        if (!strcmp(call->operand[k], name)) return true;
+    return false;
+}
+
+static bool is_wanted(const invocation *call, const basin_oracle_check *check) {
+    return call->count ? is_named(call, check->name) || is_named(call, "all") : !check->slow;
 }
 
 static basin_status make_subject(invocation *call, basin_error *error) {
@@ -73,6 +77,7 @@ static basin_status make_subject(invocation *call, basin_error *error) {
 static basin_status run_checks(invocation *call, const basin_oracle_subject *subject, basin_error *error) {
     static const char *const grades[] = {"pass", "fail", "skip"};
     int tally[3] = {0};
+    const char *unanswered = NULL; /* a check that was asked for by name, and skipped */
     json_t *list = json_array();
     put(call, "potential", text_value(call->flags.potential));
     put(call, "bias", text_value(subject->bias.kind ? subject->bias.kind->name : "none"));
@@ -87,17 +92,19 @@ static basin_status run_checks(invocation *call, const basin_oracle_subject *sub
         }
         basin_group_broadcast(call->world, &result, sizeof result, 0);
         tally[result.grade]++;
+        if (result.grade == BASIN_ORACLE_SKIP && is_named(call, check->name)) unanswered = check->name;
         say(call, "%s  %-17s %s\n", result.grade == BASIN_ORACLE_FAIL ? "FAIL" : grades[result.grade], check->name,
             result.detail);
         json_array_append_new(list, json_pack("{s:s, s:s, s:o}", "name", check->name, "grade", grades[result.grade],
                                               "detail", text_value(result.detail)));
     }
-    put(call, "passed", json_boolean(!tally[BASIN_ORACLE_FAIL]));
+    put(call, "passed", json_boolean(!tally[BASIN_ORACLE_FAIL] && !unanswered));
     say(call, "%d passed, %d failed, %d skipped\n", tally[BASIN_ORACLE_PASS], tally[BASIN_ORACLE_FAIL],
         tally[BASIN_ORACLE_SKIP]);
-    return tally[BASIN_ORACLE_FAIL]
-               ? basin_fail(error, BASIN_FAILED, "%d of the checks failed", tally[BASIN_ORACLE_FAIL])
-               : BASIN_OK;
+    if (tally[BASIN_ORACLE_FAIL])
+        return basin_fail(error, BASIN_FAILED, "%d of the checks failed", tally[BASIN_ORACLE_FAIL]);
+    if (unanswered) return basin_fail(error, BASIN_FAILED, "the check '%s' was asked for, and skipped", unanswered);
+    return BASIN_OK;
 }
 
 static basin_status run(invocation *call, basin_error *error) {

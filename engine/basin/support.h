@@ -79,8 +79,11 @@ typedef struct {
     const char *unit, *help;
 } basin_parameter;
 
+/* Gives each field of `target` its fallback. */
 void basin_parameters_reset(const basin_parameter *table, void *target);
+/* The row of this name, or NULL. */
 const basin_parameter *basin_parameter_find(const basin_parameter *table, const char *name);
+/* Parses `text`, checks its range, and stores it in the row's field of `target`. */
 basin_status basin_parameter_set(const basin_parameter *row, void *target, const char *text, basin_error *error);
 /* The number of single-character edits between two words, for suggesting a correction. */
 int basin_edit_distance(const char *a, const char *b);
@@ -92,14 +95,20 @@ typedef struct {
     char path[BASIN_PATH_MAX], draft[BASIN_PATH_MAX + 32];
 } basin_file;
 
+/* Opens `stream` on a draft beside `path`. A device or a pipe is written to directly. */
 basin_status basin_file_open(basin_file *file, const char *path, basin_error *error);
+/* Closes the draft and puts it in place. If any write failed, the old file stays. */
 basin_status basin_file_commit(basin_file *file, basin_error *error);
+/* Closes and removes the draft, if it is still open. */
 void basin_file_discard(basin_file *file);
+/* Makes a folder, and those above it that are missing. */
 basin_status basin_make_folders(const char *path, basin_error *error);
-/* Makes a folder and locks it against other runs. The lock ends when `lock` is closed, or with the process. */
+/* Makes a folder and locks it against other runs. The lock ends when `lock` is closed, or with the process.
+ * On a file system without locks it succeeds with `lock` at −1; basin_group_lock also warns of that. */
 basin_status basin_folder_lock(const char *folder, int *lock, basin_error *error);
-/* Makes a private folder under TMPDIR, and removes one with the files in it. */
+/* Makes a private folder under TMPDIR. */
 basin_status basin_scratch_make(char folder[BASIN_PATH_MAX], basin_error *error);
+/* Removes such a folder, with all that is in it. */
 void basin_scratch_remove(const char *folder);
 /* Runs a program without a shell, in `folder`, with its output in the file `log` there. Returns its exit status:
  * 127 if it is not installed. */
@@ -114,7 +123,9 @@ basin_status basin_ini_read(const char *path,
 
 /* ---- Random numbers: a function of (seed, stream, index, step) ---- */
 
+/* Four independent unit normals, good to single precision. */
 void basin_random_normals(uint64_t seed, uint32_t stream, int64_t index, int64_t step, double normal[4]);
+/* Uniform between 0 and 1, and never either. */
 double basin_random_uniform(uint64_t seed, uint32_t stream, int64_t index, int64_t step);
 
 BASIN_END_PUBLIC

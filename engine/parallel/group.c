@@ -1,15 +1,18 @@
 #include "parallel/group.h"
 
+#include "support/locale.h"
 #include "support/memory.h"
 
 #include <mpi.h>
 #include <stdarg.h>
 #include <time.h>
 
+enum { EXCHANGE_TAG, FUNNEL_TAG, ALARM_TAG };
+
 struct basin_group {
     MPI_Comm comm;
     int rank, size;
-    bool started_mpi;
+    bool is_world, alarm_raised;
     const basin_group *whole; /* NULL unless this is a team */
     basin_group *across;
     basin_reporter reporter;
@@ -28,17 +31,40 @@ static basin_group *from_comm(MPI_Comm comm) {
     return group;
 }
 
+basin_group *basin_group_from_mpi(const void *communicator) {
+    MPI_Comm callers = *(const MPI_Comm *)communicator, ours;
+    if (callers == MPI_COMM_NULL) return NULL;
+    MPI_Comm_dup(callers, &ours);
+    return from_comm(ours);
+}
+
+static bool mpi_has_ended(void) {
+    int ended;
+    MPI_Finalized(&ended);
+    return ended;
+}
+
+static int worlds_in_use;
+
+/* MPI cannot start twice, so it runs until the program ends. A rank that leaves with its group in use has failed, and
+ * must not wait for the others: the launcher then stops them. */
+static void end_mpi(void) {
+    if (!worlds_in_use && !mpi_has_ended()) MPI_Finalize();
+}
+
 basin_group *basin_group_world(void) {
-    int running;
-    MPI_Initialized(&running);
+    int started;
+    MPI_Initialized(&started);
+    const bool launched = getenv("OMPI_COMM_WORLD_SIZE") || getenv("PMIX_RANK") || getenv("PMI_RANK");
     /* Starting MPI alone costs a third of a second, and fails on some machines without a network. */
-    if (!running && !getenv("OMPI_COMM_WORLD_SIZE") && !getenv("PMIX_RANK") && !getenv("PMI_RANK"))
-        return basin_group_self();
-    if (!running) MPI_Init(NULL, NULL);
-    MPI_Comm comm;
-    MPI_Comm_dup(MPI_COMM_WORLD, &comm);
-    basin_group *group = from_comm(comm);
-    group->started_mpi = !running;
+    if (started ? mpi_has_ended() : !launched) return basin_group_self();
+    if (!started) {
+        MPI_Init(NULL, NULL);
+        atexit(end_mpi);
+    }
+    basin_group *group = basin_group_from_mpi(&(MPI_Comm){MPI_COMM_WORLD});
+    group->is_world = true;
+    worlds_in_use++;
     return group;
 }
 
@@ -63,8 +89,8 @@ basin_group *basin_group_split(basin_group *whole, int tasks) {
 void basin_group_free(basin_group *group) {
     if (!group) return;
     basin_group_free(group->across);
-    if (group->size > 1) MPI_Comm_free(&group->comm);
-    if (group->started_mpi) MPI_Finalize();
+    if (group->size > 1 && !mpi_has_ended()) MPI_Comm_free(&group->comm);
+    if (group->is_world) worlds_in_use--;
     free(group);
 }
 
@@ -85,7 +111,9 @@ void basin_group_warn(const basin_group *group, const char *format, ...) {
     char message[1024];
     va_list arguments;
     va_start(arguments, format);
+    const locale_t callers = c_locale_begin();
     vsnprintf(message, sizeof message, format, arguments);
+    c_locale_end(callers);
     va_end(arguments);
     group->reporter.warn(group->reporter.data, message);
 }
@@ -140,6 +168,39 @@ basin_status basin_group_agree(const basin_group *group, basin_status status, ba
     error->status = status;
     basin_group_broadcast(group, error, sizeof *error, first);
     return error->status;
+}
+
+basin_status basin_group_lock(const basin_group *group, const char *folder, int *lock, basin_error *error) {
+    basin_status status = BASIN_OK;
+    *lock = -1;
+    if (group->rank == 0) status = basin_folder_lock(folder, lock, error);
+    if (group->rank == 0 && !status && *lock < 0)
+        basin_group_warn(group, "the file system of %s has no locks: take care that no other run writes there", folder);
+    return basin_group_agree(group, status, error);
+}
+
+/* An alarm is an empty message to every other rank. It is left unread until the end, so that it keeps being heard. */
+bool basin_group_alarm(basin_group *group, bool raise) {
+    for (int r = 0; raise && !group->alarm_raised && r < group->size; r++) {
+        if (r == group->rank) continue;
+        MPI_Request request;
+        MPI_Isend(NULL, 0, MPI_BYTE, r, ALARM_TAG, group->comm, &request);
+        MPI_Request_free(&request);
+    }
+    group->alarm_raised |= raise;
+    int heard = 0;
+    /* The first probe may only move a message that has arrived to where the second finds it. */
+    for (int k = 0; k < 2 && !heard && group->size > 1; k++)
+        MPI_Iprobe(MPI_ANY_SOURCE, ALARM_TAG, group->comm, &heard, MPI_STATUS_IGNORE);
+    return group->alarm_raised || heard;
+}
+
+bool basin_group_alarm_end(basin_group *group) {
+    const int64_t raised = group_count(group, group->alarm_raised);
+    for (int64_t unread = raised - group->alarm_raised; unread > 0; unread--)
+        MPI_Recv(NULL, 0, MPI_BYTE, MPI_ANY_SOURCE, ALARM_TAG, group->comm, MPI_STATUS_IGNORE);
+    group->alarm_raised = false;
+    return raised > 0;
 }
 
 void group_collect(const basin_group *group, const void *item, size_t size, void *all) {
@@ -201,8 +262,8 @@ void group_exchange(const basin_group *group, const void *out, const int *sent, 
         if (r == group->rank) {
             if (sent[r]) memcpy(to, from, (size_t)sent[r] * size);
         } else {
-            if (received[r]) MPI_Irecv(to, received[r], item, r, 0, group->comm, &requests[pending++]);
-            if (sent[r]) MPI_Isend(from, sent[r], item, r, 0, group->comm, &requests[pending++]);
+            if (received[r]) MPI_Irecv(to, received[r], item, r, EXCHANGE_TAG, group->comm, &requests[pending++]);
+            if (sent[r]) MPI_Isend(from, sent[r], item, r, EXCHANGE_TAG, group->comm, &requests[pending++]);
         }
         if (sent[r]) from += (size_t)sent[r] * size;
         if (received[r]) to += (size_t)received[r] * size;
@@ -222,12 +283,12 @@ void group_funnel(const basin_group *group, FILE *stream, size_t (*next)(void *d
         if (group->rank == 0)
             fwrite(buffer, 1, length, stream);
         else
-            MPI_Ssend(buffer, (int)length, MPI_BYTE, 0, 1, group->comm);
+            MPI_Ssend(buffer, (int)length, MPI_BYTE, 0, FUNNEL_TAG, group->comm);
     } while (length);
     for (int r = 1; group->rank == 0 && r < group->size;) {
         MPI_Status status;
         int count;
-        MPI_Recv(buffer, ROOM, MPI_BYTE, r, 1, group->comm, &status);
+        MPI_Recv(buffer, ROOM, MPI_BYTE, r, FUNNEL_TAG, group->comm, &status);
         MPI_Get_count(&status, MPI_BYTE, &count);
         fwrite(buffer, 1, (size_t)count, stream);
         r += !count;

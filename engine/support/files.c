@@ -1,9 +1,10 @@
 /* Atomic files, folders and child programs. */
-#include "support/text.h"
+#include "basin.h"
 
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <fnmatch.h>
 #include <ftw.h>
 #include <spawn.h>
 #include <stdlib.h>
@@ -17,6 +18,34 @@ static basin_status cannot_write(const char *path, int code, basin_error *error)
     return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s: %s", path, strerror(code));
 }
 
+/* A draft is always a new file, with a name that no user would give. It is locked for as long as it is written. */
+#define DRAFT_FORMAT "%s.basin-%d-%d.part"
+#define DRAFT_PATTERN "*.basin-[0-9]*-[0-9]*.part"
+
+static FILE *open_draft(basin_file *file) {
+    for (int attempt = 0; attempt < 1000; attempt++) {
+        snprintf(file->draft, sizeof file->draft, DRAFT_FORMAT, file->path, (int)getpid(), attempt);
+        FILE *stream = fopen(file->draft, "wxe");
+        if (stream) flock(fileno(stream), LOCK_EX | LOCK_NB);
+        if (stream || errno != EEXIST) return stream;
+    }
+    return NULL;
+}
+
+/* Those that a killed run left behind, whose locks ended with it. */
+static void remove_abandoned_drafts(const char *folder) {
+    DIR *entries = opendir(folder);
+    if (!entries) return;
+    for (const struct dirent *entry; (entry = readdir(entries));) {
+        if (fnmatch(DRAFT_PATTERN, entry->d_name, 0) != 0) continue;
+        const int draft = openat(dirfd(entries), entry->d_name, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+        if (draft < 0) continue;
+        if (flock(draft, LOCK_EX | LOCK_NB) == 0) unlinkat(dirfd(entries), entry->d_name, 0);
+        close(draft);
+    }
+    closedir(entries);
+}
+
 basin_status basin_file_open(basin_file *file, const char *path, basin_error *error) {
     file->stream = NULL;
     file->draft[0] = 0;
@@ -25,9 +54,8 @@ basin_status basin_file_open(basin_file *file, const char *path, basin_error *er
     if (!realpath(path, file->path)) snprintf(file->path, sizeof file->path, "%s", path);
     struct stat facts;
     /* A device or a pipe cannot be replaced, only written to. */
-    if (stat(path, &facts) != 0 || S_ISREG(facts.st_mode))
-        snprintf(file->draft, sizeof file->draft, "%s.%d.part", file->path, (int)getpid());
-    file->stream = fopen(file->draft[0] ? file->draft : path, "w");
+    const bool replaceable = stat(path, &facts) != 0 || S_ISREG(facts.st_mode);
+    file->stream = replaceable ? open_draft(file) : fopen(path, "w");
     return file->stream ? BASIN_OK : cannot_write(path, errno, error);
 }
 
@@ -70,14 +98,14 @@ basin_status basin_folder_lock(const char *folder, int *lock, basin_error *error
     snprintf(path, sizeof path, "%s/lock", folder);
     *lock = open(path, O_CREAT | O_RDWR | O_CLOEXEC, 0666);
     if (*lock < 0) return cannot_write(path, errno, error);
-    if (flock(*lock, LOCK_EX | LOCK_NB) != 0)
-        return basin_fail(error, BASIN_BAD_INPUT, "another run is writing to %s", folder);
-    /* Drafts that a killed run left behind. */
-    DIR *entries = opendir(folder);
-    for (const struct dirent *entry; entries && (entry = readdir(entries));)
-        if (has_suffix(entry->d_name, ".part")) unlinkat(dirfd(entries), entry->d_name, 0);
-    if (entries) closedir(entries);
-    return BASIN_OK;
+    if (flock(*lock, LOCK_EX | LOCK_NB) == 0) {
+        remove_abandoned_drafts(folder);
+        return BASIN_OK;
+    }
+    const bool taken = errno == EWOULDBLOCK; /* else this file system has no locks */
+    close(*lock);
+    *lock = -1;
+    return taken ? basin_fail(error, BASIN_BAD_INPUT, "another run is writing to %s", folder) : BASIN_OK;
 }
 
 basin_status basin_scratch_make(char folder[BASIN_PATH_MAX], basin_error *error) {
