@@ -6,12 +6,19 @@ BUILD ?= build
 JOBS ?= $(shell nproc)
 # Physical cores: Open MPI gives each one slot, and a second thread adds little to these kernels.
 NP ?= $(shell scripts/cores)
+LINT_BUILD ?= $(BUILD)-lint
+
+# A folder of tables beside the checkout spares the downloads.
+MIRROR := $(realpath ../shared/potentials)
+ifneq ($(MIRROR),)
+export BASIN_MIRROR ?= $(MIRROR)
+endif
 
 # Values reach the shell through the environment, so that they stay text.
-export CASE SCALE STUDY NP PREFIX ROW
+export CASE SCALE STUDY NP PREFIX ROW RELEASE
 
 .NOTPARALLEL:
-.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint format installable install package examples oracle report clean
+.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint clang format record-abi installable install package lint-package examples oracle report clean
 
 build: configure
 	@cmake --build $(BUILD) -j $(JOBS)
@@ -20,7 +27,7 @@ setup:
 	@scripts/setup
 
 setup-lint:
-	@scripts/setup clang-format clang-tidy shellcheck
+	@scripts/setup clang clang-format clang-tidy shellcheck flake8 lintian
 
 configure:
 	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
@@ -49,7 +56,14 @@ bench-scale: build
 	@scripts/launch "$$NP" $(BUILD)/bench/bench $(BUILD)/basin crack
 
 lint:
-	@scripts/lint $(BUILD)-lint $(JOBS)
+	@scripts/lint $(LINT_BUILD) $(JOBS)
+
+clang:
+	$(MAKE) program BUILD=$(BUILD)-clang CMAKE_FLAGS='-DCMAKE_C_COMPILER=clang -DBASIN_WERROR=ON -DBASIN_DEBUG_INFO=OFF'
+	$(BUILD)-clang/basin verify
+
+record-abi:
+	scripts/abi.py --record
 
 format:
 	git ls-files -z --cached --others --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i
@@ -63,8 +77,12 @@ install: installable
 package: installable
 	cd $(BUILD) && cpack -G DEB
 
+lint-package: package
+	lintian --fail-on error,warning $(BUILD)/basin_*.deb
+
+# With RELEASE=COMMIT, also that commit's examples and plug-in against today's library.
 examples: installable
-	@examples/check $(BUILD)
+	@examples/check $(BUILD) "$$RELEASE"
 
 # The grades on the scoreboard. A failed check is a grade too.
 oracle: program
@@ -75,4 +93,4 @@ report: program
 	@$(BUILD)/basin report --html $(BUILD)/scoreboard.html
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-sanitized $(BUILD)-lint
+	rm -rf $(BUILD) $(BUILD)-sanitized $(BUILD)-lint $(BUILD)-clang
