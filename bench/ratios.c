@@ -2,6 +2,7 @@
 #include "bench.h"
 
 #define CU "Cu_mishin1", "Cu", NULL, BASIN_FCC, 3.615
+#define NI_MEAM "MEAM_LAMMPS_AsadiZaeemNouranian_2015_Ni__MO_700541006254_000", "Ni", NULL, BASIN_FCC, 3.5214
 #define FE_C "FeC-Becquart2013", "Fe", "C", BASIN_BCC, 2.8553
 
 static const workload workloads[] = {
@@ -48,6 +49,7 @@ static const workload workloads[] = {
      1,
      BASIN_MIXED,
      {4, 2.4}},
+    {"2,048 Ni (MEAM through KIM)", NI_MEAM, {8, 8, 8}, false, 600, 0.002, 1, BASIN_DOUBLE, {1, 1}},
     {"16 samples, 6,912-atom Cu pillar", CU, {12, 12, 12}, true, 150, 0.005, 16, BASIN_MIXED, {12, 7.2}},
     {"16 samples, 250 Fe and 1 C", FE_C, {5, 5, 5}, false, 750, 0.001, 16, BASIN_MIXED, {10, 6}}};
 
@@ -107,7 +109,8 @@ static basin_status time_md(const bench *b, const workload *w, const basin_syste
     o.samples = w->samples;
     o.keep_velocities = w->samples == 1;
     const double atoms = (double)basin_system_size(system) * w->samples;
-    o.steps = (int64_t)fmax(b->seconds * 8e6 / atoms, w->samples > 1 ? 400 : 80);
+    const bool kim = !strcmp(basin_potential_describe(basin_system_potential(system)).style, "kim");
+    o.steps = (int64_t)fmax(b->seconds * (kim ? 1e6 : 8e6) / atoms, w->samples > 1 ? 400 : 80);
     for (int k = 0; k < REPEATS; k++) {
         basin_md_sample samples[16];
         double seconds;
@@ -120,7 +123,7 @@ static basin_status time_md(const bench *b, const workload *w, const basin_syste
 static basin_status md_row(const bench *b, const workload *w, basin_error *error) {
     char path[BASIN_PATH_MAX];
     if (basin_potential_find(w->potential, path, error)) {
-        printf("| %s | no table %s | | | | |\n", w->name, w->potential);
+        printf("| %s | no potential %s | | | | |\n", w->name, w->potential);
         return BASIN_OK;
     }
     basin_system *system;

@@ -48,7 +48,7 @@ add_library(engine STATIC ${objects})
 # Plug-ins may call the public functions of the program that loads them.
 target_link_options(engine INTERFACE -rdynamic)
 add_library(basin_shared SHARED ${objects} $<TARGET_OBJECTS:oracle_objects>)
-set_target_properties(basin_shared PROPERTIES OUTPUT_NAME basin VERSION ${PROJECT_VERSION} SOVERSION 0
+set_target_properties(basin_shared PROPERTIES OUTPUT_NAME basin VERSION ${PROJECT_VERSION} SOVERSION 1
                                               LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # Programs need only basin.h and the library: none of its own dependencies show.
 set_target_properties(basin_shared PROPERTIES EXPORT_NAME basin INTERFACE_LINK_LIBRARIES "")

@@ -42,7 +42,8 @@ typedef struct {
     double energy, stress[6];
 } lammps_atom;
 
-/* LAMMPS takes a KIM model's per-atom virials on trust, though some are wrong, and models share them out as they like. */
+/* LAMMPS takes a KIM model's per-atom virials on trust, though some are wrong, and models share them out as they like.
+ */
 static bool shares_virial_as_we_do(const basin_system *system) {
     return strcmp(basin_potential_describe(basin_system_potential(system)).style, "kim") != 0;
 }

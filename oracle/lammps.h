@@ -12,8 +12,8 @@ typedef struct {
 bool lammps_installed(void);
 /* Why LAMMPS cannot run the system's potential here, or NULL. */
 const char *lammps_lacks(const basin_system *system);
-/* Starts a script that loads the system, which must be on one rank, and its potential. `suffix` follows a table's pair style.
- * The group `free` holds the atoms that are not fixed. The job must be ended even on failure. */
+/* Starts a script that loads the system, which must be on one rank, and its potential. `suffix` follows a table's pair
+ * style. The group `free` holds the atoms that are not fixed. The job must be ended even on failure. */
 basin_status lammps_begin(lammps_job *job, basin_system *system, const char *suffix, basin_error *error);
 /* `partitions` is NULL, or a value such as "2x1". */
 basin_status lammps_run(lammps_job *job, int ranks, const char *partitions, basin_error *error);

@@ -77,8 +77,7 @@ basin_status check_mixed(const basin_oracle_subject *subject, basin_oracle_resul
     const bool refused = basin_system_precision(system) != BASIN_MIXED;
     basin_system_free(system);
     if (status || refused)
-        return status ? status
-                      : conclude(result, BASIN_ORACLE_SKIP, "only a table without jumps has mixed precision");
+        return status ? status : conclude(result, BASIN_ORACLE_SKIP, "only a table without jumps has mixed precision");
     basin_energy energy;
     shortfall miss = {0};
     status = warm_copy(subject, 0, &system, error);

@@ -96,37 +96,45 @@ basin_status warm_copy(const basin_oracle_subject *subject, int sample, basin_sy
     return status;
 }
 
-static basin_status energy_per_atom(basin_group *self, basin_potential *potential, const basin_crystal *crystal,
-                                    double *value, basin_error *error) {
-    basin_system *system;
-    basin_energy energy = {0};
-    BASIN_TRY(basin_crystal_build(self, crystal, &system, error));
-    basin_status status = basin_system_set_potential(system, potential, NULL, BASIN_DOUBLE, error);
-    if (!status) status = basin_system_evaluate(system, &energy, error);
-    *value = energy.energy / (double)basin_system_size(system);
+/* NaN if the potential refuses the crystal, as some do when it is squeezed. */
+static double energy_per_atom(basin_group *self, basin_potential *potential, const basin_crystal *crystal) {
+    basin_system *system = NULL;
+    basin_energy energy;
+    basin_error unused;
+    const bool refused = basin_crystal_build(self, crystal, &system, &unused) ||
+                         basin_system_set_potential(system, potential, NULL, BASIN_DOUBLE, &unused) ||
+                         basin_system_evaluate(system, &energy, &unused);
+    const double value = refused ? NAN : energy.energy / (double)basin_system_size(system);
     basin_system_free(system);
-    return status;
+    return value;
 }
 
+/* Only a well with both its sides counts: a learned potential may fall without limit under compression. */
 basin_status host_crystal(basin_potential *potential, const char *element, basin_crystal *crystal, basin_error *error) {
+    enum { SPACINGS = 360 };
     basin_group *self = basin_group_self();
-    basin_status status = BASIN_OK;
     double lowest = INFINITY;
-    for (int k = 0; k < 2 * 280 && !status; k++) {
-        const int step = k / 2;
-        const double spacing = 2.2 + 0.005 * step;
+    for (int bcc = 0; bcc < 2; bcc++) {
         basin_crystal trial = basin_crystal_defaults();
         trial.element = element;
-        trial.lattice = k % 2 ? BASIN_BCC : BASIN_FCC;
-        trial.constant = spacing * (k % 2 ? 2 / sqrt(3) : M_SQRT2);
-        double energy = 0;
-        status = energy_per_atom(self, potential, &trial, &energy, error);
-        if (status || energy >= lowest) continue;
-        lowest = energy;
-        *crystal = trial;
+        trial.lattice = bcc ? BASIN_BCC : BASIN_FCC;
+        double before = NAN, middle = NAN;
+        for (int k = 0; k < SPACINGS; k++) {
+            const basin_crystal previous = trial;
+            trial.constant = (2.2 + 0.005 * k) * (bcc ? 2 / sqrt(3) : M_SQRT2);
+            const double after = energy_per_atom(self, potential, &trial);
+            if (middle < before && middle <= after && middle < lowest) {
+                lowest = middle;
+                *crystal = previous;
+            }
+            before = middle;
+            middle = after;
+        }
     }
     basin_group_free(self);
-    return status;
+    if (isfinite(lowest)) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "the potential has no fcc or bcc crystal of %s: give a structure",
+                      element);
 }
 
 basin_status small_crystal(const basin_oracle_subject *subject, basin_group *group, int cells,

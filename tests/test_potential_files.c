@@ -88,6 +88,36 @@ static void layouts(void) {
     REFUSED(basin_potential_load(world, write_file("empty", "%s", ""), &potential, &error), "empty:1");
 }
 
+/* Files of Debian's lammps-data, and tables in disguise. */
+static void foreign_files(void) {
+    const char *const files[][2] = {
+        {"PdHHe.eam.he", "an eam/he table"}, {"FeCr.cdeam", "an eam/cd file"}, {"Cu.meam", "for MEAM"},
+        {"library.meam", "for MEAM"},        {"Ti.meam.spline", "for MEAM"},   {"SiC.tersoff.zbl", "for Tersoff"},
+        {"Si.sw", "for Stillinger-Weber"},   {"Ta06A.snapcoeff", "for SNAP"},  {"ffield.reax.AuO", "for ReaxFF"}};
+    basin_potential *potential;
+    for (size_t k = 0; k < sizeof files / sizeof *files; k++) {
+        char path[BASIN_PATH_MAX];
+        snprintf(path, sizeof path, "/usr/share/lammps/potentials/%s", files[k][0]);
+        REFUSED(basin_potential_load(world, path, &potential, &error), files[k][1]);
+        CHECK(strstr(error.message, "OpenKIM"));
+        if (k >= 2) continue;
+        char *text = read_file(path);
+        REFUSED(basin_potential_load(world, write_file("renamed.eam.fs", "%s", text), &potential, &error), files[k][1]);
+        free(text);
+    }
+    REFUSED(basin_potential_load(world, write_file("si", "# Tersoff parameters\nSi Si Si 3 1\n"), &potential, &error),
+            "for Tersoff");
+    char *table = read_file(write_table("whole", &plain));
+    REFUSED(basin_potential_load(world, write_file("kcal", "UNITS: real %s", table), &potential, &error), "real units");
+    /* A table that only speaks of MEAM is a table, even when it is cut short. */
+    REFUSED(basin_potential_load(world, write_file("cut", "from MEAM %.900s", table), &potential, &error), "cut:");
+    CHECK(!strstr(error.message, "looks like"));
+    warnings[0] = 0;
+    dimer_energy(write_file("oxide", "Streitz and Mintmire %s", table));
+    CHECK(strstr(warnings, "the charges are missing"));
+    free(table);
+}
+
 static void element_maps(void) {
     basin_potential *potential;
     OK(basin_potential_load(world, write_table("map", &plain), &potential, &error));
@@ -152,6 +182,7 @@ static void catalogue(void) {
 int main(void) {
     start();
     layouts();
+    foreign_files();
     element_maps();
     catalogue();
     return finish();

@@ -19,7 +19,7 @@ typedef struct {
     double attempt;   /* 1/ps */
 } basin_vacancy;
 
-/* At zero temperature, in `cells` cubic cells each way. The attempt frequency is set to 10/ps. */
+/* Measures a vacancy at zero temperature, in `cells` cubic cells each way. The attempt frequency is set to 10/ps. */
 basin_status basin_vacancy_measure(basin_potential *potential, const basin_crystal *crystal, int cells,
                                    basin_vacancy *vacancy, basin_error *error);
 
@@ -60,12 +60,13 @@ typedef struct {
 
 typedef struct basin_master basin_master;
 
-/* Only the calling rank takes part. */
+/* Sets up the master equation of a lattice. Only the calling rank takes part. */
 basin_master *basin_master_create(const basin_lattice *lattice);
 /* Runs the master equation up to the time `until`, or until `held` reaches n + 1. With `uptake` NULL, zone 3 is like
  * zone 2. */
 basin_status basin_master_advance(const basin_master *master, basin_bath *bath, const basin_uptake *uptake,
                                   double until, basin_error *error);
+/* Frees the equation; the lattice and the bath stay the caller's. */
 void basin_master_free(basin_master *master);
 
 typedef struct {
@@ -84,7 +85,9 @@ typedef struct {
     double *distance;           /* Hellinger's, after each basin */
 } basin_convergence;
 
+/* Judges whether these visits have sampled the basins well enough. */
 basin_convergence basin_convergence_test(const basin_visit *visits, int count, double temperature);
+/* Frees the arrays in it. */
 void basin_convergence_free(basin_convergence *convergence);
 
 /* What dynamics found with n vacancies. */
@@ -96,6 +99,7 @@ typedef struct {
     basin_vec *x;       /* their positions in the lowest basin, scaled back to zero temperature */
 } basin_sampling;
 
+/* Frees the arrays in it. */
 void basin_sampling_free(basin_sampling *sampling);
 
 typedef struct {
@@ -132,6 +136,7 @@ typedef struct {
     void *data;
 } basin_climb_options;
 
+/* Options to start from. */
 basin_climb_options basin_climb_defaults(void);
 /* Finds the zones of a relaxed system of one element, whose fixed atoms are zone 0. Sites are in id order, and the
  * caller frees them. Zone 4 keeps what it had in `before`, which may be NULL. */

@@ -20,7 +20,9 @@ typedef struct {
     void *data;
 } basin_crystal;
 
+/* One periodic fcc cell on cube axes. */
 basin_crystal basin_crystal_defaults(void);
+/* Builds the crystal, with no potential. */
 basin_status basin_crystal_build(basin_group *group, const basin_crystal *crystal, basin_system **system,
                                  basin_error *error);
 /* Sets the lattice constant to the one free of stress. `energy`, unless NULL, gets the energy of an atom. */
@@ -45,8 +47,6 @@ basin_status basin_dislocation_build(basin_group *group, basin_potential *potent
                                      basin_system **system, basin_error *error);
 /* The field of one line along z, with its cut along −x, at the point (x, y). */
 void basin_dislocation_field(const double stiffness[6][6], const basin_vec burgers, double x, double y, basin_vec u);
-/* Where a ½<111> screw in bcc, along the axis `line` and within 5 Å of `near`, crosses each of `count` even slices of
- * the cell. It works on thermal configurations, and needs no reference. */
 
 /* A crack through the cell along z, made by leaving out `layers` planes normal to y over `length` Å of x, about a site
  * near the middle. `tips`, unless NULL, gets its two ends. */
@@ -60,6 +60,7 @@ typedef struct {
     double overlap;      /* two atoms nearer than this many neighbour distances become one */
 } basin_bicrystal;
 
+/* Stacks the two grains along z, and merges atoms that overlap. */
 basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *bicrystal, basin_system **system,
                                    basin_error *error);
 /* Relaxes a thin bicrystal at each of grid × grid shifts and a few overlaps, and sets the pair of lowest energy, which

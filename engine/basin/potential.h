@@ -56,7 +56,8 @@ basin_status basin_system_site_energies(basin_system *system, basin_site_energy 
 /* ---- Writing a potential ---- */
 
 /* A full neighbour list. The first `owned` atoms are those whose energy is wanted. The rest are ghosts: periodic images
- * and atoms of other ranks. Atom i's neighbours are index[first[i]] to index[first[i + 1] − 1], all within the cutoff. */
+ * and atoms of other ranks. Atom i's neighbours are index[first[i]] to index[first[i + 1] − 1], all within the cutoff.
+ */
 typedef struct {
     int owned, all;
     const basin_vec *x;
@@ -78,8 +79,8 @@ typedef struct {
     /* Set this if an atom's energy needs its neighbours' neighbours. Ghosts then go this far, and have lists too. */
     double reach;
 
-    /* Adds the energy of the owned atoms to `energy`, and its forces on all atoms, ghosts too, to `force`. Both start at
-     * zero. Stress, domains and per-atom values follow from this alone. */
+    /* Adds the energy of the owned atoms to `energy`, and its forces on all atoms, ghosts too, to `force`. Both start
+     * at zero. Stress, domains and per-atom values follow from this alone. */
     basin_status (*over_list)(void *state, const basin_neighbours *atoms, double *energy, basin_vec *force,
                               basin_error *error);
     /* For a potential that finds its own neighbours: sets the forces of this rank's atoms, and adds to the tally. */
@@ -90,8 +91,8 @@ typedef struct {
     /* What all systems share, and how to free it. It is also the `state` above, unless there is a `create`. */
     void *data;
     void (*release)(void *data);
-    /* State for one system, whose type t is element[t]: give all three or none. Only a potential with `create` is offered
-     * mixed precision, and it sets `precision` to BASIN_DOUBLE to decline. */
+    /* State for one system, whose type t is element[t]: give all three or none. Only a potential with `create` is
+     * offered mixed precision, and it sets `precision` to BASIN_DOUBLE to decline. */
     basin_status (*create)(void *data, const basin_system *system, const int *element, basin_precision *precision,
                            void **state, basin_error *error);
     void *(*copy)(const void *state);
@@ -104,8 +105,9 @@ typedef struct {
 /* What a plug-in defines. */
 extern const basin_potential_kind basin_plugin_potential;
 
-/* Makes a potential from a table, which is copied. It owns `data` from then on, even on failure. Its checksum comes from
- * the name, elements and cutoffs, so put any parameters in the name: checkpoints then tell one set from another. */
+/* Makes a potential from a table, which is copied. It owns `data` even on failure, if the version is known. Its
+ * checksum comes from the name, elements and cutoffs, so put any parameters in the name: checkpoints then tell one set
+ * from another. */
 basin_status basin_potential_create(const basin_potential_kind *kind, basin_potential **potential, basin_error *error);
 
 BASIN_END_PUBLIC

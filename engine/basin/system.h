@@ -11,6 +11,7 @@ typedef struct {
     bool periodic[3];
 } basin_cell;
 
+/* The volume that the three edges span, Å³. */
 double basin_cell_volume(const basin_cell *cell);
 
 /* The marks that an atom can carry. */
@@ -53,22 +54,30 @@ typedef struct basin_system basin_system;
 
 /* To build a system: create it, name its types, add each atom on any one rank, and commit. */
 basin_system *basin_system_create(basin_group *group, const basin_cell *cell);
-/* An empty element or a zero mass is filled in by basin_system_set_potential. */
+/* Names a type. An empty element or a zero mass is filled in by basin_system_set_potential. */
 void basin_system_set_type(basin_system *system, int type, const char *element, double mass);
+/* Adds an atom, on this rank alone. */
 void basin_system_add(basin_system *system, const basin_atom *atom);
+/* Checks the cell and the atoms, and shares them out between the ranks. */
 basin_status basin_system_commit(basin_system *system, basin_error *error);
 /* Copies atoms, cell and potential, but no other term. */
 basin_system *basin_system_copy(const basin_system *system);
+/* Frees the system and its terms. NULL is allowed. */
 void basin_system_free(basin_system *system);
 
+/* The ranks that share the system. */
 basin_group *basin_system_group(const basin_system *system);
+/* The number of atoms on all ranks. */
 int64_t basin_system_size(const basin_system *system);
+/* The number of types. */
 int basin_system_types(const basin_system *system);
+/* The name of a type, or an empty text. */
 const char *basin_system_element(const basin_system *system, int type);
+/* The mass of a type in amu, or zero if it is not yet known. */
 double basin_system_mass(const basin_system *system, int type);
+/* The present cell. */
 const basin_cell *basin_system_cell(const basin_system *system);
-/* Takes stress over this volume, such as a wire's own, instead of the cell's. It then changes in step with the cell's.
- */
+/* Takes stress over this volume, such as a wire's own, instead of the cell's. It scales with the cell's. */
 void basin_system_set_volume(basin_system *system, double volume);
 /* The volume over which stress is taken, Å³. */
 double basin_system_volume(const basin_system *system);
@@ -97,6 +106,7 @@ typedef struct {
     unsigned *marks;
 } basin_atoms;
 
+/* The arrays of this rank's atoms, to read or change in place. */
 basin_atoms basin_system_atoms(basin_system *system);
 
 /* Atoms move between ranks, but their homes do not: the atoms in id order, cut into one slice for each rank. */
@@ -111,15 +121,16 @@ typedef enum {
 
 /* The length of this rank's slice; `first`, if not NULL, gets its start. */
 int basin_system_home(const basin_system *system, int64_t *first);
+/* Copies a property into this rank's slice. */
 void basin_system_get(basin_system *system, basin_property property, void *slice);
+/* Sets a property from this rank's slice. */
 void basin_system_set(basin_system *system, basin_property property, const void *slice);
 /* All slices joined, on every rank, for systems small enough. The caller frees it. */
 void *basin_system_gather(basin_system *system, basin_property property);
 /* The reverse: sets a property from an array that every rank holds whole. */
 void basin_system_scatter(basin_system *system, basin_property property, const void *all);
 
-/* What the atoms make up, whatever the boundary flags say: vacuum wider than the potential's reach parts the periods.
- */
+/* What the atoms make up, whatever the boundary flags say: vacuum wider than the cutoff parts the periods. */
 typedef struct {
     int dimensions; /* in which the body is endless: 3 for a crystal, 2 for a slab, 1 for a wire, 0 for a cluster */
     bool spans[3];  /* the body is joined to its images across this edge of the cell */

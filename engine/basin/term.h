@@ -28,7 +28,9 @@ typedef struct {
     void (*destroy)(void *data);
 } basin_term;
 
+/* Adds a term after those that the system has. */
 basin_status basin_system_add_term(basin_system *system, basin_term term, basin_error *error);
+/* Removes and destroys the terms of this name. */
 void basin_system_remove_term(basin_system *system, const char *name);
 /* The terms in order, the potential first; NULL past the last. */
 const basin_term *basin_system_term(const basin_system *system, int index);

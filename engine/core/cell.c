@@ -40,12 +40,17 @@ void cell_upright(const basin_cell *cell, basin_vec turn[3]) {
         for (int j = 0; j < 3; j++) turn[i][j] = axis[j][i];
 }
 
-VECTORISED void map_points(basin_vec *restrict x, int count, const basin_vec *restrict map,
-                           const double *restrict shift) {
+/* Static, because the compiler exports any other function that it clones. */
+VECTORISED static void map_each(basin_vec *restrict x, int count, const basin_vec *restrict map,
+                                const double *restrict shift) {
     for (int i = 0; i < count; i++) {
         const double a = x[i][0], b = x[i][1], c = x[i][2];
         for (int k = 0; k < 3; k++) x[i][k] = a * map[0][k] + b * map[1][k] + c * map[2][k] + shift[k];
     }
+}
+
+void map_points(basin_vec *restrict x, int count, const basin_vec *restrict map, const double *restrict shift) {
+    map_each(x, count, map, shift);
 }
 
 void cell_carry(const basin_cell *from, const basin_cell *to, basin_vec *x, int count) {

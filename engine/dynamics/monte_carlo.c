@@ -13,11 +13,9 @@ typedef struct {
     const struct basin_shortcuts *shortcuts; /* may be NULL */
     void *sites;                             /* what they keep for each atom */
     int count, *type;
-    basin_vec *x, height; /* the second is of the cell */
+    basin_vec *x, height;         /* the second is of the cell */
     double *fraction[3], *square; /* of each atom: its place in the cell, and its squared distance from a trial */
     contacts around;
-    basin_status status;
-    basin_error *error;
 } crowd;
 
 VECTORISED static void nearest_squares(int count, double *const fraction[3], const double *from, const basin_vec *edge,
@@ -76,7 +74,8 @@ static int add_outer_images(const crowd *atoms, int j, const double *x, basin_ve
 }
 
 /* For any potential: an atom at x changes only its own energy and its contacts', which depend on atoms one cutoff
- * farther out. So that cluster is evaluated with it and without. */
+ * farther out. So that cluster is evaluated with it and without. NaN if the potential refuses, as some do in a squeeze.
+ */
 static double presence_by_cluster(crowd *atoms, const double *x) {
     const contacts *around = &atoms->around;
     basin_vec *d = NULL, *force;
@@ -86,7 +85,8 @@ static double presence_by_cluster(crowd *atoms, const double *x) {
     RESERVE(element, element_room, all);
     memset(d[0], 0, sizeof *d);
     memcpy(d + 1, around->d, (size_t)around->count * sizeof *d);
-    for (int n = 0; n < all; n++) element[n] = atoms->term->element[atoms->type[n ? around->near[n - 1] : around->atom]];
+    for (int n = 0; n < all; n++)
+        element[n] = atoms->term->element[atoms->type[n ? around->near[n - 1] : around->atom]];
     for (int j = 0; j < atoms->count; j++) {
         if (j == around->atom) continue;
         RESERVE(d, d_room, all + 27);
@@ -95,15 +95,14 @@ static double presence_by_cluster(crowd *atoms, const double *x) {
     }
     NEW(force, all);
     double with = 0, without = 0;
-    if (!atoms->status)
-        atoms->status = cluster_energy(atoms->term, around->count + 1, all, d, element, &with, force, atoms->error);
-    if (!atoms->status)
-        atoms->status =
-            cluster_energy(atoms->term, around->count, all - 1, d + 1, element + 1, &without, force, atoms->error);
+    basin_error unused;
+    const bool failed =
+        cluster_energy(atoms->term, around->count + 1, all, d, element, &with, force, &unused) ||
+        cluster_energy(atoms->term, around->count, all - 1, d + 1, element + 1, &without, force, &unused);
     free(force);
     free(element);
     free(d);
-    return with - without;
+    return failed ? NAN : with - without;
 }
 
 /* The energy that the atom of the last find_contacts brings, at x. */
@@ -119,12 +118,14 @@ static void place(crowd *atoms, int i, const double *x) {
     for (int k = 0; k < 3; k++) atoms->fraction[k][i] = s[k];
 }
 
-/* Tries atom i at random places, for the attempts from `first` to before `end`. Returns how many were accepted. */
+/* Tries atom i at random places, for the attempts from `first` to before `end`. Returns how many were accepted, or −1
+ * if the potential refuses the place where the atom is. */
 static int64_t move_atom(crowd *atoms, int i, double kt, uint64_t seed, int64_t round, int64_t first, int64_t end) {
     const basin_cell *cell = &atoms->system->cell;
     int64_t accepted = 0;
     find_contacts(atoms, i, atoms->x[i]);
     double energy = presence(atoms, atoms->x[i], TAKE_OUT);
+    if (isnan(energy)) return -1;
     for (int64_t attempt = first; attempt < end; attempt++) {
         basin_vec x;
         for (uint32_t k = 0; k < 3; k++) x[k] = basin_random_uniform(seed, k, attempt, round);
@@ -142,14 +143,13 @@ static int64_t move_atom(crowd *atoms, int i, double kt, uint64_t seed, int64_t 
     return accepted;
 }
 
-static crowd gather_crowd(basin_system *system, basin_error *error) {
+static crowd gather_crowd(basin_system *system) {
     crowd atoms = {.system = system,
                    .term = potential_of(system),
                    .shortcuts = basin_system_potential(system)->kind.shortcuts,
                    .count = (int)system->total,
                    .type = basin_system_gather(system, BASIN_TYPES),
-                   .x = basin_system_gather(system, BASIN_POSITIONS),
-                   .error = error};
+                   .x = basin_system_gather(system, BASIN_POSITIONS)};
     atoms.around.type = atoms.type;
     NEW(atoms.around.near, atoms.count);
     NEW(atoms.around.d, atoms.count);
@@ -179,28 +179,34 @@ basin_status basin_monte_carlo(basin_system *system, int type, double temperatur
     const basin_potential *potential = basin_system_potential(system);
     if (!potential) return basin_fail(error, BASIN_BAD_INPUT, "the system has no potential");
     if (!potential->kind.shortcuts && !potential->kind.over_list)
-        return basin_fail(error, BASIN_BAD_INPUT, "Monte Carlo needs a potential that works over basin's neighbour list");
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "Monte Carlo needs a potential that works over basin's neighbour list");
     for (int k = 0; k < 3; k++)
         if (!system->cell.periodic[k] || cell_height(&system->cell, k) < 2 * system->cutoff || system->total > 100000)
             return basin_fail(error, BASIN_BAD_INPUT,
                               "Monte Carlo needs a periodic cell at least %.1f Å across, with at most 100000 atoms",
                               2 * system->cutoff);
-    crowd atoms = gather_crowd(system, error);
+    crowd atoms = gather_crowd(system);
     unsigned *marks = basin_system_gather(system, BASIN_MARKS);
     int *mover, movers = 0;
     NEW(mover, atoms.count);
     for (int i = 0; i < atoms.count; i++)
         if (atoms.type[i] == type && !(marks[i] & BASIN_HELD)) mover[movers++] = i;
-    if (!movers) atoms.status = basin_fail(error, BASIN_BAD_INPUT, "no atom of type %d is free to move", type + 1);
+    basin_status status = BASIN_OK;
+    if (!movers) status = basin_fail(error, BASIN_BAD_INPUT, "no atom of type %d is free to move", type + 1);
     *accepted = 0;
-    for (int64_t first = 0; movers && first < attempts && !atoms.status; first += TRIES) {
+    for (int64_t first = 0; movers && first < attempts && !status; first += TRIES) {
         const int i = mover[(int)(basin_random_uniform(seed, 4, first, round) * movers)];
         const int64_t end = first + TRIES < attempts ? first + TRIES : attempts;
-        *accepted += move_atom(&atoms, i, BASIN_KB * temperature, seed, round, first, end);
+        const int64_t moves = move_atom(&atoms, i, BASIN_KB * temperature, seed, round, first, end);
+        if (moves < 0)
+            status = basin_fail(error, BASIN_BAD_INPUT, "Monte Carlo gets no energy for an atom where it stands");
+        else
+            *accepted += moves;
     }
-    if (*accepted && !atoms.status) basin_system_scatter(system, BASIN_POSITIONS, atoms.x);
+    if (*accepted && !status) basin_system_scatter(system, BASIN_POSITIONS, atoms.x);
     free_crowd(&atoms);
     free(marks);
     free(mover);
-    return atoms.status;
+    return status;
 }

@@ -22,7 +22,7 @@ typedef struct lane_state lane_state;
 
 /* A term with variables of its own, which the integrator moves along with the atoms. */
 typedef struct {
-    void *data; /* NULL if there is none */
+    void *data;                                    /* NULL if there is none */
     void (*drift)(void *data, const basin_md *md); /* before forces */
     void (*kick)(void *data, const basin_md *md);  /* after them */
     double (*kinetic)(void *data);

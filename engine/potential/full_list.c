@@ -94,8 +94,8 @@ basin_status full_list_evaluate(potential_term *term, basin_system *system, basi
     full_list *list = &term->list;
     BASIN_TRY(update(term, system, error));
     drop_skin(list, kind->cutoff);
-    const basin_neighbours atoms = {list->owned,   list->all, list->x, list->element, list->within_cutoff.first,
-                                    list->within_cutoff.index};
+    const basin_neighbours atoms = {
+        list->owned, list->all, list->x, list->element, list->within_cutoff.first, list->within_cutoff.index};
     basin_status status = BASIN_OK;
     if (list->owned) status = kind->over_list(term->state, &atoms, &tally->energy, list->force, error);
     if (tally->wanted) add_virial(list->all, list->x, list->force, tally->virial);

@@ -24,8 +24,8 @@ typedef struct {
     uint32_t tags;
 } neighbour_row;
 
-/* For a companion's `add_in_lanes`, which acts through neighbours within a radius no larger than the cutoff. Each system
- * has a row for each atom. A survey replaces it by the sums of the vectors to the neighbours and of their tags.
+/* For a companion's `add_in_lanes`, which acts through neighbours within a radius no larger than the cutoff. Each
+ * system has a row for each atom. A survey replaces it by the sums of the vectors to the neighbours and of their tags.
  * Spreading adds to each atom's force, for each neighbour, its own row less the neighbour's. */
 void lanes_survey(lane_state *lanes, double radius, neighbour_row *const rows[]);
 void lanes_spread(lane_state *lanes, neighbour_row *const rows[], basin_system *const systems[]);

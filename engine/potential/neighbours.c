@@ -59,10 +59,9 @@ basin_status refuse_overlap(const basin_system *system, const halo *ghosts, cons
         const int original = j < atoms->owned ? j : ghosts->source[j - atoms->owned].atom;
         snprintf(other, sizeof other, "atom %lld", (long long)atoms->id[original]);
     }
-    return basin_fail(error, BASIN_BAD_INPUT,
-                      "atom %lld at (%.3f, %.3f, %.3f), with speed %.3g Å/ps, is only %.3f Å from %s",
-                      (long long)atoms->id[i], x[i][0], x[i][1], x[i][2], norm(atoms->v[i]),
-                      sqrt(distance2(x[i], x[j])), other);
+    return basin_fail(
+        error, BASIN_BAD_INPUT, "atom %lld at (%.3f, %.3f, %.3f), with speed %.3g Å/ps, is only %.3f Å from %s",
+        (long long)atoms->id[i], x[i][0], x[i][1], x[i][2], norm(atoms->v[i]), sqrt(distance2(x[i], x[j])), other);
 }
 
 static basin_status search_all(neighbour_list *list, const basin_system *system, const basin_vec *x, const int *type,

@@ -43,8 +43,10 @@ typedef struct {
 
 /* Ends with a check whose name is NULL. */
 extern const basin_oracle_check basin_oracle_checks[];
+/* The check of this name, or NULL. */
 const basin_oracle_check *basin_oracle_find(const char *name);
 
+/* A subject with this system, no bias, and the usual seed, time step and effort. */
 basin_oracle_subject basin_oracle_subject_of(basin_system *system);
 /* A small sheared crystal of the potential's first element, with a vacancy and a few atoms of each other element. */
 basin_status basin_oracle_sample(basin_group *group, basin_potential *potential, basin_system **system,

@@ -11,13 +11,13 @@ static const struct basin_shortcuts shortcuts = {.lane_width = eam_lane_width,
                                                  .site_size = sizeof(surroundings),
                                                  .presence = eam_presence};
 
-eam_state *eam_of(const basin_system *system) {
+eam_state *eam_state_of(const basin_system *system) {
     const potential_term *term = potential_of(system);
     return term && term->potential->kind.shortcuts == &shortcuts ? term->state : NULL;
 }
 
 void eam_check_density(const basin_system *system, double densest) {
-    eam_functions *functions = eam_of(system)->model->functions;
+    eam_functions *functions = eam_state_of(system)->model->functions;
     if (functions->warned_density || densest <= functions->last_density) return;
     functions->warned_density = true;
     basin_group_warn(system->group, "a density of %.4g is past the end of the table (%.4g) in %s; F is extrapolated",
@@ -82,7 +82,8 @@ static basin_status create(void *data, const basin_system *system, const int *el
     for (int t = 1; t < system->types && functions->lacks_charges && speaks; t++) {
         if (element[t] == element[0]) continue;
         functions->lacks_charges = false;
-        basin_group_warn(system->group, "%s is only the EAM half of a Streitz-Mintmire potential: the charges are missing",
+        basin_group_warn(system->group,
+                         "%s is only the EAM half of a Streitz-Mintmire potential: the charges are missing",
                          functions->path);
     }
     eam_model *model = model_create(functions, element, system->types, *precision);

@@ -50,7 +50,7 @@ const kernel_set *kernels_chosen(void);
 const kernel_set *kernels_for_lanes(int count);
 
 /* NULL unless the system's potential is an EAM or ADP table. */
-eam_state *eam_of(const basin_system *system);
+eam_state *eam_state_of(const basin_system *system);
 void eam_check_density(const basin_system *system, double densest);
 
 /* reference.c: `site_energies` and `presence` in the table of functions. */

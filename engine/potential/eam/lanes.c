@@ -18,7 +18,7 @@ static double skin_allowed(const basin_system *system) {
 }
 
 int eam_lane_width(const basin_system *system) {
-    const eam_state *term = eam_of(system);
+    const eam_state *term = eam_state_of(system);
     const bool fits = term && term->model->precision == BASIN_MIXED && term->model->functions->kind != ADP &&
                       basin_group_size(system->group) == 1 && system->total <= MOST_ATOMS &&
                       skin_allowed(system) >= LEAST_SKIN;
@@ -54,7 +54,7 @@ static bool alike(basin_system *const systems[], int count) {
     const basin_system *first = systems[0];
     for (int s = 0; s < count; s++) {
         const basin_system *other = systems[s];
-        if (eam_lane_width(other) < count || eam_of(other)->model != eam_of(first)->model ||
+        if (eam_lane_width(other) < count || eam_state_of(other)->model != eam_state_of(first)->model ||
             other->total != first->total ||
             memcmp(other->cell.periodic, first->cell.periodic, sizeof first->cell.periodic) != 0 ||
             memcmp(other->atoms.type, first->atoms.type, (size_t)first->total * sizeof(int)) != 0)
@@ -138,7 +138,7 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     lanes->width = width;
     lanes->atoms = atoms;
     lanes->active = count;
-    lanes->model = eam_of(systems[0])->model;
+    lanes->model = eam_state_of(systems[0])->model;
     lanes->skin = LANE_SKIN;
     for (int s = 0; s < count; s++) {
         lanes->member[s] = systems[s];

@@ -24,7 +24,8 @@ static basin_status read_values(reader *in, int64_t count, const char *what) {
         if (!text_words(&in->text))
             return text_fail(&in->text, "the file ends after %lld of the %lld values of %s", (long long)n,
                              (long long)count, what);
-        for (int w = 0; w < in->text.words && n < count; w++) BASIN_TRY(text_real(&in->text, w, what, &in->values[n++]));
+        for (int w = 0; w < in->text.words && n < count; w++)
+            BASIN_TRY(text_real(&in->text, w, what, &in->values[n++]));
     }
     return BASIN_OK;
 }
@@ -37,7 +38,8 @@ static basin_status read_spline(reader *in, spline *s, bool of_density, const ch
     BASIN_TRY(read_values(in, count, what));
     const bool funcfl = in->functions->kind == FUNCFL;
     /* A funcfl file gives an effective charge; 27.2 × 0.529 is LAMMPS's hartree × bohr. */
-    for (int64_t k = 0; funcfl && s == in->functions->pair && k < count; k++) in->values[k] *= 27.2 * 0.529 * in->values[k];
+    for (int64_t k = 0; funcfl && s == in->functions->pair && k < count; k++)
+        in->values[k] *= 27.2 * 0.529 * in->values[k];
     /* LAMMPS resamples a funcfl table onto its own grid, which only drops the last point. */
     spline_fit(s, in->values, (int)count - funcfl, of_density ? in->density_step : in->radius_step);
     return BASIN_OK;
@@ -52,13 +54,15 @@ static basin_status read_grids(reader *in) {
     BASIN_TRY(text_real(text, 3, "dr", &in->radius_step));
     BASIN_TRY(text_real(text, 4, "the cutoff", &in->functions->cutoff));
     if (in->density_step < 1e-12 || in->radius_step < 1e-12) return text_fail(text, "drho and dr must be positive");
-    if (in->functions->cutoff < 1 || in->functions->cutoff > 30) return text_fail(text, "the cutoff must be between 1 and 30 Å");
+    if (in->functions->cutoff < 1 || in->functions->cutoff > 30)
+        return text_fail(text, "the cutoff must be between 1 and 30 Å");
     in->functions->last_density = (double)(in->density_points - 1) * in->density_step;
     /* eam/he gives the last density too, because its first is below zero. */
     double last;
     if (in->functions->kind != FUNCFL && text->words > 5 && parse_real(text->word[5], &last) &&
         fabs(last - in->functions->last_density) > 1e-6 * in->functions->last_density)
-        return text_fail(text, "a sixth number makes this an eam/he table, whose densities do not start at zero. " ELSEWHERE);
+        return text_fail(text,
+                         "a sixth number makes this an eam/he table, whose densities do not start at zero. " ELSEWHERE);
     const int n = in->functions->elements, pairs = n * (n + 1) / 2;
     NEW(in->functions->embed, n);
     NEW(in->functions->density, n * n);
@@ -70,7 +74,8 @@ static basin_status read_grids(reader *in) {
 
 static basin_status read_element_line(reader *in, int e, int64_t *number) {
     text_file *text = &in->text;
-    if (!text_words(text)) return text_fail(text, "the file ends before the atomic number and mass of element %d", e + 1);
+    if (!text_words(text))
+        return text_fail(text, "the file ends before the atomic number and mass of element %d", e + 1);
     BASIN_TRY(text_integer(text, 0, "an atomic number", 0, 1000, number));
     BASIN_TRY(text_real(text, 1, "a mass", &in->functions->mass[e]));
     return in->functions->mass[e] > 0 ? BASIN_OK : text_fail(text, "the mass of element %d is not positive", e + 1);
@@ -135,7 +140,8 @@ static basin_status read_setfl(reader *in) {
         BASIN_TRY(read_element_line(in, a, &number));
         BASIN_TRY(read_spline(in, &functions->embed[a], true, "F(rho)", a, -1));
         for (int b = 0; b < (fs ? functions->elements : 1); b++)
-            BASIN_TRY(read_spline(in, &functions->density[a * functions->elements + b], false, "rho(r)", a, fs ? b : -1));
+            BASIN_TRY(
+                read_spline(in, &functions->density[a * functions->elements + b], false, "rho(r)", a, fs ? b : -1));
     }
     BASIN_TRY(read_pairs(in, functions->pair, "r*phi(r)"));
     if (functions->kind != ADP) return BASIN_OK;

@@ -1,6 +1,6 @@
-/* EAM and ADP one atom at a time, sharing only the splines with the vector kernels (Mishin, Mehl and Papaconstantopoulos,
- * Acta Mater. 53, 4029, Eqs. 1 to 4). This gives per-atom energy and stress, and the energy of a Monte Carlo move. The
- * oracle holds the vector kernels to it. */
+/* EAM and ADP one atom at a time, sharing only the splines with the vector kernels (Mishin, Mehl and
+ * Papaconstantopoulos, Acta Mater. 53, 4029, Eqs. 1 to 4). This gives per-atom energy and stress, and the energy of a
+ * Monte Carlo move. The oracle holds the vector kernels to it. */
 #include "core/vec.h"
 #include "potential/eam/kernels.h"
 #include "support/memory.h"
@@ -17,7 +17,9 @@ static void add_neighbour(const eam_functions *functions, surroundings *site, in
     for (int k = 0; k < 3; k++) add_scaled(site->lambda[k], w * d[k], d);
 }
 
-static double trace_of(const surroundings *site) { return site->lambda[0][0] + site->lambda[1][1] + site->lambda[2][2]; }
+static double trace_of(const surroundings *site) {
+    return site->lambda[0][0] + site->lambda[1][1] + site->lambda[2][2];
+}
 
 /* All of an atom's energy but the pair terms. */
 static double site_energy(const eam_functions *functions, int element, const surroundings *site) {

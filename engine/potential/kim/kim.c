@@ -5,7 +5,9 @@
 
 #include <KIM_Log.h>
 #include <KIM_SimulatorHeaders.h>
+#include <dlfcn.h>
 #include <pthread.h>
+#include <unistd.h>
 
 /* KIM's log settings are global, and most models keep scratch in themselves, so threads take turns. */
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
@@ -58,7 +60,8 @@ static basin_status refuse_unknown(KIM_Collections *collections, const char *nam
         nearest = other;
     }
     if (nearest)
-        return basin_fail(error, BASIN_BAD_INPUT, "no OpenKIM model '%s' is installed; did you mean %s?", name, nearest);
+        return basin_fail(error, BASIN_BAD_INPUT, "no OpenKIM model '%s' is installed; did you mean %s?", name,
+                          nearest);
     return basin_fail(error, BASIN_BAD_INPUT,
                       "no OpenKIM model '%s' is installed; 'kim-api-collections-management' lists and installs them",
                       name);
@@ -124,7 +127,8 @@ static basin_status compute(void *data, const basin_neighbours *atoms, double *e
     KIM_ComputeArguments *to = kim->arguments;
     KIM_ComputeArguments_SetArgumentPointerInteger(to, KIM_COMPUTE_ARGUMENT_NAME_numberOfParticles, &atoms->all);
     KIM_ComputeArguments_SetArgumentPointerInteger(to, KIM_COMPUTE_ARGUMENT_NAME_particleSpeciesCodes, kim->species);
-    KIM_ComputeArguments_SetArgumentPointerInteger(to, KIM_COMPUTE_ARGUMENT_NAME_particleContributing, kim->contributing);
+    KIM_ComputeArguments_SetArgumentPointerInteger(to, KIM_COMPUTE_ARGUMENT_NAME_particleContributing,
+                                                   kim->contributing);
     KIM_ComputeArguments_SetArgumentPointerDouble(to, KIM_COMPUTE_ARGUMENT_NAME_coordinates, atoms->x[0]);
     KIM_ComputeArguments_SetArgumentPointerDouble(to, KIM_COMPUTE_ARGUMENT_NAME_partialEnergy, energy);
     KIM_ComputeArguments_SetArgumentPointerDouble(to, KIM_COMPUTE_ARGUMENT_NAME_partialForces, force[0]);
@@ -165,8 +169,9 @@ static void list_elements(kim_model *kim) {
     for (int e = 0; e < count; e++) snprintf(strchr(kim->elements, 0), ELEMENT_NAME, "%s ", symbols[e]);
 }
 
-/* MEAM screens a bond by atoms within an ellipse, which reaches Cmax/(2√(Cmax − 1)) bond lengths from its end. Its models
- * leave that out of their cutoffs, and so depend on a simulator's skin. This is the factor that makes up for it. */
+/* MEAM screens a bond by atoms within an ellipse, which reaches Cmax/(2√(Cmax − 1)) bond lengths from its end. Its
+ * models leave that out of their cutoffs, and so depend on a simulator's skin. This is the factor that makes up for it.
+ */
 static double screening_margin(const KIM_Model *model) {
     int parameters;
     double c_max = 2;
@@ -196,12 +201,28 @@ static void set_cutoffs(const kim_model *kim, basin_potential_kind *kind) {
     if (kind->reach == 0) kind->cutoff = larger(kind->cutoff, influence) * screening_margin(kim->model);
 }
 
+/* Some models introduce themselves on standard output, which is the caller's. They get standard error instead. */
+static int create_quietly(kim_model *kim, int *units_accepted) {
+    fflush(stdout);
+    const int output = dup(STDOUT_FILENO);
+    if (output >= 0) dup2(STDERR_FILENO, STDOUT_FILENO);
+    const int failed =
+        KIM_Model_Create(KIM_NUMBERING_zeroBased, KIM_LENGTH_UNIT_A, KIM_ENERGY_UNIT_eV, KIM_CHARGE_UNIT_e,
+                         KIM_TEMPERATURE_UNIT_K, KIM_TIME_UNIT_ps, kim->name, units_accepted, &kim->model);
+    void (*flush_fortran)(const int *unit) = dlsym(RTLD_DEFAULT, "_gfortran_flush_i4");
+    if (flush_fortran) flush_fortran(NULL);
+    fflush(stdout);
+    if (output >= 0) {
+        dup2(output, STDOUT_FILENO);
+        close(output);
+    }
+    return failed;
+}
+
 /* Returns why basin cannot run the model, or NULL. */
 static const char *create_model(kim_model *kim) {
     int units_accepted = 0, present, required;
-    if (KIM_Model_Create(KIM_NUMBERING_zeroBased, KIM_LENGTH_UNIT_A, KIM_ENERGY_UNIT_eV, KIM_CHARGE_UNIT_e,
-                         KIM_TEMPERATURE_UNIT_K, KIM_TIME_UNIT_ps, kim->name, &units_accepted, &kim->model))
-        return complaint;
+    if (create_quietly(kim, &units_accepted)) return complaint;
     if (!units_accepted) return "it does not work in eV and Å";
     KIM_Model_IsRoutinePresent(kim->model, KIM_MODEL_ROUTINE_NAME_Extension, &present, &required);
     if (present && required) return "it requires an extension of the KIM API";
