@@ -59,6 +59,7 @@ static void report_lines(const invocation *call, const basin_defects *defects, j
         if (defects->length[type] > 0)
             say(call, "  %-10s %10.1f Å  %.3g /m²\n", name, defects->length[type], defects->density[type]);
     }
+    if (defects->lines) say(call, "volume   densities are over %.6g Å³, with any vacuum in it\n", defects->volume);
     for (const basin_line *line = defects->line; line < defects->line + defects->lines; line++)
         json_array_append_new(lines, json_pack("{s:s, s:o, s:o, s:f}", "type", basin_line_name(line->type), "burgers",
                                                real_array(line->burgers, 3), "spatial", real_array(line->spatial, 3),
@@ -68,20 +69,6 @@ static void report_lines(const invocation *call, const basin_defects *defects, j
                                      lengths, "line_density", densities, "volume", defects->volume, "lines", lines));
 }
 
-/* A density over a cell with vacuum says little, so the body's own volume is given beside it. */
-static void report_volume(const invocation *call, basin_system *system, json_t *result) {
-    const double volume = basin_system_volume(system);
-    double filled;
-    basin_error no_interior;
-    say(call, "volume   densities are over %.6g Å³", volume);
-    if (!basin_system_own_volume(system, &filled, &no_interior)) {
-        json_object_set_new(result, "own_volume", real_value(filled));
-        if (fabs(filled / volume - 1) > 0.01)
-            say(call, "; over the %.6g Å³ that the atoms fill, they are %.3g times that", filled, volume / filled);
-    }
-    say(call, "\n");
-}
-
 static basin_status find_defects(analyze_flags *own, int64_t frame, basin_system *system, json_t *result,
                                  basin_error *error) {
     basin_defects defects;
@@ -89,7 +76,6 @@ static basin_status find_defects(analyze_flags *own, int64_t frame, basin_system
     own->interstitials = defects.interstitials;
     report_atoms(own->call, &defects, result);
     report_lines(own->call, &defects, result);
-    if (defects.lines) report_volume(own->call, system, result);
     basin_status status = BASIN_OK;
     if (own->lines && basin_group_rank(own->call->world) == 0) {
         char path[BASIN_PATH_MAX];

@@ -38,7 +38,7 @@ static shell nearest(neighbourhood *around, const lattice_scale *scale, int i) {
 }
 
 /* The three digits: common neighbours, bonds among them, and bonds in their largest connected cluster. */
-static int signature(const unsigned *bonded, unsigned common) {
+static inline int signature(const unsigned *bonded, unsigned common) {
     int bonds = 0, longest = 0;
     for (unsigned left = common; left;) {
         unsigned cluster = left & -left, before = 0;
@@ -56,7 +56,7 @@ static int signature(const unsigned *bonded, unsigned common) {
 }
 
 /* The signature of each of the first n neighbours, bonded within `cutoff`. */
-static void find_signatures(const shell *s, int n, double cutoff, int digits[MOST]) {
+VECTORISED static void find_signatures(const shell *s, int n, double cutoff, int digits[MOST]) {
     unsigned bonded[MOST] = {0};
     for (int a = 0; a < n; a++)
         for (int b = 0; b < a; b++) {

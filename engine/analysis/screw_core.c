@@ -6,8 +6,8 @@
 #include "support/memory.h"
 
 /* In Burgers vectors, around the given point. */
-#define SEARCH 1.745 /* where the core is sought */
-#define REGION 3.141 /* the atoms that are fitted */
+#define SEARCH 1.7495 /* where the core is sought */
+#define REGION 3.149  /* the atoms that are fitted */
 
 typedef struct {
     double end[2][2], height, slip; /* `slip` is the rise along the bond, less the perfect crystal's */
