@@ -27,6 +27,8 @@ add_compile_definitions(_GNU_SOURCE)
 add_compile_options(-Wall -Wextra -Wshadow -Wno-psabi -fno-math-errno -fno-trapping-math -ffp-contract=off -fopenmp-simd)
 if(CMAKE_C_COMPILER_ID STREQUAL "GNU")
   add_compile_options(-Wno-format-truncation)
+else()
+  add_compile_options(-Wno-pass-failed) # a loop that Clang leaves unvectorised is only slower
 endif()
 if(BASIN_DEBUG_INFO)
   add_compile_options(-g)

@@ -65,6 +65,6 @@ with tempfile.TemporaryDirectory() as scratch:
     # Each rank has a sample of its own, and they exchange nothing.
     Path("job.ini").write_text(JOB.format(folder="late", samples=2))
     stop(ON_TWO, "run job.ini", 1, lambda: len(list(Path("late").glob("md.*/*.checkpoint"))) == 2)
-    printed = stop([], "hyper late/relax.xyz --potential Cu_mishin1 --q 0.3 --boost id=2 --temperature 600 --steps 1e11 "
-                   "--checkpoint saved --checkpoint-steps 100", 0, lambda: True)
+    printed = stop([], "hyper late/relax.xyz --potential Cu_mishin1 --q 0.3 --boost id=2 --temperature 600 "
+                   "--steps 1e11 --checkpoint saved --checkpoint-steps 100", 0, lambda: True)
     assert "Vmax" not in printed, "the signal was not caught until the calibration had ended"
