@@ -39,7 +39,8 @@ static const basin_parameter flags[] = {
      "take the shift and overlap of lowest energy, from N × N shifts"},
     {"crack-length", BASIN_REAL, FIELD(crack), NULL, 1, 1e6, "Å", "crack: along x, with its front along z"},
     {"layers", BASIN_INTEGER, FIELD(layers), "3", 1, 100, "N", "the planes normal to y that it lacks"},
-    {"output", BASIN_TEXT, FIELD(output), NULL, 0, 0, "PATH", "the file to write: .xyz, .dump, or else a data file"},
+    {"output", BASIN_TEXT, FIELD(output), NULL, 0, 0, "PATH",
+     "the file to write: .xyz, .dump, POSCAR, or else a data file"},
     {0}};
 
 enum { FCC, BCC, DISLOCATION, DIPOLE, BICRYSTAL, CRACK };
@@ -170,7 +171,7 @@ static basin_status run(invocation *call, basin_error *error) {
     const build_flags *own = call->own;
     int kind;
     BASIN_TRY(basin_parameter_set(&build_kind, &kind, call->operand[0], error));
-    BASIN_TRY(check_writable(call, own->output, error));
+    BASIN_TRY(check_output(call, own->output, error));
     basin_potential *potential = NULL;
     basin_system *system = NULL;
     if (own->potential) BASIN_TRY(basin_potential_load(call->world, own->potential, &potential, error));

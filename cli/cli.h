@@ -13,7 +13,8 @@
 typedef struct {
     bool json, quiet;
     const char *output;
-    const char *potential, *elements, *boundary, *atom_style, *fixed;
+    const char *potential, *elements, *boundary, *atom_style, *masses;
+    const char *fixed, *fixed_along[3];
     int precision;
     int64_t frame;
     double skin;
@@ -27,11 +28,11 @@ typedef struct {
     basin_checkpoint checkpoint;
 } shared_flags;
 
-extern const basin_parameter general_flags[], file_flags[], potential_flags[], dynamics_flags[], thermostat_flags[],
-    loading_flags[], checkpoint_flags[];
+extern const basin_parameter general_flags[], file_flags[], potential_flags[], atom_flags[], dynamics_flags[],
+    thermostat_flags[], loading_flags[], checkpoint_flags[];
 extern const basin_parameter build_kind;
-enum { SHARED_TABLES = 6 };
-#define STRUCTURE_FLAGS potential_flags, file_flags
+enum { SHARED_TABLES = 7 };
+#define STRUCTURE_FLAGS potential_flags, atom_flags, file_flags
 #define RUN_FLAGS dynamics_flags, loading_flags, checkpoint_flags, STRUCTURE_FLAGS
 
 typedef struct {
@@ -41,6 +42,7 @@ typedef struct {
     int argc, count;
     char **argv, **operand;
     json_t *result;
+    const struct job *job; /* that this is a stage of, or NULL */
 } invocation;
 
 typedef struct {
@@ -97,6 +99,8 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
 basin_status parse_boundary(const char *text, bool periodic[3], basin_error *error);
 /* Fails before any work is done if a file could not be written after it. `path` may be NULL. */
 basin_status check_writable(const invocation *call, const char *path, basin_error *error);
+/* The same for a structure, whose name must not promise a format that is not written. */
+basin_status check_output(const invocation *call, const char *path, basin_error *error);
 /* `path`, with a number before its suffix unless that is 0. */
 void numbered_path(const char *path, int64_t number, char out[BASIN_PATH_MAX]);
 /* The same with the sample's number, if there are several. */
@@ -106,6 +110,11 @@ void sample_path(const invocation *call, const char *path, int sample, char out[
 basin_status write_sample(const invocation *call, int sample, basin_system *system, basin_error *error);
 /* The folder of the cases that belong to this program. */
 const char *find_cases(char folder[BASIN_PATH_MAX]);
+
+/* holding.c: holds the atoms that the flags select, in a system that was read from `path`. */
+basin_status apply_holding(const invocation *call, const char *path, basin_system *system, basin_error *error);
+/* The selection that --fixed stands for, without a leading "only". */
+const char *fixed_selection(const char *text);
 
 /* output.c */
 basin_reporter make_reporter(invocation *call);

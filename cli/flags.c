@@ -9,11 +9,20 @@ const basin_parameter general_flags[] = {{"json", BASIN_SWITCH, FIELD(json), NUL
 
 const basin_parameter potential_flags[] = {
     {"potential", BASIN_TEXT, FIELD(potential), NULL, 0, 0, "FILE|NAME",
-     "an EAM or ADP table, or a name such as Cu_mishin1"},
+     "an EAM or ADP table, a name such as Cu_mishin1, an OpenKIM model, or a plug-in (.so)"},
     {"precision", BASIN_CHOICE, FIELD(precision), NULL, 0, 0, "double|mixed",
      "mixed for dynamics unless set, else double"},
-    {"fixed", BASIN_TEXT, FIELD(fixed), NULL, 0, 0, "SELECTION", "atoms that do not move, such as 'z<3 or id=7'"},
     {"skin", BASIN_REAL, FIELD(skin), NULL, 0.01, 5, "Å", "the margin of the neighbour lists; changes only speed"},
+    {0}};
+
+const basin_parameter atom_flags[] = {
+    {"fixed", BASIN_TEXT, FIELD(fixed), NULL, 0, 0, "SELECTION",
+     "atoms to hold besides the file's, such as 'z<3 or id=7'; 'none' or 'only z<3' frees the file's"},
+    {"fixed-x", BASIN_TEXT, FIELD(fixed_along[0]), NULL, 0, 0, "SELECTION", "atoms that do not move along x"},
+    {"fixed-y", BASIN_TEXT, FIELD(fixed_along[1]), NULL, 0, 0, "SELECTION", "along y"},
+    {"fixed-z", BASIN_TEXT, FIELD(fixed_along[2]), NULL, 0, 0, "SELECTION", "along z"},
+    {"masses", BASIN_TEXT, FIELD(masses), NULL, 0, 0, "H=2.014,3=12",
+     "in amu, by element or type, instead of the potential's; 'file' takes the file's"},
     {0}};
 
 const basin_parameter file_flags[] = {
@@ -23,7 +32,8 @@ const basin_parameter file_flags[] = {
      "p (periodic) or f (open) for each axis, instead of the file's"},
     {"atom-style", BASIN_TEXT, FIELD(atom_style), NULL, 0, 0, "STYLE", "of a data file that does not say"},
     {"frame", BASIN_INTEGER, FIELD(frame), NULL, 1, 1e15, "N", "of a trajectory, from 1; the last unless set"},
-    {"output", BASIN_TEXT, FIELD(output), NULL, 0, 0, "PATH", "write the structure: .xyz, .dump, or else a data file"},
+    {"output", BASIN_TEXT, FIELD(output), NULL, 0, 0, "PATH",
+     "write the structure: .xyz, .dump, POSCAR, or else a data file"},
     {0}};
 
 const basin_parameter thermostat_flags[] = {
@@ -85,8 +95,25 @@ const basin_parameter *nearest_flag(const command *c, const char *name, bool *ow
     return nearest;
 }
 
+/* `given` has the values of the flags so far. */
+static basin_status check_repeat(invocation *call, json_t *given, const char *name, const char *value,
+                                 basin_error *error) {
+    const char *before = json_string_value(json_object_get(given, name));
+    if (before && !strcmp(name, "potential") && strcmp(before, value) != 0)
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "--potential is given twice, and tables are not mixed: for an alloy, give one potential "
+                          "that has all its elements, such as an .eam.alloy or .eam.fs table");
+    if (before && basin_group_rank(call->world) == 0) {
+        char message[512];
+        snprintf(message, sizeof message, "--%s is given twice; the last value, '%.200s', is used", name, value);
+        make_reporter(call).warn(call, message);
+    }
+    json_object_set_new(given, name, json_string_nocheck(value));
+    return BASIN_OK;
+}
+
 /* Takes `--name value` or `--name=value` at argv[*at]. */
-static basin_status parse_flag(const command *c, invocation *call, int *at, basin_error *error) {
+static basin_status parse_flag(const command *c, invocation *call, json_t *given, int *at, basin_error *error) {
     const char *word = call->argv[*at] + strspn(call->argv[*at], "-"), *value = strchr(word, '=');
     char name[64];
     bool own;
@@ -103,6 +130,7 @@ static basin_status parse_flag(const command *c, invocation *call, int *at, basi
         value = call->argv[++*at];
     else
         return basin_fail(error, BASIN_BAD_INPUT, "--%s needs a value (%s)", name, row->unit);
+    BASIN_TRY(check_repeat(call, given, name, value, error));
     if (!basin_parameter_set(row, own ? call->own : &call->flags, value, error)) return BASIN_OK;
     return basin_fail(error, BASIN_BAD_INPUT, "--%s", error->message);
 }
@@ -111,12 +139,16 @@ basin_status parse_flags(const command *c, invocation *call, basin_error *error)
     call->own = basin_allocate(1, c->own_size);
     for (int k = 0; k < TABLES; k++) basin_parameters_reset(table_of(c, k), k ? &call->flags : call->own);
     call->operand = basin_allocate((size_t)call->argc, sizeof *call->operand);
-    for (int at = 2; at < call->argc; at++) {
+    json_t *given = json_object();
+    basin_status status = BASIN_OK;
+    for (int at = 2; at < call->argc && !status; at++) {
         if (call->argv[at][0] == '-' && call->argv[at][1])
-            BASIN_TRY(parse_flag(c, call, &at, error));
+            status = parse_flag(c, call, given, &at, error);
         else
             call->operand[call->count++] = call->argv[at];
     }
+    json_decref(given);
+    BASIN_TRY(status);
     call->flags.md.seed = (uint64_t)call->flags.seed;
     if (call->count >= c->fewest && call->count <= c->most) return BASIN_OK;
     return basin_fail(error, BASIN_BAD_INPUT, "too %s operands; usage: basin %s %s [FLAGS]",

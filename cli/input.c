@@ -1,6 +1,7 @@
 /* From flags and files to a system. */
 #include "cli.h"
 
+#include <sys/stat.h>
 #include <unistd.h>
 
 basin_status make_teams(invocation *call, int tasks, basin_error *error) {
@@ -28,21 +29,17 @@ static basin_status prepare(const invocation *call, basin_system *system, basin_
     basin_potential *potential;
     BASIN_TRY(basin_potential_load(call->team, flags->potential, &potential, error));
     const basin_precision precision = flag_given(call, "precision") ? (basin_precision)flags->precision : usual;
-    const basin_status status = basin_system_set_potential(system, potential, flags->elements, precision, error);
+    basin_status status = basin_system_set_species(system, potential, flags->elements, flags->masses, error);
+    if (!status) status = basin_system_set_potential(system, potential, NULL, precision, error);
     basin_potential_free(potential);
-    if (status || !flags->fixed) return status;
-    int64_t count;
-    BASIN_TRY(basin_system_select(system, flags->fixed, BASIN_FIXED, &count, error));
-    if (!count && basin_group_rank(call->world) == 0)
-        basin_group_warn(call->world, "--fixed '%s' selects no atom", flags->fixed);
-    return BASIN_OK;
+    return status;
 }
 
 static basin_status reading_options(invocation *call, basin_read_options *options, bool periodic[3],
                                     basin_error *error) {
     *options =
         (basin_read_options){call->flags.atom_style, call->flags.frame - 1, call->flags.boundary ? periodic : NULL};
-    BASIN_TRY(check_writable(call, call->flags.output, error));
+    BASIN_TRY(check_output(call, call->flags.output, error));
     if (!call->team) BASIN_TRY(make_teams(call, 1, error));
     return call->flags.boundary ? parse_boundary(call->flags.boundary, periodic, error) : BASIN_OK;
 }
@@ -57,28 +54,22 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
     BASIN_TRY(reading_options(call, &options, periodic, error));
     basin_status status = basin_system_read(call->team, path, &options, system, error);
     if (!status) status = prepare(call, *system, usual, error);
+    if (!status) status = apply_holding(call, path, *system, error);
     return basin_group_agree(call->world, status, error);
 }
 
 typedef struct {
-    const char *elements;
+    const invocation *call;
+    const char *path;
     basin_status (*visit)(void *data, int64_t frame, basin_system *system, basin_error *error);
     void *data;
 } visitor;
 
 static basin_status name_and_visit(void *data, int64_t frame, basin_system *system, basin_error *error) {
     const visitor *v = data;
-    const char *at = v->elements;
-    for (int type = 0; at && type < basin_system_types(system); type++) {
-        char name[16];
-        at += strspn(at, ", ");
-        const size_t length = strcspn(at, ", ");
-        if (!length || length >= sizeof name)
-            return basin_fail(error, BASIN_BAD_INPUT, "--elements needs a symbol for each of the %d types",
-                              basin_system_types(system));
-        at += snprintf(name, sizeof name, "%.*s", (int)length, at);
-        basin_system_set_type(system, type, name, basin_system_mass(system, type));
-    }
+    const shared_flags *flags = &v->call->flags;
+    BASIN_TRY(basin_system_set_species(system, NULL, flags->elements, flags->masses, error));
+    BASIN_TRY(apply_holding(v->call, v->path, system, error));
     return v->visit(v->data, frame, system, error);
 }
 
@@ -87,7 +78,7 @@ basin_status visit_frames(invocation *call, const char *path, bool all,
                           void *data, basin_error *error) {
     bool periodic[3];
     basin_read_options options;
-    visitor v = {call->flags.elements, visit, data};
+    visitor v = {call, path, visit, data};
     BASIN_TRY(reading_options(call, &options, periodic, error));
     if (all) BASIN_TRY(refuse_flags(call, "frame", "picks one frame, and cannot go with --all-frames", error));
     if (all) return basin_frames_read(call->team, path, &options, name_and_visit, &v, error);
@@ -100,10 +91,17 @@ basin_status visit_frames(invocation *call, const char *path, bool all,
 
 basin_status check_writable(const invocation *call, const char *path, basin_error *error) {
     basin_file file = {0};
-    const basin_status status =
-        path && basin_group_rank(call->world) == 0 ? basin_file_open(&file, path, error) : BASIN_OK;
+    /* Closing a named pipe would tell its reader that nothing more comes. */
+    struct stat facts;
+    const bool tries = path && basin_group_rank(call->world) == 0 && (stat(path, &facts) || !S_ISFIFO(facts.st_mode));
+    const basin_status status = tries ? basin_file_open(&file, path, error) : BASIN_OK;
     basin_file_discard(&file);
     return basin_group_agree(call->world, status, error);
+}
+
+basin_status check_output(const invocation *call, const char *path, basin_error *error) {
+    if (path) BASIN_TRY(basin_writer_check_name(path, error));
+    return check_writable(call, path, error);
 }
 
 void numbered_path(const char *path, int64_t number, char out[BASIN_PATH_MAX]) {

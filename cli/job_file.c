@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <libgen.h>
 #include <stdarg.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 /* `operand` is the key that gives the command's first operand. Without it, that is the structure so far. */
@@ -27,8 +28,9 @@ static const stage_kind kinds[] = {{"job", NULL, NULL},
                                    {0}};
 
 /* The keys that [job] may hand to every stage that takes them. */
-static const char *const common_keys[] = {"version", "folder",      "potential", "elements", "precision",
-                                          "fixed",   "temperature", "seed",      NULL};
+static const char *const common_keys[] = {"version",     "folder",  "potential", "elements", "precision",
+                                          "fixed",       "fixed-x", "fixed-y",   "fixed-z",  "masses",
+                                          "temperature", "seed",    NULL};
 
 static const stage_kind *nearest_kind(const char *name) {
     const stage_kind *nearest = kinds;
@@ -114,6 +116,8 @@ static basin_status take(void *data, const char *section, const char *key, const
 static const json_t *entry_of(const job *j, const stage *s, const char *key) {
     const json_t *own = json_object_get(s->keys, key);
     if (own || (s->command && strcmp(nearest_flag(s->command, key, NULL)->name, key) != 0)) return own;
+    /* What [read] holds is held for good, and it has no potential to tell it the elements. */
+    if (s->command == &convert_command && basin_parameter_find(atom_flags, key)) return NULL;
     return json_object_get(j->common.keys, key);
 }
 
@@ -139,6 +143,25 @@ static const char *structure_of(const job *j, const stage *s, const char *given,
     for (const stage *other = j->stage; !given && other < s; other++) source = hands_on(j, other) ? other : source;
     if (source) job_output(j, source, true, path);
     return source ? path : given;
+}
+
+static const stage *worker_before(const job *j, const stage *end, const char *path) {
+    char output[BASIN_PATH_MAX];
+    while (end > j->stage) {
+        job_output(j, --end, true, output);
+        if (!strcmp(output, path))
+            return end->command == &build_command || end->command == &convert_command ? NULL : end;
+    }
+    return NULL;
+}
+
+const stage *job_worker(const job *j, const char *path) { return worker_before(j, j->stage + j->count, path); }
+
+const char *job_origin(const job *j, const stage *s, const stage **first, char path[BASIN_PATH_MAX]) {
+    const char *input = structure_of(j, s, job_value(j, s, "structure"), path);
+    const stage *earlier = worker_before(j, s, input);
+    *first = s;
+    return earlier ? job_origin(j, earlier, first, path) : input;
 }
 
 static void add_word(json_t *words, const char *format, ...) __attribute__((format(printf, 2, 3)));
@@ -182,6 +205,7 @@ json_t *job_words(const job *j, const stage *s) {
 
 invocation job_invocation(const invocation *parent, const json_t *words) {
     invocation call = {.world = parent->world, .argc = (int)json_array_size(words), .result = json_object()};
+    call.job = parent->job;
     call.flags.json = parent->flags.json;
     call.flags.quiet = parent->flags.quiet;
     call.argv = basin_allocate((size_t)call.argc + 1, sizeof *call.argv);
@@ -208,17 +232,29 @@ static bool is_one_of(const char *key, const char *const *names) {
     return *names != NULL;
 }
 
+static basin_status check_input(const char *path, basin_error *error) {
+    struct stat facts;
+    if (access(path, R_OK) || stat(path, &facts))
+        return basin_fail(error, BASIN_BAD_INPUT, "'%s' is neither an earlier stage nor a file: %s", path,
+                          strerror(errno));
+    if (S_ISREG(facts.st_mode)) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "'%s' is not a plain file, which a job needs to tell what is done", path);
+}
+
 /* What a value names must exist. */
 static basin_status check_target(const job *j, const stage *s, const invocation *call, const char *key,
                                  const char *value, basin_error *error) {
     bool six[6] = {false};
     const basin_bias_kind *bias;
-    if (is_one_of(key, (const char *[]){"structure", "file", "final", "reference", NULL}) &&
-        !stage_named(j, s, value) && access(value, R_OK))
-        return basin_fail(error, BASIN_BAD_INPUT, "'%s' is neither an earlier stage nor a file: %s", value,
-                          strerror(errno));
-    if (is_one_of(key, (const char *[]){"fixed", "boost", "remove", "lower-grip", "upper-grip", NULL}))
+    if (is_one_of(key, (const char *[]){"structure", "file", "final", "reference", NULL}) && !stage_named(j, s, value))
+        return check_input(value, error);
+    if (!strcmp(key, "fixed")) return check_selection(fixed_selection(value), error);
+    if (is_one_of(key, (const char *[]){"fixed-x", "fixed-y", "fixed-z", "boost", "remove", "lower-grip", "upper-grip",
+                                        NULL}))
         return check_selection(value, error);
+    if (!strcmp(key, "masses")) return basin_masses_check(value, error);
+    if (is_one_of(key, (const char *[]){"output", "trajectory", NULL}))
+        BASIN_TRY(basin_writer_check_name(value, error));
     if (is_one_of(key, (const char *[]){"vmax", "q", NULL}) && strcmp(value, "auto") != 0)
         return check_value(&(basin_parameter){key, BASIN_REAL, 0, NULL, 0, 1000, NULL, NULL}, value, error);
     if (is_one_of(key, (const char *[]){"output", "trajectory", "events", "curve", "lines", NULL}) &&
@@ -263,6 +299,7 @@ static basin_status at_line(const job *j, int line, basin_error *error) {
 
 basin_status job_read(job *j, invocation *call, basin_error *error) {
     char copy[BASIN_PATH_MAX];
+    call->job = j;
     BASIN_TRY(basin_ini_read(j->path, take, j, error));
     if (!j->count) return basin_fail(error, BASIN_BAD_INPUT, "%s has no stage", j->path);
     snprintf(copy, sizeof copy, "%s", j->path);

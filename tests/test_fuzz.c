@@ -15,7 +15,17 @@ static const char *const structures[] = {
     "2 1 Cu 0 0 0 1 0 0 0\n1 2 Ni .3 .2 .1 0 1 1 1\n",
     "2\nLattice=\"8 0 0 1 8 0 0 0 8\" Origin=\"0 0 1\" Properties=species:S:1:pos:R:3:id:I:1:velo:R:3 pbc=\"T T "
     "F\"\nCu 0 0 0 4 0 0 0\nNi 2 2 0 9 1 0 0\n1\n\nCu 0 0 0\n",
-    "title\n2.0\n4 0 0\n0 4 0\n0 1 4\nCu Ni\n1 1\nSelective\nDirect\n0 0 0 T T T\n.3 .2 .1 F F F\n"};
+    "title\n2.0\n4 0 0\n0 4 0\n0 1 4\nCu Ni\n1 1\nSelective\nDirect\n0 0 0 T T T\n.3 .2 .1 F F F\n",
+    "md\n1 scale\n8 0 0\n0 8 0\n0 0 8\n1 1\nSelective\nCartesian\n0 0 0 T T F\n2 2 1 F T T\n\n.01 0 0\n0 .01 "
+    "0\n\n1\n2.0\n",
+    "t\n1\n8 0 0\n0 8 0\n0 0 8\nCu\n1\nDirect configuration= 1\n0 0 0\nDirect configuration= 2\n.1 0 0\n"
+    "t\n1\n9 0 0\n0 8 0\n0 0 8\nCu\n1\nDirect configuration= 3\n.2 0 0\n",
+    "t\n0 TIME\n8 8 8\n80 90 90\n0 0\n0 0 0\n2\n1 1\n63.5 1.0\nCu\nCoordinates of Component 1\n0 0 0 1 0\n"
+    "H\nCoordinates of Component 2\n2 0 0 6 1\n\nCu\nVelocities of Component 1\n0 0 0 1 0\n",
+    "2\nProperties=Z:I:1:pos:R:3:momenta:R:3:masses:R:1:move_mask:L:3\n1 0 0 0 1 0 0 2.014 T T F\n1 2 0 0 0 1 0 1.008 "
+    "F F F\n",
+    "ITEM: UNITS\nreal\nITEM: NUMBER OF ATOMS\n1\nITEM: BOX BOUNDS\n0 9\n0 8\n0 8\n"
+    "ITEM: ATOMS type element x y z mass own_mass move_x move_y move_z\n1 C 0 0 0 13 1 0 1 1\n"};
 static const char *const tables[] = {
     "\n\n\n1 Cu\n6 1 6 1 5\n29 63.5 3.6 fcc\n0 -1 -2 -2.5 -2.7 -2.8\n4 3 2 1 .5 0\n9 4 1 -1 -.5 0\n",
     "Cu\n29 63.5 3.6 FCC\n6 1 6 1 5\n0 -1 -2 -2.5 -2.7 -2.8\n4 3 2 1 .5 0\n9 4 1 1 .5 0\n"};
@@ -72,7 +82,7 @@ static basin_status take(void *data, const char *section, const char *key, const
 }
 
 static void one_round(basin_system *crystal, int round) {
-    const char *text = mutate(structures[round % 5], round);
+    const char *text = mutate(structures[(size_t)round % (sizeof structures / sizeof *structures)], round);
     basin_system *system;
     expect_calm(basin_system_read(world, plant(text), NULL, &system, &error), text, "mutant");
     basin_system_free(system);
@@ -86,6 +96,8 @@ static void one_round(basin_system *crystal, int round) {
     expect_calm(basin_ini_read(plant(text), take, &list, &error), text, "mutant");
     text = mutate("not (x<3 or id=1,2-3) and sphere(0,0,0,2) or element=Cu and type=1", round);
     expect_calm(basin_system_select(crystal, text, BASIN_USER_MARK, NULL, &error), text, "");
+    text = mutate("H=2.014, 2 = 12,file", round);
+    expect_calm(basin_masses_check(text, &error), text, "--masses");
     bool found;
     text = mutate("2\n1 0 0 0.1\n3 1.8 0 1.8\n", round);
     basin_system *copy = basin_system_copy(crystal);

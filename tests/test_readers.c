@@ -1,6 +1,5 @@
-/* What we write opens in LAMMPS and in ASE, with the same distances, in a cell that is tilted and turned. Without ASE
- * the test ends as skipped. Its argument is the program. */
-#include "lammps.h"
+/* What we write opens in LAMMPS and in ASE, with the same distances, in a cell that is tilted and turned. Its
+ * argument is the program. */
 #include "program.h"
 
 #define TABLE "--potential NiAlH_jea"
@@ -43,19 +42,15 @@ int main(int argc, char **argv) {
     CHECK(!basin("energy in.xyz " TABLE " --json --output out.xyz"));
     const double energy = number("energy");
     CHECK(!basin("energy in.xyz " TABLE " --output out.dump") && !basin("convert in.xyz out.data"));
-    if (lammps_installed()) in_lammps(energy);
-    const char *python[] = {"/usr/bin/python3", "-c", "import ase", NULL};
-    const bool has_ase = !basin_run_program(python, scratch("."), "python");
-    if (has_ase) {
-        python[2] = script;
-        const int status = basin_run_program(python, scratch("."), "python");
-        char *log = read_file(scratch("python"));
-        CHECK_THAT(!status, "%s", log);
-        free(log);
-        for (int k = 0; k < 2; k++) {
-            CHECK(!basin(k ? "energy POSCAR --json " TABLE : "energy ase.xyz --json " TABLE));
-            NEAR(number("energy"), energy, 1e-6);
-        }
+    in_lammps(energy);
+    const int status =
+        basin_run_program((const char *[]){"/usr/bin/python3", "-c", script, NULL}, scratch("."), "python");
+    char *log = read_file(scratch("python"));
+    CHECK_THAT(!status, "%s", log);
+    free(log);
+    for (int k = 0; k < 2; k++) {
+        CHECK(!basin(k ? "energy POSCAR --json " TABLE : "energy ase.xyz --json " TABLE));
+        NEAR(number("energy"), energy, 1e-6);
     }
-    return finish() ? 1 : has_ase && lammps_installed() ? 0 : 77;
+    return finish();
 }

@@ -1,7 +1,9 @@
 #include "core/elements.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <string.h>
+#include <strings.h>
 
 /* IUPAC standard atomic weights, abridged. */
 static const struct {
@@ -24,6 +26,7 @@ static const struct {
     {"U", 238.03},  {"Np", 237},    {"Pu", 244}};
 
 enum { COUNT = sizeof elements / sizeof *elements };
+_Static_assert((int)COUNT == LAST_ELEMENT, "the table ends with the last element");
 
 const char *element_symbol(int number) { return number >= 1 && number <= COUNT ? elements[number - 1].symbol : NULL; }
 
@@ -41,4 +44,24 @@ const char *element_of_mass(double mass) {
             found = elements[k].symbol;
         }
     return found;
+}
+
+double element_isotope_mass(const char *label) {
+    return !strcmp(label, "D") ? 2.014102 : !strcmp(label, "T") ? 3.016049 : 0;
+}
+
+const char *element_of_label(const char *label) {
+    if (element_isotope_mass(label) > 0) return "H";
+    size_t letters = 0;
+    while (isalpha((unsigned char)label[letters])) letters++;
+    for (int k = 0; k < COUNT; k++)
+        if (strlen(elements[k].symbol) == letters && !strncasecmp(elements[k].symbol, label, letters))
+            return elements[k].symbol;
+    return NULL;
+}
+
+bool masses_agree(double a, double b) {
+    for (int scale = 1; scale <= 100; scale *= 10)
+        if (a == round(b * scale) / scale || b == round(a * scale) / scale) return true;
+    return fabs(a - b) < 1e-3 * b;
 }

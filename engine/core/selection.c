@@ -2,6 +2,7 @@
 #include "core/selection.h"
 
 #include "core/cell.h"
+#include "support/locale.h"
 #include "support/memory.h"
 
 #include <ctype.h>
@@ -29,7 +30,9 @@ static bool accept(parser *p, const char *word) {
 
 static basin_status number(parser *p, double *value) {
     char *end;
+    const locale_t before = c_locale_begin();
     *value = strtod(p->at, &end);
+    c_locale_end(before);
     if (end == p->at || !isfinite(*value)) return expected(p, "a number");
     p->at = end;
     return BASIN_OK;

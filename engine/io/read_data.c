@@ -21,6 +21,7 @@ typedef struct {
     basin_cell cell;
     unsigned given; /* a bit for each edge */
     bool has_atoms;
+    bool own_mass[BASIN_MAX_TYPES];
 } data_file;
 
 /* Whether the words from `first` on are exactly this phrase. */
@@ -72,15 +73,20 @@ static basin_status read_header_line(data_file *d) {
     int64_t count;
     if (known || (t->words > 1 && parse_integer(t->word[0], &count) && isalpha((unsigned char)t->word[1][0])))
         return BASIN_OK;
-    return text_fail(t, "'%.60s' is no header line of a LAMMPS data file (nor is this a dump or XYZ file)", t->line);
+    return text_fail(t, "'%.60s' is no header line of a LAMMPS data file (nor is this a dump, XYZ, VASP or eOn file)",
+                     t->line);
 }
 
-/* The format has no place for open axes, so our writer notes them in the title. */
-static void read_title(data_file *d) {
-    const char *note = text_line(d->t) ? strstr(d->t->line, "boundary ") : NULL;
-    const bool valid =
-        note && strlen(note) >= 14 && note[10] == ' ' && note[12] == ' ' && (!note[14] || note[14] == ' ');
-    for (int k = 0; k < 3; k++) d->cell.periodic[k] = !(valid && strchr("fsm", note[9 + 2 * k]));
+/* LAMMPS notes its units in the title. Our writer adds the open axes, and the types that keep their own masses. */
+static basin_status read_title(data_file *d) {
+    const char *title = text_line(d->t) ? d->t->line : "";
+    reading_boundary(title, d->cell.periodic);
+    char *at = strstr(title, "own masses ");
+    if (at) at += strlen("own masses ");
+    for (long type; at && (type = strtol(at, &at, 10)) >= 1 && type <= BASIN_MAX_TYPES;) d->own_mass[type - 1] = true;
+    char style[16];
+    const char *units = strstr(title, "units");
+    return units && sscanf(units, "units%*[ =:\t]%15[a-z]", style) == 1 ? reading_units(d->r, style) : BASIN_OK;
 }
 
 static basin_status read_type(data_file *d, int word, int *type) {
@@ -124,9 +130,11 @@ static basin_status read_masses(data_file *d) {
         BASIN_TRY(text_real(d->t, 1, "a mass", &system->mass[type]));
         if (system->mass[type] <= 0) return text_fail(d->t, "the mass is not positive");
         /* ASE, Atomsk and our own writer name the element in a comment. */
-        char name[ELEMENT_NAME];
-        if (d->t->comment && !system->element[type][0] && sscanf(d->t->comment, "%15s", name) == 1 &&
-            fabs(element_mass(name) - system->mass[type]) < 0.01 * system->mass[type])
+        char name[ELEMENT_NAME], more[2];
+        const int words = d->t->comment ? sscanf(d->t->comment, "%15s %1s", name, more) : 0;
+        if (words < 1 || system->element[type][0]) continue;
+        const bool is_symbol = words == 1 && (element_mass(name) > 0 || element_isotope_mass(name) > 0);
+        if (is_symbol || d->own_mass[type] || fabs(element_mass(name) - system->mass[type]) < 0.01 * system->mass[type])
             memcpy(system->element[type], name, sizeof name);
     }
     return BASIN_OK;
@@ -180,7 +188,8 @@ static basin_status read_atoms(data_file *d) {
             BASIN_TRY(text_integer(t, style->columns + c, "an image flag", -1000000, 1000000, &flag));
             image[c] = (int)flag;
         }
-        reading_add(d->r, &atom, image);
+        if (d->own_mass[atom.type]) atom.marks = BASIN_OWN_MASS;
+        BASIN_TRY(reading_add(d->r, &atom, image));
     }
     return BASIN_OK;
 }
@@ -196,11 +205,12 @@ static basin_status read_velocity(data_file *d, id_entry *index) {
     basin_vec v;
     BASIN_TRY(text_integer(d->t, 0, "the atom id", 1, INT64_MAX, &key.id));
     BASIN_TRY(reading_vector(d->r, (int[]){1, 2, 3}, "a velocity", v));
+    BASIN_TRY(reading_check_row(d->r));
     if (!reading_keeps(d->r, key.id)) return BASIN_OK;
     id_entry *found = bsearch(&key, index, (size_t)atoms->owned, sizeof key, by_id);
     if (!found || found->index < 0)
         return text_fail(d->t, found ? "atom %lld has a second velocity" : "there is no atom %lld", (long long)key.id);
-    memcpy(atoms->v[found->index], v, sizeof v);
+    for (int k = 0; k < 3; k++) atoms->v[found->index][k] = d->r->velocity_unit * v[k];
     found->index = -1;
     return BASIN_OK;
 }
@@ -213,6 +223,7 @@ static basin_status read_velocities(data_file *d) {
     for (int i = 0; i < atoms->owned; i++) index[i] = (id_entry){atoms->id[i], i};
     qsort(index, (size_t)atoms->owned, sizeof *index, by_id);
     basin_status status = BASIN_OK;
+    d->r->rows = 0;
     for (int64_t k = 0; k < d->atoms && !status; k++) {
         status = next_entry(d, "Velocities", k, d->atoms);
         if (!status) status = read_velocity(d, index);
@@ -244,9 +255,11 @@ static basin_status read_sections(data_file *d) {
     return d->has_atoms ? t->status : text_fail(t, "the file has no Atoms section");
 }
 
-basin_status read_data(reading *r) {
+basin_status read_data_frame(reading *r, bool *found) {
+    *found = !r->frames;
+    if (!*found) return BASIN_OK;
     data_file d = {.r = r, .t = &r->text};
-    read_title(&d);
+    BASIN_TRY(read_title(&d));
     while (text_words(d.t)) {
         if (begins_section(d.t)) {
             text_unread(d.t);

@@ -3,8 +3,10 @@
 #include "io/reading.h"
 #include "support/memory.h"
 
+#include <ctype.h>
+
 typedef struct {
-    int count, id, type, element, mass, x[3], v[3], image[3]; /* -1 for a column that is absent */
+    int count, id, type, element, mass, own_mass, x[3], v[3], image[3], moves[3]; /* -1 for a column that is absent */
     bool scaled, unwrapped;
 } dump_columns;
 
@@ -52,7 +54,7 @@ static int column_named(const text_file *t, const char *name) {
 
 static bool three_columns(const text_file *t, const char *prefix, const char *suffix, int column[3]) {
     for (int k = 0; k < 3; k++) {
-        char name[8];
+        char name[16];
         snprintf(name, sizeof name, "%s%c%s", prefix, 'x' + k, suffix);
         column[k] = column_named(t, name);
     }
@@ -65,7 +67,10 @@ static basin_status find_columns(const text_file *t, dump_columns *c) {
                         .id = column_named(t, "id"),
                         .type = column_named(t, "type"),
                         .element = column_named(t, "element"),
-                        .mass = column_named(t, "mass")};
+                        .mass = column_named(t, "mass"),
+                        .own_mass = column_named(t, "own_mass")};
+    if (c->element < 0) c->element = column_named(t, "typelabel");
+    three_columns(t, "move_", "", c->moves);
     three_columns(t, "v", "", c->v);
     three_columns(t, "i", "", c->image);
     const char *const forms[] = {"u", "", "su", "s"};
@@ -78,31 +83,45 @@ static basin_status find_columns(const text_file *t, dump_columns *c) {
     return text_fail(t, "the columns have no positions: x y z, xs ys zs, xu yu zu or xsu ysu zsu");
 }
 
-static basin_status read_species(reading *r, const dump_columns *c, int *type) {
+static basin_status read_species(reading *r, const dump_columns *c, basin_atom *atom) {
     const text_file *t = &r->text;
+    const bool numbered = c->type >= 0 && !isalpha((unsigned char)t->word[c->type][0]);
+    const char *label = c->element >= 0 ? t->word[c->element] : c->type >= 0 && !numbered ? t->word[c->type] : "";
+    int64_t number = 0;
+    double mass = 0;
+    bool own_mass = false;
+    if (numbered) BASIN_TRY(text_integer(t, c->type, "the atom type", 1, BASIN_MAX_TYPES, &number));
+    if (c->mass >= 0) BASIN_TRY(text_real(t, c->mass, "a mass", &mass));
+    if (c->own_mass >= 0) BASIN_TRY(reading_flag(r, c->own_mass, "own_mass", &own_mass));
+    if (own_mass) atom->marks |= BASIN_OWN_MASS;
+    return reading_type(r, number, label, mass, &atom->type);
+}
+
+/* LAMMPS calls every type C until it is told their elements. Only a mass shows that carbon is meant. */
+static void drop_placeholders(reading *r) {
     basin_system *system = r->system;
-    const char *label = c->element >= 0 ? t->word[c->element] : "";
-    int64_t number = 1;
-    if (c->type < 0 && c->element >= 0) {
-        BASIN_TRY(reading_type_of(r, label, type));
-    } else {
-        if (c->type >= 0) BASIN_TRY(text_integer(t, c->type, "the atom type", 1, BASIN_MAX_TYPES, &number));
-        *type = (int)number - 1;
-        if (*type >= system->types || !system->element[*type][0])
-            basin_system_set_type(system, *type, label, system->mass[*type]);
+    for (int t = 0; t < system->types; t++)
+        if (system->element[t][0] && strcmp(system->element[t], "C") != 0) return;
+    for (int t = 0; t < system->types; t++) {
+        if (!system->element[t][0] || fabs(system->mass[t] - 13) < 1.1) continue;
+        system->element[t][0] = 0;
+        reading_warn(r, "every atom is called C, which is LAMMPS's placeholder and is ignored; --elements names them");
     }
-    return c->mass < 0 ? BASIN_OK : text_real(t, c->mass, "a mass", &system->mass[*type]);
 }
 
 static basin_status read_atom(reading *r, const dump_columns *c, int64_t place) {
     const text_file *t = &r->text;
-    if (t->words != c->count) return text_fail(t, "the line has %d columns, not %d", t->words, c->count);
+    if (t->words != c->count)
+        return text_fail(t, "the line %s %d columns, not %d", t->unended ? "is cut short, and has" : "has", t->words,
+                         c->count);
     basin_atom atom = {.id = place + 1};
     int image[3] = {0};
     if (c->id >= 0) BASIN_TRY(text_integer(t, c->id, "the atom id", 1, INT64_MAX, &atom.id));
-    BASIN_TRY(read_species(r, c, &atom.type));
+    BASIN_TRY(read_species(r, c, &atom));
     BASIN_TRY(reading_vector(r, c->x, "a position", atom.x));
     if (c->v[0] >= 0) BASIN_TRY(reading_vector(r, c->v, "a velocity", atom.v));
+    for (int k = 0; k < 3; k++) atom.v[k] *= r->velocity_unit;
+    if (c->moves[0] >= 0) BASIN_TRY(reading_freedom(r, c->moves, false, &atom.marks));
     for (int k = 0; k < 3 && c->image[0] >= 0 && !c->unwrapped; k++) {
         int64_t flag;
         BASIN_TRY(text_integer(t, c->image[k], "an image flag", -1000000, 1000000, &flag));
@@ -112,8 +131,7 @@ static basin_status read_atom(reading *r, const dump_columns *c, int64_t place) 
         transform(atom.x, r->system->cell.edge, atom.x);
         add_scaled(atom.x, 1, r->system->cell.origin);
     }
-    reading_add(r, &atom, image);
-    return BASIN_OK;
+    return reading_add(r, &atom, image);
 }
 
 basin_status read_dump_frame(reading *r, bool *found) {
@@ -126,6 +144,8 @@ basin_status read_dump_frame(reading *r, bool *found) {
     while (!is_item(t, "ATOMS")) {
         if (is_item(t, "BOX")) {
             BASIN_TRY(read_box(t, &cell));
+        } else if (is_item(t, "UNITS") && text_words(t)) {
+            BASIN_TRY(reading_units(r, t->word[0]));
         } else if (is_item(t, "NUMBER") && text_words(t)) {
             BASIN_TRY(text_integer(t, 0, "the number of atoms", 1, MOST_ATOMS, &atoms));
             BASIN_TRY(reading_check_count(r, atoms));
@@ -142,5 +162,6 @@ basin_status read_dump_frame(reading *r, bool *found) {
             return text_fail(t, "the frame ends after %lld of its %lld atoms", (long long)k, (long long)atoms);
         BASIN_TRY(read_atom(r, &columns, k));
     }
+    drop_placeholders(r);
     return BASIN_OK;
 }

@@ -34,9 +34,8 @@ basin_status basin_system_read_final(basin_system *system, const char *path, boo
     reading r = {.group = system->group};
     int64_t count = 0;
     *found = false;
-    BASIN_TRY(text_open(&r.text, path, error));
-    basin_status status = BASIN_OK;
-    if ((*found = starts_as_final(&r.text, &count))) {
+    basin_status status = reading_open(&r, path, error);
+    if (!status && (*found = starts_as_final(&r.text, &count))) {
         int64_t *ids = basin_system_gather(system, BASIN_IDS);
         basin_vec *x = basin_system_gather(system, BASIN_POSITIONS);
         bool *seen;
@@ -46,6 +45,7 @@ basin_status basin_system_read_final(basin_system *system, const char *path, boo
         free(x);
         free(ids);
     }
-    text_close(&r.text);
+    if (!status && !*found) reading_put_back(&r);
+    reading_close(&r);
     return status;
 }

@@ -6,10 +6,54 @@
 #include <ctype.h>
 #include <strings.h>
 
+typedef enum {
+    SPECIES,
+    NUMBER,
+    TYPE,
+    ID,
+    POSITION,
+    VELOCITY,
+    GPUMD_VELOCITY,
+    MOMENTUM,
+    MASS,
+    OWN_MASS,
+    MOVES,
+    MOVES_ALONG_AXES,
+    MOVES_ALONG_EDGES,
+    PROPERTIES
+} property;
+
+static const struct {
+    const char *name;
+    int width;
+    property meaning;
+} known_properties[] = {{"species", 1, SPECIES},
+                        {"element", 1, SPECIES},
+                        {"Z", 1, NUMBER},
+                        {"numbers", 1, NUMBER},
+                        {"type", 1, TYPE},
+                        {"id", 1, ID},
+                        {"pos", 3, POSITION},
+                        {"positions", 3, POSITION},
+                        {"velo", 3, VELOCITY},
+                        {"velocity", 3, VELOCITY},
+                        {"velocities", 3, VELOCITY},
+                        {"vel", 3, GPUMD_VELOCITY},
+                        {"momenta", 3, MOMENTUM},
+                        {"masses", 1, MASS},
+                        {"mass", 1, MASS},
+                        {"own_mass", 1, OWN_MASS},
+                        {"move_mask", 1, MOVES},
+                        {"move_mask", 3, MOVES_ALONG_AXES},
+                        {"selective_dynamics", 3, MOVES_ALONG_EDGES}};
+
 typedef struct {
-    int count, species, x, v, id, type; /* the first column of each; -1 if absent */
+    int count;
+    int first[PROPERTIES]; /* the first column of each; -1 if absent */
     bool declared;
 } xyz_columns;
+
+#define THREE_FROM(first) ((const int[]){first, (first) + 1, (first) + 2})
 
 enum { VALUE_ROOM = 4096 };
 
@@ -53,64 +97,118 @@ static basin_status read_numbers(const text_file *t, char *value, const char *ke
     return count == wanted ? BASIN_OK : text_fail(t, "%s has %d values, not %d", key, count, wanted);
 }
 
-static basin_status read_cell(const text_file *t, basin_cell *cell) {
+static basin_status read_cell(reading *r, basin_cell *cell) {
+    const text_file *t = &r->text;
     char value[VALUE_ROOM];
     const bool has_lattice = find_value(t->line, "Lattice", value);
     if (has_lattice) BASIN_TRY(read_numbers(t, value, "Lattice", 9, (double *)cell->edge));
     if (find_value(t->line, "Origin", value)) BASIN_TRY(read_numbers(t, value, "Origin", 3, cell->origin));
     basin_vec periodic = {has_lattice, has_lattice, has_lattice};
-    if (find_value(t->line, "pbc", value)) BASIN_TRY(read_numbers(t, value, "pbc", 3, periodic));
-    for (int k = 0; k < 3; k++) cell->periodic[k] = periodic[k] != 0;
+    const bool has_pbc = find_value(t->line, "pbc", value);
+    if (has_pbc) BASIN_TRY(read_numbers(t, value, "pbc", 3, periodic));
     if (!has_lattice && norm(periodic) > 0) return text_fail(t, "pbc makes an axis periodic, but there is no Lattice");
+    for (int k = 0; k < 3; k++) {
+        cell->periodic[k] = periodic[k] != 0 && norm(cell->edge[k]) > 0;
+        if (has_pbc && periodic[k] != 0 && !cell->periodic[k])
+            reading_warn(r, "pbc makes an axis periodic whose cell vector is zero; it is taken as open");
+    }
     return BASIN_OK;
 }
 
-static basin_status read_properties(const text_file *t, xyz_columns *c) {
+static basin_status read_properties(reading *r, xyz_columns *c) {
+    const text_file *t = &r->text;
     char value[VALUE_ROOM], *rest;
-    *c = (xyz_columns){4, 0, 1, -1, -1, -1, false};
-    if (!find_value(t->line, "Properties", value)) return BASIN_OK;
-    *c = (xyz_columns){0, -1, -1, -1, -1, -1, true};
+    *c = (xyz_columns){.declared = find_value(t->line, "Properties", value)};
+    if (!c->declared) snprintf(value, sizeof value, "species:S:1:pos:R:3");
+    for (int k = 0; k < PROPERTIES; k++) c->first[k] = -1;
     for (char *name = strtok_r(value, ":", &rest); name; name = strtok_r(NULL, ":", &rest)) {
         const char *kind = strtok_r(NULL, ":", &rest), *width_text = strtok_r(NULL, ":", &rest);
         int64_t width;
         if (!kind || !width_text || !parse_integer(width_text, &width) || width < 1 || width > 10000)
             return text_fail(t, "the property '%.60s' is not name:kind:width", name);
-        if (!strcasecmp(name, "species")) c->species = c->count;
-        if (width == 3 && !strcasecmp(name, "pos")) c->x = c->count;
-        if (width == 3 && (!strcasecmp(name, "velo") || !strcasecmp(name, "vel") || !strcasecmp(name, "velocities")))
-            c->v = c->count;
-        if (!strcasecmp(name, "id")) c->id = c->count;
-        if (!strcasecmp(name, "type")) c->type = c->count;
+        for (size_t k = 0; k < sizeof known_properties / sizeof *known_properties; k++) {
+            int *first = &c->first[known_properties[k].meaning];
+            if (*first < 0 && width == known_properties[k].width && !strcasecmp(name, known_properties[k].name))
+                *first = c->count;
+        }
+        if (!strncasecmp(name, "velocit", 7)) reading_warn(r, "the column %s has no unit, and is taken as Å/ps", name);
         c->count += (int)width;
     }
-    return c->x >= 0 && (c->species >= 0 || c->type >= 0) ? BASIN_OK
-                                                          : text_fail(t, "Properties lacks pos:R:3 or species");
+    if (c->first[GPUMD_VELOCITY] >= 0 && c->first[VELOCITY] < 0)
+        reading_warn(r, "the column vel is taken as Å/fs, as GPUMD writes it; call it velo if it is in Å/ps");
+    const bool has_species = c->first[SPECIES] >= 0 || c->first[NUMBER] >= 0 || c->first[TYPE] >= 0;
+    return c->first[POSITION] >= 0 && has_species ? BASIN_OK : text_fail(t, "Properties lacks pos:R:3 or species");
+}
+
+/* ASE writes masses only when they have been set, so one that is not the standard weight is meant. */
+static basin_status read_mass(reading *r, const int *first, const char *label, double *mass, unsigned *marks) {
+    BASIN_TRY(text_real(&r->text, first[MASS], "a mass", mass));
+    const double standard = element_mass(label);
+    bool own = standard > 0 && fabs(*mass - standard) > 1e-4 * standard;
+    if (first[OWN_MASS] >= 0) BASIN_TRY(reading_flag(r, first[OWN_MASS], "own_mass", &own));
+    if (own) *marks |= BASIN_OWN_MASS;
+    return BASIN_OK;
+}
+
+static basin_status read_species(reading *r, const int *first, basin_atom *atom) {
+    const text_file *t = &r->text;
+    const char *label = first[SPECIES] >= 0 ? t->word[first[SPECIES]] : "";
+    int64_t number = 0, atomic_number;
+    double mass = 0;
+    if (first[NUMBER] >= 0 && !isalpha((unsigned char)label[0])) {
+        BASIN_TRY(text_integer(t, first[NUMBER], "the atomic number", 1, LAST_ELEMENT, &atomic_number));
+        label = element_symbol((int)atomic_number);
+    }
+    const char *type = first[TYPE] >= 0 ? t->word[first[TYPE]] : "";
+    if (!label[0] && isalpha((unsigned char)type[0])) label = type;
+    if (!label[0]) BASIN_TRY(text_integer(t, first[TYPE], "the atom type", 1, BASIN_MAX_TYPES, &number));
+    if (!parse_integer(type, &number) || number < 1 || number > BASIN_MAX_TYPES) number = 0;
+    if (!number && parse_integer(label, &atomic_number))
+        return text_fail(t, "the species '%s' may be a type or an atomic number: write the element's symbol", label);
+    if (first[MASS] >= 0) BASIN_TRY(read_mass(r, first, label, &mass, &atom->marks));
+    return reading_type(r, number, label, mass, &atom->type);
+}
+
+/* ASE changes only the momenta of a file that has both, so they count, unless they are the velocities rounded. */
+static basin_status read_velocity(reading *r, const int *first, basin_atom *atom) {
+    basin_vec value, from_momentum = {0};
+    if (first[VELOCITY] >= 0) {
+        BASIN_TRY(reading_vector(r, THREE_FROM(first[VELOCITY]), "a velocity", atom->v));
+    } else if (first[GPUMD_VELOCITY] >= 0) {
+        BASIN_TRY(reading_vector(r, THREE_FROM(first[GPUMD_VELOCITY]), "a velocity", value));
+        add_scaled(atom->v, 1000, value);
+    }
+    if (first[MOMENTUM] < 0) return BASIN_OK;
+    BASIN_TRY(reading_vector(r, THREE_FROM(first[MOMENTUM]), "a momentum", value));
+    const double given = r->system->mass[atom->type];
+    const double mass = given > 0 ? given : element_mass(r->system->element[atom->type]);
+    if (mass == 0 && norm(value) > 0)
+        return text_fail(&r->text, "a momentum needs the symbol of an element, or a column of masses");
+    if (mass > 0) add_scaled(from_momentum, ASE_VELOCITY / mass, value);
+    if (first[VELOCITY] < 0 || distance2(from_momentum, atom->v) > 1e-10)
+        memcpy(atom->v, from_momentum, sizeof atom->v);
+    return BASIN_OK;
 }
 
 static basin_status read_atom(reading *r, const xyz_columns *c, int64_t place, double *x) {
     const text_file *t = &r->text;
+    const int *first = c->first;
     if (t->words < c->count || (c->declared && t->words > c->count))
-        return text_fail(t, "the line has %d columns, not %d", t->words, c->count);
+        return text_fail(t, "the line %s %d columns, not %d", t->unended ? "is cut short, and has" : "has", t->words,
+                         c->count);
     basin_atom atom = {.id = place + 1};
-    const char *label = c->species >= 0 ? t->word[c->species] : "";
-    int64_t number;
-    if (c->type >= 0 && parse_integer(t->word[c->type], &number) && number >= 1 && number <= BASIN_MAX_TYPES) {
-        atom.type = (int)number - 1;
-        const char *known = r->system->element[atom.type];
-        if (known[0] && strncmp(known, label, ELEMENT_NAME - 1) != 0)
-            return text_fail(t, "type %d is both %s and %.60s", (int)number, known, label);
-        basin_system_set_type(r->system, atom.type, label, 0);
-    } else if (parse_integer(label, &number)) {
-        return text_fail(t, "the species '%s' may be a type or an atomic number: write the element's symbol", label);
-    } else {
-        BASIN_TRY(reading_type_of(r, label, &atom.type));
-    }
-    if (c->id >= 0) BASIN_TRY(text_integer(t, c->id, "the atom id", 0, INT64_MAX, &atom.id));
-    BASIN_TRY(reading_vector(r, (int[]){c->x, c->x + 1, c->x + 2}, "a position", atom.x));
-    if (c->v >= 0) BASIN_TRY(reading_vector(r, (int[]){c->v, c->v + 1, c->v + 2}, "a velocity", atom.v));
+    BASIN_TRY(read_species(r, first, &atom));
+    if (first[ID] >= 0) BASIN_TRY(text_integer(t, first[ID], "the atom id", 0, INT64_MAX, &atom.id));
+    BASIN_TRY(reading_vector(r, THREE_FROM(first[POSITION]), "a position", atom.x));
+    BASIN_TRY(read_velocity(r, first, &atom));
+    if (first[MOVES_ALONG_AXES] >= 0)
+        BASIN_TRY(reading_freedom(r, THREE_FROM(first[MOVES_ALONG_AXES]), false, &atom.marks));
+    else if (first[MOVES] >= 0)
+        BASIN_TRY(reading_freedom(r, (int[]){first[MOVES], first[MOVES], first[MOVES]}, false, &atom.marks));
+    else if (first[MOVES_ALONG_EDGES] >= 0)
+        BASIN_TRY(reading_freedom(r, THREE_FROM(first[MOVES_ALONG_EDGES]), true, &atom.marks));
     memcpy(x, atom.x, sizeof atom.x);
-    reading_add(r, &atom, NULL);
-    return BASIN_OK;
+    return reading_add(r, &atom, NULL);
 }
 
 /* An open axis may come without an edge. It gets one at right angles to the others that spans the atoms. */
@@ -148,10 +246,10 @@ basin_status read_xyz_frame(reading *r, bool *found) {
     if (!text_line(t)) return text_fail(t, "the file ends before the comment line");
     basin_cell cell = {0};
     xyz_columns columns;
-    BASIN_TRY(read_cell(t, &cell));
-    BASIN_TRY(read_properties(t, &columns));
+    BASIN_TRY(read_cell(r, &cell));
+    BASIN_TRY(read_properties(r, &columns));
     reading_begin_frame(r, &cell);
-    r->system->numbered = columns.id >= 0;
+    r->system->numbered = columns.first[ID] >= 0;
     basin_vec low = {INFINITY, INFINITY, INFINITY}, high = {-INFINITY, -INFINITY, -INFINITY};
     for (int64_t k = 0; k < atoms; k++) {
         if (!text_words(t))

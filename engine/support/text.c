@@ -9,11 +9,36 @@
 
 enum { BLOCK = 1 << 16, LONGEST_LINE = 1 << 24 };
 
-basin_status text_open(text_file *text, const char *path, basin_error *error) {
-    *text = (text_file){.path = path, .error = error, .stream = gzopen(path, "rb")};
-    if (!text->stream) return basin_fail(error, BASIN_BAD_INPUT, "%s: %s", path, strerror(errno));
+static basin_status begin(text_file *text, gzFile stream, const char *path, basin_error *error) {
+    *text = (text_file){.path = path, .error = error, .stream = stream};
+    if (!stream) return basin_fail(error, BASIN_BAD_INPUT, "%s: %s", path, strerror(errno));
     NEW(text->block, BLOCK);
     return BASIN_OK;
+}
+
+basin_status text_open(text_file *text, const char *path, basin_error *error) {
+    return begin(text, gzopen(path, "rb"), path, error);
+}
+
+basin_status text_adopt(text_file *text, int descriptor, const char *path, basin_error *error) {
+    return begin(text, gzdopen(descriptor, "rb"), path, error);
+}
+
+void text_rewind(text_file *text) {
+    if (gzrewind(text->stream) != 0 && !text->status)
+        text->status = basin_fail(text->error, BASIN_BAD_INPUT, "%s is neither a file nor a pipe", text->path);
+    text->at = text->filled = 0;
+    text->number = text->low_byte = 0;
+    text->again = false;
+}
+
+void text_head(text_file *text, char *head, size_t room) {
+    text_rewind(text);
+    const int got = gzread(text->stream, head, (unsigned)room - 1);
+    for (int k = 0; k < got; k++)
+        if (!head[k]) head[k] = ' ';
+    head[got > 0 ? got : 0] = 0;
+    text_rewind(text);
 }
 
 void text_close(text_file *text) {
@@ -80,6 +105,7 @@ bool text_line(text_file *text) {
     }
     RESERVE(text->line, text->line_room, length + 1);
     text->line[length] = 0;
+    text->unended = c < 0;
     if (text->number == 1 && !strncmp(text->line, "\xEF\xBB\xBF", 3)) memmove(text->line, text->line + 3, length - 2);
     return !text->status;
 }
@@ -89,6 +115,12 @@ int text_split(text_file *text) {
     const size_t size = strlen(text->line) + 1;
     RESERVE(text->pieces, text->pieces_room, size);
     char *at = memcpy(text->pieces, text->line, size);
+    /* Text that is copied from a page may have no-break spaces and typeset minus signs. */
+    for (char *odd = at; (odd = strstr(odd, "\xC2\xA0"));) memset(odd, ' ', 2);
+    for (char *odd = at; (odd = strstr(odd, "\xE2\x88\x92"));) {
+        *odd = '-';
+        memmove(odd + 1, odd + 3, strlen(odd + 3) + 1);
+    }
     text->comment = strchr(at, '#');
     if (text->comment) *text->comment++ = 0;
     for (text->words = 0; *(at += strspn(at, blank));) {
@@ -104,6 +136,13 @@ bool text_words(text_file *text) {
     while (text_line(text))
         if (text_split(text)) return true;
     return false;
+}
+
+int text_numbers(const text_file *text) {
+    int count = 0;
+    double value;
+    while (count < text->words && parse_real(text->word[count], &value)) count++;
+    return count;
 }
 
 basin_status text_fail(const text_file *text, const char *format, ...) {
