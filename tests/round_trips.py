@@ -24,8 +24,8 @@ SOURCES = [
 TARGETS = {"xyz": {}, "dump": {}, "data": {"held": "held"}, "vasp": {"masses": "masses"}}
 
 
-def structure(rng, sort, single_axes):
-    """An alloy with deuterium, in a tilted cell. It is also turned, unless atoms are held along single axes."""
+def structure(rng, sort, single_axes, turn):
+    """An alloy with deuterium, in a cell that is tilted as far as holds along single axes allow."""
     symbols = ["Al", "H", "Ni"] + list(rng.choice(["Al", "H", "Ni"], 4))
     symbols = sorted(symbols) if sort else list(rng.permutation(symbols))
     cell = np.diag(rng.uniform(7, 9, 3))
@@ -33,7 +33,7 @@ def structure(rng, sort, single_axes):
     if not single_axes:
         cell[2, :2] = rng.uniform(-3, 3, 2)
     atoms = Atoms(symbols, scaled_positions=rng.uniform(0, 1, (len(symbols), 3)), cell=cell, pbc=True)
-    if not single_axes:
+    if turn and not single_axes:
         atoms.rotate(rng.uniform(0, 180), rng.normal(size=3), rotate_cell=True)
     atoms.set_masses([2.014 if atom.symbol == "H" else atom.mass for atom in atoms])
     atoms.set_velocities(rng.normal(size=(len(atoms), 3)) * 5 / PS)
@@ -101,7 +101,9 @@ def trip(first, source, carried, one, other):
 def main():
     rng = np.random.default_rng(13)
     for (source, options, carried), one, other in itertools.product(SOURCES, TARGETS, TARGETS):
-        first = structure(rng, sort=source != "in.xyz", single_axes=source == "in.xyz" and rng.uniform() < 0.5)
+        # ASE leaves the positions of a .con unturned, though it stores only the cell's lengths and angles.
+        single_axes = source == "in.xyz" and rng.uniform() < 0.5
+        first = structure(rng, sort=source != "in.xyz", single_axes=single_axes, turn=source != "in.con")
         if source == "in.data":
             first.set_constraint()
         earlier = first.copy()
