@@ -64,6 +64,7 @@ typedef struct {
     const int *element; /* counted from 0 among the potential's elements */
     const size_t *first;
     const int *index;
+    bool forces_only; /* the energy will not be read, so work on it may be skipped */
 } basin_neighbours;
 
 #define BASIN_POTENTIAL_VERSION 1

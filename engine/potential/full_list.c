@@ -94,8 +94,9 @@ basin_status full_list_evaluate(potential_term *term, basin_system *system, basi
     full_list *list = &term->list;
     BASIN_TRY(update(term, system, error));
     drop_skin(list, kind->cutoff);
-    const basin_neighbours atoms = {
-        list->owned, list->all, list->x, list->element, list->within_cutoff.first, list->within_cutoff.index};
+    const adjacency *near = &list->within_cutoff;
+    const basin_neighbours atoms = {list->owned, list->all,   list->x,       list->element,
+                                    near->first, near->index, !tally->wanted};
     basin_status status = BASIN_OK;
     if (list->owned) status = kind->over_list(term->state, &atoms, &tally->energy, list->force, error);
     if (tally->wanted) add_virial(list->all, list->x, list->force, tally->virial);
@@ -112,7 +113,7 @@ basin_status cluster_energy(const potential_term *term, int owned, int all, cons
     if (!owned) return BASIN_OK;
     adjacency found = {0};
     find_neighbours(&found, kind, owned, all, x, 0);
-    const basin_neighbours atoms = {owned, all, x, element, found.first, found.index};
+    const basin_neighbours atoms = {owned, all, x, element, found.first, found.index, false};
     const basin_status status = kind->over_list(term->state, &atoms, energy, force, error);
     adjacency_free(&found);
     return status;

@@ -18,6 +18,7 @@ typedef struct {
     KIM_ComputeArguments *arguments;
     char name[256], elements[MAX_ELEMENTS * ELEMENT_NAME];
     int code[MAX_ELEMENTS]; /* the model's own number for each element */
+    bool energy_is_optional;
     const basin_neighbours *atoms;
     int *species, *contributing;
     size_t species_room, contributing_room;
@@ -124,6 +125,7 @@ static basin_status compute(void *data, const basin_neighbours *atoms, double *e
         kim->species[i] = kim->code[atoms->element[i]];
         kim->contributing[i] = i < atoms->owned;
     }
+    if (atoms->forces_only && kim->energy_is_optional) energy = NULL; /* which saves SNAP a third of its time */
     KIM_ComputeArguments *to = kim->arguments;
     KIM_ComputeArguments_SetArgumentPointerInteger(to, KIM_COMPUTE_ARGUMENT_NAME_numberOfParticles, &atoms->all);
     KIM_ComputeArguments_SetArgumentPointerInteger(to, KIM_COMPUTE_ARGUMENT_NAME_particleSpeciesCodes, kim->species);
@@ -233,6 +235,7 @@ static const char *create_model(kim_model *kim) {
         KIM_SupportStatus support;
         KIM_ComputeArguments_GetArgumentSupportStatus(kim->arguments, outputs[k], &support);
         if (KIM_SupportStatus_Equal(support, KIM_SUPPORT_STATUS_notSupported)) return "it gives no energy or no forces";
+        if (k == 0) kim->energy_is_optional = KIM_SupportStatus_Equal(support, KIM_SUPPORT_STATUS_optional);
     }
     KIM_ComputeArguments_SetCallbackPointer(kim->arguments, KIM_COMPUTE_CALLBACK_NAME_GetNeighborList,
                                             KIM_LANGUAGE_NAME_c, (KIM_Function *)give_neighbours, kim);
