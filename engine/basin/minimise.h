@@ -29,8 +29,10 @@ typedef struct {
     int64_t force_calls;
 } basin_relax_result;
 
+/* L-BFGS to 1e-4 eV/Å, in a fixed cell. */
 basin_relax_options basin_relax_defaults(void);
-/* Running out of steps is no error: see `converged`. */
+/* Goes down to the nearest minimum. Held coordinates move only with the cell. Running out of steps is no error: see
+ * `converged`. */
 basin_status basin_relax(basin_system *system, const basin_relax_options *options, basin_relax_result *result,
                          basin_error *error);
 

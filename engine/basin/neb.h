@@ -6,7 +6,7 @@
 
 BASIN_BEGIN_PUBLIC
 
-enum { BASIN_MAX_IMAGES = 128 };
+enum { BASIN_MAX_IMAGES = 128, BASIN_MAX_PREFACTOR_ATOMS = 3000 };
 
 typedef struct {
     int images; /* both ends included */
@@ -15,6 +15,7 @@ typedef struct {
     bool climb;
     bool free_end; /* the last image slides at constant energy, and need not be a minimum */
     basin_minimiser method;
+    bool verify; /* check that the climbing image ends on a first-order saddle, and move it on if not */
 } basin_neb_options;
 
 typedef struct {
@@ -25,17 +26,32 @@ typedef struct {
     int dip; /* an image lower than both its neighbours, or 0 */
     bool converged;
     int64_t force_calls, steps;
-    basin_vec *path; /* `images` home slices, one after the other; the caller frees it */
+    basin_vec *path;     /* `images` home slices, one after the other; the caller frees it */
+    bool verified;       /* the top was found to be a first-order saddle */
+    double curvature[2]; /* then, upper bounds on its lowest two, eV/Å² */
+    int escapes;         /* how often the top was moved off a ridge or out of a dip */
+    double tension;      /* eV/Å²: the springs across the band, if it had to be pulled taut; then it cuts corners */
+    char trouble[256];   /* why the band has not converged */
 } basin_neb_result;
 
+/* Nine images and L-BFGS to 1e-3 eV/Å, with a climbing image that is verified. */
 basin_neb_options basin_neb_defaults(void);
-/* Starts from the path through two or more frames. The first frame supplies the terms and the fixed atoms, and ends up
- * at the top of the band. */
+/* Starts from the path through two or more frames. The first frame supplies the terms and says which atoms are held,
+ * and ends up at the top of the band. A band that does not converge is no error: see `converged` and `trouble`. */
 basin_status basin_neb(basin_system *const frames[], int count, const basin_neb_options *options,
                        basin_neb_result *result, basin_error *error);
 
-/* Vineyard's harmonic prefactor in 1/s, from two home slices of positions. It diagonalises two full Hessians, so it is
- * meant for up to about a thousand free atoms. */
+typedef struct {
+    double value;         /* 1/s */
+    double at_wider_step; /* of the finite differences; NaN if there is none */
+    bool reliable;        /* the two agree, and are of a size that atoms can have; otherwise there is a warning */
+} basin_prefactor;
+
+/* Vineyard's harmonic prefactor, from two home slices of positions. It factorises full Hessians, so it is meant for up
+ * to about a thousand free atoms. The system ends up at the saddle. */
+basin_status basin_prefactor_find(basin_system *system, const basin_vec *minimum, const basin_vec *saddle,
+                                  basin_prefactor *found, basin_error *error);
+/* The same, for its value alone. */
 basin_status basin_vineyard(basin_system *system, const basin_vec *minimum, const basin_vec *saddle, double *prefactor,
                             basin_error *error);
 

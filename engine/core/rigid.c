@@ -80,11 +80,11 @@ static void find_turns(rigid_motions *rigid, const basin_cell *cell, const basin
     }
 }
 
-/* A term that lacks the symmetry is an outside field, which holds the whole in place. */
-static bool is_in_a_field(const basin_system *system) {
+/* A term that lacks a symmetry is an outside field, which holds the whole in place or keeps it from turning. */
+static bool has_symmetry(const basin_system *system, unsigned trait) {
     for (int t = 0; basin_system_term(system, t); t++)
-        if (!(basin_system_term(system, t)->traits & BASIN_TRANSLATION)) return true;
-    return false;
+        if (!(basin_system_term(system, t)->traits & trait)) return false;
+    return true;
 }
 
 rigid_motions rigid_find(basin_system *system) {
@@ -95,21 +95,21 @@ rigid_motions rigid_find(basin_system *system) {
     unsigned *marks;
     basin_system_get(system, BASIN_POSITIONS, NEW(x, rigid.count));
     basin_system_get(system, BASIN_MARKS, NEW(marks, rigid.count));
-    rigid.body = body_find(rigid.group, cell, x, rigid.count,
-                           potential ? basin_potential_describe(potential).cutoff : USUAL_REACH);
+    rigid.reach = potential ? basin_potential_describe(potential).cutoff : USUAL_REACH;
+    rigid.body = body_find(rigid.group, cell, x, rigid.count, rigid.reach);
 
     basin_vec held = {0};
     for (int i = 0; i < rigid.count; i++)
         for (int k = 0; k < 3; k++) held[k] += basin_is_held(marks[i], k);
     basin_group_sum(rigid.group, held, 3);
-    const bool floats = !is_in_a_field(system);
+    const bool floats = has_symmetry(system, BASIN_TRANSLATION);
     for (int k = 0; k < 3; k++) {
         rigid.slides[k] = floats && held[k] == 0;
         rigid.translations += rigid.slides[k];
     }
     NEW(rigid.centres, rigid.count);
     for (int i = 0; i < rigid.count; i++) rigid.centres[i] = !floats || rigid.translations || marks[i] & BASIN_HELD;
-    if (floats) find_turns(&rigid, cell, x, marks);
+    if (floats && has_symmetry(system, BASIN_ROTATION)) find_turns(&rigid, cell, x, marks);
     free(marks);
     free(x);
     return rigid;

@@ -12,6 +12,7 @@ typedef struct {
     const basin_group *group;
     int count; /* atoms in a home slice */
     body body;
+    double reach; /* within which atoms were taken to be joined, Å */
     int translations;
     bool slides[3]; /* along x, y and z */
     int turns;      /* 0; 1, about `axis`; or 3 */

@@ -43,6 +43,12 @@ void vectors_add(basin_vec *to, double factor, const basin_vec *a, size_t count)
     blend((double *)to, 1, factor, (const double *)a, 3 * count);
 }
 
+void vectors_normalise(const basin_group *group, basin_vec *a, size_t count) {
+    const double scale = 1 / (sqrt(vectors_dot(group, a, a, count)) + 1e-300);
+    for (size_t i = 0; i < count; i++)
+        for (int k = 0; k < 3; k++) a[i][k] *= scale;
+}
+
 optimiser optimiser_create(basin_minimiser method, const basin_group *group, size_t vectors, double max_move) {
     optimiser o = {.method = method, .group = group, .length = 3 * vectors, .max_move = max_move};
     NEW(o.move, o.length);

@@ -33,5 +33,7 @@ double vectors_dot(const basin_group *group, const basin_vec *a, const basin_vec
 double vectors_longest(const basin_group *group, const basin_vec *a, size_t count);
 /* to += factor × a */
 void vectors_add(basin_vec *to, double factor, const basin_vec *a, size_t count);
+/* Scales to unit length. A zero vector stays zero. */
+void vectors_normalise(const basin_group *group, basin_vec *a, size_t count);
 
 #endif

@@ -12,6 +12,7 @@ typedef struct {
     basin_cell start;
     double strain_scale; /* makes a strain about as stiff as an atom */
     basin_vec *x, *force, *placed;
+    unsigned *marks;
 } problem;
 
 basin_relax_options basin_relax_defaults(void) {
@@ -39,7 +40,7 @@ static void place_in_strained_cell(problem *p, const basin_vec map[3]) {
 static void pull_back(problem *p, const basin_vec map[3], const basin_energy *energy) {
     for (size_t i = 0; i < p->atoms; i++) {
         const basin_vec f = {p->force[i][0], p->force[i][1], p->force[i][2]};
-        for (int k = 0; k < 3; k++) p->force[i][k] = dot(map[k], f);
+        for (int k = 0; k < 3; k++) p->force[i][k] = basin_is_held(p->marks[i], k) ? 0 : dot(map[k], f);
     }
     if (p->vectors == p->atoms) return;
     basin_vec inverse[3], virial[3];
@@ -53,7 +54,7 @@ static void pull_back(problem *p, const basin_vec map[3], const basin_energy *en
 }
 
 static basin_status evaluate(problem *p, basin_relax_result *result, basin_error *error) {
-    basin_vec map[3];
+    basin_vec map[3] = {{0}};
     if (p->with_cell) {
         strain_map(p, map);
         place_in_strained_cell(p, map);
@@ -119,6 +120,7 @@ basin_status basin_relax(basin_system *system, const basin_relax_options *option
     NEW(p.force, p.vectors);
     NEW(p.placed, p.atoms);
     basin_system_get(system, BASIN_POSITIONS, p.x);
+    basin_system_get(system, BASIN_MARKS, NEW(p.marks, p.atoms));
     basin_vec *moved = duplicate(p.x, p.atoms, sizeof *p.x);
     optimiser o = optimiser_create(options->method, system->group, p.vectors, options->max_move);
     const basin_status status = descend(&p, &o, result, error);
@@ -126,6 +128,7 @@ basin_status basin_relax(basin_system *system, const basin_relax_options *option
     result->moved = vectors_longest(system->group, moved, p.atoms);
     optimiser_free(&o);
     free(moved);
+    free(p.marks);
     free(p.placed);
     free(p.force);
     free(p.x);

@@ -2,13 +2,18 @@
 #include "core/vec.h"
 #include "minimise/optimiser.h"
 #include "nneb/path.h"
+#include "nneb/top.h"
 #include "parallel/system.h"
 #include "potential/eam/lanes.h"
 #include "support/memory.h"
 
-#define MAX_MOVE 0.1    /* Å */
-#define CLIMB_BELOW 0.2 /* eV/Å: before this, the highest image is an artefact of the first path */
-enum { PATIENCE = 150 };
+#define MAX_MOVE 0.1     /* Å */
+#define CLIMB_BELOW 0.2  /* eV/Å: before this, the highest image is an artefact of the first path */
+#define PUSH 0.15        /* Å: how far the atom that moves most is taken off a ridge or out of a dip */
+#define WRINKLE 0.1      /* eV/Å²: a wrong curvature under this is harmless, if leaving it changes no energy */
+#define MOST_TENSION 0.4 /* eV/Å²: more would lift the images beside the top above it */
+#define SAME_ENERGY 1e-4 /* eV */
+enum { PATIENCE = 150, MOST_ESCAPES = 8 };
 
 typedef struct {
     const basin_neb_options *options;
@@ -17,24 +22,39 @@ typedef struct {
     const basin_group *team;
     lane_state *lanes[BASIN_MAX_IMAGES]; /* at the first image of each batch */
     path_ends ends;
+    freedom allowed;
     size_t n;
     int images, moving, first, count; /* images 1 to `moving` move; this team has `count` of them from `first` */
     bool climbing;
     double energy[BASIN_MAX_IMAGES];
     basin_vec *force, *tangent, *behind;
+    /* The calmest state since the band was last disturbed, to which it returns if it starts to fly apart. */
+    struct {
+        basin_vec *own_images;
+        double residual, height;
+    } calm;
+    int setbacks;
+    /* After a setback the top climbs along its lowest mode, which was last found at `mode_at`. */
+    bool follows_mode;
+    basin_vec *mode, *mode_at;
 } band;
 
 basin_neb_options basin_neb_defaults(void) {
-    return (basin_neb_options){.images = 9, .ftol = 1e-3, .spring = 2, .max_steps = 3000, .climb = true};
+    return (basin_neb_options){
+        .images = 9, .ftol = 1e-3, .spring = 2, .max_steps = 3000, .climb = true, .verify = true};
 }
 
 static basin_vec *image(const band *b, int k) { return b->result->path + (size_t)k * b->n; }
 static basin_vec *force_on(const band *b, int k) { return b->force + (size_t)(k - b->first) * b->n; }
 static int first_of_team(const band *b, int team) { return 1 + b->moving * team / basin_group_teams(b->team); }
 
+/* The step from one image to another, and its length. Were turns or held atoms to count, a band could lengthen itself
+ * by turning, and its forces would pull on what cannot move. */
 static double difference(const band *b, int from, int to, basin_vec *out) {
     memcpy(out, image(b, to), b->n * sizeof *out);
     vectors_add(out, -1, image(b, from), b->n);
+    const rigid_motions *rigid = &b->allowed.rigid;
+    if (rigid->turns || rigid->translations < 3) freedom_project(&b->allowed, out);
     return sqrt(vectors_dot(b->team, out, out, b->n));
 }
 
@@ -72,6 +92,7 @@ static basin_status evaluate(band *b, basin_error *error) {
 /* Sets the unit tangent (Henkelman and Jónsson, J. Chem. Phys. 113, 9978, Eqs. 8–11), and returns how much longer the
  * segment ahead is than the one behind. */
 static double find_tangent(band *b, int k) {
+    freedom_move_to(&b->allowed, image(b, k));
     const double behind = difference(b, k - 1, k, b->behind);
     double ahead = 0, forward = 0, backward = 1;
     memset(b->tangent, 0, b->n * sizeof *b->tangent);
@@ -85,10 +106,16 @@ static double find_tangent(band *b, int k) {
     }
     for (size_t i = 0; i < b->n; i++)
         for (int c = 0; c < 3; c++) b->tangent[i][c] = forward * b->tangent[i][c] + backward * b->behind[i][c];
-    const double scale = 1 / (sqrt(vectors_dot(b->team, b->tangent, b->tangent, b->n)) + 1e-300);
-    for (size_t i = 0; i < b->n; i++)
-        for (int c = 0; c < 3; c++) b->tangent[i][c] *= scale;
+    vectors_normalise(b->team, b->tangent, b->n);
     return ahead - behind;
+}
+
+/* Springs that also act across the band keep its images from sliding into side valleys. The climbing image has none, so
+ * the saddle stays exact. Follows find_tangent. */
+static void pull_taut(band *b, int k) {
+    vectors_add(force_on(b, k), -b->result->tension, b->behind, b->n);
+    difference(b, k, k + 1, b->behind);
+    vectors_add(force_on(b, k), b->result->tension, b->behind, b->n);
 }
 
 /* Replaces the force along the band: by the springs', by its reverse on the climbing image (Henkelman, Uberuaga and
@@ -96,11 +123,14 @@ static double find_tangent(band *b, int k) {
  * by a pull towards the place where the energy is the first image's. */
 static void nudge(band *b, int k) {
     const double stretch = find_tangent(b, k), spring = b->options->spring;
+    const bool climbs = b->climbing && k == b->result->top;
+    if (climbs && b->follows_mode) memcpy(b->tangent, b->mode, b->n * sizeof *b->mode);
+    if (!climbs && k + 1 < b->images && b->result->tension > 0) pull_taut(b, k);
     const double along = vectors_dot(b->team, force_on(b, k), b->tangent, b->n);
     double wanted = spring * stretch;
     if (k + 1 == b->images)
         wanted = spring * fmax(fmin((b->energy[k] - b->energy[0]) / larger(along, 0.05), 0.5), -0.5);
-    else if (b->climbing && k == b->result->top)
+    else if (climbs)
         wanted = -along;
     vectors_add(force_on(b, k), wanted - along, b->tangent, b->n);
 }
@@ -112,63 +142,97 @@ static int highest(const band *b, int first, int end) {
     return top;
 }
 
-static void nudge_all(band *b, optimiser *o) {
-    /* Two images that share a maximum must not take turns at climbing. */
-    const int top = highest(b, 1, b->images - 1);
-    if (!b->climbing || b->energy[top] > b->energy[b->result->top] + 1e-4) {
-        if (b->climbing) optimiser_reset(o);
-        b->result->top = top;
-    }
-    for (int k = b->first; k < b->first + b->count; k++) nudge(b, k);
-    b->result->residual = vectors_longest(o->group, b->force, (size_t)b->count * b->n);
+static double above_ends(const band *b, int k) { return b->energy[k] - larger(b->energy[0], b->energy[b->images - 1]); }
+
+/* Forgets what was learnt about the band, after its forces have been redefined or it has been moved by hand. */
+static void start_afresh(band *b, optimiser *o) {
+    optimiser_reset(o);
+    b->calm.residual = INFINITY;
 }
 
-/* A climbing image also rests at the bottom of a symmetric dip. If it does, pushes it off and sets `pushed`. */
-static basin_status leave_dip(band *b, bool *pushed, basin_error *error) {
-    const int top = b->result->top;
-    find_tangent(b, top);
-    memcpy(b->behind, image(b, top), b->n * sizeof *b->behind);
-    vectors_add(b->behind, 0.05, b->tangent, b->n);
-    basin_system_set(b->model, BASIN_POSITIONS, b->behind);
-    basin_energy energy;
-    BASIN_TRY(basin_system_evaluate(b->model, &energy, error));
-    b->result->force_calls++;
-    basin_system_get(b->model, BASIN_FORCES, b->behind);
-    *pushed = vectors_dot(b->team, b->behind, b->tangent, b->n) < -3 * b->options->ftol;
-    basin_group_broadcast(group_whole(b->team), pushed, sizeof *pushed, 0);
-    if (*pushed) vectors_add(image(b, top), 0.1, b->tangent, b->n);
+/* With few images on a bent path, the tangent can be so far from the unstable mode that climbing along it leads away
+ * from the saddle. So climb along the mode itself (Henkelman and Jónsson, J. Chem. Phys. 111, 7010), where it has one.
+ */
+static basin_status renew_mode(band *b, basin_error *error) {
+    const basin_vec *top = image(b, b->result->top);
+    vectors_add(b->mode_at, -1, top, b->n);
+    const bool fresh = vectors_longest(b->team, b->mode_at, b->n) < 0.03;
+    vectors_add(b->mode_at, 1, top, b->n);
+    if (fresh) return BASIN_OK;
+    memcpy(b->mode_at, top, b->n * sizeof *top);
+    find_tangent(b, b->result->top);
+    memcpy(b->mode, b->tangent, b->n * sizeof *b->mode);
+    eigenpairs lowest = {.count = 1, .tolerance = 0.2, .most_products = 12, .vector = b->mode};
+    const basin_group *whole = group_whole(b->team);
+    BASIN_TRY(basin_group_agree(whole, modes_lowest(&b->allowed, top, &lowest, &b->result->force_calls, error), error));
+    b->follows_mode = lowest.value[0] < 0;
+    /* Teams round differently, and must not part. */
+    basin_group_broadcast(whole, &b->follows_mode, sizeof b->follows_mode, 0);
+    basin_group_broadcast(whole, &b->result->force_calls, sizeof b->result->force_calls, 0);
     return BASIN_OK;
 }
 
+static basin_status find_forces(band *b, optimiser *o, basin_error *error) {
+    BASIN_TRY(evaluate(b, error));
+    /* Two images that share a maximum must not take turns at climbing. */
+    const int top = highest(b, 1, b->images - 1);
+    if (!b->climbing || b->energy[top] > b->energy[b->result->top] + SAME_ENERGY) {
+        if (b->climbing) optimiser_reset(o);
+        b->result->top = top;
+    }
+    if (b->climbing && b->setbacks) BASIN_TRY(renew_mode(b, error));
+    for (int k = b->first; k < b->first + b->count; k++) nudge(b, k);
+    b->result->residual = vectors_longest(o->group, b->force, (size_t)b->count * b->n);
+    return BASIN_OK;
+}
+
+/* The band's forces are no gradient, so it can wander. Each setback pulls it tauter. From the second on, L-BFGS also
+ * takes turns with FIRE, which is slower but steadier. */
+static void change_tactics(band *b, optimiser *o) {
+    b->result->tension = smaller(b->result->tension + MOST_TENSION / 4, MOST_TENSION);
+    if (b->setbacks++ && b->options->method == BASIN_LBFGS)
+        o->method = o->method == BASIN_FIRE ? BASIN_LBFGS : BASIN_FIRE;
+    optimiser_reset(o);
+}
+
+/* Notes a calm band. If this one is flying apart, goes back to that, and returns true. */
+static bool rein_in(band *b, optimiser *o) {
+    const size_t bytes = (size_t)b->count * b->n * sizeof(basin_vec);
+    const double residual = b->result->residual, height = b->energy[b->result->top] - b->energy[0];
+    if (residual < b->calm.residual) {
+        memcpy(b->calm.own_images, image(b, b->first), bytes);
+        b->calm.residual = residual;
+        b->calm.height = height;
+    }
+    if (residual < 3 * b->calm.residual + 3 && height < b->calm.height + fabs(b->calm.height) + 0.5) return false;
+    memcpy(image(b, b->first), b->calm.own_images, bytes);
+    o->max_move = larger(o->max_move / 2, MAX_MOVE / 8);
+    change_tactics(b, o);
+    return true;
+}
+
+/* Moves the images until their forces vanish or the steps run out. */
 static basin_status converge(band *b, optimiser *o, basin_error *error) {
     basin_neb_result *r = b->result;
     const double ftol = b->options->ftol;
     double best = INFINITY, first = 0;
-    for (int64_t best_at = 0, pushes = 0;; r->steps++) {
-        BASIN_TRY(evaluate(b, error));
-        nudge_all(b, o);
+    start_afresh(b, o);
+    for (int64_t best_at = 0;; r->steps++) {
+        BASIN_TRY(find_forces(b, o, error));
         if (b->options->climb && !b->climbing) {
             b->climbing = r->residual < larger(CLIMB_BELOW, ftol) || r->steps >= 40;
-            if (b->climbing) optimiser_reset(o);
+            if (b->climbing) start_afresh(b, o);
             if (b->climbing && r->steps < b->options->max_steps) continue;
         }
         r->converged = r->residual <= ftol && b->climbing == b->options->climb;
-        bool pushed = false;
-        if (r->converged && b->climbing && b->images < 7 && !pushes++) BASIN_TRY(leave_dip(b, &pushed, error));
-        if (pushed) {
-            optimiser_reset(o);
-            best = INFINITY;
-            continue;
-        }
         if (r->converged || r->steps >= b->options->max_steps) return BASIN_OK;
+        if (rein_in(b, o)) continue;
         if (r->residual < 0.8 * best) {
             best = r->residual;
             best_at = r->steps;
         }
-        /* The band's forces are no gradient, so L-BFGS can wander. FIRE is slower, but gets it going again. */
-        if (r->steps - best_at > PATIENCE && b->options->method == BASIN_LBFGS) {
-            o->method = o->method == BASIN_FIRE ? BASIN_LBFGS : BASIN_FIRE;
-            optimiser_reset(o);
+        if (r->steps - best_at > PATIENCE) {
+            change_tactics(b, o);
             best = INFINITY;
         }
         first = larger(first, r->residual);
@@ -177,25 +241,85 @@ static basin_status converge(band *b, optimiser *o, basin_error *error) {
     }
 }
 
+/* The first team examines the top, and tells the others. The way off it, if it is no saddle, is left in the tangent. */
+static basin_status examine_top(band *b, top_verdict *verdict, basin_error *error) {
+    basin_neb_result *r = b->result;
+    basin_status status = BASIN_OK;
+    find_tangent(b, r->top);
+    if (basin_group_team(b->team) == 0)
+        status = top_examine(&b->allowed, image(b, r->top), (uint64_t)r->escapes, b->tangent, verdict, error);
+    BASIN_TRY(basin_group_agree(group_whole(b->team), status, error));
+    basin_group_broadcast(group_across(b->team), verdict, sizeof *verdict, 0);
+    basin_group_broadcast(group_across(b->team), b->tangent, b->n * sizeof *b->tangent, 0);
+    r->force_calls += verdict->force_calls;
+    memcpy(r->curvature, verdict->curvature, sizeof r->curvature);
+    return BASIN_OK;
+}
+
+/* Out of a dip only the top moves. Off a ridge the whole band does, or its other images would stay balanced there. */
+static void push_off(band *b, top_kind kind) {
+    const int top = b->result->top, last = b->images - 1;
+    const double distance = PUSH / vectors_longest(b->team, b->tangent, b->n);
+    for (int k = 1; k < last; k++) {
+        const double share = k < top ? (double)k / top : (double)(last - k) / (last - top);
+        if (kind == TOP_ON_A_RIDGE || k == top) vectors_add(image(b, k), share * distance, b->tangent, b->n);
+    }
+    b->result->escapes++;
+}
+
+/* Symmetry can balance a climbing image on a ridge or at the bottom of a dip, where its force vanishes too. */
+static basin_status converge_on_saddle(band *b, optimiser *o, basin_error *error) {
+    basin_neb_result *r = b->result;
+    for (double left_at = INFINITY;; left_at = b->energy[r->top]) {
+        BASIN_TRY(converge(b, o, error));
+        if (!r->converged) {
+            snprintf(r->trouble, sizeof r->trouble, "a force of %.3g eV/Å is left after %lld steps; %s", r->residual,
+                     (long long)r->steps,
+                     b->setbacks < 8 ? "allow more steps"
+                                     : "the band kept stalling or coming apart, so try more images, a frame between "
+                                       "the ends, or a looser tolerance");
+            return BASIN_OK;
+        }
+        if (!b->climbing || !b->options->verify || above_ends(b, r->top) <= SAME_ENERGY) return BASIN_OK;
+        top_verdict verdict = {0};
+        BASIN_TRY(examine_top(b, &verdict, error));
+        const bool wrinkle = verdict.offending < WRINKLE && fabs(b->energy[r->top] - left_at) < SAME_ENERGY;
+        r->verified = verdict.kind == TOP_SADDLE || wrinkle;
+        if (r->verified) return BASIN_OK;
+        if (r->escapes == MOST_ESCAPES) {
+            r->converged = false;
+            snprintf(r->trouble, sizeof r->trouble,
+                     "its top keeps coming to rest %s, which is no first-order saddle (the lowest curvatures are %.3g "
+                     "and %.3g eV/Å²); try more images, or a frame between the ends",
+                     verdict.kind == TOP_IN_A_DIP ? "in a dip" : "on a ridge", r->curvature[0], r->curvature[1]);
+            return BASIN_OK;
+        }
+        push_off(b, verdict.kind);
+    }
+}
+
 static basin_status conclude(band *b, basin_error *error) {
     basin_neb_result *r = b->result;
-    r->top = highest(b, 0, b->images);
+    /* An image within round-off of the verified one does not take its place. */
+    if (!r->verified) r->top = highest(b, 0, b->images);
     for (int k = 0; k < b->images; k++) {
         r->energy[k] = b->energy[k] - b->energy[0];
+        freedom_move_to(&b->allowed, image(b, k));
         if (k) r->distance[k] = r->distance[k - 1] + difference(b, k - 1, k, b->behind);
         const bool inner = k > 0 && k + 1 < b->images;
-        if (inner && !r->dip && b->energy[k] < smaller(b->energy[k - 1], b->energy[k + 1]) - 1e-4) r->dip = k;
+        if (inner && !r->dip && b->energy[k] < smaller(b->energy[k - 1], b->energy[k + 1]) - SAME_ENERGY) r->dip = k;
     }
     r->barrier = r->energy[r->top];
     basin_system_set(b->model, BASIN_POSITIONS, image(b, r->top));
     basin_group_progress(b->team, "neb", 1);
     /* An image can climb until it merges with an end. */
-    const double last = r->energy[b->images - 1];
-    if (r->barrier > larger(last, 0) + 1e-4) return BASIN_OK;
+    if (above_ends(b, r->top) > SAME_ENERGY) return BASIN_OK;
     r->converged = false;
-    return basin_fail(error, BASIN_FAILED,
-                      "the band's highest point is its %s end, which is no barrier; try more images",
-                      last > 0 ? "final" : "initial");
+    snprintf(r->trouble, sizeof r->trouble,
+             "the band's highest point is its %s end, which is no barrier. Try more images; or that end is no "
+             "minimum but balanced by symmetry, so disturb it a little",
+             r->energy[b->images - 1] > 0 ? "final" : "initial");
+    return basin_fail(error, BASIN_FAILED, "%s", r->trouble);
 }
 
 static basin_status solve(band *b, basin_error *error) {
@@ -212,10 +336,16 @@ static basin_status solve(band *b, basin_error *error) {
     NEW(b->force, (size_t)b->count * b->n);
     NEW(b->tangent, b->n);
     NEW(b->behind, b->n);
+    NEW(b->calm.own_images, (size_t)b->count * b->n);
+    NEW(b->mode, b->n);
+    NEW(b->mode_at, b->n);
     optimiser o = optimiser_create(b->options->method, group_whole(b->team), (size_t)b->count * b->n, MAX_MOVE);
-    basin_status status = converge(b, &o, error);
+    basin_status status = converge_on_saddle(b, &o, error);
     if (!status) status = conclude(b, error);
     optimiser_free(&o);
+    free(b->mode_at);
+    free(b->mode);
+    free(b->calm.own_images);
     free(b->behind);
     free(b->tangent);
     free(b->force);
@@ -234,8 +364,10 @@ basin_status basin_neb(basin_system *const frames[], int count, const basin_neb_
         .options = options, .result = result, .model = frames[0], .team = frames[0]->group, .images = options->images};
     b.n = (size_t)basin_system_home(b.model, NULL);
     NEW(result->path, (size_t)b.images * b.n);
-    basin_status status = path_prepare(frames, count, options, result->path, &b.ends, error);
+    b.allowed = freedom_find(b.model);
+    basin_status status = path_prepare(frames, count, &b.allowed, options, result->path, &b.ends, error);
     if (!status) status = solve(&b, error);
+    freedom_free(&b.allowed);
     if (status) {
         free(result->path);
         result->path = NULL;

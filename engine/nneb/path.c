@@ -2,12 +2,14 @@
 
 #include "core/cell.h"
 #include "minimise/optimiser.h"
+#include "nneb/match.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
-#define FAR_MOVE 3.6   /* Å: longer than any hop to a neighbouring site */
-#define COLLISION 0.7  /* Å */
-#define SAME_BASIN 0.1 /* Å */
+#define FAR_MOVE 3.6    /* Å: longer than any hop to a neighbouring site */
+#define COLLISION 0.7   /* Å */
+#define SAME_BASIN 0.1  /* Å */
+#define SAME_PLACE 1e-4 /* Å: the round-off of a file */
 
 static bool same_cell(const basin_cell *a, const basin_cell *b) {
     for (int k = 0; k < 3; k++)
@@ -91,57 +93,78 @@ static basin_status check_order(const mover *movers, int64_t count, basin_error 
                       (long long)far, FAR_MOVE, (long long)movers[worst].id, norm(movers[worst].move));
 }
 
-/* Fills `x` with the frames, each taken to the periodic image nearest the one before. Fixed atoms stay as in the first.
- */
-static basin_status load_frames(basin_system *const frames[], int count, int images, basin_vec *x, basin_error *error) {
-    basin_system *first = frames[0];
-    const size_t n = (size_t)basin_system_home(first, NULL);
+/* Gives held coordinates that differ only by round-off the same bits. Returns the largest difference of the others. */
+static double settle_held(const freedom *allowed, const basin_vec *before, basin_vec *x) {
+    double largest = 0;
+    for (size_t i = 0; i < allowed->atoms; i++)
+        for (int k = 0; k < 3; k++) {
+            if (!basin_is_held(allowed->marks[i], k)) continue;
+            if (fabs(x[i][k] - before[i][k]) < SAME_PLACE) x[i][k] = before[i][k];
+            largest = larger(largest, fabs(x[i][k] - before[i][k]));
+        }
+    return group_largest(allowed->system->group, largest);
+}
+
+/* The atoms that move far enough to run into each other, on every rank. The caller frees them. */
+static mover *list_movers(const freedom *allowed, const basin_vec *before, const basin_vec *x, int64_t *total) {
     int64_t *id;
-    unsigned *marks;
     mover *movers;
-    NEW(id, n);
-    NEW(marks, n);
-    NEW(movers, n);
-    basin_system_get(first, BASIN_IDS, id);
-    basin_system_get(first, BASIN_MARKS, marks);
+    basin_system_get(allowed->system, BASIN_IDS, NEW(id, allowed->atoms));
+    NEW(movers, allowed->atoms);
+    int count = 0;
+    for (size_t i = 0; i < allowed->atoms; i++) {
+        movers[count] = (mover){id[i], {before[i][0], before[i][1], before[i][2]}, {0}};
+        subtract(x[i], before[i], movers[count].move);
+        count += norm(movers[count].move) > COLLISION;
+    }
+    mover *all = group_join(allowed->system->group, movers, count, sizeof *movers, total);
+    free(movers);
+    free(id);
+    return all;
+}
+
+/* Fills `x` with the frames, each matched to the one before. */
+static basin_status load_frames(basin_system *const frames[], int count, const freedom *allowed, int images,
+                                basin_vec *x, basin_error *error) {
+    basin_system *first = frames[0];
     basin_system_get(first, BASIN_POSITIONS, x);
     basin_status status = BASIN_OK;
+    double held_move = 0;
     for (int k = 1; k < count && !status; k++) {
-        basin_vec *now = x + (size_t)k * n;
-        const basin_vec *before = now - n;
+        basin_vec *now = x + (size_t)k * allowed->atoms;
+        const basin_vec *before = now - allowed->atoms;
         basin_system_get(frames[k], BASIN_POSITIONS, now);
-        int moving = 0;
-        for (size_t i = 0; i < n; i++) {
-            mover *m = &movers[moving];
-            *m = (mover){id[i], {before[i][0], before[i][1], before[i][2]}, {0}};
-            if (!(marks[i] & BASIN_FIXED)) subtract(now[i], before[i], m->move);
-            cell_nearest(&first->cell, first->inverse, m->move);
-            for (int c = 0; c < 3; c++) now[i][c] = before[i][c] + m->move[c];
-            moving += norm(m->move) > COLLISION;
-        }
+        match_frame(allowed, before, now);
+        held_move = larger(held_move, settle_held(allowed, before, now));
         int64_t total;
-        mover *all = group_join(first->group, movers, moving, sizeof *movers, &total);
+        mover *movers = list_movers(allowed, before, now, &total);
         const double share = (images - 1.0) / (count - 1);
-        if (!frames[k]->numbered || !first->numbered) status = check_order(all, total, error);
-        if (!status) status = check_collisions(first, all, total, (k - 1) * share, share, error);
-        free(all);
+        if (!frames[k]->numbered || !first->numbered) status = check_order(movers, total, error);
+        if (!status) status = check_collisions(first, movers, total, (k - 1) * share, share, error);
+        free(movers);
     }
-    free(movers);
-    free(marks);
-    free(id);
+    if (!status && held_move > 0 && basin_group_rank(group_whole(first->group)) == 0)
+        basin_group_warn(first->group,
+                         "held atoms differ between the frames by up to %.3g Å; each frame keeps its own, and the "
+                         "images hold them at even steps between",
+                         held_move);
     return status;
 }
 
 /* One team relaxes an end, stopping early below `floor`, and tells the others. */
-static basin_status relax_end(basin_system *system, const basin_neb_options *options, int team, double floor,
+static basin_status relax_end(const freedom *allowed, const basin_neb_options *options, int team, double floor,
                               basin_vec *x, basin_relax_result *result, basin_error *error) {
+    basin_system *system = allowed->system;
     if (basin_group_team(system->group) != team) return BASIN_OK;
     basin_relax_options relax = basin_relax_defaults();
     relax.ftol = options->ftol / 2;
     relax.floor = &floor;
     basin_system_set(system, BASIN_POSITIONS, x);
     BASIN_TRY(basin_relax(system, &relax, result, error));
+    basin_vec *given = duplicate(x, allowed->atoms, sizeof *x);
     basin_system_get(system, BASIN_POSITIONS, x);
+    settle_held(allowed, given, x);
+    free(given);
     if (!result->converged && result->final.energy >= floor)
         return basin_fail(error, BASIN_FAILED, "an end state does not relax: a force of %.3g eV/Å is left",
                           result->residual);
@@ -158,40 +181,24 @@ static void share_end(const basin_system *system, int team, const char *name, ba
                          result->moved);
 }
 
-static basin_status relax_ends(basin_system *system, const basin_neb_options *options, basin_vec *first,
+static basin_status relax_ends(const freedom *allowed, const basin_neb_options *options, basin_vec *first,
                                basin_vec *last, path_ends *ends, basin_error *error) {
+    const basin_system *system = allowed->system;
     const basin_group *whole = group_whole(system->group);
     const int other = basin_group_teams(system->group) - 1;
     basin_relax_result a = {0}, b = {0};
-    basin_status status = relax_end(system, options, 0, -INFINITY, first, &a, error);
-    if (!status && !options->free_end) status = relax_end(system, options, other, -INFINITY, last, &b, error);
+    basin_status status = relax_end(allowed, options, 0, -INFINITY, first, &a, error);
+    if (!status && !options->free_end) status = relax_end(allowed, options, other, -INFINITY, last, &b, error);
     BASIN_TRY(basin_group_agree(whole, status, error));
     share_end(system, 0, "initial", first, &a);
     /* The margin keeps an end that falls back to the first state from stopping there by round-off. */
     if (options->free_end)
-        BASIN_TRY(
-            basin_group_agree(whole, relax_end(system, options, other, a.final.energy - 0.01, last, &b, error), error));
+        BASIN_TRY(basin_group_agree(whole, relax_end(allowed, options, other, a.final.energy - 0.01, last, &b, error),
+                                    error));
     share_end(system, other, "final", last, &b);
     *ends = (path_ends){a.final.energy, b.final.energy, options->free_end && b.final.energy < a.final.energy - 0.01,
                         a.force_calls + b.force_calls};
     return BASIN_OK;
-}
-
-/* If the whole can drift at no cost, a band would lengthen itself by drifting. So every frame gets the first one's
- * centre. */
-static void remove_drift(const basin_system *system, basin_vec *x, int count) {
-    int64_t anchors = 0;
-    for (int i = 0; i < system->atoms.owned; i++) anchors += system->atoms.marks[i] & BASIN_FIXED;
-    for (int t = 0; t < system->terms; t++) anchors += !(system->term[t].traits & BASIN_TRANSLATION);
-    if (group_count(system->group, anchors)) return;
-    const size_t n = (size_t)basin_system_home(system, NULL);
-    for (basin_vec *frame = x + n; --count; frame += n) {
-        basin_vec drift = {0};
-        for (size_t i = 0; i < n; i++)
-            for (int k = 0; k < 3; k++) drift[k] += frame[i][k] - x[i][k];
-        basin_group_sum(system->group, drift, 3);
-        for (size_t i = 0; i < n; i++) add_scaled(frame[i], -1 / (double)system->total, drift);
-    }
 }
 
 static basin_status spread_evenly(const basin_system *system, const basin_vec *x, int count, int images,
@@ -209,9 +216,12 @@ static basin_status spread_evenly(const basin_system *system, const basin_vec *x
         const double wanted = along[count - 1] * image / (images - 1);
         while (k < count - 1 && along[k] < wanted) k++;
         const double t = along[k] > along[k - 1] ? (wanted - along[k - 1]) / (along[k] - along[k - 1]) : 0;
-        memset(path + (size_t)image * n, 0, n * sizeof *path);
-        vectors_add(path + (size_t)image * n, 1 - t, x + (size_t)(k - 1) * n, n);
-        vectors_add(path + (size_t)image * n, t, x + (size_t)k * n, n);
+        const basin_vec *from = x + (size_t)(k - 1) * n, *to = from + n;
+        basin_vec *placed = path + (size_t)image * n;
+        memcpy(placed, image == images - 1 ? x + (size_t)(count - 1) * n : from, n * sizeof *path);
+        /* In this form, what is the same in both frames stays so to the bit. */
+        for (size_t i = 0; i < n; i++) subtract(to[i], from[i], step[i]);
+        if (image < images - 1) vectors_add(placed, t, step, n);
     }
     for (size_t i = 0; i < n; i++) subtract(x[(size_t)(count - 1) * n + i], x[i], step[i]);
     const double apart = vectors_longest(system->group, step, n);
@@ -222,15 +232,17 @@ static basin_status spread_evenly(const basin_system *system, const basin_vec *x
                       apart);
 }
 
-basin_status path_prepare(basin_system *const frames[], int count, const basin_neb_options *options, basin_vec *path,
-                          path_ends *ends, basin_error *error) {
+basin_status path_prepare(basin_system *const frames[], int count, const freedom *allowed,
+                          const basin_neb_options *options, basin_vec *path, path_ends *ends, basin_error *error) {
     for (int k = 1; k < count; k++) BASIN_TRY(compare_frames(frames[0], frames[k], k + 1, error));
-    const size_t n = (size_t)basin_system_home(frames[0], NULL);
+    const size_t n = allowed->atoms;
     basin_vec *x;
     NEW(x, (size_t)count * n);
-    basin_status status = load_frames(frames, count, options->images, x, error);
-    if (!status) status = relax_ends(frames[0], options, x, x + (size_t)(count - 1) * n, ends, error);
-    if (!status) remove_drift(frames[0], x, count);
+    basin_status status = load_frames(frames, count, allowed, options->images, x, error);
+    if (!status) status = relax_ends(allowed, options, x, x + (size_t)(count - 1) * n, ends, error);
+    /* Relaxation can turn an end a little. */
+    for (size_t k = 1; k < (size_t)count && !status; k++)
+        rigid_align(&allowed->rigid, &frames[0]->cell, x + (k - 1) * n, x + k * n);
     if (!status) status = spread_evenly(frames[0], x, count, options->images, path, error);
     free(x);
     return status;

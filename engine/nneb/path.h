@@ -2,7 +2,7 @@
 #ifndef BASIN_NNEB_PATH_H
 #define BASIN_NNEB_PATH_H
 
-#include "basin.h"
+#include "nneb/freedom.h"
 
 typedef struct {
     double first_energy, last_energy;
@@ -10,8 +10,9 @@ typedef struct {
     int64_t force_calls;
 } path_ends;
 
-/* Checks the frames, relaxes the ends, and fills `path` with evenly spaced home slices. */
-basin_status path_prepare(basin_system *const frames[], int count, const basin_neb_options *options, basin_vec *path,
-                          path_ends *ends, basin_error *error);
+/* Checks the frames, relaxes the ends, and fills `path` with evenly spaced home slices. `allowed` is the first frame's.
+ */
+basin_status path_prepare(basin_system *const frames[], int count, const freedom *allowed,
+                          const basin_neb_options *options, basin_vec *path, path_ends *ends, basin_error *error);
 
 #endif

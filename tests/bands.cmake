@@ -1,0 +1,5 @@
+basin_test(band_sweep 1 test_band_sweep)
+basin_test(slow_band_sweep 1 test_band_sweep 600)
+basin_test(band_tops 1 test_band_tops)
+basin_test(band_tops 3 test_band_tops)
+basin_test(band_tops_in_domains 2 test_band_tops domains)
