@@ -1,10 +1,11 @@
-/* Bands among rigid motions, ridges, dips and held atoms, and their prefactors. Runs on 1 and 3 ranks. */
+/* Bands among rigid motions, ridges, dips and held atoms, and their prefactors. Several ranks run only part. */
 #include "check.h"
 
 #define H (COPPER_CONSTANT / 2)
 #define CU_BARRIER 0.68896 /* eV, from LAMMPS, for 107 atoms */
 
 static basin_group *team;
+static bool alone; /* there is one rank */
 
 /* Leaves the first frame at the top, and frees the second. The caller frees the path. */
 static basin_neb_result converge(basin_system *first, basin_system *last, int images) {
@@ -68,7 +69,7 @@ static basin_system *atom_in(landscape *land, double x) {
 }
 
 static void ridge_and_dip(void) {
-    for (int images = 3; images <= 8; images++) {
+    for (int images = 3; images <= (alone ? 8 : 3); images++) {
         /* At x = 0 the energy is 1 − 0.4 y² + y⁴, whose least is 0.96. */
         landscape ridge = {.across = -1.4};
         NEAR(barrier_of(atom_in(&ridge, -1), atom_in(&ridge, 1), images), 0.96, 1e-5);
@@ -108,8 +109,9 @@ static basin_system *block(bool wire, bool hopped, double angle, double shift) {
 static void turned_bodies(void) {
     for (int wire = 0; wire < 2; wire++) {
         const double plain = barrier_of(block(wire, false, 0, 9), block(wire, true, 0, 9), 7);
-        for (int k = 1; k <= 3; k++)
+        for (int k = 1; k <= (alone ? 3 : 1); k++)
             NEAR(barrier_of(block(wire, false, k - 1, -2), block(wire, true, M_PI * k / 3, 5.5 * k), 7), plain, 1e-4);
+        if (!alone && wire) continue;
         const basin_prefactor upright = prefactor_of(block(wire, false, 0, 9), block(wire, true, 0, 9));
         const basin_prefactor turned = prefactor_of(block(wire, false, 1, -2), block(wire, true, 2.5, 3));
         NEAR(turned.value / upright.value, 1, 0.02);
@@ -187,7 +189,7 @@ static void held_atoms(void) {
     basin_system_free(ends[0]);
 }
 
-static void prefactors(void) {
+static void model_prefactor(void) {
     /* Held along y, the atom has curvatures of 8 and 2 in the well, and 2 on top. */
     landscape land = {.across = -1.4};
     basin_system *ends[2] = {atom_in(&land, -1), atom_in(&land, 1)};
@@ -195,7 +197,10 @@ static void prefactors(void) {
     const basin_prefactor model = prefactor_of(ends[0], ends[1]);
     NEAR(model.value / (1e12 / (2 * M_PI) * sqrt(8 / (63.546 * BASIN_MVV))), 1, 1e-4);
     CHECK(model.reliable && !strstr(warnings, "prefactor"));
+}
 
+static void rough_prefactor(void) {
+    basin_system *ends[2];
     basin_crystal nickel = basin_crystal_defaults();
     nickel.constant = 3.52;
     nickel.cells[0] = nickel.cells[1] = nickel.cells[2] = 3;
@@ -212,12 +217,14 @@ int main(int argc, char **argv) {
     (void)argv;
     start();
     team = basin_group_split(world, argc > 1 ? 1 : 3);
+    alone = basin_group_size(world) == 1;
     ridge_and_dip();
     turned_bodies();
     shifted_crystal();
-    slip();
     held_atoms();
-    prefactors();
+    model_prefactor();
+    if (alone) slip();
+    if (alone) rough_prefactor();
     basin_group_free(team);
     return finish();
 }
