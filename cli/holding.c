@@ -75,7 +75,7 @@ static basin_status restore_origin(const job *j, const stage *last, basin_system
 basin_status apply_holding(const invocation *call, const char *path, basin_system *system, basin_error *error) {
     /* In a job, a stage's keys are its own. But stages that share them hold the same atoms, wherever those have gone.
      */
-    const stage *before = call->job && call->flags.potential ? job_worker(call->job, path) : NULL;
+    const stage *before = call->job && call->flags.potential ? job_worker(call, path) : NULL;
     if (before && !holds_alike(call->job, before, &call->flags))
         BASIN_TRY(restore_origin(call->job, before, system, error));
     else if (before && count_marked(system, BASIN_HELD, 0))

@@ -29,8 +29,8 @@ void job_free(job *j);
 const char *job_value(const job *j, const stage *s, const char *key);
 /* The structure that a stage writes; with `first`, that of its first sample. */
 void job_output(const job *j, const stage *s, bool first, char path[BASIN_PATH_MAX]);
-/* The stage that works on a structure and writes this path; NULL if a [build] or [read] does, or no stage. */
-const stage *job_worker(const job *j, const char *path);
+/* The stage before the running one that wrote this path; NULL if a [build] or [read] did, or no stage. */
+const stage *job_worker(const invocation *call, const char *path);
 /* The structure that the work of a stage goes back to. `first` gets the stage that reads it. */
 const char *job_origin(const job *j, const stage *s, const stage **first, char path[BASIN_PATH_MAX]);
 /* The words of the command line that a stage stands for. */

@@ -155,8 +155,6 @@ static const stage *worker_before(const job *j, const stage *end, const char *pa
     return NULL;
 }
 
-const stage *job_worker(const job *j, const char *path) { return worker_before(j, j->stage + j->count, path); }
-
 const char *job_origin(const job *j, const stage *s, const stage **first, char path[BASIN_PATH_MAX]) {
     const char *input = structure_of(j, s, job_value(j, s, "structure"), path);
     const stage *earlier = worker_before(j, s, input);
@@ -201,6 +199,23 @@ json_t *job_words(const job *j, const stage *s) {
     if (warm && (s->command == &md_command || s->command == &samd_command) && !job_value(j, s, "velocities"))
         add_word(words, "--velocities=keep");
     return words;
+}
+
+/* A running stage has its words, and perhaps a checkpoint after them. */
+static bool is_running(const invocation *call, const stage *s) {
+    json_t *words = job_words(call->job, s);
+    bool same = json_array_size(words) <= (size_t)call->argc;
+    for (size_t k = 0; same && k < json_array_size(words); k++)
+        same = !strcmp(call->argv[k], json_string_value(json_array_get(words, k)));
+    json_decref(words);
+    return same;
+}
+
+const stage *job_worker(const invocation *call, const char *path) {
+    const job *j = call->job;
+    const stage *running = j->stage;
+    while (running < j->stage + j->count && !is_running(call, running)) running++;
+    return worker_before(j, running, path);
 }
 
 invocation job_invocation(const invocation *parent, const json_t *words) {

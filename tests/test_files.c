@@ -54,6 +54,8 @@ static void stages(void) {
     CHECK(holds_atoms("job.out/read.xyz", 0, "1") && holds_atoms("job.out/squeeze.xyz", 0, "12"));
     CHECK(holds_atoms("job.out/other.xyz", 0, "3") && holds_atoms("job.out/free.xyz", 0, ""));
     CHECK(holds_atoms("job.out/again.xyz", 0, "12") && holds("job.out/again.xyz", " 65 T"));
+    write_file("over.ini", "[relax]\npotential = Cu_mishin1\nstructure = b.dump\noutput = b.dump\nfixed-y = id=4\n");
+    CHECK(!basin("run over.ini") && holds_atoms("b.dump", 1, "14"));
     /* The cell shrinks from 3.8 to 3.615 Å, which takes atoms 2 and 3 out of the selection. */
     write_file("same.ini",
                "[job]\npotential = Cu_mishin1\nfixed = z>1.85\n"

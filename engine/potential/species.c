@@ -238,6 +238,8 @@ static void adopt_element(species *s, int type) {
 static basin_status settle(species *s, const char *elements, const char *masses, basin_error *error) {
     basin_system *system = s->system;
     s->has = census_take(system);
+    /* Before the atoms are committed, any type may yet get some. */
+    for (int t = 0; !system->total && t < system->types; t++) s->has.used[t] = true;
     s->names = split_list(elements, ", ");
     if (elements) BASIN_TRY(name_types(s, error));
     for (int t = 0; s->potential && t < system->types; t++) BASIN_TRY(find_element(s, t, error));
