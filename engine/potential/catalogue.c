@@ -1,5 +1,6 @@
 /* From a potential's name to a file with the catalogue's checksum. */
 #include "potential/eam/al_h_tables.h"
+#include "support/locale.h"
 #include "support/memory.h"
 
 #include <dlfcn.h>
@@ -167,7 +168,9 @@ static bool assemble(entry *table, const char *path) {
         memcpy(table->trouble, part.trouble, sizeof table->trouble);
     }
     basin_error unused;
+    const locale_t callers = c_locale_begin();
     found = found && !al_h_convert(paths, path, &unused);
+    c_locale_end(callers);
     free(paths);
     return found;
 }
