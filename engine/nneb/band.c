@@ -4,7 +4,7 @@
 #include "nneb/path.h"
 #include "nneb/top.h"
 #include "parallel/system.h"
-#include "potential/eam/lanes.h"
+#include "potential/lanes.h"
 #include "support/memory.h"
 
 #define MAX_MOVE 0.1     /* Å */
@@ -331,7 +331,7 @@ static basin_status solve(band *b, basin_error *error) {
     b->energy[b->images - 1] = b->ends.last_energy;
     b->result->force_calls = b->ends.force_calls;
     /* A copy for each image keeps its neighbour list. Other terms cannot be copied, so then images take turns. */
-    const bool copies = b->model->terms == 1 && eam_of(b->model);
+    const bool copies = b->model->terms == 1 && basin_system_potential(b->model);
     for (int k = 0; k < b->count; k++) b->system[k] = copies ? basin_system_copy(b->model) : b->model;
     NEW(b->force, (size_t)b->count * b->n);
     NEW(b->tangent, b->n);
