@@ -60,7 +60,10 @@ static void draw(probe *p, uint64_t seed, int trial, const basin_vec *f, const d
         basin_random_normals(seed, 1, (int64_t)i, trial, normal);
         for (size_t k = 0; k < 3; k++) {
             const double gradient = p->straining ? virial[3 * i + k] : -f[i][k];
-            *(p->straining ? &p->strain[3 * i + k] : &p->direction[i][k]) = normal[k];
+            if (p->straining)
+                p->strain[3 * i + k] = normal[k];
+            else
+                p->direction[i][k] = normal[k];
             *slope += gradient * normal[k];
             squares += gradient * gradient;
         }

@@ -182,18 +182,18 @@ basin_status domain_refresh(basin_system *system, basin_error *error) {
 
 static void plan_ghosts(basin_system *system, double reach) {
     atom_table *atoms = &system->atoms;
-    halo *h = &system->shell;
-    halo_plan(h, system, reach + system->skin, FULL_SHELL);
-    atoms->ghosts = h->way.incoming;
+    halo *shell = &system->shell;
+    halo_plan(shell, system, reach + system->skin, FULL_SHELL);
+    atoms->ghosts = shell->way.incoming;
     atoms_reserve(atoms, atoms->owned + atoms->ghosts);
-    halo_forward(h, atoms->id, atoms->owned, sizeof *atoms->id);
-    halo_forward(h, atoms->type, atoms->owned, sizeof *atoms->type);
-    halo_forward(h, atoms->marks, atoms->owned, sizeof *atoms->marks);
-    if (atoms->reference) halo_forward(h, atoms->reference, atoms->owned, sizeof *atoms->reference);
-    int(*image)[3] = route_buffer(&h->way, sizeof *image);
-    for (int g = 0; g < h->way.outgoing; g++)
-        for (int k = 0; k < 3; k++) image[g][k] = atoms->image[h->source[g].atom][k] - h->source[g].shift[k];
-    route_out(&h->way, image, atoms->image + atoms->owned, sizeof *image);
+    halo_forward(shell, atoms->id, atoms->owned, sizeof *atoms->id);
+    halo_forward(shell, atoms->type, atoms->owned, sizeof *atoms->type);
+    halo_forward(shell, atoms->marks, atoms->owned, sizeof *atoms->marks);
+    if (atoms->reference) halo_forward(shell, atoms->reference, atoms->owned, sizeof *atoms->reference);
+    int(*image)[3] = route_buffer(&shell->way, sizeof *image);
+    for (int g = 0; g < shell->way.outgoing; g++)
+        for (int k = 0; k < 3; k++) image[g][k] = atoms->image[shell->source[g].atom][k] - shell->source[g].shift[k];
+    route_out(&shell->way, image, atoms->image + atoms->owned, sizeof *image);
     system->shell_listing = system->listing;
     system->shell_plans++;
     system->shell_reach = reach;

@@ -61,7 +61,7 @@ static void wish(wishes *w, const domain_grid *grid, int atom, const int offset[
     w->destination[w->count++] = domain_rank(grid, slab);
 }
 
-void halo_plan(halo *h, const basin_system *system, double reach, halo_shape shape) {
+void halo_plan(halo *shell, const basin_system *system, double reach, halo_shape shape) {
     sides side[3];
     for (int k = 0; k < 3; k++) side[k] = find_sides(system, k, reach);
     wishes w = {0};
@@ -80,45 +80,45 @@ void halo_plan(halo *h, const basin_system *system, double reach, halo_shape sha
                     if (leading < 0 || (leading > 0 && shape == FULL_SHELL)) wish(&w, &system->grid, i, o);
                 }
     }
-    route_plan(&h->way, system->group, w.destination, w.count);
-    RESERVE(h->source, h->source_room, w.count);
-    gather_items(h->source, w.source, h->way.order, w.count, sizeof *w.source);
+    route_plan(&shell->way, system->group, w.destination, w.count);
+    RESERVE(shell->source, shell->source_room, w.count);
+    gather_items(shell->source, w.source, shell->way.order, w.count, sizeof *w.source);
     /* From here on the route picks its items straight from the atoms' columns. */
-    for (int k = 0; k < w.count; k++) h->way.order[k] = h->source[k].atom;
+    for (int k = 0; k < w.count; k++) shell->way.order[k] = shell->source[k].atom;
     free(w.source);
     free(w.destination);
 }
 
-void halo_forward(halo *h, void *items, int owned, size_t size) {
-    route_send(&h->way, items, (char *)items + (size_t)owned * size, size);
+void halo_forward(halo *shell, void *items, int owned, size_t size) {
+    route_send(&shell->way, items, (char *)items + (size_t)owned * size, size);
 }
 
-void halo_forward_positions(halo *h, const basin_cell *cell, const basin_vec *x, basin_vec *ghosts) {
-    const bool direct = basin_group_size(h->way.group) == 1;
-    basin_vec *out = direct ? ghosts : route_buffer(&h->way, sizeof *x);
+void halo_forward_positions(halo *shell, const basin_cell *cell, const basin_vec *x, basin_vec *ghosts) {
+    const bool direct = basin_group_size(shell->way.group) == 1;
+    basin_vec *out = direct ? ghosts : route_buffer(&shell->way, sizeof *x);
     const basin_cell c = *cell;
-    for (int g = 0; g < h->way.outgoing; g++) {
-        const halo_source s = h->source[g];
+    for (int g = 0; g < shell->way.outgoing; g++) {
+        const halo_source s = shell->source[g];
         for (int k = 0; k < 3; k++)
             out[g][k] =
                 x[s.atom][k] + (s.shift[0] * c.edge[0][k] + s.shift[1] * c.edge[1][k] + s.shift[2] * c.edge[2][k]);
     }
-    if (!direct) route_out(&h->way, out, ghosts, sizeof *x);
+    if (!direct) route_out(&shell->way, out, ghosts, sizeof *x);
 }
 
-void halo_reverse(halo *h, double *values, int owned, int width) {
+void halo_reverse(halo *shell, double *values, int owned, int width) {
     const size_t w = (size_t)width;
     double *back = values + (size_t)owned * w;
-    if (basin_group_size(h->way.group) > 1) {
-        route_back(&h->way, back, route_buffer(&h->way, w * sizeof *values), w * sizeof *values);
-        back = (double *)(void *)h->way.buffer;
+    if (basin_group_size(shell->way.group) > 1) {
+        route_back(&shell->way, back, route_buffer(&shell->way, w * sizeof *values), w * sizeof *values);
+        back = (double *)(void *)shell->way.buffer;
     }
-    for (int g = 0; g < h->way.outgoing; g++)
-        for (size_t k = 0; k < w; k++) values[(size_t)h->source[g].atom * w + k] += back[(size_t)g * w + k];
+    for (int g = 0; g < shell->way.outgoing; g++)
+        for (size_t k = 0; k < w; k++) values[(size_t)shell->source[g].atom * w + k] += back[(size_t)g * w + k];
 }
 
-void halo_free(halo *h) {
-    route_free(&h->way);
-    free(h->source);
-    *h = (halo){0};
+void halo_free(halo *shell) {
+    route_free(&shell->way);
+    free(shell->source);
+    *shell = (halo){0};
 }

@@ -19,12 +19,12 @@ typedef struct {
 typedef enum { FULL_SHELL, HALF_SHELL } halo_shape;
 
 /* Chooses ghosts by the listed positions. */
-void halo_plan(halo *h, const basin_system *system, double reach, halo_shape shape);
+void halo_plan(halo *shell, const basin_system *system, double reach, halo_shape shape);
 /* `items` has the owned atoms, then room for the ghosts. */
-void halo_forward(halo *h, void *items, int owned, size_t size);
-void halo_forward_positions(halo *h, const basin_cell *cell, const basin_vec *x, basin_vec *ghosts);
+void halo_forward(halo *shell, void *items, int owned, size_t size);
+void halo_forward_positions(halo *shell, const basin_cell *cell, const basin_vec *x, basin_vec *ghosts);
 /* Adds each ghost's `width` values to its owner's. */
-void halo_reverse(halo *h, double *values, int owned, int width);
-void halo_free(halo *h);
+void halo_reverse(halo *shell, double *values, int owned, int width);
+void halo_free(halo *shell);
 
 #endif

@@ -27,27 +27,27 @@ static basin_vec *centred_fractions(const basin_system *system) {
     return s;
 }
 
-static int grid_cell(const site_grid *g, const double *s, int neighbour) {
+static int grid_cell(const site_grid *grid, const double *s, int neighbour) {
     int index = 0;
     for (int k = 0; k < 3; k++, neighbour /= 3)
-        index = index * g->cells[k] +
-                ((int)((s[k] - floor(s[k])) * g->cells[k]) + neighbour % 3 - 1 + g->cells[k]) % g->cells[k];
+        index = index * grid->cells[k] +
+                ((int)((s[k] - floor(s[k])) * grid->cells[k]) + neighbour % 3 - 1 + grid->cells[k]) % grid->cells[k];
     return index;
 }
 
-static int free_site_near(const site_grid *g, const double *s, int type, const int *order) {
+static int free_site_near(const site_grid *grid, const double *s, int type, const int *order) {
     for (int n = 0; n < 27; n++)
-        for (int site = g->head[grid_cell(g, s, (n + 13) % 27)] - 1; site >= 0; site = g->next[site] - 1) {
+        for (int site = grid->head[grid_cell(grid, s, (n + 13) % 27)] - 1; site >= 0; site = grid->next[site] - 1) {
             basin_vec d;
-            for (int k = 0; k < 3; k++) d[k] = s[k] - g->place[site][k] - rint(s[k] - g->place[site][k]);
-            transform(d, g->system->cell.edge, d);
-            if (dot(d, d) < SAME_SITE * SAME_SITE && order[site] < 0 && g->system->atoms.type[site] == type)
+            for (int k = 0; k < 3; k++) d[k] = s[k] - grid->place[site][k] - rint(s[k] - grid->place[site][k]);
+            transform(d, grid->system->cell.edge, d);
+            if (dot(d, d) < SAME_SITE * SAME_SITE && order[site] < 0 && grid->system->atoms.type[site] == type)
                 return site;
         }
     return -1;
 }
 
-static void align_one(const site_grid *g, basin_system *system) {
+static void align_one(const site_grid *grid, basin_system *system) {
     const int count = system->atoms.owned, *type = system->atoms.type;
     basin_vec *s = centred_fractions(system);
     int *order, *stray, strays = 0, vacant[BASIN_MAX_TYPES] = {0};
@@ -55,7 +55,7 @@ static void align_one(const site_grid *g, basin_system *system) {
     NEW(stray, count);
     memset(order, -1, (size_t)count * sizeof *order);
     for (int i = 0; i < count; i++) {
-        const int site = free_site_near(g, s[i], type[i], order);
+        const int site = free_site_near(grid, s[i], type[i], order);
         if (site < 0)
             stray[strays++] = i;
         else
@@ -64,7 +64,7 @@ static void align_one(const site_grid *g, basin_system *system) {
     bool whole = true;
     for (int k = 0; k < strays && whole; k++) {
         int *site = &vacant[type[stray[k]]];
-        while (*site < count && (order[*site] >= 0 || g->system->atoms.type[*site] != type[stray[k]])) ++*site;
+        while (*site < count && (order[*site] >= 0 || grid->system->atoms.type[*site] != type[stray[k]])) ++*site;
         whole = *site < count;
         if (whole) order[*site] = stray[k];
     }
@@ -80,18 +80,18 @@ static void align_one(const site_grid *g, basin_system *system) {
 
 void lanes_align(basin_system *const systems[], int count) {
     const basin_system *first = systems[0];
-    site_grid g = {.system = first, .place = centred_fractions(first)};
-    for (int k = 0; k < 3; k++) g.cells[k] = (int)larger(smaller(cell_height(&first->cell, k) / 2.5, 100), 1);
-    NEW(g.head, g.cells[0] * g.cells[1] * g.cells[2]);
-    NEW(g.next, first->atoms.owned);
+    site_grid grid = {.system = first, .place = centred_fractions(first)};
+    for (int k = 0; k < 3; k++) grid.cells[k] = (int)larger(smaller(cell_height(&first->cell, k) / 2.5, 100), 1);
+    NEW(grid.head, grid.cells[0] * grid.cells[1] * grid.cells[2]);
+    NEW(grid.next, first->atoms.owned);
     for (int i = 0; i < first->atoms.owned; i++) {
-        int *head = &g.head[grid_cell(&g, g.place[i], 13)];
-        g.next[i] = *head;
+        int *head = &grid.head[grid_cell(&grid, grid.place[i], 13)];
+        grid.next[i] = *head;
         *head = i + 1;
     }
     for (int s = 1; s < count; s++)
-        if (systems[s]->total == first->total) align_one(&g, systems[s]);
-    free(g.next);
-    free(g.head);
-    free(g.place);
+        if (systems[s]->total == first->total) align_one(&grid, systems[s]);
+    free(grid.next);
+    free(grid.head);
+    free(grid.place);
 }

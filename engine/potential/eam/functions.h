@@ -23,14 +23,16 @@ typedef struct {
 static inline int pair_index(int a, int b) { return a > b ? a * (a + 1) / 2 + b : b * (b + 1) / 2 + a; }
 
 /* What an atom of element `from` adds to the density at an atom of element `at`. */
-static inline const spline *density_spline(const eam_functions *p, int from, int at) {
-    return &p->density[from * p->elements + (p->kind == FINNIS_SINCLAIR ? at : 0)];
+static inline const spline *density_spline(const eam_functions *functions, int from, int at) {
+    return &functions->density[from * functions->elements + (functions->kind == FINNIS_SINCLAIR ? at : 0)];
 }
 
 /* F(ρ). Past the table, EAM goes on linearly and ADP stays flat, as in LAMMPS. */
-static inline double embedding(const eam_functions *p, int element, double density, double *slope) {
-    const double energy = spline_at(&p->embed[element], density, slope);
-    return density > p->last_density && p->kind != ADP ? energy + *slope * (density - p->last_density) : energy;
+static inline double embedding(const eam_functions *functions, int element, double density, double *slope) {
+    const double energy = spline_at(&functions->embed[element], density, slope);
+    return density > functions->last_density && functions->kind != ADP
+               ? energy + *slope * (density - functions->last_density)
+               : energy;
 }
 
 basin_status eam_read(const char *path, eam_functions **functions, basin_error *error);

@@ -69,68 +69,69 @@ static double fit_error(const radial_function *f, double weight, int dropped) {
     return sqrt(sum / PROBES);
 }
 
-static radial_function radial(const eam_model *m, const spline *curve, bool over_r) {
-    return (radial_function){curve, over_r, m->functions->cutoff * m->functions->cutoff};
+static radial_function radial(const eam_model *model, const spline *curve, bool over_r) {
+    return (radial_function){curve, over_r, model->functions->cutoff * model->functions->cutoff};
 }
 
 /* The coarsest pieces that follow every function: smooth tables then stay in the first-level cache. */
-static int choose_resolution(const eam_model *m) {
-    const eam_functions *p = m->functions;
+static int choose_resolution(const eam_model *model) {
+    const eam_functions *functions = model->functions;
     int dropped = 23 - 8;
-    for (int k = 0; k < m->types * m->types; k++) {
-        const int a = m->element[k / m->types], b = m->element[k % m->types];
-        const radial_function pair = radial(m, &p->pair[pair_index(a, b)], true);
-        const radial_function density = radial(m, density_spline(p, b, a), false);
+    for (int k = 0; k < model->types * model->types; k++) {
+        const int a = model->element[k / model->types], b = model->element[k % model->types];
+        const radial_function pair = radial(model, &functions->pair[pair_index(a, b)], true);
+        const radial_function density = radial(model, density_spline(functions, b, a), false);
         /* Densities come in any unit. That of twelve neighbours at 2.6 Å is worth about 2 eV. */
         double unused;
         const double weight =
-            2 / (12 * fabs(spline_at(density_spline(p, a, a), 2.6, &unused)) + 1e-3 * p->last_density);
+            2 / (12 * fabs(spline_at(density_spline(functions, a, a), 2.6, &unused)) + 1e-3 * functions->last_density);
         while (dropped > 23 - 14 && hypot(fit_error(&pair, 1, dropped), fit_error(&density, weight, dropped)) > 8e-6)
             dropped--;
     }
     return dropped;
 }
 
-bool model_has_step(const eam_functions *p, const int *element, int types, int pair[2], double *where) {
+bool model_has_step(const eam_functions *functions, const int *element, int types, int pair[2], double *where) {
     for (int k = 0; k < types * types; k++) {
         pair[0] = element[k / types];
         pair[1] = element[k % types];
-        const spline *s = &p->pair[pair_index(pair[0], pair[1])];
-        for (int m = (int)(1.5 * s->per_step) + 1; m < s->points && m < p->cutoff * s->per_step; m++) {
-            *where = m / s->per_step;
+        const spline *s = &functions->pair[pair_index(pair[0], pair[1])];
+        for (int row = (int)(1.5 * s->per_step) + 1; row < s->points && row < functions->cutoff * s->per_step; row++) {
+            *where = row / s->per_step;
             /* A float fixes a distance to 3e-7 Å, and the curvature turns that into an error of the force. */
-            const double force = fabs(s->cubic[m][1]) * s->per_step / *where;
-            if (3e-7 * 2 * fabs(s->cubic[m][2]) * s->per_step * s->per_step / *where > 1e-3 * (1 + force)) return true;
+            const double force = fabs(s->cubic[row][1]) * s->per_step / *where;
+            if (3e-7 * 2 * fabs(s->cubic[row][2]) * s->per_step * s->per_step / *where > 1e-3 * (1 + force))
+                return true;
         }
     }
     return false;
 }
 
-static void *own_table(eam_model *m, int rows) {
-    RESIZE(m->owned, m->owned_count + 1);
-    return m->owned[m->owned_count++] = basin_allocate((size_t)rows, sizeof(float[4]));
+static void *own_table(eam_model *model, int rows) {
+    RESIZE(model->owned, model->owned_count + 1);
+    return model->owned[model->owned_count++] = basin_allocate((size_t)rows, sizeof(float[4]));
 }
 
 static float bounded(double value) { return (float)fmax(fmin(value, 1e30), -1e30); }
 
-static const void *table_of(eam_model *m, const spline *curve, bool over_r) {
-    if (!curve->cubic || m->precision == BASIN_DOUBLE) return curve->cubic;
-    const radial_function f = radial(m, curve, over_r);
-    const int rows = row_count(f.cutoff2, m->dropped_bits);
-    float(*table)[4] = own_table(m, rows);
+static const void *table_of(eam_model *model, const spline *curve, bool over_r) {
+    if (!curve->cubic || model->precision == BASIN_DOUBLE) return curve->cubic;
+    const radial_function f = radial(model, curve, over_r);
+    const int rows = row_count(f.cutoff2, model->dropped_bits);
+    float(*table)[4] = own_table(model, rows);
     for (int row = 1; row < rows; row++) {
         double c[3];
-        fit_row(&f, row, m->dropped_bits, c);
+        fit_row(&f, row, model->dropped_bits, c);
         for (int k = 0; k < 3; k++) table[row][k] = bounded(c[k]);
     }
     return table;
 }
 
 /* Rows of (dρ/dr)/r and (dφ/dr)/r, each as a constant and a slope. */
-static const void *slopes_of(eam_model *m, const pair_tables *t) {
-    const int rows = row_count(m->functions->cutoff * m->functions->cutoff, m->dropped_bits);
+static const void *slopes_of(eam_model *model, const pair_tables *t) {
+    const int rows = row_count(model->functions->cutoff * model->functions->cutoff, model->dropped_bits);
     const float(*density)[4] = t->density_i, (*pair)[4] = t->pair;
-    float(*table)[4] = own_table(m, rows);
+    float(*table)[4] = own_table(model, rows);
     for (int row = 1; row < rows; row++) {
         const float slopes[4] = {2 * density[row][1], 4 * density[row][2], 2 * pair[row][1], 4 * pair[row][2]};
         memcpy(table[row], slopes, sizeof slopes);
@@ -138,32 +139,32 @@ static const void *slopes_of(eam_model *m, const pair_tables *t) {
     return table;
 }
 
-static const void *embed_slope_of(eam_model *m, const spline *curve) {
-    float(*table)[4] = own_table(m, curve->points);
+static const void *embed_slope_of(eam_model *model, const spline *curve) {
+    float(*table)[4] = own_table(model, curve->points);
     for (int row = 1; row < curve->points; row++)
         for (int k = 1; k < 4; k++) table[row - 1][k - 1] = bounded(k * curve->cubic[row][k] * curve->per_step);
     return table;
 }
 
-static void fill_pair(eam_model *m, int i, int j) {
-    const eam_functions *p = m->functions;
-    const int a = m->element[i], b = m->element[j], ab = pair_index(a, b);
-    pair_tables *t = &m->tables[i * m->types + j], *mirror = &m->tables[j * m->types + i];
+static void fill_pair(eam_model *model, int i, int j) {
+    const eam_functions *functions = model->functions;
+    const int a = model->element[i], b = model->element[j], ab = pair_index(a, b);
+    pair_tables *t = &model->tables[i * model->types + j], *mirror = &model->tables[j * model->types + i];
     /* Types that stand for the same elements share tables. */
-    for (int k = 0; k < m->types * m->types; k++)
-        if (m->tables[k].pair && m->element[k / m->types] == a && m->element[k % m->types] == b) {
-            *t = m->tables[k];
-            *mirror = m->tables[k % m->types * m->types + k / m->types];
+    for (int k = 0; k < model->types * model->types; k++)
+        if (model->tables[k].pair && model->element[k / model->types] == a && model->element[k % model->types] == b) {
+            *t = model->tables[k];
+            *mirror = model->tables[k % model->types * model->types + k / model->types];
             return;
         }
-    t->density_i = table_of(m, density_spline(p, b, a), false);
-    t->density_j = a == b ? t->density_i : table_of(m, density_spline(p, a, b), false);
-    t->pair = table_of(m, &p->pair[ab], true);
-    t->dipole = table_of(m, &p->dipole[ab], false);
-    t->quadrupole = table_of(m, &p->quadrupole[ab], false);
-    if (m->precision == BASIN_MIXED) t->slopes = slopes_of(m, t);
+    t->density_i = table_of(model, density_spline(functions, b, a), false);
+    t->density_j = a == b ? t->density_i : table_of(model, density_spline(functions, a, b), false);
+    t->pair = table_of(model, &functions->pair[ab], true);
+    t->dipole = table_of(model, &functions->dipole[ab], false);
+    t->quadrupole = table_of(model, &functions->quadrupole[ab], false);
+    if (model->precision == BASIN_MIXED) t->slopes = slopes_of(model, t);
     *mirror = (pair_tables){t->density_j, t->density_i, t->pair, t->dipole, t->quadrupole, t->slopes};
-    if (m->precision == BASIN_MIXED && a != b) mirror->slopes = slopes_of(m, mirror);
+    if (model->precision == BASIN_MIXED && a != b) mirror->slopes = slopes_of(model, mirror);
 }
 
 static double end_of(const spline *s) {
@@ -173,36 +174,37 @@ static double end_of(const spline *s) {
 }
 
 /* An alloy's file has one cutoff, but some of its elements may end well short of it. */
-static double reach_of(const eam_model *m) {
-    const eam_functions *p = m->functions;
+static double reach_of(const eam_model *model) {
+    const eam_functions *functions = model->functions;
     double end = 1;
-    for (int k = 0; k < m->types * m->types; k++) {
-        const int a = m->element[k / m->types], b = m->element[k % m->types], ab = pair_index(a, b);
-        const spline *const curves[] = {density_spline(p, a, b), &p->pair[ab], &p->dipole[ab], &p->quadrupole[ab]};
+    for (int k = 0; k < model->types * model->types; k++) {
+        const int a = model->element[k / model->types], b = model->element[k % model->types], ab = pair_index(a, b);
+        const spline *const curves[] = {density_spline(functions, a, b), &functions->pair[ab], &functions->dipole[ab],
+                                        &functions->quadrupole[ab]};
         for (int c = 0; c < 4; c++) end = larger(end, end_of(curves[c]));
     }
-    return smaller(1.002 * end, p->cutoff); /* a row of the mixed tables is up to 0.2% wide */
+    return smaller(1.002 * end, functions->cutoff); /* a row of the mixed tables is up to 0.2% wide */
 }
 
 eam_model *model_create(eam_functions *functions, const int *element, int types, basin_precision precision) {
-    eam_model *m;
-    NEW(m, 1);
-    *m = (eam_model){.users = 1, .functions = functions, .precision = precision, .types = types};
-    memcpy(m->element, element, (size_t)types * sizeof *element);
-    m->reach = reach_of(m);
-    NEW(m->tables, types * types);
-    if (precision == BASIN_MIXED) m->dropped_bits = choose_resolution(m);
+    eam_model *model;
+    NEW(model, 1);
+    *model = (eam_model){.users = 1, .functions = functions, .precision = precision, .types = types};
+    memcpy(model->element, element, (size_t)types * sizeof *element);
+    model->reach = reach_of(model);
+    NEW(model->tables, types * types);
+    if (precision == BASIN_MIXED) model->dropped_bits = choose_resolution(model);
     for (int i = 0; i < types; i++)
-        for (int j = 0; j <= i; j++) fill_pair(m, i, j);
+        for (int j = 0; j <= i; j++) fill_pair(model, i, j);
     for (int i = 0; precision == BASIN_MIXED && i < types; i++)
-        m->embed_slope[i] = embed_slope_of(m, &functions->embed[element[i]]);
-    return m;
+        model->embed_slope[i] = embed_slope_of(model, &functions->embed[element[i]]);
+    return model;
 }
 
-void model_release(eam_model *m) {
-    if (--m->users) return;
-    for (int k = 0; k < m->owned_count; k++) free(m->owned[k]);
-    free(m->owned);
-    free(m->tables);
-    free(m);
+void model_release(eam_model *model) {
+    if (--model->users) return;
+    for (int k = 0; k < model->owned_count; k++) free(model->owned[k]);
+    free(model->owned);
+    free(model->tables);
+    free(model);
 }
