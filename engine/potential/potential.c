@@ -87,20 +87,18 @@ static basin_status open_file(const char *path, basin_potential **potential, bas
     char label[BASIN_PATH_MAX];
     if (!realpath(path, label)) snprintf(label, sizeof label, "%s", path);
     const char *name = label;
-    basin_potential_kind kind;
+    basin_potential_kind kind = {0};
     if (has_suffix(path, KIM_LIBRARY)) {
         snprintf(label, sizeof label, "%.*s", (int)(strlen(path) - strlen(KIM_LIBRARY)), path);
         name = basename(label);
-        BASIN_TRY(kim_open(name, &kind, error));
+        if (!kim_open(name, &kind, error)) basin_potential_create(&kind, potential, error);
     } else if (has_suffix(path, ".so")) {
-        BASIN_TRY(open_plugin(path, potential, error));
-    } else {
-        BASIN_TRY(eam_open(path, &kind, error));
+        open_plugin(path, potential, error);
+    } else if (!eam_open(path, &kind, error)) {
+        basin_potential_create(&kind, potential, error);
     }
-    if (!*potential) {
-        BASIN_TRY(basin_potential_create(&kind, potential, error));
-        (*potential)->style = kind.name;
-    }
+    if (!*potential) return BASIN_BAD_INPUT;
+    if (kind.name) (*potential)->style = kind.name;
     snprintf((*potential)->path, BASIN_PATH_MAX, "%s", name);
     SHA256File(path, (*potential)->sha256);
     return BASIN_OK;
