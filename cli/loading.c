@@ -60,5 +60,6 @@ basin_status apply_loading(invocation *call, basin_system *system, basin_error *
         BASIN_TRY(basin_system_select(system, flags->grip[k], k ? BASIN_UPPER_GRIP : BASIN_LOWER_GRIP, &count, error));
         if (!count) return basin_fail(error, BASIN_BAD_INPUT, "the grip '%s' selects no atom", flags->grip[k]);
     }
+    if (system) basin_loading_review(system, &flags->md.loading);
     return BASIN_OK;
 }

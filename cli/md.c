@@ -128,7 +128,7 @@ static void report_shuffling(invocation *call, const basin_md_sample *samples) {
 
 static void report(invocation *call, const basin_md_sample *samples, int64_t atoms, double seconds) {
     const double n = (double)call->flags.samples, speed = (double)atoms * (double)call->flags.steps * n / seconds;
-    double energy = 0, total = 0, last = 0, mean = 0, squares = 0, stress[6] = {0};
+    double energy = 0, total = 0, last = 0, mean = 0, squares = 0, stress[6] = {0}, strain[6] = {0};
     json_t *each = json_array();
     for (const basin_md_sample *s = samples; s < samples + call->flags.samples; s++) {
         energy += s->last.potential / n;
@@ -136,7 +136,7 @@ static void report(invocation *call, const basin_md_sample *samples, int64_t ato
         last += s->last.temperature / n;
         mean += s->mean_temperature / n;
         squares += s->mean_temperature * s->mean_temperature / n;
-        for (int k = 0; k < 6; k++) stress[k] += s->last.stress[k] / n;
+        for (int k = 0; k < 6; k++) {stress[k] += s->last.stress[k] / n; strain[k] += s->last.strain[k] / n;}
         json_array_append_new(each, json_pack("{s:f, s:f, s:f}", "energy", s->last.potential, "temperature",
                                               s->last.temperature, "conserved", s->last.conserved));
     }
@@ -146,7 +146,7 @@ static void report(invocation *call, const basin_md_sample *samples, int64_t ato
     put(call, "temperature", real_value(last));
     put(call, "mean_temperature", real_value(mean));
     put(call, "stress", real_array(stress, 6));
-    put(call, "strain", real_array(samples->last.strain, 6));
+    put(call, "strain", real_array(strain, 6));
     put(call, "atom_steps_per_second", real_value(call->flags.steps ? speed : 0));
     put(call, "samples", each);
     say(call, "energy       %.6f eV potential, %.6f total\ntemperature  %.2f K at the end, %.2f", energy, total, last,

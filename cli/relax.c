@@ -38,6 +38,9 @@ static basin_status relax(invocation *call, basin_system *system, basin_error *e
     own->options.report_progress = true;
     BASIN_TRY(
         choose_components("cell", own->cell, basin_system_cell(system)->periodic, own->options.cell, NULL, error));
+    basin_loading free_of_stress = {0};
+    memcpy(free_of_stress.barostat, own->options.cell, sizeof own->options.cell);
+    basin_loading_review(system, &free_of_stress);
     BASIN_TRY(basin_relax(system, &own->options, &result, error));
     report_statics(call, system, &result.final);
     put(call, "converged", json_boolean(result.converged));

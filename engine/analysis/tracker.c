@@ -1,6 +1,8 @@
 /* Mean square displacements, and jumps between resting places. */
 #include "analysis/shells.h"
 #include "core/cell.h"
+#include "core/rigid.h"
+#include "parallel/bending.h"
 #include "io/archive.h"
 #include "parallel/system.h"
 #include "support/memory.h"
@@ -16,7 +18,7 @@ struct basin_tracker {
     basin_system *system;
     basin_cell cell;
     int count, host, observed;
-    bool floats;
+    rigid_motions rigid;
     double spacing;
     basin_vec drift; /* of the lattice, which is not that of the centre of mass once atoms have jumped */
     int64_t *id;
@@ -26,117 +28,138 @@ struct basin_tracker {
     basin_jump *latest;
 };
 
-basin_status basin_tracker_create(basin_system *system, basin_tracker **tracker, basin_error *error) {
-    basin_tracker t = {.system = system,
+basin_status basin_tracker_create(basin_system *system, basin_tracker **made, basin_error *error) {
+    basin_tracker tracker = {.system = system,
                        .cell = system->cell,
                        .count = basin_system_home(system, NULL),
                        .host = commonest_type(system)};
-    *tracker = NULL;
-    BASIN_TRY(basin_system_shell(system, &t.spacing, NULL, error));
-    int64_t fixed = 0;
-    for (int i = 0; i < system->atoms.owned; i++) fixed += system->atoms.marks[i] & BASIN_FIXED;
-    t.floats = !group_count(system->group, fixed);
-    NEW(t.id, t.count);
-    NEW(t.type, t.count);
-    NEW(t.x, t.count);
-    NEW(t.sum, t.count);
-    basin_system_get(system, BASIN_IDS, t.id);
-    basin_system_get(system, BASIN_TYPES, t.type);
-    basin_system_get(system, BASIN_POSITIONS, t.x);
-    basin_vec **const copies[] = {&t.first, &t.before, &t.rest, &t.origin};
-    for (int k = 0; k < 4; k++) *copies[k] = duplicate(t.x, (size_t)t.count, sizeof *t.x);
-    *tracker = duplicate(&t, 1, sizeof t);
+    *made = NULL;
+    BASIN_TRY(basin_system_shell(system, &tracker.spacing, NULL, error));
+    tracker.rigid = rigid_find(system);
+    NEW(tracker.id, tracker.count);
+    NEW(tracker.type, tracker.count);
+    NEW(tracker.x, tracker.count);
+    NEW(tracker.sum, tracker.count);
+    basin_system_get(system, BASIN_IDS, tracker.id);
+    basin_system_get(system, BASIN_TYPES, tracker.type);
+    basin_system_get(system, BASIN_POSITIONS, tracker.x);
+    basin_vec **const copies[] = {&tracker.first, &tracker.before, &tracker.rest, &tracker.origin};
+    for (int k = 0; k < 4; k++) *copies[k] = duplicate(tracker.x, (size_t)tracker.count, sizeof *tracker.x);
+    *made = duplicate(&tracker, 1, sizeof tracker);
     return BASIN_OK;
 }
 
-void basin_tracker_free(basin_tracker *t) {
-    if (!t) return;
-    void *const arrays[] = {t->id, t->type, t->x, t->first, t->sum, t->before, t->rest, t->origin, t->latest, t};
+void basin_tracker_free(basin_tracker *tracker) {
+    if (!tracker) return;
+    rigid_free(&tracker->rigid);
+    void *const arrays[] = {tracker->id, tracker->type, tracker->x, tracker->first, tracker->sum, tracker->before, tracker->rest, tracker->origin, tracker->latest, tracker};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) free(arrays[k]);
 }
 
-static void look(basin_tracker *t) {
-    basin_system_get(t->system, BASIN_POSITIONS, t->x);
-    cell_carry(&t->system->cell, &t->cell, t->x, t->count);
+static void look(basin_tracker *tracker) {
+    basin_system_get(tracker->system, BASIN_POSITIONS, tracker->x);
+    cell_carry(&tracker->system->cell, &tracker->cell, tracker->x, tracker->count);
 }
 
-/* Turns the window's sums into means, and takes off the drift of the atoms that are still where they rested. */
-static void close_window(basin_tracker *t) {
+/* Turns the window's sums into means, and takes off the turn of the whole, and the drift of the atoms that are still
+ * where they rested. */
+static void close_window(basin_tracker *tracker) {
+    for (int i = 0; i < tracker->count; i++)
+        for (int k = 0; k < 3; k++) tracker->sum[i][k] = tracker->sum[i][k] / WINDOW - tracker->drift[k];
+    if (tracker->rigid.turns) {
+        rigid_align(&tracker->rigid, &tracker->cell, tracker->rest, tracker->sum);
+        return;
+    }
     double shift[4] = {0};
-    for (int i = 0; i < t->count; i++) {
-        basin_vec d;
-        for (int k = 0; k < 3; k++) t->sum[i][k] = t->sum[i][k] / WINDOW - t->drift[k];
-        subtract(t->sum[i], t->rest[i], d);
-        if (!t->floats || norm(d) > SOLUTE_JUMP * t->spacing) continue;
-        add_scaled(shift, 1, d);
+    for (int i = 0; i < tracker->count; i++) {
+        basin_vec moved;
+        subtract(tracker->sum[i], tracker->rest[i], moved);
+        if (norm(moved) > SOLUTE_JUMP * tracker->spacing) continue;
+        for (int k = 0; k < 3; k++) shift[k] += tracker->rigid.slides[k] * moved[k];
         shift[3]++;
     }
-    basin_group_sum(t->system->group, shift, 4);
+    basin_group_sum(tracker->system->group, shift, 4);
     if (shift[3] == 0) return;
-    add_scaled(t->drift, 1 / shift[3], shift);
-    for (int i = 0; i < t->count; i++) add_scaled(t->sum[i], -1 / shift[3], shift);
+    add_scaled(tracker->drift, 1 / shift[3], shift);
+    for (int i = 0; i < tracker->count; i++) add_scaled(tracker->sum[i], -1 / shift[3], shift);
 }
 
-int basin_tracker_observe(basin_tracker *t, const basin_jump **jumps) {
-    look(t);
-    for (int i = 0; i < t->count; i++) add_scaled(t->sum[i], 1, t->x[i]);
-    if (++t->observed < WINDOW) return 0;
-    close_window(t);
+static bool is_jump(const basin_tracker *tracker, int i, const double *moved) {
+    return norm(moved) / tracker->spacing >= (tracker->type[i] == tracker->host ? HOST_JUMP : SOLUTE_JUMP) &&
+           sqrt(distance2(tracker->sum[i], tracker->before[i])) <= AT_REST * tracker->spacing;
+}
+
+/* Sets `x` to each atom's move from its resting place. Where a wire or a rod bends, it carries the places along. */
+static void measure_moves(basin_tracker *tracker) {
+    int64_t suspects = 0;
+    for (int i = 0; i < tracker->count; i++) {
+        subtract(tracker->sum[i], tracker->rest[i], tracker->x[i]);
+        suspects += is_jump(tracker, i, tracker->x[i]);
+    }
+    if (tracker->rigid.body.dimensions > 1 || !group_count(tracker->system->group, suspects)) return;
+    basin_error unused; /* positions that the integrator has accepted cannot be refused */
+    subtract_bending(tracker->system, &tracker->cell, tracker->rest, tracker->x, &unused);
+}
+
+int basin_tracker_observe(basin_tracker *tracker, const basin_jump **jumps) {
+    look(tracker);
+    for (int i = 0; i < tracker->count; i++) add_scaled(tracker->sum[i], 1, tracker->x[i]);
+    if (++tracker->observed < WINDOW) return 0;
+    close_window(tracker);
+    measure_moves(tracker);
     basin_jump *found = NULL;
     size_t room = 0;
     int count = 0;
     RESERVE(found, room, 1);
-    for (int i = 0; i < t->count; i++) {
-        const double far = sqrt(distance2(t->sum[i], t->rest[i])) / t->spacing;
-        if (far < (t->type[i] == t->host ? HOST_JUMP : SOLUTE_JUMP) ||
-            sqrt(distance2(t->sum[i], t->before[i])) > AT_REST * t->spacing)
-            continue;
+    for (int i = 0; i < tracker->count; i++) {
+        if (!is_jump(tracker, i, tracker->x[i])) continue;
         RESERVE(found, room, count + 1);
         basin_jump *jump = &found[count++];
-        *jump = (basin_jump){.id = t->id[i], .type = t->type[i]};
-        memcpy(jump->from, t->rest[i], sizeof jump->from);
-        subtract(t->sum[i], t->rest[i], jump->by);
-        memcpy(t->rest[i], t->sum[i], sizeof *t->rest);
-        t->jumps[t->type[i]][0]++;
-        t->jumps[t->type[i]][1] += far > FLIGHT;
+        *jump = (basin_jump){.id = tracker->id[i], .type = tracker->type[i]};
+        memcpy(jump->from, tracker->rest[i], sizeof jump->from);
+        memcpy(jump->by, tracker->x[i], sizeof jump->by);
+        add_scaled(tracker->rest[i], 1, jump->by);
+        tracker->jumps[tracker->type[i]][0]++;
+        tracker->jumps[tracker->type[i]][1] += norm(jump->by) > FLIGHT * tracker->spacing;
     }
-    memcpy(t->before, t->sum, (size_t)t->count * sizeof *t->sum);
-    memset(t->sum, 0, (size_t)t->count * sizeof *t->sum);
-    t->observed = 0;
+    memcpy(tracker->before, tracker->sum, (size_t)tracker->count * sizeof *tracker->sum);
+    memset(tracker->sum, 0, (size_t)tracker->count * sizeof *tracker->sum);
+    tracker->observed = 0;
     int64_t total;
-    free(t->latest);
-    t->latest = group_join(t->system->group, found, count, sizeof *found, &total);
+    free(tracker->latest);
+    tracker->latest = group_join(tracker->system->group, found, count, sizeof *found, &total);
     free(found);
-    if (jumps) *jumps = t->latest;
+    if (jumps) *jumps = tracker->latest;
     return (int)total;
 }
 
-basin_motion basin_tracker_read(basin_tracker *t, int type) {
-    look(t);
-    double centre[4] = {0}, sum[5] = {0, 0, 0, t->jumps[type][0], t->jumps[type][1]};
-    for (int i = 0; i < t->count; i++) {
-        subtract(t->x[i], t->first[i], t->x[i]);
-        add_scaled(centre, t->floats * t->system->mass[t->type[i]], t->x[i]);
-        centre[3] += t->system->mass[t->type[i]];
+basin_motion basin_tracker_read(basin_tracker *tracker, int type) {
+    look(tracker);
+    if (tracker->rigid.turns) rigid_align(&tracker->rigid, &tracker->cell, tracker->first, tracker->x);
+    double centre[4] = {0}, sum[5] = {0, 0, 0, tracker->jumps[type][0], tracker->jumps[type][1]};
+    for (int i = 0; i < tracker->count; i++) {
+        subtract(tracker->x[i], tracker->first[i], tracker->x[i]);
+        add_scaled(centre, tracker->system->mass[tracker->type[i]], tracker->x[i]);
+        centre[3] += tracker->system->mass[tracker->type[i]];
     }
-    basin_group_sum(t->system->group, centre, 4);
-    for (int k = 0; k < 3; k++) centre[k] = centre[3] > 0 ? centre[k] / centre[3] : 0;
-    for (int i = 0; i < t->count; i++) {
-        if (t->type[i] != type) continue;
+    basin_group_sum(tracker->system->group, centre, 4);
+    for (int k = 0; k < 3; k++) centre[k] = centre[3] > 0 && tracker->rigid.slides[k] ? centre[k] / centre[3] : 0;
+    for (int i = 0; i < tracker->count; i++) {
+        if (tracker->type[i] != type) continue;
         sum[0]++;
-        sum[1] += distance2(t->x[i], centre);
-        sum[2] += distance2(t->rest[i], t->origin[i]);
+        sum[1] += distance2(tracker->x[i], centre);
+        sum[2] += distance2(tracker->rest[i], tracker->origin[i]);
     }
-    basin_group_sum(t->system->group, sum, 5);
+    basin_group_sum(tracker->system->group, sum, 5);
     return (basin_motion){sum[0], sum[1] / larger(sum[0], 1), sum[2] / larger(sum[0], 1), sum[3], sum[4]};
 }
 
-void basin_tracker_rebase(basin_tracker *t) { memcpy(t->origin, t->rest, (size_t)t->count * sizeof *t->rest); }
+void basin_tracker_rebase(basin_tracker *tracker) { memcpy(tracker->origin, tracker->rest, (size_t)tracker->count * sizeof *tracker->rest); }
 
-void basin_archive_tracker(basin_archive *a, basin_tracker *t) {
-    basin_vec *const slices[] = {t->sum, t->before, t->rest, t->origin};
+void basin_archive_tracker(basin_archive *a, basin_tracker *tracker) {
+    basin_vec *const slices[] = {tracker->sum, tracker->before, tracker->rest, tracker->origin};
     for (int k = 0; k < 4; k++) basin_archive_slice(a, slices[k], sizeof(basin_vec));
-    archive_totals(a, (double *)t->jumps, 2 * t->system->types);
-    ARCHIVE(a, t->observed);
-    ARCHIVE(a, t->drift);
+    archive_totals(a, (double *)tracker->jumps, 2 * tracker->system->types);
+    ARCHIVE(a, tracker->observed);
+    ARCHIVE(a, tracker->drift);
 }

@@ -27,15 +27,18 @@ typedef struct {
     double jumps, flights; /* all jumps; those longer than two neighbour distances */
 } basin_motion;
 
-/* The tracker borrows the system. Changes of the cell do not count as motion. */
+/* The tracker borrows the system. Changes of the cell, and a drift or turn of the whole, do not count as motion. */
 basin_status basin_tracker_create(basin_system *system, basin_tracker **tracker, basin_error *error);
 /* Returns how many jumps have just ended. `jumps`, unless NULL, gets them on every rank, valid until the next call. */
 int basin_tracker_observe(basin_tracker *tracker, const basin_jump **jumps);
+/* The motion of the atoms of one type so far. */
 basin_motion basin_tracker_read(basin_tracker *tracker, int type);
 /* Makes the present resting places the origin of `settled`. */
 void basin_tracker_rebase(basin_tracker *tracker);
+/* Leaves the system as it is. */
 void basin_tracker_free(basin_tracker *tracker);
 
+/* Saves or restores a tracker with its sample. */
 void basin_archive_tracker(basin_archive *archive, basin_tracker *tracker);
 
 BASIN_END_PUBLIC

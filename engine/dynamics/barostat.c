@@ -5,9 +5,9 @@
 #include "parallel/system.h"
 
 static heat_bath bath_of_cell(const basin_md *md) {
-    const basin_loading *l = &md->options.loading;
-    heat_bath bath = {CHAIN, BASIN_KB * md->options.temperature, l->damping > 0 ? l->damping : 1, 0};
-    for (int k = 0; k < 6; k++) bath.freedom += l->barostat[k];
+    const basin_loading *loading = &md->options.loading;
+    heat_bath bath = {CHAIN, BASIN_KB * md->options.temperature, loading->damping > 0 ? loading->damping : 1, 0};
+    for (int k = 0; k < 6; k++) bath.freedom += loading->barostat[k];
     return bath;
 }
 
@@ -42,13 +42,13 @@ static void cool_piston(basin_md *md, double dt) {
 }
 
 static void push_piston(basin_md *md, double dt) {
-    const basin_loading *l = &md->options.loading;
+    const basin_loading *loading = &md->options.loading;
     const kinetic_state motion = kinetic_measure(md->system);
     const double volume = system_volume(md->system);
     for (int k = 0; k < 6; k++) {
-        const double force = l->stress[k] * volume / BASIN_GPA - md->energy.virial[k] + motion.flux[k] +
+        const double force = loading->stress[k] * volume / BASIN_GPA - md->energy.virial[k] + motion.flux[k] +
                              (k < 3 ? 2 * motion.thermal / motion.freedom : 0);
-        md->piston.rate[k] = l->barostat[k] ? md->piston.rate[k] + dt * force / piston_mass(md) : 0;
+        md->piston.rate[k] = loading->barostat[k] ? md->piston.rate[k] + dt * force / piston_mass(md) : 0;
     }
 }
 

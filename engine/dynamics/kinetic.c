@@ -1,3 +1,4 @@
+/* Kinetic energy and temperature, without the drift of the whole. */
 #include "core/cell.h"
 #include "dynamics/md.h"
 #include "parallel/system.h"
@@ -5,23 +6,30 @@
 
 kinetic_state kinetic_measure(const basin_system *system) {
     const atom_table *atoms = &system->atoms;
-    enum { FLUX = 0, MOMENTUM = 6, MASS = 9, MOBILE, SUMS };
+    enum { FLUX = 0, MOMENTUM = 6, MASS = 9, HELD, SUMS = HELD + 3 };
     double sum[SUMS] = {0};
     for (int i = 0; i < atoms->owned; i++) {
+        basin_vec v = {atoms->v[i][0], atoms->v[i][1], atoms->v[i][2]};
+        for (int k = 0; atoms->marks[i] & BASIN_HELD && k < 3; k++) {
+            if (!basin_is_held(atoms->marks[i], k)) continue;
+            v[k] = 0;
+            sum[HELD + k]++;
+        }
         if (atoms->marks[i] & BASIN_FIXED) continue;
-        const double mass = system->mass[atoms->type[i]], *v = atoms->v[i];
+        const double mass = system->mass[atoms->type[i]];
         for (int k = 0; k < 6; k++) sum[FLUX + k] += mass * v[voigt[k][0]] * v[voigt[k][1]];
         add_scaled(sum + MOMENTUM, mass, v);
         sum[MASS] += mass;
-        sum[MOBILE]++;
     }
     basin_group_sum(system->group, sum, SUMS);
-    const bool floating = sum[MOBILE] == (double)system->total;
-    kinetic_state state = {.total = BASIN_MVV / 2 * (sum[0] + sum[1] + sum[2]),
-                           .freedom = 3 * (sum[MOBILE] - floating)};
-    if (floating && sum[MASS] > 0) add_scaled(state.drift, 1 / sum[MASS], sum + MOMENTUM);
+    kinetic_state state = {.total = BASIN_MVV / 2 * (sum[0] + sum[1] + sum[2]), .mass = sum[MASS]};
+    for (int k = 0; k < 3; k++) {
+        state.drifts[k] = sum[HELD + k] == 0;
+        state.freedom += (double)system->total - sum[HELD + k] - state.drifts[k];
+        if (state.drifts[k] && state.mass > 0) state.drift[k] = 1 / state.mass * sum[MOMENTUM + k];
+    }
     for (int k = 0; k < 6; k++)
-        state.flux[k] = BASIN_MVV * (sum[FLUX + k] - sum[MASS] * state.drift[voigt[k][0]] * state.drift[voigt[k][1]]);
+        state.flux[k] = BASIN_MVV * (sum[FLUX + k] - state.mass * state.drift[voigt[k][0]] * state.drift[voigt[k][1]]);
     state.thermal = larger((state.flux[0] + state.flux[1] + state.flux[2]) / 2, 0);
     return state;
 }
@@ -59,7 +67,7 @@ double kinetic_thermal(const basin_md *md, double *drift) {
     double sum[4] = {0};
     sum_motion(md->system->atoms.owned, md->mass, md->system->atoms.v, sum);
     basin_group_sum(md->system->group, sum, 4);
-    for (int k = 0; k < 3; k++) drift[k] = md->floating ? sum[k] / md->total_mass : 0;
+    for (int k = 0; k < 3; k++) drift[k] = md->drifts[k] ? sum[k] / md->total_mass : 0;
     return BASIN_MVV / 2 * larger(sum[3] - md->total_mass * dot(drift, drift), 0);
 }
 

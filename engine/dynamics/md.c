@@ -31,7 +31,7 @@ basin_status basin_md_create(basin_system *system, const basin_md_options *optio
     for (int t = 0; t < system->types; t++)
         if (!(system->mass[t] > 0)) return basin_fail(error, BASIN_BAD_INPUT, "type %d has no mass", t + 1);
     if (kinetic_measure(system).freedom < 1) return basin_fail(error, BASIN_BAD_INPUT, "no atom is free to vibrate");
-    basin_md fresh = {.system = system, .sample = (uint32_t)sample, .pace = 1};
+    basin_md fresh = {.system = system, .sample = (uint32_t)sample, .pace = 1, .first_cell = system->cell};
     BASIN_TRY(basin_md_change(&fresh, options, error));
     *md = duplicate(&fresh, 1, sizeof fresh);
     return BASIN_OK;
@@ -54,26 +54,38 @@ static void update_mobility(basin_md *md) {
     RESIZE(md->mobility, atoms->owned);
     RESIZE(md->root_mobility, atoms->owned);
     RESIZE(md->mass, atoms->owned);
-    double sum[2] = {0, 0};
-    double mobility[BASIN_MAX_TYPES], root[BASIN_MAX_TYPES];
-    for (int t = 0; t < system->types; t++) {
-        mobility[t] = 1 / (system->mass[t] * BASIN_MVV);
-        root[t] = sqrt(mobility[t]);
-    }
+    md->partly_held = false;
     for (int i = 0; i < atoms->owned; i++) {
         const bool fixed = atoms->marks[i] & BASIN_FIXED;
-        md->mobility[i] = fixed ? 0 : mobility[atoms->type[i]];
-        md->root_mobility[i] = fixed ? 0 : root[atoms->type[i]];
         md->mass[i] = fixed ? 0 : system->mass[atoms->type[i]];
-        sum[0] += md->mass[i];
-        sum[1] += !fixed;
+        md->mobility[i] = fixed ? 0 : 1 / (md->mass[i] * BASIN_MVV);
+        md->root_mobility[i] = sqrt(md->mobility[i]);
+        md->partly_held |= !fixed && atoms->marks[i] & BASIN_HELD;
         if (fixed) memset(atoms->v[i], 0, sizeof *atoms->v);
     }
-    basin_group_sum(system->group, sum, 2);
-    md->total_mass = sum[0];
-    md->floating = sum[1] == (double)system->total;
-    md->freedom = 3 * (sum[1] - md->floating);
+    const kinetic_state state = kinetic_measure(system);
+    md->total_mass = state.mass;
+    md->freedom = state.freedom;
+    memcpy(md->drifts, state.drifts, sizeof md->drifts);
     md->ordering = system->ordering;
+}
+
+/* A fixed atom has no mobility. One that is held along some axes only loses its speed and force along them. */
+static void hold_axes(basin_md *md) {
+    atom_table *atoms = &md->system->atoms;
+    for (int i = 0; md->partly_held && i < atoms->owned; i++)
+        for (int k = 0; k < 3; k++)
+            if (basin_is_held(atoms->marks[i], k)) atoms->v[i][k] = atoms->f[i][k] = 0;
+}
+
+/* Unit normal numbers for the atoms from `first` on, and zero along their held axes. */
+static void draw_noise(const basin_md *md, random_purpose purpose, int first, float noise[4][NOISE_BATCH]) {
+    const atom_table *atoms = &md->system->atoms;
+    const int count = atoms->owned - first < NOISE_BATCH ? atoms->owned - first : NOISE_BATCH;
+    random_noise((random_key){md->options.seed, md->sample, purpose, md->step}, atoms->id + first, count, noise);
+    for (int i = 0; md->partly_held && i < count; i++)
+        for (int k = 0; k < 3; k++)
+            if (basin_is_held(atoms->marks[first + i], k)) noise[k][i] = 0;
 }
 
 basin_status md_blame(const basin_md *md, basin_error *error) {
@@ -86,6 +98,7 @@ basin_status md_prime(basin_md *md, basin_error *error) {
     if (basin_system_evaluate(md->system, md->measured ? &md->energy : NULL, error)) return md_blame(md, error);
     update_mobility(md);
     grips_balance(md);
+    hold_axes(md);
     return BASIN_OK;
 }
 
@@ -93,11 +106,9 @@ void basin_md_draw_velocities(basin_md *md, double temperature) {
     md->ordering = 0;
     update_mobility(md);
     atom_table *atoms = &md->system->atoms;
-    const random_key key = {md->options.seed, md->sample, FOR_VELOCITIES, md->step};
     float noise[4][NOISE_BATCH];
     for (int i = 0; i < atoms->owned; i++) {
-        if (i % NOISE_BATCH == 0)
-            random_noise(key, atoms->id + i, atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH, noise);
+        if (i % NOISE_BATCH == 0) draw_noise(md, FOR_VELOCITIES, i, noise);
         for (int k = 0; k < 3; k++)
             atoms->v[i][k] = sqrt(BASIN_KB * temperature) * md->root_mobility[i] * noise[k][i % NOISE_BATCH];
     }
@@ -151,31 +162,31 @@ static basin_status report_runaway(const basin_md *md, double limit, basin_error
 }
 
 basin_status md_before_forces(basin_md *md, basin_error *error) {
-    const basin_md_options *o = &md->options;
+    const basin_md_options *options = &md->options;
     atom_table *atoms = &md->system->atoms;
     update_mobility(md);
     md->step++;
-    if (o->thermostat == BASIN_NOSE_HOOVER) thermostat_half_step(md);
+    if (options->thermostat == BASIN_NOSE_HOOVER) thermostat_half_step(md);
     if (md->with_barostat) barostat_open(md);
     const companion *extra = &md->system->companion;
     if (extra->data) extra->drift(extra->data, md);
-    const double dt = o->timestep, limit = LONGEST_MOVE / dt, kept = exp(-dt / o->damping);
-    const double agitation = sqrt((1 - kept * kept) * BASIN_KB * o->temperature);
-    const random_key key = {o->seed, md->sample, FOR_LANGEVIN, md->step};
+    const double dt = options->timestep, limit = LONGEST_MOVE / dt, kept = exp(-dt / options->damping);
+    const double agitation = sqrt((1 - kept * kept) * BASIN_KB * options->temperature);
+    hold_axes(md);
     int fast = 0;
     for (int i = 0; i < atoms->owned; i += NOISE_BATCH) {
         const int count = atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH;
         kick(count, dt / 2, md->mobility + i, atoms->f + i, atoms->v + i);
-        if (o->thermostat == BASIN_LANGEVIN) {
+        if (options->thermostat == BASIN_LANGEVIN) {
             float noise[4][NOISE_BATCH];
-            random_noise(key, atoms->id + i, count, noise);
+            draw_noise(md, FOR_LANGEVIN, i, noise);
             fast += drift_with_friction(count, dt, limit, kept, agitation, md->root_mobility + i, noise, atoms->v + i,
                                         atoms->x + i);
         } else {
             fast += drift(3 * (size_t)count, dt, limit, (const double *)(atoms->v + i), (double *)(atoms->x + i));
         }
     }
-    grips_stop(md, o->thermostat == BASIN_LANGEVIN ? dt / 2 : dt);
+    grips_stop(md, options->thermostat == BASIN_LANGEVIN ? dt / 2 : dt);
     if (md->with_barostat) barostat_move_cell(md, dt / 2);
     if (md->with_loading) loading_step(md);
     return basin_group_agree(md->system->group, fast ? report_runaway(md, limit, error) : BASIN_OK, error);
@@ -187,6 +198,7 @@ void md_after_forces(basin_md *md, const basin_energy *energy) {
     if (energy) md->energy = *energy;
     update_mobility(md);
     grips_balance(md);
+    hold_axes(md);
     kick(atoms->owned, md->options.timestep / 2, md->mobility, atoms->f, atoms->v);
     const companion *extra = &md->system->companion;
     if (extra->data) extra->kick(extra->data, md);
@@ -209,18 +221,16 @@ basin_status basin_md_run(basin_md *md, int64_t steps, basin_error *error) {
 }
 
 static basin_thermo describe(const basin_md *md, const basin_energy *energy) {
-    const kinetic_state k = kinetic_measure(md->system);
+    const kinetic_state motion = kinetic_measure(md->system);
     const companion *extra = &md->system->companion;
     basin_thermo thermo = {.step = md->step,
                            .potential = energy->energy,
-                           .kinetic = k.total,
-                           .temperature = 2 * k.thermal / (k.freedom * BASIN_KB),
-                           .conserved = energy->energy + k.total + thermostat_energy(md) + barostat_energy(md)};
+                           .kinetic = motion.total,
+                           .temperature = 2 * motion.thermal / (motion.freedom * BASIN_KB),
+                           .conserved = energy->energy + motion.total + thermostat_energy(md) + barostat_energy(md)};
     if (extra->data) thermo.conserved += extra->kinetic(extra->data);
-    for (int c = 0; c < 6; c++) {
-        thermo.stress[c] = energy->stress[c] - k.flux[c] * BASIN_GPA / system_volume(md->system);
-        thermo.strain[c] = md->strain[c];
-    }
+    for (int k = 0; k < 6; k++) thermo.stress[k] = energy->stress[k] - motion.flux[k] * BASIN_GPA / system_volume(md->system);
+    strain_between(&md->first_cell, &md->system->cell, thermo.strain);
     return thermo;
 }
 

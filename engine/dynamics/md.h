@@ -26,11 +26,13 @@ struct basin_md {
     double *mobility, *root_mobility, *mass;
     int64_t ordering;
     double total_mass, freedom; /* of the atoms that move */
-    bool floating;              /* no atom is fixed */
+    bool drifts[3]; /* no atom is held along this axis, so the whole may drift */
+    bool partly_held; /* some atom is held along one or two axes */
 
     bool measured; /* `energy` is of the present positions */
     basin_energy energy;
-    double strain[6];
+    basin_cell first_cell; /* from which the reported strain is counted */
+    double strain[6]; /* that the loading has applied */
     double pace; /* the loading's time in a step, over the time step: 1 unless a bias drives it */
     bool with_barostat, with_loading;
     int gripped; /* the axis along which the grips are held, or −1 */
@@ -51,7 +53,9 @@ basin_status md_blame(const basin_md *md, basin_error *error);
 typedef struct {
     double thermal, total; /* kinetic energy without and with the drift */
     double freedom;
-    basin_vec drift; /* zero if any atom is fixed */
+    bool drifts[3];
+ basin_vec drift; /* zero along an axis on which an atom is held */
+ double mass; /* of the atoms that move */
     double flux[6];  /* Σ m v v without the drift, in eV */
 } kinetic_state;
 
@@ -89,6 +93,8 @@ void grips_balance(basin_md *md);
 /* Stops each grip, and takes back what it moved in `time`. */
 void grips_stop(basin_md *md, double time);
 
+/* The engineering strains that take one cell to another. */
+void strain_between(const basin_cell *from, const basin_cell *to, double strain[6]);
 /* The one component that has a strain rate; negative if none or several have. */
 int strained_component(const basin_loading *loading);
 

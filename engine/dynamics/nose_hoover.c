@@ -35,8 +35,8 @@ double chain_energy(const thermostat_chain *chain, const heat_bath *bath) {
 }
 
 static heat_bath bath_of_atoms(const basin_md *md) {
-    const basin_md_options *o = &md->options;
-    return (heat_bath){o->no_chain ? 1 : CHAIN, BASIN_KB * o->temperature, o->damping, md->freedom};
+    const basin_md_options *options = &md->options;
+    return (heat_bath){options->no_chain ? 1 : CHAIN, BASIN_KB * options->temperature, options->damping, md->freedom};
 }
 
 void thermostat_half_step(basin_md *md) {

@@ -2,7 +2,7 @@
 #ifndef BASIN_MINIMISE_QUENCH_H
 #define BASIN_MINIMISE_QUENCH_H
 
-#include "basin.h"
+#include "core/rigid.h"
 
 typedef struct {
     basin_vec *x; /* a home slice */
@@ -10,10 +10,11 @@ typedef struct {
 } minimum;
 
 typedef struct {
-    basin_system *probe;
-    size_t n;
+    basin_system *probe; /* the copy that is quenched */
+    size_t count; /* atoms in a home slice */
     double threshold; /* an atom that ends up farther than this has moved */
-    bool floats;      /* no atom is fixed, so the whole may drift, and turn if enough axes are open */
+    rigid_motions rigid;
+    basin_vec *aligned; /* `found`, moved as a whole onto `home` */
     int64_t *id;
     int64_t force_calls;
     const minimum *home;
@@ -23,12 +24,12 @@ typedef struct {
 } quencher;
 
 quencher quencher_create(const basin_system *system, double threshold);
-void quencher_free(quencher *q);
+void quencher_free(quencher *quench);
 /* Quenches x all the way, into `found`. */
-basin_status quench_fully(quencher *q, const basin_vec *x, basin_error *error);
+basin_status quench_fully(quencher *quench, const basin_vec *x, basin_error *error);
 /* Sets `left`, `found` and `seen`. The quench ends as soon as the answer is clear, unless x has left and `finish` is
  * set. */
-basin_status quench_against(quencher *q, const basin_vec *x, const minimum *home, bool finish, bool *left,
+basin_status quench_against(quencher *quench, const basin_vec *x, const minimum *home, bool finish, bool *left,
                             basin_error *error);
 
 #endif

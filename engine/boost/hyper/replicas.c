@@ -110,7 +110,7 @@ static basin_status hand_over(replica_set *r, int winner, const basin_event *eve
     walker *w = mine ? &r->walkers[winner - r->first] : NULL;
     BASIN_TRY(basin_group_agree(whole, w ? follow(r, w, *event, error) : BASIN_OK, error));
     minimum *home = &r->setting->quench.found;
-    const size_t bytes = r->setting->quench.n * sizeof *home->x;
+    const size_t bytes = r->setting->quench.count * sizeof *home->x;
     if (w) memcpy(home->x, w->home.x, bytes);
     if (w) home->energy = w->home.energy;
     basin_group_broadcast(across, home->x, bytes, owner);

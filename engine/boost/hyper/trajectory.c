@@ -38,10 +38,10 @@ basin_status setting_create(hyper_setting *s, const basin_system *start, const b
     s->quench = quencher_create(start, o->event_distance);
     basin_energy energy;
     BASIN_TRY(basin_system_evaluate(s->quench.probe, &energy, error));
-    NEW(s->start.x, s->quench.n);
+    NEW(s->start.x, s->quench.count);
     basin_system_get(s->quench.probe, BASIN_POSITIONS, s->start.x);
     BASIN_TRY(quench_fully(&s->quench, s->start.x, error));
-    memcpy(s->start.x, s->quench.found.x, s->quench.n * sizeof *s->start.x);
+    memcpy(s->start.x, s->quench.found.x, s->quench.count * sizeof *s->start.x);
     s->start.energy = s->quench.found.energy;
     s->start_heat = (energy.energy - s->start.energy) / (kinetic_measure(start).freedom / 2 * BASIN_KB);
     s->quench.force_calls = 0;
@@ -63,10 +63,10 @@ static void start_settling(walker *w, double heat) {
 
 basin_status walker_begin(walker *w, hyper_setting *setting, basin_error *error) {
     w->setting = setting;
-    NEW(w->home.x, setting->quench.n);
+    NEW(w->home.x, setting->quench.count);
     start_settling(w, setting->start_heat);
     w->home.energy = setting->start.energy;
-    memcpy(w->home.x, setting->start.x, setting->quench.n * sizeof *w->home.x);
+    memcpy(w->home.x, setting->start.x, setting->quench.count * sizeof *w->home.x);
     if (setting->options.bias.vmax == 0) return BASIN_OK;
     BASIN_TRY(basin_bias_attach(w->run.system, &setting->options.bias, &w->bias, error));
     w->bias->repulsive = setting->repulsive;
@@ -114,7 +114,7 @@ basin_status walker_archive(walker *w, basin_archive *a, basin_error *error) {
     ARCHIVE(a, w->result.force_calls);
     archive_count(a, &w->frames, 2 * SNAPSHOTS);
     for (snapshot *s = w->frame; s < w->frame + w->frames; s++) {
-        if (!s->x) NEW(s->x, w->setting->quench.n);
+        if (!s->x) NEW(s->x, w->setting->quench.count);
         basin_archive_slice(a, s->x, sizeof *s->x);
         ARCHIVE(a, s->clock);
         ARCHIVE(a, s->step);
@@ -126,7 +126,7 @@ basin_status walker_archive(walker *w, basin_archive *a, basin_error *error) {
 
 static const snapshot *take_snapshot(walker *w) {
     snapshot *s = &w->frame[w->frames++];
-    if (!s->x) NEW(s->x, w->setting->quench.n);
+    if (!s->x) NEW(s->x, w->setting->quench.count);
     basin_system_get(w->run.system, BASIN_POSITIONS, s->x);
     s->clock = w->clock;
     s->step = w->run.md->step;
@@ -215,7 +215,7 @@ basin_status walker_check(walker *w, bool finish, bool *left, basin_event *event
 }
 
 basin_status walker_adopt(walker *w, const minimum *home, basin_error *error) {
-    memcpy(w->home.x, home->x, w->setting->quench.n * sizeof *home->x);
+    memcpy(w->home.x, home->x, w->setting->quench.count * sizeof *home->x);
     w->home.energy = home->energy;
     w->since_check = w->frames = 0;
     if (!w->bias) return BASIN_OK;

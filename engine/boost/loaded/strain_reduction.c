@@ -69,15 +69,15 @@ static basin_status find_rest(hold_job *job, holder *h, double strain, basin_err
     job->rest[job->rests++] = (resting_state){h->component,
                                               strain,
                                               job->quench.probe->cell,
-                                              {duplicate(job->quench.found.x, job->quench.n, sizeof(basin_vec)), 0}};
+                                              {duplicate(job->quench.found.x, job->quench.count, sizeof(basin_vec)), 0}};
     return BASIN_OK;
 }
 
 /* Carries the sample's resting state into its present cell, as `mapped`. */
 static void map_rest(hold_job *job, const holder *h) {
     const resting_state *rest = &job->rest[h->rest];
-    memcpy(job->mapped, rest->state.x, job->quench.n * sizeof *job->mapped);
-    cell_carry(&rest->cell, &h->run.system->cell, job->mapped, (int)job->quench.n);
+    memcpy(job->mapped, rest->state.x, job->quench.count * sizeof *job->mapped);
+    cell_carry(&rest->cell, &h->run.system->cell, job->mapped, (int)job->quench.count);
 }
 
 static double largest_shift(hold_job *job, const holder *h) {
@@ -85,14 +85,14 @@ static double largest_shift(hold_job *job, const holder *h) {
     basin_vec drift = {0};
     basin_system_get(system, BASIN_POSITIONS, job->x);
     map_rest(job, h);
-    for (size_t i = 0; i < job->quench.n; i++) {
+    for (size_t i = 0; i < job->quench.count; i++) {
         subtract(job->x[i], job->mapped[i], job->x[i]);
         if (job->quench.floats) add_scaled(drift, 1, job->x[i]);
     }
     basin_group_sum(system->group, drift, 3);
     for (int k = 0; k < 3; k++) drift[k] /= (double)system->total;
     double most = 0;
-    for (size_t i = 0; i < job->quench.n; i++)
+    for (size_t i = 0; i < job->quench.count; i++)
         if (job->marks[i] & BASIN_BOOSTED) most = larger(most, distance2(job->x[i], drift));
     return sqrt(group_largest(system->group, most));
 }
@@ -284,7 +284,7 @@ static basin_status check_holds(const hold_job *job, int count, basin_error *err
                               "the time limit, strains, temperature and threshold must be positive");
     }
     int64_t watched = 0;
-    for (size_t i = 0; i < job->quench.n; i++) watched += (job->marks[i] & BASIN_BOOSTED) != 0;
+    for (size_t i = 0; i < job->quench.count; i++) watched += (job->marks[i] & BASIN_BOOSTED) != 0;
     if (group_count(job->start->group, watched)) return BASIN_OK;
     return basin_fail(error, BASIN_BAD_INPUT,
                       "strain reduction watches the boosted atoms for a jump, and there are none");
@@ -297,9 +297,9 @@ basin_status basin_hold_run(const basin_system *start, const basin_hold_options 
                     .holds = holds,
                     .results = samples,
                     .quench = quencher_create(start, SETTLED_SHARE * options->distance)};
-    NEW(job.marks, job.quench.n);
-    NEW(job.x, job.quench.n);
-    NEW(job.mapped, job.quench.n);
+    NEW(job.marks, job.quench.count);
+    NEW(job.x, job.quench.count);
+    NEW(job.mapped, job.quench.count);
     basin_system_get(job.quench.probe, BASIN_MARKS, job.marks);
     basin_protocol p = {.task = "hold",
                         .start = start,

@@ -1,0 +1,106 @@
+#include "parallel/bending.h"
+
+#include "core/bins.h"
+#include "core/vec.h"
+#include "parallel/system.h"
+#include "support/memory.h"
+
+#include <gsl/gsl_sort_double.h>
+
+#define NEIGHBOURHOOD 6.0 /* Å: wide enough that some bond lies nearly along any move */
+#define MOVE_PER_STRETCH 1.2
+
+typedef struct {
+    basin_vec carried; /* the mean move of the atom's neighbours */
+    double stretch;    /* the largest change of its distance to one */
+} surroundings;
+
+static surroundings survey_atom(const atom_table *atoms, const basin_vec *move, int i, const int *near, int count) {
+    surroundings found = {{0}, 0};
+    for (int n = 0; n < count; n++) {
+        basin_vec before, after;
+        subtract(atoms->x[near[n]], atoms->x[i], before);
+        subtract(move[near[n]], move[i], after);
+        add_scaled(after, 1, before);
+        add_scaled(found.carried, 1.0 / count, move[near[n]]);
+        found.stretch = larger(found.stretch, fabs(norm(after) - norm(before)));
+    }
+    return found;
+}
+
+static void survey_domain(basin_system *copy, const basin_vec *move, surroundings *slice) {
+    const atom_table *atoms = &copy->atoms;
+    domain_ghosts(copy, NEIGHBOURHOOD);
+    const int all = atoms->owned + atoms->ghosts;
+    basin_vec *local_move;
+    home_deliver(copy, move, NEW(local_move, all), sizeof *move);
+    halo_forward(&copy->shell, local_move, atoms->owned, sizeof *move);
+    bins sorted = {0};
+    const bin_grid grid = bin_grid_around(atoms->x, all, NEIGHBOURHOOD);
+    bins_fill(&sorted, &grid, atoms->x, all);
+    surroundings *found;
+    int *near = NULL;
+    size_t room = 0;
+    NEW(found, atoms->owned);
+    for (int i = 0; i < atoms->owned; i++) {
+        const int count = bins_near(&sorted, atoms->x, i, &near, &room);
+        found[i] = survey_atom(atoms, local_move, i, near, count);
+    }
+    home_collect(copy, found, slice, sizeof *found);
+    free(found);
+    free(near);
+    bins_free(&sorted);
+    free(local_move);
+}
+
+static basin_status survey(const basin_system *system, const basin_cell *cell, const basin_vec *from,
+                           const basin_vec *move, surroundings *slice, basin_error *error) {
+    basin_system *copy = basin_system_copy(system);
+    basin_system_deform(copy, cell);
+    basin_system_set(copy, BASIN_POSITIONS, from);
+    const basin_status status = domain_relist(copy, false, error);
+    if (!status) survey_domain(copy, move, slice);
+    basin_system_free(copy);
+    return status;
+}
+
+basin_status subtract_bending(const basin_system *system, const basin_cell *cell, const basin_vec *from,
+                              basin_vec *move, basin_error *error) {
+    const int count = basin_system_home(system, NULL);
+    surroundings *around;
+    const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
+    for (int i = 0; i < count; i++) subtract(move[i], around[i].carried, move[i]);
+    free(around);
+    return status;
+}
+
+basin_status rearrangement(const basin_system *system, const basin_cell *cell, const basin_vec *from,
+                           const basin_vec *to, int atoms, double *distance, basin_error *error) {
+    const int count = basin_system_home(system, NULL);
+    basin_vec *move;
+    surroundings *around;
+    double *stretch;
+    NEW(move, count);
+    NEW(stretch, count);
+    for (int i = 0; i < count; i++) subtract(to[i], from[i], move[i]);
+    const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
+    for (int i = 0; i < count; i++) stretch[i] = around[i].stretch;
+    *distance = MOVE_PER_STRETCH * nth_largest(system->group, stretch, count, atoms);
+    free(around);
+    free(stretch);
+    free(move);
+    return status;
+}
+
+double nth_largest(const basin_group *group, const double *values, int count, int rank) {
+    double *largest;
+    const int kept = count < rank ? count : rank;
+    gsl_sort_largest(NEW(largest, rank), (size_t)kept, values, 1, (size_t)count);
+    int64_t total;
+    double *all = group_join(group, largest, rank, sizeof *largest, &total);
+    gsl_sort(all, 1, (size_t)total);
+    const double value = all[total - rank];
+    free(all);
+    free(largest);
+    return value;
+}
