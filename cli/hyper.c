@@ -96,10 +96,17 @@ static json_t *event_log(const basin_hyper_sample *samples, int count, FILE *tab
     return log;
 }
 
+basin_hyper_summary diagnose(const invocation *call, const basin_hyper_sample *logs, const char *about) {
+    basin_hyper_summary summary;
+    basin_hyper_summarise(logs, (int)call->flags.samples, &summary);
+    for (int k = 0; k < summary.warnings && basin_group_rank(call->world) == 0; k++)
+        basin_group_warn(call->world, "%s%s", about, summary.warning[k]);
+    return summary;
+}
+
 static basin_status report(invocation *call, const basin_hyper_sample *samples, basin_error *error) {
     const hyper_flags *own = call->own;
-    basin_hyper_summary s;
-    basin_hyper_summarise(samples, own->options.samples, &s);
+    const basin_hyper_summary s = diagnose(call, samples, "");
     const struct {
         const char *key;
         double value;
@@ -127,7 +134,6 @@ static basin_status report(invocation *call, const basin_hyper_sample *samples, 
     else
         say(call, "waits      p = %.2g against an exponential\n", s.exponential_p);
     if (basin_group_rank(call->world)) return BASIN_OK;
-    for (int k = 0; k < s.warnings; k++) basin_group_warn(call->world, "%s", s.warning[k]);
     basin_file file = {0};
     if (own->events) BASIN_TRY(basin_file_open(&file, own->events, error));
     put(call, "event_log", event_log(samples, own->options.samples, file.stream));
@@ -144,8 +150,8 @@ static basin_status run_unloaded(invocation *call, basin_system *system, basin_e
     o->replicas = (int)own->replicas;
     o->on_sample = call->flags.output ? write_last : NULL;
     o->data = own;
-    BASIN_TRY(calibrate(call, system, error));
     o->checkpoint = arm_checkpoint(call);
+    BASIN_TRY(calibrate(call, system, error));
     basin_hyper_sample *samples = basin_allocate((size_t)o->samples, sizeof *samples);
     basin_status status = basin_hyper_run(system, o, samples, error);
     if (!status) status = report(call, samples, error);

@@ -1,4 +1,5 @@
-/* The three ways in which `basin hyper` runs: at rest (hyper.c), driven (drive.c), and by strain reduction (reduce.c).
+/* The three ways in which `basin hyper` runs: at rest (hyper.c), driven (hyper_driven.c), and by strain reduction
+ * (hyper_reductions.c).
  */
 #ifndef BASIN_CLI_HYPER_H
 #define BASIN_CLI_HYPER_H
@@ -14,6 +15,9 @@ typedef struct {
     basin_reals reductions;
     invocation *call;
 } hyper_flags;
+
+/* Pools the logs of any boosted run, and warns of what speaks against it. `about` goes before each warning. */
+basin_hyper_summary diagnose(const invocation *call, const basin_hyper_sample *logs, const char *about);
 
 basin_status run_driven(invocation *call, basin_system *system, basin_error *error);
 basin_status run_reductions(invocation *call, basin_system *system, basin_error *error);

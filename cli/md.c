@@ -136,7 +136,10 @@ static void report(invocation *call, const basin_md_sample *samples, int64_t ato
         last += s->last.temperature / n;
         mean += s->mean_temperature / n;
         squares += s->mean_temperature * s->mean_temperature / n;
-        for (int k = 0; k < 6; k++) {stress[k] += s->last.stress[k] / n; strain[k] += s->last.strain[k] / n;}
+        for (int k = 0; k < 6; k++) {
+            stress[k] += s->last.stress[k] / n;
+            strain[k] += s->last.strain[k] / n;
+        }
         json_array_append_new(each, json_pack("{s:f, s:f, s:f}", "energy", s->last.potential, "temperature",
                                               s->last.temperature, "conserved", s->last.conserved));
     }

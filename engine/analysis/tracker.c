@@ -2,8 +2,8 @@
 #include "analysis/shells.h"
 #include "core/cell.h"
 #include "core/rigid.h"
-#include "parallel/bending.h"
 #include "io/archive.h"
+#include "parallel/bending.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
@@ -30,9 +30,9 @@ struct basin_tracker {
 
 basin_status basin_tracker_create(basin_system *system, basin_tracker **made, basin_error *error) {
     basin_tracker tracker = {.system = system,
-                       .cell = system->cell,
-                       .count = basin_system_home(system, NULL),
-                       .host = commonest_type(system)};
+                             .cell = system->cell,
+                             .count = basin_system_home(system, NULL),
+                             .host = commonest_type(system)};
     *made = NULL;
     BASIN_TRY(basin_system_shell(system, &tracker.spacing, NULL, error));
     tracker.rigid = rigid_find(system);
@@ -52,7 +52,8 @@ basin_status basin_tracker_create(basin_system *system, basin_tracker **made, ba
 void basin_tracker_free(basin_tracker *tracker) {
     if (!tracker) return;
     rigid_free(&tracker->rigid);
-    void *const arrays[] = {tracker->id, tracker->type, tracker->x, tracker->first, tracker->sum, tracker->before, tracker->rest, tracker->origin, tracker->latest, tracker};
+    void *const arrays[] = {tracker->id,     tracker->type, tracker->x,      tracker->first,  tracker->sum,
+                            tracker->before, tracker->rest, tracker->origin, tracker->latest, tracker};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) free(arrays[k]);
 }
 
@@ -154,7 +155,9 @@ basin_motion basin_tracker_read(basin_tracker *tracker, int type) {
     return (basin_motion){sum[0], sum[1] / larger(sum[0], 1), sum[2] / larger(sum[0], 1), sum[3], sum[4]};
 }
 
-void basin_tracker_rebase(basin_tracker *tracker) { memcpy(tracker->origin, tracker->rest, (size_t)tracker->count * sizeof *tracker->rest); }
+void basin_tracker_rebase(basin_tracker *tracker) {
+    memcpy(tracker->origin, tracker->rest, (size_t)tracker->count * sizeof *tracker->rest);
+}
 
 void basin_archive_tracker(basin_archive *a, basin_tracker *tracker) {
     basin_vec *const slices[] = {tracker->sum, tracker->before, tracker->rest, tracker->origin};

@@ -22,6 +22,7 @@ typedef struct {
     int label;          /* for on_event to set */
 } basin_event;
 
+/* The log of one sample of any boosted run. */
 typedef struct {
     bool done;
     int events;
@@ -32,6 +33,7 @@ typedef struct {
     double effective;       /* the effective number of 0.2 ps blocks in the hypertime */
     double linearity;       /* the correlation of hypertime with MD time */
     double unbiased;        /* the share of steps with ΔV = 0 */
+    bool ramped;            /* the load rose meanwhile, so the events have no steady rate */
 } basin_hyper_sample;
 
 typedef struct {
@@ -54,10 +56,12 @@ typedef struct {
     basin_checkpoint checkpoint;
 } basin_hyper_options;
 
+/* One sample of 10,000 steps under the bond boost, with Vmax still to be set. */
 basin_hyper_options basin_hyper_defaults(void);
 /* Fills those of `samples` that are not done, on every rank. Zero the array for a fresh run. */
 basin_status basin_hyper_run(const basin_system *start, const basin_hyper_options *options, basin_hyper_sample *samples,
                              basin_error *error);
+/* Frees the events, and zeroes the samples. */
 void basin_hyper_samples_clear(basin_hyper_sample *samples, int count);
 
 typedef struct {
@@ -71,6 +75,7 @@ typedef struct {
  * NULL. `escapes` gets how many safe escapes vouch for q, unless it is NULL. */
 basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *options, const basin_calibration *recipe,
                                int *escapes, basin_error *error);
+/* The largest Vmax at which hypertime grows in proportion to MD time. */
 basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
                                   const basin_calibration *recipe, basin_error *error);
 
@@ -84,6 +89,7 @@ typedef struct {
     char warning[8][400];
 } basin_hyper_summary;
 
+/* Pools the samples that are done into one rate, with warnings of what speaks against it. */
 void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_hyper_summary *summary);
 
 BASIN_END_PUBLIC

@@ -45,8 +45,11 @@ typedef struct {
     basin_status (*on_sample)(void *data, int sample, const basin_hold_sample *result, basin_error *error);
     void *data;
     basin_checkpoint checkpoint;
+    /* Unless NULL, gets the log of each sample that is run, for basin_hyper_summarise. Zero it first. */
+    basin_hyper_sample *logs;
 } basin_hold_options;
 
+/* A threshold of 0.55 Å, and a quench 1.5 ps after it is crossed. */
 basin_hold_options basin_hold_defaults(void);
 /* Fills those of `samples` that are not done, on every rank. `start` is relaxed, and at zero strain. */
 basin_status basin_hold_run(const basin_system *start, const basin_hold_options *options, const basin_hold *holds,
@@ -60,6 +63,7 @@ typedef struct {
     basin_estimate boost;
 } basin_hold_summary;
 
+/* Pools the samples of one level. */
 basin_hold_summary basin_hold_summarise(const basin_hold_sample *samples, int count);
 
 typedef struct {
@@ -74,7 +78,7 @@ typedef struct {
     double attempt_time;   /* the spread of the critical time, ps */
 } basin_kocks;
 
-/* From a ramp and three or more levels, with intervals from resampling them all. */
+/* Fits Kocks's law to a ramp and three or more levels, with intervals from resampling them all. */
 basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
                              double stress, basin_kocks *fit, basin_error *error);
 
@@ -125,8 +129,12 @@ typedef struct {
                               basin_error *error);
     void *data;
     basin_checkpoint checkpoint;
+    /* Unless NULL, gets the log of each sample that is run, for basin_hyper_summarise. Zero it first. Each event then
+     * costs a quench, which tells whether the bias outlasted its crossing. */
+    basin_hyper_sample *logs;
 } basin_drive_options;
 
+/* One atom that moves by 0.6 Å makes an event, and the first event ends a sample. */
 basin_drive_options basin_drive_defaults(void);
 /* Fills those of `samples` that are not done, on every rank. A start at rest is given velocities. */
 basin_status basin_drive_run(const basin_system *start, const basin_drive_options *options, const basin_drive *drives,

@@ -38,6 +38,7 @@ typedef struct {
     bool melted, ballistic; /* under SAMD; each also gives a warning */
 } basin_md_sample;
 
+/* One sample of 1000 steps of plain MD. */
 basin_ensemble_options basin_ensemble_defaults(void);
 /* Runs independent copies of `start`. `seconds` gets the wall time of the steps alone. */
 basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_options *options,

@@ -10,7 +10,7 @@ typedef struct {
     const basin_climb_options *options;
     int n, first_sample;
     int removed; /* its place in the region */
-    hyper_setting setting;
+    hyper_job hyper;
     basin_structure host;
     basin_visit *visit; /* of this team */
     int visits;
@@ -20,63 +20,67 @@ typedef struct {
 } basin_job;
 
 typedef struct {
-    walker walker;
+    trajectory path;
     basin_visit visit;
     double entered;
 } explorer;
 
-/* The region's positions with one site vacated, for a system that lacks the atom `removed`. The caller frees them. */
-static basin_vec *with_vacancy(const dynamic_region *r, int removed, int site) {
-    basin_vec *x = duplicate(r->x, (size_t)r->count, sizeof *x);
-    memcpy(x[site], r->x[removed], sizeof *x);
-    memmove(x + removed, x + removed + 1, (size_t)(r->count - removed - 1) * sizeof *x);
+/* The region's positions with one site vacated, for a system that lacks the atom `removed`. The caller frees
+ * them. */
+static basin_vec *with_vacancy(const dynamic_region *region, int removed, int site) {
+    basin_vec *x = duplicate(region->x, (size_t)region->count, sizeof *x);
+    memcpy(x[site], region->x[removed], sizeof *x);
+    memmove(x + removed, x + removed + 1, (size_t)(region->count - removed - 1) * sizeof *x);
     return x;
 }
 
-static basin_status relax_vacancy(const dynamic_region *r, int removed, int site, quencher *q, basin_error *error) {
+static basin_status relax_vacancy(const dynamic_region *region, int removed, int site, quencher *quench,
+                                  basin_error *error) {
     int64_t first;
-    basin_system_home(q->probe, &first);
-    basin_vec *x = with_vacancy(r, removed, site);
-    const basin_status status = quench_fully(q, x + first, error);
+    basin_system_home(quench->probe, &first);
+    basin_vec *x = with_vacancy(region, removed, site);
+    const basin_status status = quench_fully(quench, x + first, error);
     free(x);
     return status;
 }
 
 /* The quencher's probe holds the basin. Bonds with an end outside the crystal are boosted. */
-static basin_status enter_basin(basin_job *job, explorer *e, basin_error *error) {
-    quencher *q = &job->setting.quench;
-    const dynamic_region *r = job->region;
+static basin_status enter_basin(basin_job *job, explorer *seeker, basin_error *error) {
+    quencher *quench = &job->hyper.quench;
+    const dynamic_region *region = job->region;
     basin_structure *kind;
     unsigned *marks;
-    const basin_status status = basin_system_classify(q->probe, NEW(kind, q->n), error);
-    basin_system_get(q->probe, BASIN_MARKS, NEW(marks, q->n));
-    for (size_t i = 0; i < q->n; i++) marks[i] |= kind[i] != job->host && !(marks[i] & BASIN_FIXED) ? BASIN_BOOSTED : 0;
-    basin_system_set(e->walker.run.system, BASIN_MARKS, marks);
+    const basin_status status = basin_system_classify(quench->probe, NEW(kind, quench->count), error);
+    basin_system_get(quench->probe, BASIN_MARKS, NEW(marks, quench->count));
+    for (size_t i = 0; i < quench->count; i++)
+        marks[i] |= kind[i] != job->host && !(marks[i] & BASIN_FIXED) ? BASIN_BOOSTED : 0;
+    basin_system_set(seeker->path.sample.system, BASIN_MARKS, marks);
     free(marks);
     free(kind);
-    basin_vec *x = basin_system_gather(q->probe, BASIN_POSITIONS);
-    int *occupant =
-        nearest_targets(&q->probe->cell, r->x, r->count, x, r->count - 1, 0.5 * job->options->vacancy.spacing);
-    e->visit = (basin_visit){job->first_sample + e->walker.run.index, q->found.energy, 0, {0, 0}};
-    for (int i = 0; i < r->count; i++)
-        if (occupant[i] < 0 && (r->zone[i] == 2 || r->zone[i] == 3)) e->visit.vacancies[r->zone[i] - 2]++;
-    if (q->found.energy < job->lowest) memcpy(job->best, x, (size_t)(r->count - 1) * sizeof *x);
-    job->lowest = smaller(job->lowest, q->found.energy);
+    basin_vec *x = basin_system_gather(quench->probe, BASIN_POSITIONS);
+    int *occupant = nearest_targets(&quench->probe->cell, region->x, region->count, x, region->count - 1,
+                                    0.5 * job->options->vacancy.spacing);
+    seeker->visit = (basin_visit){job->first_sample + seeker->path.sample.index, quench->found.energy, 0, {0, 0}};
+    for (int i = 0; i < region->count; i++)
+        if (occupant[i] < 0 && (region->zone[i] == 2 || region->zone[i] == 3))
+            seeker->visit.vacancies[region->zone[i] - 2]++;
+    if (quench->found.energy < job->lowest) memcpy(job->best, x, (size_t)(region->count - 1) * sizeof *x);
+    job->lowest = smaller(job->lowest, quench->found.energy);
     free(occupant);
     free(x);
-    return status ? status : walker_adopt(&e->walker, &q->found, error);
+    return status ? status : trajectory_adopt(&seeker->path, &quench->found, error);
 }
 
-static void leave_basin(basin_job *job, explorer *e, double hypertime) {
-    e->visit.time = hypertime - e->entered;
+static void leave_basin(basin_job *job, explorer *seeker, double hypertime) {
+    seeker->visit.time = hypertime - seeker->entered;
     RESERVE(job->visit, job->room, job->visits + 1);
-    job->visit[job->visits++] = e->visit;
-    e->entered = clock_hypertime(&e->walker.clock, job->options->md.timestep);
+    job->visit[job->visits++] = seeker->visit;
+    seeker->entered = clock_hypertime(&seeker->path.log.clock, job->options->md.timestep);
 }
 
 static int random_core_site(const basin_job *job, int sample, int attempt) {
     for (int draw = 0;; draw++) {
-        const int i = (int)(basin_random_uniform(job->setting.options.md.seed, (uint32_t)attempt, sample, draw) *
+        const int i = (int)(basin_random_uniform(job->hyper.options.md.seed, (uint32_t)attempt, sample, draw) *
                             job->region->count);
         if (job->region->zone[i] == 4) return i;
     }
@@ -84,164 +88,163 @@ static int random_core_site(const basin_job *job, int sample, int attempt) {
 
 static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     basin_job *job = data;
-    quencher *q = &job->setting.quench;
+    quencher *quench = &job->hyper.quench;
     const int tries = job->n > 1 ? job->options->tries : 1;
     int best = random_core_site(job, run->index, 0);
     double least = INFINITY;
     for (int k = 0; tries > 1 && k < tries; k++) {
         const int site = random_core_site(job, run->index, k);
-        BASIN_TRY(relax_vacancy(job->region, job->removed, site, q, error));
-        best = q->found.energy < least ? site : best;
-        least = smaller(least, q->found.energy);
+        BASIN_TRY(relax_vacancy(job->region, job->removed, site, quench, error));
+        best = quench->found.energy < least ? site : best;
+        least = smaller(least, quench->found.energy);
     }
-    BASIN_TRY(walker_begin((walker *)run, &job->setting, error));
-    BASIN_TRY(relax_vacancy(job->region, job->removed, best, q, error));
-    basin_system_set(run->system, BASIN_POSITIONS, q->found.x);
+    BASIN_TRY(trajectory_begin((trajectory *)run, &job->hyper, error));
+    BASIN_TRY(relax_vacancy(job->region, job->removed, best, quench, error));
+    basin_system_set(run->system, BASIN_POSITIONS, quench->found.x);
     basin_md_draw_velocities(run->md, 2 * job->options->md.temperature);
     return enter_basin(job, (explorer *)run, error);
 }
 
 static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     basin_job *job = data;
-    explorer *e = (explorer *)run;
-    if (!walker_tick(&e->walker)) return BASIN_OK;
-    run->progress = (double)e->walker.result.steps / (double)job->setting.options.steps;
-    bool left;
-    basin_event event;
-    hyper_clock at_crossing;
-    BASIN_TRY(walker_check(&e->walker, true, &left, &event, &at_crossing, error));
-    if (!left) return BASIN_OK;
-    leave_basin(job, e, event.hypertime);
-    return enter_basin(job, e, error);
+    explorer *seeker = (explorer *)run;
+    if (!trajectory_tick(&seeker->path)) return BASIN_OK;
+    run->progress = (double)seeker->path.log.record.steps / (double)job->hyper.options.steps;
+    escape found;
+    BASIN_TRY(trajectory_check(&seeker->path, true, &found, error));
+    if (!found.left) return BASIN_OK;
+    leave_basin(job, seeker, found.event.hypertime);
+    return enter_basin(job, seeker, error);
 }
 
 static basin_status end(void *data, basin_sample *run, basin_error *error) {
     (void)error;
     basin_job *job = data;
-    leave_basin(job, (explorer *)run, clock_hypertime(&((walker *)run)->clock, job->options->md.timestep));
+    leave_basin(job, (explorer *)run, clock_hypertime(&((trajectory *)run)->log.clock, job->options->md.timestep));
     return BASIN_OK;
 }
 
-static void release(basin_sample *run) { walker_release((walker *)run); }
-
 /* Appends every team's visits, sample by sample. */
-static void pool(basin_job *job, const basin_group *team, basin_sampling *s) {
+static void pool(basin_job *job, const basin_group *team, basin_sampling *sampling) {
     int64_t count;
     basin_visit *all = group_join(group_across(team), job->visit, job->visits, sizeof *all, &count);
-    RESIZE(s->visit, s->visits + count);
+    RESIZE(sampling->visit, sampling->visits + count);
     for (int sample = 0; sample < job->options->samples; sample++)
         for (int64_t k = 0; k < count; k++)
-            if (all[k].sample == job->first_sample + sample) s->visit[s->visits++] = all[k];
+            if (all[k].sample == job->first_sample + sample) sampling->visit[sampling->visits++] = all[k];
     job->visits = 0;
     job->first_sample += job->options->samples;
     free(all);
 }
 
-static basin_status run_rounds(basin_job *job, const basin_system *start, basin_sampling *s, basin_error *error) {
-    const basin_climb_options *o = job->options;
-    for (int round = 0; round < o->rounds; round++) {
-        job->setting.options.md.seed += 0x9E3779B97F4A7C15U;
-        basin_protocol p = {.task = "basins",
-                            .start = start,
-                            .md = job->setting.options.md,
-                            .samples = o->samples,
-                            .sample_size = sizeof(explorer),
-                            .data = job,
-                            .begin = begin,
-                            .stepped = stepped,
-                            .end = end,
-                            .release = release};
-        BASIN_TRY(basin_protocol_run(&p, error));
-        pool(job, start->group, s);
-        basin_convergence c = basin_convergence_test(s->visit, s->visits, o->md.temperature);
+static basin_status run_rounds(basin_job *job, const basin_system *start, basin_sampling *sampling,
+                               basin_error *error) {
+    const basin_climb_options *options = job->options;
+    for (int round = 0; round < options->rounds; round++) {
+        job->hyper.options.md.seed = basin_seed_of_sample(job->hyper.options.md.seed, 1);
+        basin_protocol protocol = {.task = "basins",
+                                   .start = start,
+                                   .md = job->hyper.options.md,
+                                   .samples = options->samples,
+                                   .sample_size = sizeof(explorer),
+                                   .data = job,
+                                   .begin = begin,
+                                   .stepped = stepped,
+                                   .end = end,
+                                   .release = trajectory_release};
+        BASIN_TRY(basin_protocol_run(&protocol, error));
+        pool(job, start->group, sampling);
+        basin_convergence c = basin_convergence_test(sampling->visit, sampling->visits, options->md.temperature);
         basin_convergence_free(&c);
         if (is_converged(&c)) break;
     }
     return BASIN_OK;
 }
 
-static void keep_lowest(basin_job *job, const basin_group *team, basin_sampling *s) {
-    const dynamic_region *r = job->region;
-    group_best(group_across(team), -job->lowest, job->best, (size_t)r->count * sizeof *job->best);
-    s->removed = r->id[job->removed];
-    NEW(s->id, r->count);
-    NEW(s->x, r->count);
-    for (int i = 0; i < r->count; i++) {
-        if (i == job->removed || r->zone[i] < 2) continue;
-        s->id[s->atoms] = r->id[i];
-        add_scaled(s->x[s->atoms++], 1 / job->options->expansion, job->best[i - (i > job->removed)]);
+static void keep_lowest(basin_job *job, const basin_group *team, basin_sampling *sampling) {
+    const dynamic_region *region = job->region;
+    group_best(group_across(team), -job->lowest, job->best, (size_t)region->count * sizeof *job->best);
+    sampling->removed = region->id[job->removed];
+    NEW(sampling->id, region->count);
+    NEW(sampling->x, region->count);
+    for (int i = 0; i < region->count; i++) {
+        if (i == job->removed || region->zone[i] < 2) continue;
+        sampling->id[sampling->atoms] = region->id[i];
+        add_scaled(sampling->x[sampling->atoms++], 1 / job->options->expansion, job->best[i - (i > job->removed)]);
     }
 }
 
-static int first_core_site(const dynamic_region *r) {
+static int first_core_site(const dynamic_region *region) {
     int i = 0;
-    while (r->zone[i] != 4) i++;
+    while (region->zone[i] != 4) i++;
     return i;
 }
 
-basin_status sample_basins(const dynamic_region *r, const basin_climb_options *o, int n, basin_sampling *sampling,
-                           basin_error *error) {
-    const bool bcc = o->vacancy.volume > 0.74 * pow(o->vacancy.spacing, 3);
-    basin_job job = {.region = r,
-                     .options = o,
+basin_status sample_basins(const dynamic_region *region, const basin_climb_options *options, int n,
+                           basin_sampling *sampling, basin_error *error) {
+    const bool bcc = options->vacancy.volume > 0.74 * pow(options->vacancy.spacing, 3);
+    basin_job job = {.region = region,
+                     .options = options,
                      .n = n,
-                     .removed = first_core_site(r),
+                     .removed = first_core_site(region),
                      .host = bcc ? BASIN_BCC : BASIN_FCC,
                      .lowest = INFINITY};
-    NEW(job.best, r->count);
+    NEW(job.best, region->count);
     basin_hyper_options hyper = basin_hyper_defaults();
-    hyper.md = o->md;
+    hyper.md = options->md;
     hyper.md.seed += (uint64_t)n * 0xD1B54A32D192ED03U;
-    hyper.bias = o->bias;
-    hyper.equilibrate = o->bias.kind->learns ? 0 : -1; /* a bias that learns begins each basin with plain MD */
-    hyper.check_every = (int64_t)ceil(CHECK_TIME / o->md.timestep);
-    hyper.steps = (int64_t)ceil((n == 1 && o->first_time > 0 ? o->first_time : o->time) / o->md.timestep);
-    basin_system *start = basin_system_copy(r->system);
-    basin_status status = remove_atom(start, r->id[job.removed], error);
-    if (!status) status = setting_create(&job.setting, start, &hyper, error);
+    hyper.bias = options->bias;
+    hyper.equilibrate = options->bias.kind->learns ? 0 : -1; /* a bias that learns begins each basin with plain MD */
+    hyper.check_every = (int64_t)ceil(CHECK_TIME / options->md.timestep);
+    hyper.steps =
+        (int64_t)ceil((n == 1 && options->first_time > 0 ? options->first_time : options->time) / options->md.timestep);
+    basin_system *start = basin_system_copy(region->system);
+    basin_status status = remove_atom(start, region->id[job.removed], error);
+    if (!status) status = hyper_prepare(&job.hyper, start, &hyper, error);
     if (!status) status = run_rounds(&job, start, sampling, error);
     if (!status) keep_lowest(&job, start->group, sampling);
-    setting_free(&job.setting);
+    hyper_free(&job.hyper);
     basin_system_free(start);
     free(job.visit);
     free(job.best);
     return status;
 }
 
-void basin_sampling_free(basin_sampling *s) {
-    free(s->visit);
-    free(s->id);
-    free(s->x);
-    *s = (basin_sampling){0};
+void basin_sampling_free(basin_sampling *sampling) {
+    free(sampling->visit);
+    free(sampling->id);
+    free(sampling->x);
+    *sampling = (basin_sampling){0};
 }
 
 /* With a period, one repeat's sites stand for all. The teams share the sites. */
-static basin_status sum_weights(const dynamic_region *r, const basin_climb_options *o, basin_system *start,
+static basin_status sum_weights(const dynamic_region *region, const basin_climb_options *options, basin_system *start,
                                 double weight[2], basin_error *error) {
-    const int removed = first_core_site(r);
-    BASIN_TRY(remove_atom(start, r->id[removed], error));
-    quencher q = quencher_create(start, 1);
-    basin_status status = relax_vacancy(r, removed, removed, &q, error);
-    const double zero = q.found.energy, length2 = dot(o->period, o->period) * o->expansion;
-    for (int i = 0, turn = 0; i < r->count && !status; i++) {
-        const double along = length2 > 0 ? dot(r->x[i], o->period) / length2 - 1.04 : 0;
-        if (r->zone[i] < 3 || along < 0 || along >= 1 ||
+    const int removed = first_core_site(region);
+    BASIN_TRY(remove_atom(start, region->id[removed], error));
+    quencher quench = quencher_create(start, 1);
+    basin_status status = relax_vacancy(region, removed, removed, &quench, error);
+    const double zero = quench.found.energy, length2 = dot(options->period, options->period) * options->expansion;
+    for (int i = 0, turn = 0; i < region->count && !status; i++) {
+        const double along = length2 > 0 ? dot(region->x[i], options->period) / length2 - 1.04 : 0;
+        if (region->zone[i] < 3 || along < 0 || along >= 1 ||
             turn++ % basin_group_teams(start->group) != basin_group_team(start->group))
             continue;
-        status = relax_vacancy(r, removed, i, &q, error);
-        weight[r->zone[i] - 3] += exp((zero - q.found.energy) / (BASIN_KB * o->md.temperature));
+        status = relax_vacancy(region, removed, i, &quench, error);
+        weight[region->zone[i] - 3] += exp((zero - quench.found.energy) / (BASIN_KB * options->md.temperature));
     }
-    quencher_free(&q);
+    quencher_free(&quench);
     return status;
 }
 
-basin_status basin_climb_static(basin_system *system, const basin_climb_options *o, double *share, basin_error *error) {
+basin_status basin_climb_static(basin_system *system, const basin_climb_options *options, double *share,
+                                basin_error *error) {
     basin_lattice lattice;
     dynamic_region region = {0};
     double weight[2] = {0, 0};
-    basin_status status = basin_lattice_of(system, o, NULL, &lattice, error);
-    if (!status) status = region_cut(system, &lattice, o->expansion, &region, error);
-    if (!status) status = sum_weights(&region, o, region.system, weight, error);
+    basin_status status = basin_lattice_of(system, options, NULL, &lattice, error);
+    if (!status) status = region_cut(system, &lattice, options->expansion, &region, error);
+    if (!status) status = sum_weights(&region, options, region.system, weight, error);
     status = basin_group_agree(group_whole(system->group), status, error);
     basin_group_sum(group_across(system->group), weight, 2);
     *share = weight[0] / (weight[0] + weight[1]);

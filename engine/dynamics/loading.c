@@ -78,8 +78,8 @@ void basin_loading_review(basin_system *system, const basin_loading *loading) {
 static basin_status check_component(const basin_md *md, const basin_md_options *options, int k, basin_error *error) {
     const bool *periodic = md->system->cell.periodic;
     if (!(fabs(options->loading.rate[k]) * 1e-12 * options->timestep < 0.01))
-        return basin_fail(error, BASIN_BAD_INPUT, "a rate of %g/s strains %s by over 1%% in a step", options->loading.rate[k],
-                          voigt_name[k]);
+        return basin_fail(error, BASIN_BAD_INPUT, "a rate of %g/s strains %s by over 1%% in a step",
+                          options->loading.rate[k], voigt_name[k]);
     if (!options->loading.barostat[k]) return BASIN_OK;
     if (options->loading.rate[k] != 0)
         return basin_fail(error, BASIN_BAD_INPUT, "%s has both a strain rate and a stress: choose one", voigt_name[k]);

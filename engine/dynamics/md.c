@@ -229,7 +229,8 @@ static basin_thermo describe(const basin_md *md, const basin_energy *energy) {
                            .temperature = 2 * motion.thermal / (motion.freedom * BASIN_KB),
                            .conserved = energy->energy + motion.total + thermostat_energy(md) + barostat_energy(md)};
     if (extra->data) thermo.conserved += extra->kinetic(extra->data);
-    for (int k = 0; k < 6; k++) thermo.stress[k] = energy->stress[k] - motion.flux[k] * BASIN_GPA / system_volume(md->system);
+    for (int k = 0; k < 6; k++)
+        thermo.stress[k] = energy->stress[k] - motion.flux[k] * BASIN_GPA / system_volume(md->system);
     strain_between(&md->first_cell, &md->system->cell, thermo.strain);
     return thermo;
 }

@@ -26,14 +26,14 @@ struct basin_md {
     double *mobility, *root_mobility, *mass;
     int64_t ordering;
     double total_mass, freedom; /* of the atoms that move */
-    bool drifts[3]; /* no atom is held along this axis, so the whole may drift */
-    bool partly_held; /* some atom is held along one or two axes */
+    bool drifts[3];             /* no atom is held along this axis, so the whole may drift */
+    bool partly_held;           /* some atom is held along one or two axes */
 
     bool measured; /* `energy` is of the present positions */
     basin_energy energy;
     basin_cell first_cell; /* from which the reported strain is counted */
-    double strain[6]; /* that the loading has applied */
-    double pace; /* the loading's time in a step, over the time step: 1 unless a bias drives it */
+    double strain[6];      /* that the loading has applied */
+    double pace;           /* the loading's time in a step, over the time step: 1 unless a bias drives it */
     bool with_barostat, with_loading;
     int gripped; /* the axis along which the grips are held, or −1 */
     barostat piston;
@@ -54,8 +54,8 @@ typedef struct {
     double thermal, total; /* kinetic energy without and with the drift */
     double freedom;
     bool drifts[3];
- basin_vec drift; /* zero along an axis on which an atom is held */
- double mass; /* of the atoms that move */
+    basin_vec drift; /* zero along an axis on which an atom is held */
+    double mass;     /* of the atoms that move */
     double flux[6];  /* Σ m v v without the drift, in eV */
 } kinetic_state;
 

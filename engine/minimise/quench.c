@@ -9,6 +9,11 @@
 #define BACK_HOME 0.35   /* of the threshold: nearer than any saddle of an event that large */
 #define WELL_BELOW 0.1   /* eV: a state this far under the minimum cannot be in its basin */
 
+void minimum_copy(minimum *to, const minimum *from, size_t count) {
+    memcpy(to->x, from->x, count * sizeof *to->x);
+    to->energy = from->energy;
+}
+
 quencher quencher_create(const basin_system *system, double threshold) {
     quencher quench = {
         .probe = basin_system_copy(system), .count = (size_t)basin_system_home(system, NULL), .threshold = threshold};
@@ -42,8 +47,8 @@ static void compare(quencher *quench, double energy) {
         if (squared > most) farthest = i;
         most = larger(most, squared);
     }
-    quench->seen =
-        (basin_event){.distance = sqrt(larger(most, 0)), .atom = quench->id[farthest], .energy = energy - quench->home->energy};
+    quench->seen = (basin_event){
+        .distance = sqrt(larger(most, 0)), .atom = quench->id[farthest], .energy = energy - quench->home->energy};
     memcpy(quench->seen.position, quench->home->x[farthest], sizeof quench->seen.position);
     group_best(quench->probe->group, most, &quench->seen, sizeof quench->seen);
     quench->seen.moved = group_count(quench->probe->group, moved);

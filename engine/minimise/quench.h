@@ -9,10 +9,12 @@ typedef struct {
     double energy;
 } minimum;
 
+void minimum_copy(minimum *to, const minimum *from, size_t count);
+
 typedef struct {
     basin_system *probe; /* the copy that is quenched */
-    size_t count; /* atoms in a home slice */
-    double threshold; /* an atom that ends up farther than this has moved */
+    size_t count;        /* atoms in a home slice */
+    double threshold;    /* an atom that ends up farther than this has moved */
     rigid_motions rigid;
     basin_vec *aligned; /* `found`, moved as a whole onto `home` */
     int64_t *id;

@@ -1,5 +1,5 @@
-/* Tells a rearrangement of atoms from the slow bending of a wire, a rod or a film, which moves atoms far but leaves each
- * among its neighbours. Positions are home slices of `system`, in `cell`. */
+/* Tells a rearrangement of atoms from the slow bending of a wire, a rod or a film, which moves atoms far but leaves
+ * each among its neighbours. Positions are home slices of `system`, in `cell`. */
 #ifndef BASIN_PARALLEL_BENDING_H
 #define BASIN_PARALLEL_BENDING_H
 

@@ -2,7 +2,6 @@
 #include "boost/bias/bias.h"
 
 #include "core/vec.h"
-#include "io/archive.h"
 #include "support/memory.h"
 
 #define STRETCH 1.5 /* Å by which a bond may grow past the cutoff before it can leave the halo */
@@ -28,11 +27,11 @@ static void list_sites(basin_bias *bias, double cutoff) {
 
 /* Calls the kind on the measures [first, end). */
 static void distort(basin_bias *bias, const basin_vec *current, int first, int end, bool with_gradient) {
-    const site_list *s = &bias->sites;
+    const site_list *sites = &bias->sites;
     const bool per_bond = bias->kind->per_bond;
     for (int m = first; m < end; m = per_bond ? end : m + 1) {
-        const int from = per_bond ? first : s->first[m], to = per_bond ? end : s->first[m + 1];
-        bias->kind->distortion(to - from, s->reference + from, current + from, bias->squared + m,
+        const int from = per_bond ? first : sites->first[m], to = per_bond ? end : sites->first[m + 1];
+        bias->kind->distortion(to - from, sites->reference + from, current + from, bias->squared + m,
                                with_gradient ? bias->gradient + from : NULL);
     }
 }
@@ -55,63 +54,64 @@ static survey take_survey(basin_bias *bias) {
     const basin_group *group = bias->system->group;
     const int count = measure_count(bias);
     const double per_q2 = 1 / (bias->state.q * bias->state.q), *squared = bias->squared;
-    survey s = {.rank = basin_group_rank(group)};
+    survey found = {.rank = basin_group_rank(group)};
     double sum, most;
     sum_and_largest(squared, count, &sum, &most);
     bias->state.distortion = sqrt(group_largest(group, most));
-    while (s.at + 1 < count && squared[s.at] != most) s.at++;
-    s.largest = count ? most * per_q2 : -INFINITY;
+    while (found.at + 1 < count && squared[found.at] != most) found.at++;
+    found.largest = count ? most * per_q2 : -INFINITY;
     sum *= per_q2;
     if (bias->repulsive) {
         sum = 0;
         for (int m = 0; m < count; m++) sum += wall_value(squared[m] * per_q2);
     } else if (bias->kind->learns) {
         /* Sᵢ(1 − u) is Vmax(1 − u′) for this u′. */
-        s.largest = -INFINITY;
+        found.largest = -INFINITY;
         for (int m = 0; m < count; m++) {
             const double u = 1 - bias->strength[m] * (1 - squared[m] * per_q2);
-            if (u > s.largest) s.at = m;
-            s.largest = larger(s.largest, u);
+            if (u > found.largest) found.at = m;
+            found.largest = larger(found.largest, u);
         }
     }
     if (count && bias->sites.bonds) {
-        const int *pair = bias->sites.pair[bias->kind->per_bond ? s.at : bias->sites.first[s.at]];
+        const int *pair = bias->sites.pair[bias->kind->per_bond ? found.at : bias->sites.first[found.at]];
         const int64_t *id = bias->system->atoms.id;
-        s.name = (uint64_t)id[pair[0]] * 2654435761U + (bias->kind->per_bond ? (uint64_t)id[pair[1]] : 0) + 1;
+        found.name = (uint64_t)id[pair[0]] * 2654435761U + (bias->kind->per_bond ? (uint64_t)id[pair[1]] : 0) + 1;
     }
-    group_best(group, s.largest, &s, sizeof s);
-    s.sum = group_total(group, sum);
-    return s;
+    group_best(group, found.largest, &found, sizeof found);
+    found.sum = group_total(group, sum);
+    return found;
 }
 
 /* Applies the forces of one measure, whose square changes ΔV at the rate `weight`. */
 static void push(const basin_bias *bias, int measure, double weight, basin_tally *tally) {
-    const site_list *s = &bias->sites;
+    const site_list *sites = &bias->sites;
     basin_vec *f = bias->system->atoms.f;
     const bool per_bond = bias->kind->per_bond;
-    const int first = per_bond ? measure : s->first[measure], end = per_bond ? measure + 1 : s->first[measure + 1];
+    const int first = per_bond ? measure : sites->first[measure],
+              end = per_bond ? measure + 1 : sites->first[measure + 1];
     basin_vec on_atom = {0};
     for (int bond = first; bond < end; bond++) {
         const basin_vec pull = {weight * bias->gradient[bond][0], weight * bias->gradient[bond][1],
                                 weight * bias->gradient[bond][2]};
         add_scaled(on_atom, 1, pull);
-        add_scaled(f[s->pair[bond][1]], -1, pull);
+        add_scaled(f[sites->pair[bond][1]], -1, pull);
         for (int k = 0; tally->wanted && k < 6; k++) {
             const double *d = bias->current[bond], *g = bias->gradient[bond];
             tally->virial[k] += weight * (d[voigt[k][0]] * g[voigt[k][1]] + d[voigt[k][1]] * g[voigt[k][0]]) / 2;
         }
     }
-    if (first < end) add_scaled(f[s->pair[first][0]], 1, on_atom);
+    if (first < end) add_scaled(f[sites->pair[first][0]], 1, on_atom);
 }
 
-static void apply(basin_bias *bias, const survey *s, basin_tally *tally) {
-    const double mean = s->sum / (double)bias->state.measures, height = bias->vmax * bias->scale;
+static void apply(basin_bias *bias, const survey *found, basin_tally *tally) {
+    const double mean = found->sum / (double)bias->state.measures, height = bias->vmax * bias->scale;
     const double per_q2 = 1 / (bias->state.q * bias->state.q);
-    double by_mean = -(1 - s->largest), by_largest = -(1 - mean);
+    double by_mean = -(1 - found->largest), by_largest = -(1 - mean);
     bias->state.energy = height * (bias->repulsive ? by_mean * by_largest
-                                                   : bias->kind->envelope(mean, s->largest, &by_mean, &by_largest));
+                                                   : bias->kind->envelope(mean, found->largest, &by_mean, &by_largest));
     const int count = measure_count(bias);
-    const bool mine = s->rank == basin_group_rank(bias->system->group);
+    const bool mine = found->rank == basin_group_rank(bias->system->group);
     if (by_mean != 0) {
         if (!bias->summed) distort(bias, bias->current, 0, count, true);
         bias->summed = true;
@@ -120,27 +120,28 @@ static void apply(basin_bias *bias, const survey *s, basin_tally *tally) {
             push(bias, m, height * per_q2 * by_mean * inner / (double)bias->state.measures, tally);
         }
     } else if (mine) {
-        distort(bias, bias->current, s->at, s->at + 1, true);
+        distort(bias, bias->current, found->at, found->at + 1, true);
     }
     if (!mine) return;
-    const double strength = bias->kind->learns && !bias->repulsive ? bias->strength[s->at] : 1;
-    push(bias, s->at, height * per_q2 * by_largest * strength, tally);
+    const double strength = bias->kind->learns && !bias->repulsive ? bias->strength[found->at] : 1;
+    push(bias, found->at, height * per_q2 * by_largest * strength, tally);
     tally->energy += bias->state.energy;
-    tally->branch = s->name;
+    tally->branch = found->name;
 }
 
 static basin_status add_bias(void *data, basin_system *system, basin_tally *tally, basin_error *error) {
     basin_bias *bias = data;
-    const site_list *s = &bias->sites;
+    const site_list *sites = &bias->sites;
     if (bias->shell_plan != system->shell_plans) {
         bias->shell_plan = system->shell_plans;
         list_sites(bias, bias->state.cutoff);
-        bias->torn = group_count(system->group, s->bonds) < bias->all_bonds;
+        bias->torn = group_count(system->group, sites->bonds) < bias->all_bonds;
         if (bias->kind->learns) learning_set_strengths(bias);
     }
     const basin_vec *x = system->atoms.x;
     basin_vec *current = bias->current;
-    for (int bond = 0; bond < s->bonds; bond++) subtract(x[s->pair[bond][1]], x[s->pair[bond][0]], current[bond]);
+    for (int bond = 0; bond < sites->bonds; bond++)
+        subtract(x[sites->pair[bond][1]], x[sites->pair[bond][0]], current[bond]);
     distort(bias, current, 0, measure_count(bias), bias->summed);
     const survey found = take_survey(bias);
     bias->state.energy = 0;
@@ -211,7 +212,7 @@ basin_status basin_bias_renew(basin_bias *bias, const basin_vec *reference, basi
     return BASIN_OK;
 }
 
-static void boost_all_if_none(basin_system *system) {
+void boost_all_if_none(basin_system *system) {
     atom_table *atoms = &system->atoms;
     int64_t marked = 0;
     for (int i = 0; i < atoms->owned; i++) marked += (atoms->marks[i] & BASIN_BOOSTED) != 0;
@@ -220,8 +221,8 @@ static void boost_all_if_none(basin_system *system) {
         if (!(atoms->marks[i] & BASIN_FIXED)) atoms->marks[i] |= BASIN_BOOSTED;
 }
 
-basin_status basin_bias_attach(basin_system *system, const basin_bias_options *options, basin_bias **result,
-                               basin_error *error) {
+basin_status bias_attach_at(basin_system *system, const basin_bias_options *options, const basin_vec *reference,
+                            basin_bias **result, basin_error *error) {
     if (!options->kind || !(options->vmax >= 0 && options->q >= 0 && options->cutoff >= 0 && options->cutoff <= 30))
         return basin_fail(error, BASIN_BAD_INPUT, "a bias needs a kind, and Vmax, q and cutoff that are not negative");
     if (system->atoms.reference) return basin_fail(error, BASIN_BAD_INPUT, "the system already has a bias");
@@ -233,34 +234,39 @@ basin_status basin_bias_attach(basin_system *system, const basin_bias_options *o
         basin_system_add_term(system, (basin_term){"bias", bias->kind->traits, 0, bias, add_bias, destroy}, error));
     boost_all_if_none(system);
     NEW(system->atoms.reference, system->atoms.room);
-    basin_vec *here;
-    NEW(here, basin_system_home(system, NULL));
-    basin_system_get(system, BASIN_POSITIONS, here);
-    const basin_status status = basin_bias_renew(bias, here, error);
-    free(here);
+    const basin_status status = basin_bias_renew(bias, reference, error);
     if (status) basin_system_remove_term(system, "bias");
     if (result) *result = status ? NULL : bias;
     return status;
 }
 
-basin_bias_state basin_bias_read(const basin_bias *bias) { return bias->state; }
-
-void bias_describe(const basin_bias_options *o, char text[100]) {
-    snprintf(text, 100, "bias %.30s, Vmax %.9g, q %.9g, cutoff %g", o->kind ? o->kind->name : "none", o->vmax, o->q,
-             o->cutoff);
+basin_status basin_bias_attach(basin_system *system, const basin_bias_options *options, basin_bias **result,
+                               basin_error *error) {
+    basin_vec *here;
+    basin_system_get(system, BASIN_POSITIONS, NEW(here, basin_system_home(system, NULL)));
+    const basin_status status = bias_attach_at(system, options, here, result, error);
+    free(here);
+    return status;
 }
 
-basin_status bias_archive(basin_bias *bias, basin_archive *a, basin_error *error) {
+basin_bias_state basin_bias_read(const basin_bias *bias) { return bias->state; }
+
+void bias_describe(const basin_bias_options *options, char settings[SETTINGS]) {
+    settings_add(settings, "bias %.30s, Vmax %.9g, q %.9g, cutoff %g", options->kind ? options->kind->name : "none",
+                 options->vmax, options->q, options->cutoff);
+}
+
+basin_status bias_archive(basin_bias *bias, basin_archive *archive, basin_error *error) {
     basin_system *system = bias->system;
     basin_vec *reference;
     home_collect(system, system->atoms.reference, NEW(reference, basin_system_home(system, NULL)), sizeof *reference);
-    basin_archive_slice(a, reference, sizeof *reference);
-    archive_cell(a, &bias->reference_cell);
-    ARCHIVE(a, bias->state.cutoff);
-    ARCHIVE(a, bias->vmax);
-    ARCHIVE(a, bias->scale);
+    basin_archive_slice(archive, reference, sizeof *reference);
+    archive_cell(archive, &bias->reference_cell);
+    ARCHIVE(archive, bias->state.cutoff);
+    ARCHIVE(archive, bias->vmax);
+    ARCHIVE(archive, bias->scale);
     basin_status status = BASIN_OK;
-    if (a->restores && !a->spoilt) {
+    if (archive->restores && !archive->spoilt) {
         const basin_cell present = system->cell, then = bias->reference_cell;
         basin_system_deform(system, &then);
         status = basin_bias_renew(bias, reference, error);
@@ -268,7 +274,7 @@ basin_status bias_archive(basin_bias *bias, basin_archive *a, basin_error *error
     }
     free(reference);
     if (!bias->kind->learns || status) return status;
-    archive_column(a, system->atoms.memory, system->atoms.memory_size);
-    ARCHIVE(a, bias->lessons);
+    archive_column(archive, system->atoms.memory, system->atoms.memory_size);
+    ARCHIVE(archive, bias->lessons);
     return BASIN_OK;
 }

@@ -3,6 +3,7 @@
 #define BASIN_BOOST_BIAS_BIAS_H
 
 #include "core/bins.h"
+#include "ensemble/checkpoint.h"
 #include "parallel/system.h"
 
 /* This rank's boosted atoms and their bonds, rebuilt from the atoms' reference positions at every relisting. */
@@ -42,10 +43,16 @@ struct basin_bias {
     learning lessons;
 };
 
-/* bias.c. The system must have its marks and cell already. */
+/* bias.c */
+/* basin_bias_attach for a reference other than the present positions, from which the default cutoff then comes. */
+basin_status bias_attach_at(basin_system *system, const basin_bias_options *options, const basin_vec *reference,
+                            basin_bias **bias, basin_error *error);
+/* Marks every atom that moves as boosted, unless some are marked. */
+void boost_all_if_none(basin_system *system);
+/* The system must have its marks and cell already. */
 basin_status bias_archive(basin_bias *bias, basin_archive *archive, basin_error *error);
 /* Its options, for a checkpoint's settings. */
-void bias_describe(const basin_bias_options *options, char text[100]);
+void bias_describe(const basin_bias_options *options, char settings[SETTINGS]);
 
 /* sites.c */
 void sites_build(basin_bias *bias, double cutoff);

@@ -1,3 +1,4 @@
+/* From a name to a built-in bias or a plug-in. */
 #include "boost/bias/kinds.h"
 
 #include "support/text.h"

@@ -39,14 +39,15 @@ static bond_record *record_of(const basin_bias *bias, int bond) {
 
 /* Eqs. 14 and 18. The paper's window at rest is on one side of zero, and ours on both. */
 void learning_set_strengths(basin_bias *bias) {
-    const learning *l = &bias->lessons;
+    const learning *lessons = &bias->lessons;
     RESERVE(bias->strength, bias->strength_room, bias->sites.bonds);
     for (int bond = 0; bond < bias->sites.bonds; bond++) {
-        const bond_record *r = record_of(bias, bond);
+        const bond_record *record = record_of(bias, bond);
         double strength = LEAST_STRENGTH;
-        if (r && r->at_rest > 0 && r->at_threshold > 0 && l->taught_hypertime > 0) {
-            const double ratio = (r->at_threshold / l->taught_hypertime) / (r->at_rest / 2 / l->plain_time);
-            strength = larger(strength, l->kt * (1 - log(ratio)));
+        if (record && record->at_rest > 0 && record->at_threshold > 0 && lessons->taught_hypertime > 0) {
+            const double ratio =
+                (record->at_threshold / lessons->taught_hypertime) / (record->at_rest / 2 / lessons->plain_time);
+            strength = larger(strength, lessons->kt * (1 - log(ratio)));
         }
         bias->strength[bond] = strength < bias->vmax ? strength / bias->vmax : 1;
     }
@@ -54,22 +55,22 @@ void learning_set_strengths(basin_bias *bias) {
 
 /* Eqs. 16 and 17. */
 void learning_observe(basin_bias *bias, double timestep, double kt) {
-    learning *l = &bias->lessons;
-    const bool watching = l->plain_time < WATCHING_TIME;
+    learning *lessons = &bias->lessons;
+    const bool watching = lessons->plain_time < WATCHING_TIME;
     const double q = bias->state.q, low = watching ? 0 : q, high = low + WINDOW * q;
     for (int bond = 0; bond < bias->sites.bonds; bond++) {
         if (bias->squared[bond] < low * low || bias->squared[bond] >= high * high) continue;
-        bond_record *r = record_of(bias, bond);
-        if (r) *(watching ? &r->at_rest : &r->at_threshold) += (float)timestep;
+        bond_record *record = record_of(bias, bond);
+        if (record) *(watching ? &record->at_rest : &record->at_threshold) += (float)timestep;
     }
-    l->kt = kt;
+    lessons->kt = kt;
     if (watching)
-        l->plain_time += timestep;
+        lessons->plain_time += timestep;
     else
-        l->hypertime += timestep * exp(bias->state.energy / kt);
-    bias->scale = l->plain_time < WATCHING_TIME ? 0 : 1;
-    if (watching || ++l->steps % STEPS_BETWEEN_LESSONS) return;
-    l->taught_hypertime = l->hypertime;
+        lessons->hypertime += timestep * exp(bias->state.energy / kt);
+    bias->scale = lessons->plain_time < WATCHING_TIME ? 0 : 1;
+    if (watching || ++lessons->steps % STEPS_BETWEEN_LESSONS) return;
+    lessons->taught_hypertime = lessons->hypertime;
     learning_set_strengths(bias);
 }
 

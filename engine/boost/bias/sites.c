@@ -1,3 +1,4 @@
+/* The bonds of the boosted atoms, in the reference state. */
 #include "boost/bias/bias.h"
 #include "core/cell.h"
 #include "support/memory.h"
@@ -8,49 +9,49 @@ static bool owns_bond(const atom_table *atoms, int i, int j) {
 }
 
 static void add_site(basin_bias *bias, int i) {
-    site_list *s = &bias->sites;
-    const int count = bins_near(&s->sorted, s->local, i, &s->near, &s->near_room);
-    RESERVE(s->first, s->first_room, s->count + 2);
-    RESERVE(s->pair, s->pair_room, s->bonds + count);
-    RESERVE(s->reference, s->reference_room, s->bonds + count);
+    site_list *sites = &bias->sites;
+    const int count = bins_near(&sites->sorted, sites->local, i, &sites->near, &sites->near_room);
+    RESERVE(sites->first, sites->first_room, sites->count + 2);
+    RESERVE(sites->pair, sites->pair_room, sites->bonds + count);
+    RESERVE(sites->reference, sites->reference_room, sites->bonds + count);
     for (int n = 0; n < count; n++) {
-        const int j = s->near[n];
-        s->pair[s->bonds][0] = i;
-        s->pair[s->bonds][1] = j;
-        subtract(s->local[j], s->local[i], s->reference[s->bonds]);
-        s->bonds += !bias->kind->per_bond || owns_bond(&bias->system->atoms, i, j);
+        const int j = sites->near[n];
+        sites->pair[sites->bonds][0] = i;
+        sites->pair[sites->bonds][1] = j;
+        subtract(sites->local[j], sites->local[i], sites->reference[sites->bonds]);
+        sites->bonds += !bias->kind->per_bond || owns_bond(&bias->system->atoms, i, j);
     }
-    s->first[++s->count] = s->bonds;
+    sites->first[++sites->count] = sites->bonds;
 }
 
 void sites_build(basin_bias *bias, double cutoff) {
-    site_list *s = &bias->sites;
+    site_list *sites = &bias->sites;
     const atom_table *atoms = &bias->system->atoms;
     const int all = atoms->owned + atoms->ghosts;
-    RESERVE(s->local, s->local_room, all);
-    memcpy(s->local, atoms->reference, (size_t)all * sizeof *s->local);
+    RESERVE(sites->local, sites->local_room, all);
+    memcpy(sites->local, atoms->reference, (size_t)all * sizeof *sites->local);
     for (int i = 0; i < all; i++)
         if (atoms->image[i][0] | atoms->image[i][1] | atoms->image[i][2])
-            cell_translate(&bias->reference_cell, atoms->image[i], -1, s->local[i]);
-    const bin_grid grid = bin_grid_around(s->local, all, cutoff);
-    bins_fill(&s->sorted, &grid, s->local, all);
-    RESERVE(s->first, s->first_room, 1);
-    s->count = s->bonds = s->first[0] = 0;
+            cell_translate(&bias->reference_cell, atoms->image[i], -1, sites->local[i]);
+    const bin_grid grid = bin_grid_around(sites->local, all, cutoff);
+    bins_fill(&sites->sorted, &grid, sites->local, all);
+    RESERVE(sites->first, sites->first_room, 1);
+    sites->count = sites->bonds = sites->first[0] = 0;
     for (int i = 0; i < atoms->owned; i++)
         if (atoms->marks[i] & BASIN_BOOSTED) add_site(bias, i);
 }
 
 double sites_spacing(const basin_bias *bias) {
-    const site_list *s = &bias->sites;
+    const site_list *sites = &bias->sites;
     const int owned = bias->system->atoms.owned, all = owned + bias->system->atoms.ghosts;
     int *near = NULL;
     size_t room = 0;
     double sum[2] = {0, 0};
     for (int i = 0; i < owned && all > 1; i++) {
         if (!(bias->system->atoms.marks[i] & BASIN_BOOSTED)) continue;
-        const int count = bins_near(&s->sorted, s->local, i, &near, &room);
+        const int count = bins_near(&sites->sorted, sites->local, i, &near, &room);
         double nearest = INFINITY;
-        for (int n = 0; n < count; n++) nearest = smaller(nearest, distance2(s->local[near[n]], s->local[i]));
+        for (int n = 0; n < count; n++) nearest = smaller(nearest, distance2(sites->local[near[n]], sites->local[i]));
         if (count) sum[0] += sqrt(nearest);
         sum[1] += count > 0;
     }
@@ -59,11 +60,11 @@ double sites_spacing(const basin_bias *bias) {
     return sum[0] / sum[1];
 }
 
-void sites_free(site_list *s) {
-    free(s->first);
-    free(s->pair);
-    free(s->reference);
-    free(s->local);
-    free(s->near);
-    bins_free(&s->sorted);
+void sites_free(site_list *sites) {
+    free(sites->first);
+    free(sites->pair);
+    free(sites->reference);
+    free(sites->local);
+    free(sites->near);
+    bins_free(&sites->sorted);
 }

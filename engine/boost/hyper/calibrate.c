@@ -1,13 +1,12 @@
 /* Choosing q and Vmax (Hara and Li, Phys. Rev. B 82, 184114, sections II and III). */
-#include "boost/bias/bias.h"
 #include "boost/hyper/trajectory.h"
 #include "support/memory.h"
 
 #include <math.h>
 
 #define KAPPA 1000.0 /* eV */
-#define HIGHEST_WALL                                                                                                   \
-    10.0 /* eV: κq² at the paper's strain threshold. At a bond's it would be 100 eV, and shatter the solid */
+/* eV: κq² at the paper's strain threshold. At a bond's it would be 100 eV, and shatter the solid. */
+#define HIGHEST_WALL 10.0
 #define UNDER_SADDLE 0.95 /* heat spreads the distortion on the dividing surface to either side of the saddle's */
 #define LONGEST_RISE 1.15 /* times the q of the first escape */
 #define LINEAR 0.95
@@ -32,6 +31,13 @@ static basin_hyper_options trial_options(const basin_hyper_options *options, con
     trial.on_event = NULL;
     trial.on_sample = NULL;
     return trial;
+}
+
+/* Trials are too short to reach a point at which the scheduler looks for a signal. */
+static basin_status heed_signal(const basin_system *start, const basin_hyper_options *options, basin_error *error) {
+    const bool signalled = options->checkpoint.interrupted && options->checkpoint.interrupted();
+    if (!group_count(group_whole(start->group), signalled)) return BASIN_OK;
+    return basin_fail(error, BASIN_FAILED, "interrupted during calibration, which the same command will repeat");
 }
 
 typedef struct {
@@ -82,7 +88,8 @@ static basin_status try_wall(basin_hyper_options *trial, double q, wall_record *
     trial->data = seen;
     trial->bias.q = q;
     trial->bias.vmax = fmin(KAPPA * q * q, HIGHEST_WALL);
-    trial->md.seed += 0x9E3779B97F4A7C15U; /* streams apart from each other's and from the run's own */
+    trial->md.seed =
+        basin_seed_of_sample(trial->md.seed, 1); /* streams apart from each other's and from the run's own */
     basin_hyper_sample *samples;
     NEW(samples, trial->samples);
     const basin_status status = hyper_run(seen->start, trial, true, samples, error);
@@ -94,15 +101,16 @@ static basin_status try_wall(basin_hyper_options *trial, double q, wall_record *
     seen->ceiling = -group_largest(group_whole(seen->start->group), -seen->ceiling);
     basin_hyper_samples_clear(samples, trial->samples);
     free(samples);
+    BASIN_TRY(heed_signal(seen->start, trial, error));
     return status;
 }
 
 basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *options, const basin_calibration *recipe,
                                int *vouching, basin_error *error) {
     const double usual = options->bias.kind->q;
-    const basin_calibration r =
+    const basin_calibration plan =
         complete(recipe, (basin_calibration){usual > 0.2 ? 0.015 : usual / 16, 10, usual / 2, 8});
-    basin_hyper_options trial = trial_options(options, &r, BASIN_STOP);
+    basin_hyper_options trial = trial_options(options, &plan, BASIN_STOP);
     wall_record seen = {.start = start, .bias = options->bias, .ceiling = INFINITY};
     int level = 0;
     for (; !seen.escapes; level += !seen.escapes) {
@@ -110,16 +118,16 @@ basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *o
             return basin_fail(error, BASIN_FAILED,
                               "nothing escaped up to q = %.3g; are the boosted atoms the ones that move?",
                               trial.bias.q);
-        BASIN_TRY(try_wall(&trial, r.start + level * r.step, &seen, error));
+        BASIN_TRY(try_wall(&trial, plan.start + level * plan.step, &seen, error));
     }
     /* The first escape only says that q is near the saddle, from below or above: a wall past the saddle blocks it, and
      * escapes by other paths then look safe. So we go to just under the saddle, and test from there. But not far up:
      * a kind of event that has not yet come may have its saddle in between. */
     if (isfinite(seen.ceiling) && !seen.unsafe)
-        level = (int)floor((fmin(seen.ceiling, LONGEST_RISE * trial.bias.q) - r.start) / r.step);
+        level = (int)floor((fmin(seen.ceiling, LONGEST_RISE * trial.bias.q) - plan.start) / plan.step);
     for (int rounds = 0;; rounds++) {
-        const double q = r.start + level * r.step;
-        if (q < r.step / 2)
+        const double q = plan.start + level * plan.step;
+        if (q < plan.step / 2)
             return basin_fail(error, BASIN_FAILED,
                               "at every q the bias is on at a crossing: the boosted atoms miss some event");
         if (q != trial.bias.q || (!seen.unsafe && seen.escapes < ESCAPES)) BASIN_TRY(try_wall(&trial, q, &seen, error));
@@ -149,28 +157,29 @@ static basin_status try_height(const basin_system *start, basin_hyper_options *t
     /* Beyond the paper: a bias under which events are not rare is also too high. */
     *linear =
         !status && good > LINEAR_SHARE * trial->samples && summary.time >= 1.5 * SHORTEST_WAIT * (double)summary.events;
+    BASIN_TRY(heed_signal(start, trial, error));
     return status == BASIN_FAILED ? BASIN_OK : status;
 }
 
 basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
                                   const basin_calibration *recipe, basin_error *error) {
     const double kt = BASIN_KB * options->md.temperature;
-    const basin_calibration r = complete(recipe, (basin_calibration){2 * kt, 50, 8 * kt, 8});
-    basin_hyper_options trial = trial_options(options, &r, BASIN_RESTART);
+    const basin_calibration plan = complete(recipe, (basin_calibration){2 * kt, 50, 8 * kt, 8});
+    basin_hyper_options trial = trial_options(options, &plan, BASIN_RESTART);
     basin_hyper_sample *samples;
-    NEW(samples, r.samples);
+    NEW(samples, plan.samples);
     basin_status status = BASIN_OK;
     /* Walk up while the clock is linear, or down until it is. */
     double best = 0;
-    for (int level = 0, direction = 0; !status && abs(level) < MOST_TRIALS && r.start + level * r.step > 0;
+    for (int level = 0, direction = 0; !status && abs(level) < MOST_TRIALS && plan.start + level * plan.step > 0;
          level += direction) {
         bool linear;
-        status = try_height(start, &trial, r.start + level * r.step, samples, &linear, error);
+        status = try_height(start, &trial, plan.start + level * plan.step, samples, &linear, error);
         if (!direction) direction = linear ? 1 : -1;
         if (linear) best = trial.bias.vmax;
         if (linear != (direction > 0)) break;
     }
-    basin_hyper_samples_clear(samples, r.samples);
+    basin_hyper_samples_clear(samples, plan.samples);
     free(samples);
     options->bias.vmax = best;
     return status;

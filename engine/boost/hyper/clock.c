@@ -4,52 +4,61 @@
 
 #define BLOCK_TIME 0.2 /* ps: about one vibration, over which ΔV forgets its value */
 
-static void raise_scale(hyper_clock *c, double scale) {
-    if (scale <= c->scale) return;
-    const double factor = exp(c->scale - scale);
-    c->scale = scale;
-    c->sum *= factor;
-    c->block *= factor;
-    c->h *= factor;
-    c->th *= factor;
-    c->squares *= factor * factor;
-    c->hh *= factor * factor;
+static void raise_scale(hyper_clock *clock, double scale) {
+    if (scale <= clock->scale) return;
+    const double factor = exp(clock->scale - scale);
+    clock->scale = scale;
+    clock->sum *= factor;
+    clock->block *= factor;
+    clock->h *= factor;
+    clock->th *= factor;
+    clock->squares *= factor * factor;
+    clock->hh *= factor * factor;
 }
 
-void clock_tick(hyper_clock *c, double exponent, double timestep) {
-    raise_scale(c, exponent);
-    const double weight = exp(exponent - c->scale);
-    c->sum += weight;
-    c->block += weight;
-    c->unbiased += exponent == 0;
-    if (++c->steps % (int64_t)ceil(BLOCK_TIME / timestep)) return;
-    c->squares += c->block * c->block;
-    c->block = 0;
-    c->h += c->sum;
-    c->hh += c->sum * c->sum;
-    c->th += (double)++c->blocks * c->sum;
+hyper_clock clock_of_even_boost(double time, double hypertime, double timestep) {
+    const double sum = hypertime / timestep;
+    if (!(sum > 0)) return (hyper_clock){0};
+    return (hyper_clock){
+        .steps = llround(time / timestep) + 1, .sum = sum, .squares = sum * sum / fmax(time / BLOCK_TIME, 1)};
 }
 
-void clock_merge(hyper_clock *c, const hyper_clock *other) {
+void clock_tick(hyper_clock *clock, double exponent, double timestep) {
+    raise_scale(clock, exponent);
+    const double weight = exp(exponent - clock->scale);
+    clock->sum += weight;
+    clock->block += weight;
+    clock->unbiased += exponent == 0;
+    if (++clock->steps % (int64_t)ceil(BLOCK_TIME / timestep)) return;
+    clock->squares += clock->block * clock->block;
+    clock->block = 0;
+    clock->h += clock->sum;
+    clock->hh += clock->sum * clock->sum;
+    clock->th += (double)++clock->blocks * clock->sum;
+}
+
+void clock_merge(hyper_clock *clock, const hyper_clock *other) {
     hyper_clock added = *other;
-    raise_scale(c, added.scale);
-    raise_scale(&added, c->scale);
-    c->steps += added.steps;
-    c->unbiased += added.unbiased;
-    c->sum += added.sum;
-    c->squares += added.squares + added.block * added.block;
+    raise_scale(clock, added.scale);
+    raise_scale(&added, clock->scale);
+    clock->steps += added.steps;
+    clock->unbiased += added.unbiased;
+    clock->sum += added.sum;
+    clock->squares += added.squares + added.block * added.block;
 }
 
-double clock_hypertime(const hyper_clock *c, double timestep) { return c->sum * exp(c->scale) * timestep; }
+double clock_hypertime(const hyper_clock *clock, double timestep) { return clock->sum * exp(clock->scale) * timestep; }
 
-void clock_read(const hyper_clock *c, double timestep, basin_hyper_sample *sample) {
-    const double steps = (double)c->steps, n = (double)c->blocks;
+void clock_read(const hyper_clock *clock, double timestep, basin_hyper_sample *sample) {
+    const double steps = (double)clock->steps, n = (double)clock->blocks;
     sample->time = steps * timestep;
-    sample->hypertime = clock_hypertime(c, timestep);
-    if (!c->steps) return;
-    sample->log_boost = c->scale + log(c->sum / steps);
-    sample->effective = c->sum * c->sum / (c->squares + c->block * c->block); /* Kish's effective sample size */
-    sample->unbiased = (double)c->unbiased / steps;
-    if (c->blocks > 2)
-        sample->linearity = (c->th - (n + 1) / 2 * c->h) / sqrt(n * (n * n - 1) / 12 * (c->hh - c->h * c->h / n));
+    sample->hypertime = clock_hypertime(clock, timestep);
+    if (!clock->steps) return;
+    sample->log_boost = clock->scale + log(clock->sum / steps);
+    sample->effective =
+        clock->sum * clock->sum / (clock->squares + clock->block * clock->block); /* Kish's effective sample size */
+    sample->unbiased = (double)clock->unbiased / steps;
+    if (clock->blocks > 2)
+        sample->linearity =
+            (clock->th - (n + 1) / 2 * clock->h) / sqrt(n * (n * n - 1) / 12 * (clock->hh - clock->h * clock->h / n));
 }

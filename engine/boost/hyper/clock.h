@@ -13,6 +13,8 @@ typedef struct {
     double h, hh, th;  /* Σ h, Σ h² and Σ t h of the hypertime h at the end of block t */
 } hyper_clock;
 
+/* A clock of which only the totals are known. */
+hyper_clock clock_of_even_boost(double time, double hypertime, double timestep);
 void clock_tick(hyper_clock *clock, double exponent, double timestep);
 /* Adds another trajectory's time to this one's. The correlation stays that of the first. */
 void clock_merge(hyper_clock *clock, const hyper_clock *other);

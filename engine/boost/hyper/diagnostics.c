@@ -1,5 +1,5 @@
-/* Pools samples into one rate, and says what speaks against it. */
-#include "boost/hyper/trajectory.h"
+/* Pools the logs of any boosted run into one rate, and says what speaks against it. */
+#include "boost/hyper/log.h"
 #include "support/memory.h"
 
 #include <math.h>
@@ -7,7 +7,7 @@
 #define PER_SECOND 1e12
 #define LEAST_EFFECTIVE 50 /* blocks; with fewer, the hypertime is off by over a quarter, and most often too short */
 
-static char *next_warning(basin_hyper_summary *s) { return s->warning[s->warnings++]; }
+static char *next_warning(basin_hyper_summary *summary) { return summary->warning[summary->warnings++]; }
 
 /* The samples' clocks end to end are one Poisson process, so the time after a sample's last event is not lost. */
 static double test_waits(const basin_hyper_sample *samples, int count, int64_t events) {
@@ -30,38 +30,44 @@ static double test_waits(const basin_hyper_sample *samples, int count, int64_t e
     return p;
 }
 
-static void warn(basin_hyper_summary *s, int64_t checks, double worst_bias) {
-    const size_t room = sizeof *s->warning;
-    if (s->biased_crossings)
-        snprintf(next_warning(s), room,
+static void warn_of_bias(basin_hyper_summary *summary, double worst_bias) {
+    const size_t room = sizeof *summary->warning;
+    if (summary->biased_crossings)
+        snprintf(next_warning(summary), room,
                  "q is too large, or the boosted atoms miss the event: in %lld of %lld events the bias was still on at "
                  "the dividing surface (up to %.3g eV), which makes the rate too low",
-                 (long long)s->biased_crossings, (long long)s->events, worst_bias);
-    if (s->boost > 1.5 && s->effective < LEAST_EFFECTIVE)
-        snprintf(next_warning(s), room,
+                 (long long)summary->biased_crossings, (long long)summary->events, worst_bias);
+    if (summary->boost > 1.5 && summary->effective < LEAST_EFFECTIVE)
+        snprintf(next_warning(summary), room,
                  "Vmax is too large for so short a run: the hypertime rests on only %.1f effective samples, so it is "
                  "noisy, and the rate most often too high",
-                 s->effective);
-    if (s->exponential_p < 0.01)
-        snprintf(next_warning(s), room,
-                 "the waiting times are not exponential (p = %.2g): events are correlated or of several kinds, or the "
-                 "hypertime has not converged",
-                 s->exponential_p);
-    if (s->events > 4 && s->boost > 1.5 && s->time < SHORTEST_WAIT * (double)s->events)
-        snprintf(next_warning(s), room,
-                 "Vmax is too large: an event came every %.1f ps of MD, too soon for the basin to come to equilibrium, "
-                 "which makes the rate too low",
-                 s->time / (double)s->events);
-    if (s->events > 4 && 5 * s->events > checks)
-        snprintf(next_warning(s), room,
-                 "%lld of %lld checks found an event, so some events were missed between checks; check more often, or "
-                 "lower Vmax",
-                 (long long)s->events, (long long)checks);
-    if (!s->events) snprintf(next_warning(s), room, "there was no event, so the run only bounds the rate from above");
+                 summary->effective);
 }
 
-void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_hyper_summary *s) {
-    *s = (basin_hyper_summary){0};
+/* These hold for a steady rate, and so not under a ramp. */
+static void warn_of_waits(basin_hyper_summary *summary, int64_t checks) {
+    const size_t room = sizeof *summary->warning;
+    if (summary->exponential_p < 0.01)
+        snprintf(next_warning(summary), room,
+                 "the waiting times are not exponential (p = %.2g): events are correlated or of several kinds, or the "
+                 "hypertime has not converged",
+                 summary->exponential_p);
+    if (summary->events > 4 && summary->boost > 1.5 && summary->time < SHORTEST_WAIT * (double)summary->events)
+        snprintf(next_warning(summary), room,
+                 "Vmax is too large: an event came every %.1f ps of MD, too soon for the basin to come to equilibrium, "
+                 "which makes the rate too low",
+                 summary->time / (double)summary->events);
+    if (summary->events > 4 && checks && 5 * summary->events > checks)
+        snprintf(next_warning(summary), room,
+                 "%lld of %lld checks found an event, so some events were missed between checks; check more often, or "
+                 "lower Vmax",
+                 (long long)summary->events, (long long)checks);
+    if (!summary->events)
+        snprintf(next_warning(summary), room, "there was no event, so the run only bounds the rate from above");
+}
+
+void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_hyper_summary *summary) {
+    *summary = (basin_hyper_summary){0};
     double scale = 0, sum = 0, squares = 0, worst_bias = 0;
     int64_t checks = 0;
     for (int k = 0; k < count; k++)
@@ -71,25 +77,27 @@ void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_h
         const double share = sample->time * exp(sample->log_boost - scale);
         sum += share;
         squares += share * share / sample->effective;
-        s->time += sample->time;
-        s->hypertime += sample->hypertime;
-        s->unbiased += sample->unbiased * sample->time;
+        summary->time += sample->time;
+        summary->hypertime += sample->hypertime;
+        summary->unbiased += sample->unbiased * sample->time;
         checks += sample->checks;
         for (const basin_event *event = sample->event; event && event < sample->event + sample->events; event++) {
-            s->events += event->counted;
-            s->biased_crossings += event->bias > 0;
+            summary->events += event->counted;
+            summary->biased_crossings += event->bias > 0;
             worst_bias = fmax(worst_bias, event->bias);
         }
     }
-    if (s->time > 0) {
-        s->boost = s->hypertime / s->time;
-        s->unbiased /= s->time;
-        s->effective = sum * sum / squares;
-        const double spread = exp(1.96 * sqrt(fmax(1 / s->effective - 0.2 / s->time, 0)));
-        s->boost_low = s->boost / spread;
-        s->boost_high = s->boost * spread;
+    if (summary->time > 0) {
+        summary->boost = summary->hypertime / summary->time;
+        summary->unbiased /= summary->time;
+        summary->effective = sum * sum / squares;
+        const double spread = exp(1.96 * sqrt(fmax(1 / summary->effective - 0.2 / summary->time, 0)));
+        summary->boost_low = summary->boost / spread;
+        summary->boost_high = summary->boost * spread;
     }
-    s->rate = basin_poisson_rate(s->events, s->hypertime / PER_SECOND, 0.95);
-    s->exponential_p = isfinite(s->hypertime) ? test_waits(samples, count, s->events) : NAN;
-    warn(s, checks, worst_bias);
+    summary->rate = basin_poisson_rate(summary->events, summary->hypertime / PER_SECOND, 0.95);
+    const bool steady = !count || !samples->ramped;
+    summary->exponential_p = steady && isfinite(summary->hypertime) ? test_waits(samples, count, summary->events) : NAN;
+    warn_of_bias(summary, worst_bias);
+    if (steady) warn_of_waits(summary, checks);
 }

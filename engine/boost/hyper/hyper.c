@@ -1,15 +1,10 @@
-/* Hyperdynamics on independent samples. */
-#include "boost/bias/bias.h"
+/* Hyperdynamics at rest (Voter, J. Chem. Phys. 106, 4665), on independent samples. */
 #include "boost/bias/kinds.h"
 #include "boost/hyper/trajectory.h"
-#include "parallel/system.h"
+#include "dynamics/md.h"
 #include "support/memory.h"
 
-typedef struct {
-    hyper_setting setting;
-    basin_hyper_sample *samples;
-    const basin_system *start;
-} hyper_job;
+#include <math.h>
 
 basin_hyper_options basin_hyper_defaults(void) {
     return (basin_hyper_options){.md = basin_md_defaults(),
@@ -23,117 +18,134 @@ basin_hyper_options basin_hyper_defaults(void) {
                                  .correlation = -1};
 }
 
-void basin_hyper_samples_clear(basin_hyper_sample *samples, int count) {
-    for (int k = 0; k < count; k++) {
-        free(samples[k].event);
-        samples[k] = (basin_hyper_sample){0};
-    }
-}
-
 static bool is_done(void *data, int index) { return ((const hyper_job *)data)->samples[index].done; }
 
-static basin_status begin(void *data, basin_sample *run, basin_error *error) {
-    return walker_begin((walker *)run, &((hyper_job *)data)->setting, error);
+static basin_status begin(void *data, basin_sample *sample, basin_error *error) {
+    return trajectory_begin((trajectory *)sample, data, error);
 }
 
-static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
-    hyper_setting *setting = &((hyper_job *)data)->setting;
-    const basin_hyper_options *o = &setting->options;
-    walker *w = (walker *)run;
-    const bool due = walker_tick(w), goes_on = o->after_event == BASIN_GO_ON;
-    run->progress = (double)w->result.steps / (double)o->steps;
-    if (!due && run->progress < 1) return BASIN_OK;
-    bool left;
-    basin_event event;
-    hyper_clock at_crossing;
-    BASIN_TRY(walker_check(w, goes_on, &left, &event, &at_crossing, error));
-    if (!left) return BASIN_OK;
-    if (goes_on || event.counted) BASIN_TRY(hyper_record(setting, run->index, &w->result, &event, error));
-    if (goes_on) return walker_adopt(w, &setting->quench.found, error);
-    w->clock = at_crossing;
-    if (event.counted && o->after_event == BASIN_STOP) run->progress = 1;
-    return run->progress < 1 ? walker_restart(w, error) : BASIN_OK;
-}
-
-static basin_status end(void *data, basin_sample *run, basin_error *error) {
+static basin_status stepped(void *data, basin_sample *sample, basin_error *error) {
     hyper_job *job = data;
-    const basin_hyper_options *o = &job->setting.options;
-    walker *w = (walker *)run;
-    basin_hyper_sample *result = &job->samples[run->index];
-    clock_read(&w->clock, o->md.timestep, &w->result);
-    w->result.done = true;
-    *result = w->result;
-    w->result.event = NULL;
-    if (!o->on_sample) return BASIN_OK;
-    return basin_group_agree(run->system->group, o->on_sample(o->data, run->index, result, run->system, error), error);
+    trajectory *path = (trajectory *)sample;
+    const bool due = trajectory_tick(path), goes_on = job->options.after_event == BASIN_GO_ON;
+    sample->progress = hyper_progress(job, &path->log);
+    if (!due && sample->progress < 1) return BASIN_OK;
+    escape found;
+    BASIN_TRY(trajectory_check(path, goes_on, &found, error));
+    if (!found.left) return BASIN_OK;
+    if (goes_on || found.event.counted) BASIN_TRY(hyper_record(job, sample->index, &path->log, &found.event, error));
+    if (goes_on) return trajectory_adopt(path, &job->quench.found, error);
+    path->log.clock = found.clock;
+    sample->progress = hyper_progress(job, &path->log);
+    return sample->progress < 1 ? trajectory_restart(path, error) : BASIN_OK;
 }
 
-static basin_status archive(void *data, basin_sample *run, basin_archive *a, basin_error *error) {
-    const basin_hyper_options *o = &((const hyper_job *)data)->setting.options;
-    walker *w = (walker *)run;
-    BASIN_TRY(walker_archive(w, a, error));
-    run->progress = o->after_event == BASIN_STOP && w->result.events ? 1 : (double)w->result.steps / (double)o->steps;
+static basin_status end(void *data, basin_sample *sample, basin_error *error) {
+    hyper_job *job = data;
+    job->samples[sample->index] = log_close(&((trajectory *)sample)->log, job->options.md.timestep);
+    return hyper_tell_end(job, sample->index, sample->system, error);
+}
+
+static basin_status pass_sample(void *data, basin_sample *sample, basin_archive *archive, basin_error *error) {
+    BASIN_TRY(trajectory_archive((trajectory *)sample, archive, error));
+    sample->progress = hyper_progress(data, &((trajectory *)sample)->log);
     return BASIN_OK;
 }
 
 static void forget(void *data) {
     hyper_job *job = data;
-    system_renew(&job->setting.quench.probe, job->start);
+    system_renew(&job->quench.probe, job->protocol.start);
 }
 
-static void release(basin_sample *run) { walker_release((walker *)run); }
-
-static void share_sample(const basin_group *team, int owner, basin_hyper_sample *sample) {
-    basin_group_broadcast(group_across(team), sample, sizeof *sample, owner);
-    if (basin_group_team(team) != owner) NEW(sample->event, sample->events);
-    basin_group_broadcast(group_across(team), sample->event, (size_t)sample->events * sizeof *sample->event, owner);
+static void share(void *data, int index, basin_archive *archive) {
+    archive_record(archive, &((hyper_job *)data)->samples[index]);
 }
 
-static basin_status run_independent(basin_protocol *e, hyper_job *job, basin_error *error) {
-    NEW(e->team, e->samples);
-    for (int k = 0; k < e->samples; k++) e->team[k] = -1;
-    const basin_status status = basin_protocol_run(e, error);
-    for (int k = 0; !status && k < e->samples; k++)
-        if (e->team[k] >= 0) share_sample(e->start->group, e->team[k], &job->samples[k]);
-    free(e->team);
-    return status;
+static basin_status check_options(const basin_hyper_options *options, basin_error *error) {
+    const basin_md_options *md = &options->md;
+    if (!(md->temperature > 0))
+        return basin_fail(error, BASIN_BAD_INPUT, "hyperdynamics needs a temperature above zero");
+    if (md->thermostat == BASIN_NO_THERMOSTAT && options->bias.vmax > 0)
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "a bias needs a thermostat: hypertime assumes the canonical ensemble");
+    for (int k = 0; k < 6; k++)
+        if (md->loading.barostat[k] || md->loading.rate[k] != 0)
+            return basin_fail(error, BASIN_BAD_INPUT,
+                              "a rate is measured in a fixed cell, with no barostat or strain rate");
+    if (options->samples < 1 || options->steps < 1 || options->check_every < 1 ||
+        !(options->event_distance > 0 && md->timestep > 0))
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "samples, steps, time step, check interval and event distance must be positive");
+    return BASIN_OK;
 }
 
-static basin_status run_job(hyper_job *job, basin_error *error) {
-    const basin_hyper_options *o = &job->setting.options;
-    char bias[100], settings[300], task[80] = "hyper";
-    if (o->replicas > 1)
-        snprintf(task, sizeof task, "%d replicas with correlation %lld", o->replicas, (long long)o->correlation);
-    bias_describe(&o->bias, bias);
-    snprintf(settings, sizeof settings, "%s, settling %lld, checks %lld %g %d", bias, (long long)o->equilibrate,
-             (long long)o->check_every, o->event_distance, o->after_event);
-    basin_protocol e = {.checkpoint = o->checkpoint,
-                        .settings = settings,
-                        .archive = archive,
-                        .forget = forget,
-                        .task = task,
-                        .start = job->start,
-                        .md = o->md,
-                        .samples = o->samples,
-                        .no_lanes = o->no_lanes,
-                        .sample_size = sizeof(walker),
-                        .data = job,
-                        .is_done = is_done,
-                        .begin = begin,
-                        .stepped = stepped,
-                        .end = end,
-                        .release = release};
-    return o->replicas > 1 ? replicas_run(&e, &job->setting, job->samples, error) : run_independent(&e, job, error);
+static void choose_times(basin_hyper_options *options) {
+    /* Unbiased and going on, the run is plain MD step for step. */
+    const bool plain = options->bias.vmax == 0 && options->after_event == BASIN_GO_ON && options->replicas <= 1;
+    const int64_t relaxation = (int64_t)ceil(2 * options->md.damping / options->md.timestep);
+    if (options->equilibrate < 0) options->equilibrate = plain ? 0 : relaxation;
+    if (options->correlation < 0) options->correlation = relaxation;
+}
+
+static basin_status find_first_basin(hyper_job *job, const basin_system *start, basin_error *error) {
+    quencher *quench = &job->quench;
+    basin_energy energy;
+    BASIN_TRY(basin_system_evaluate(quench->probe, &energy, error));
+    basin_system_get(quench->probe, BASIN_POSITIONS, NEW(job->start.x, quench->count));
+    BASIN_TRY(quench_fully(quench, job->start.x, error));
+    minimum_copy(&job->start, &quench->found, quench->count);
+    job->start_heat = (energy.energy - job->start.energy) / (kinetic_measure(start).freedom / 2 * BASIN_KB);
+    return BASIN_OK;
+}
+
+basin_status hyper_prepare(hyper_job *job, const basin_system *start, const basin_hyper_options *options,
+                           basin_error *error) {
+    BASIN_TRY(check_options(options, error));
+    job->options = *options;
+    choose_times(&job->options);
+    job->quench = quencher_create(start, options->event_distance);
+    return basin_group_agree(group_whole(start->group), find_first_basin(job, start, error), error);
+}
+
+void hyper_free(hyper_job *job) {
+    quencher_free(&job->quench);
+    free(job->start.x);
+    free(job->joint.record.event);
+}
+
+static basin_status run_job(hyper_job *job, const basin_system *start, basin_error *error) {
+    const basin_hyper_options *options = &job->options;
+    char settings[SETTINGS] = "", task[SETTINGS] = "";
+    bias_describe(&options->bias, settings);
+    settings_add(settings, ", settling %lld, checks %lld %g %d", (long long)options->equilibrate,
+                 (long long)options->check_every, options->event_distance, options->after_event);
+    job->protocol = (basin_protocol){.task = "hyper",
+                                     .start = start,
+                                     .md = options->md,
+                                     .samples = options->samples,
+                                     .no_lanes = options->no_lanes,
+                                     .sample_size = sizeof(trajectory),
+                                     .data = job,
+                                     .is_done = is_done,
+                                     .begin = begin,
+                                     .stepped = stepped,
+                                     .end = end,
+                                     .release = trajectory_release,
+                                     .checkpoint = options->checkpoint,
+                                     .settings = settings,
+                                     .archive = pass_sample,
+                                     .forget = forget,
+                                     .share = share};
+    if (options->replicas > 1) replicate(job, task);
+    return basin_protocol_run(&job->protocol, error);
 }
 
 basin_status hyper_run(const basin_system *start, const basin_hyper_options *options, bool repulsive,
                        basin_hyper_sample *samples, basin_error *error) {
-    hyper_job job = {.samples = samples, .start = start};
-    basin_status status = setting_create(&job.setting, start, options, error);
-    status = basin_group_agree(group_whole(start->group), status, error);
-    job.setting.repulsive = repulsive;
-    if (!status) status = run_job(&job, error);
-    setting_free(&job.setting);
+    hyper_job job = {.samples = samples, .repulsive = repulsive};
+    basin_status status = hyper_prepare(&job, start, options, error);
+    if (!status) status = run_job(&job, start, error);
+    hyper_free(&job);
     return status;
 }
 

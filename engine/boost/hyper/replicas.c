@@ -5,290 +5,147 @@
  * and Simpson, Appl. Math. Res. Express 2014, 332). That replica goes on alone for the correlation time, and all start
  * again from where it ends. */
 #include "boost/hyper/trajectory.h"
-#include "ensemble/checkpoint.h"
-#include "parallel/system.h"
-#include "potential/eam/lanes.h"
+#include "dynamics/md.h"
 #include "support/memory.h"
 
-#include <unistd.h>
-
 typedef struct {
-    const basin_protocol *protocol;
-    hyper_setting *setting;
-    const basin_group *team;
-    int sample, first, count, width; /* this team has `count` replicas from `first` */
-    walker *walkers;
-    lane_state **lanes;
-    hyper_clock clock;
-    basin_hyper_sample *result;
-    double saved_at;
-} replica_set;
+    trajectory path;
+    int64_t steps_left; /* in this round */
+    escape outcome;     /* of this round */
+} replica;
 
-/* What one replica did in a round. */
-typedef struct {
-    bool escaped;
-    hyper_clock clock;
-    basin_event event;
-} outcome;
+static replica *replica_of(const basin_replica_set *set, int k) { return (replica *)set->replica[k]; }
 
-static int first_of_team(const replica_set *r, int team) {
-    return r->setting->options.replicas * team / basin_group_teams(r->team);
+static int64_t steps_in_round(const hyper_job *job) {
+    const int64_t left = job->options.steps - job->joint.record.steps;
+    return left < job->options.check_every ? left : job->options.check_every;
 }
 
-static int team_of(const replica_set *r, int replica) {
-    int team = 0;
-    while (first_of_team(r, team + 1) <= replica) team++;
-    return team;
-}
-
-/* One step of a batch of walkers; `due` gets who wants a check. */
-static basin_status advance(walker *walkers, int count, lane_state *lanes, bool *due, basin_error *error) {
-    basin_sample *batch[MAX_WIDTH] = {0};
-    for (int k = 0; k < count; k++) batch[k] = &walkers[k].run;
-    int culprit;
-    BASIN_TRY(ensemble_step(batch, count, lanes, false, &culprit, error));
-    for (int k = 0; k < count; k++) due[k] = walker_tick(&walkers[k]);
-    return BASIN_OK;
-}
-
-/* Each replica's steps of this round are counted unless it is dephasing. One that escapes while dephasing starts again.
- */
-static basin_status run_batch(replica_set *r, int first, int64_t steps, outcome *outcomes, basin_error *error) {
-    const int count = r->count - first < r->width ? r->count - first : r->width;
-    walker *walkers = r->walkers + first;
-    for (int k = 0; k < count; k++) walkers[k].clock = (hyper_clock){0};
-    for (int64_t step = 1; step <= steps; step++) {
-        bool due[MAX_WIDTH];
-        BASIN_TRY(advance(walkers, count, r->lanes[first / r->width], due, error));
-        for (int k = 0; k < count; k++) {
-            walker *w = &walkers[k];
-            outcome *o = &outcomes[first + k];
-            if (o->escaped || (!due[k] && !(step == steps && w->since_check))) continue;
-            bool left;
-            BASIN_TRY(walker_check(w, false, &left, &o->event, &o->clock, error));
-            o->escaped = left && o->event.counted;
-            if (left && !o->event.counted) BASIN_TRY(walker_restart(w, error));
-        }
+static int64_t begin_round(void *data, basin_replica_set *set) {
+    for (int k = 0; k < set->count; k++) {
+        replica_of(set, k)->path.log.clock = (hyper_clock){0};
+        replica_of(set, k)->outcome = (escape){0};
+        replica_of(set, k)->steps_left = steps_in_round(data);
     }
-    for (int k = 0; k < count; k++)
-        if (!outcomes[first + k].escaped) outcomes[first + k].clock = walkers[k].clock;
-    return BASIN_OK;
+    return steps_in_round(data);
 }
 
-/* Logs the winner's escape, and follows it until it has stayed in one basin for the correlation time. */
-static basin_status follow(replica_set *r, walker *w, basin_event event, basin_error *error) {
-    hyper_setting *s = r->setting;
-    bool left = s->options.after_event == BASIN_GO_ON, unused;
-    basin_system_get(w->run.system, BASIN_POSITIONS, s->quench.found.x);
-    BASIN_TRY(quench_against(&s->quench, s->quench.found.x, &w->home, left, &unused, error));
-    event.energy = s->quench.seen.energy;
-    event.hypertime = clock_hypertime(&r->clock, s->options.md.timestep);
-    BASIN_TRY(hyper_record(s, r->sample, r->result, &event, error));
-    w->clock = r->clock;
-    for (int64_t calm = 0; left || (s->options.after_event == BASIN_GO_ON && calm < s->options.correlation);) {
-        if (left) BASIN_TRY(walker_adopt(w, &s->quench.found, error));
-        if (left) calm = 0;
-        bool due = false;
-        while (!due && calm < s->options.correlation) {
-            BASIN_TRY(advance(w, 1, r->lanes[(w - r->walkers) / r->width], &due, error));
-            calm++;
-        }
-        hyper_clock at_crossing;
-        left = false;
-        if (due || w->since_check) BASIN_TRY(walker_check(w, true, &left, &event, &at_crossing, error));
-        if (left) BASIN_TRY(hyper_record(s, r->sample, r->result, &event, error));
+/* A replica's steps are counted unless it is dephasing. One that escapes while dephasing starts again. */
+static basin_status stepped(void *data, basin_sample *sample, basin_error *error) {
+    (void)data;
+    replica *own = (replica *)sample;
+    const bool due = trajectory_tick(&own->path), is_last = --own->steps_left == 0;
+    if (own->outcome.left || !(due || (is_last && own->path.since_check))) return BASIN_OK;
+    BASIN_TRY(trajectory_check(&own->path, false, &own->outcome, error));
+    if (!own->outcome.left || own->outcome.event.counted) return BASIN_OK;
+    own->outcome.left = false;
+    return trajectory_restart(&own->path, error);
+}
+
+/* Runs the winner alone in its new basin, until it escapes again or the correlation time is over. */
+static basin_status run_alone(hyper_job *job, trajectory *winner, escape *next, basin_error *error) {
+    BASIN_TRY(trajectory_adopt(winner, &job->quench.found, error));
+    *next = (escape){0};
+    for (int64_t calm = 1; calm <= job->options.correlation && !next->left; calm++) {
+        BASIN_TRY(md_step(winner->sample.md, error));
+        const bool due = trajectory_tick(winner);
+        if (due || (calm == job->options.correlation && winner->since_check))
+            BASIN_TRY(trajectory_check(winner, true, next, error));
     }
-    r->clock = w->clock;
     return BASIN_OK;
 }
 
-/* Gives every team the winner's basin, clock and log, and dephases all replicas there. */
-static basin_status hand_over(replica_set *r, int winner, const basin_event *event, basin_error *error) {
-    const basin_group *across = group_across(r->team), *whole = group_whole(r->team);
-    const int owner = team_of(r, winner);
-    const bool mine = owner == basin_group_team(r->team);
-    walker *w = mine ? &r->walkers[winner - r->first] : NULL;
-    BASIN_TRY(basin_group_agree(whole, w ? follow(r, w, *event, error) : BASIN_OK, error));
-    minimum *home = &r->setting->quench.found;
-    const size_t bytes = r->setting->quench.count * sizeof *home->x;
-    if (w) memcpy(home->x, w->home.x, bytes);
-    if (w) home->energy = w->home.energy;
-    basin_group_broadcast(across, home->x, bytes, owner);
-    basin_group_broadcast(across, &home->energy, sizeof home->energy, owner);
-    basin_group_broadcast(across, &r->clock, sizeof r->clock, owner);
-    basin_group_broadcast(across, &r->result->events, sizeof r->result->events, owner);
-    RESIZE(r->result->event, r->result->events);
-    basin_group_broadcast(across, r->result->event, (size_t)r->result->events * sizeof *event, owner);
+/* Logs the winner's escape, and those that follow it too soon to be independent. */
+static basin_status follow(hyper_job *job, int sample, trajectory *winner, escape next, basin_error *error) {
+    quencher *quench = &job->quench;
+    const bool goes_on = job->options.after_event == BASIN_GO_ON;
+    bool unused;
+    basin_system_get(winner->sample.system, BASIN_POSITIONS, quench->found.x);
+    BASIN_TRY(quench_against(quench, quench->found.x, &winner->home, goes_on, &unused, error));
+    next.event.energy = quench->seen.energy;
+    next.event.hypertime = clock_hypertime(&job->joint.clock, job->options.md.timestep);
+    winner->log.clock = job->joint.clock;
+    while (next.left) {
+        BASIN_TRY(hyper_record(job, sample, &job->joint, &next.event, error));
+        if (!goes_on) break;
+        BASIN_TRY(run_alone(job, winner, &next, error));
+    }
+    job->joint.clock = winner->log.clock;
+    minimum_copy(&quench->found, &winner->home, quench->count);
+    return BASIN_OK;
+}
+
+/* Gives every team the winner's basin and log, and dephases all replicas there. */
+static basin_status hand_over(hyper_job *job, basin_replica_set *set, int winner, const escape *outcome,
+                              basin_error *error) {
+    const basin_group *team = job->protocol.start->group;
+    const int owner = team_of_replica(&job->protocol, winner);
+    basin_archive news = {.restores = owner != basin_group_team(team), .version = CHECKPOINT_VERSION};
     basin_status status = BASIN_OK;
-    for (int k = 0; k < r->count && !status; k++) {
-        status = walker_adopt(&r->walkers[k], home, error);
-        if (!status) status = walker_restart(&r->walkers[k], error);
+    if (!news.restores) status = follow(job, set->index, &replica_of(set, winner - set->first)->path, *outcome, error);
+    BASIN_TRY(basin_group_agree(group_whole(team), status, error));
+
+    minimum *home = &job->quench.found;
+    if (news.restores) archive_broadcast(group_across(team), &news, owner);
+    basin_archive_bytes(&news, home->x, job->quench.count * sizeof *home->x);
+    ARCHIVE(&news, home->energy);
+    ARCHIVE(&news, job->joint.clock);
+    archive_events(&news, &job->joint.record);
+    if (!news.restores) archive_broadcast(group_across(team), &news, owner);
+    free(news.bytes);
+
+    for (int k = 0; k < set->count; k++) {
+        BASIN_TRY(trajectory_adopt(&replica_of(set, k)->path, home, error));
+        BASIN_TRY(trajectory_restart(&replica_of(set, k)->path, error));
     }
-    return basin_group_agree(whole, status, error);
+    return BASIN_OK;
 }
 
-static basin_status run_round(replica_set *r, int64_t steps, basin_error *error) {
-    outcome *mine;
-    NEW(mine, r->count);
-    basin_status status = BASIN_OK;
-    for (int first = 0; first < r->count && !status; first += r->width)
-        status = run_batch(r, first, steps, mine, error);
-    status = basin_group_agree(group_whole(r->team), status, error);
-    outcome *all = group_join(group_across(r->team), mine, r->count, sizeof *mine, NULL);
-    bool escaped = false;
-    for (int k = 0; k < r->setting->options.replicas && !status && !escaped; k++) {
-        clock_merge(&r->clock, &all[k].clock);
-        r->result->checks += all[k].clock.steps > 0;
-        escaped = all[k].escaped;
-        if (escaped) status = hand_over(r, k, &all[k].event, error);
+static basin_status end_round(void *data, basin_replica_set *set, basin_error *error) {
+    hyper_job *job = data;
+    escape *own;
+    NEW(own, set->count);
+    for (int k = 0; k < set->count; k++) {
+        own[k] = replica_of(set, k)->outcome;
+        if (!own[k].left) own[k].clock = replica_of(set, k)->path.log.clock;
     }
+    escape *all = group_join(group_across(job->protocol.start->group), own, set->count, sizeof *own, NULL);
+    basin_status status = BASIN_OK;
+    for (int k = 0; k < job->options.replicas; k++) {
+        clock_merge(&job->joint.clock, &all[k].clock);
+        job->joint.record.checks += all[k].clock.steps > 0;
+        if (!all[k].left) continue;
+        status = hand_over(job, set, k, &all[k], error);
+        break;
+    }
+    job->joint.record.steps += steps_in_round(job);
+    set->progress = hyper_progress(job, &job->joint);
     free(all);
-    free(mine);
+    free(own);
     return status;
 }
 
-/* Saves or restores one replica, as a part of `whole` that all teams hold. */
-static basin_status pass_replica(replica_set *r, int replica, basin_archive *whole, basin_error *error) {
-    const int owner = team_of(r, replica);
-    basin_sample *run = owner == basin_group_team(r->team) ? &r->walkers[replica - r->first].run : NULL;
-    basin_archive part = {.restores = whole->restores, .version = whole->version};
-    basin_status status = BASIN_OK;
-    if (!whole->restores) {
-        if (run) status = checkpoint_pass(r->protocol, run, &part, error);
-        archive_broadcast(group_across(r->team), &part, owner);
-    }
-    archive_nested(whole, &part);
-    if (whole->restores && run && !whole->spoilt) status = checkpoint_pass(r->protocol, run, &part, error);
-    free(part.bytes);
-    return basin_group_agree(group_whole(r->team), status, error);
+static void pass_joint_log(void *data, basin_replica_set *set, basin_archive *archive) {
+    hyper_job *job = data;
+    ARCHIVE(archive, job->joint.clock);
+    ARCHIVE(archive, job->joint.record.steps);
+    ARCHIVE(archive, job->joint.record.checks);
+    archive_events(archive, &job->joint.record);
+    set->progress = hyper_progress(job, &job->joint);
 }
 
-/* One file has all the replicas, so that they are always of the same round. */
-static basin_status pass_set(replica_set *r, basin_archive *a, basin_error *error) {
-    BASIN_TRY(checkpoint_head(r->protocol, r->sample, a, error));
-    ARCHIVE(a, r->clock);
-    ARCHIVE(a, r->result->steps);
-    ARCHIVE(a, r->result->checks);
-    archive_events(a, r->result);
-    for (int k = 0; k < r->setting->options.replicas; k++) BASIN_TRY(pass_replica(r, k, a, error));
-    return checkpoint_tail(r->protocol, a, error);
+static basin_status end(void *data, basin_replica_set *set, basin_error *error) {
+    hyper_job *job = data;
+    job->samples[set->index] = log_close(&job->joint, job->options.md.timestep);
+    job->samples[set->index].linearity = 0; /* a merged clock has no order in time */
+    const bool has_first = set->first == 0 && set->count;
+    return has_first ? hyper_tell_end(job, set->index, set->replica[0]->system, error) : BASIN_OK;
 }
 
-static basin_status begin_replica(replica_set *r, int k, basin_error *error) {
-    const basin_hyper_options *o = &r->setting->options;
-    basin_sample *run = &r->walkers[k].run;
-    run->index = r->sample * o->replicas + r->first + k;
-    run->system = basin_system_copy(r->protocol->start);
-    if (k % r->width == 0) r->lanes[k / r->width] = lanes_create();
-    BASIN_TRY(basin_md_create(run->system, &o->md, run->index, &run->md, error));
-    return walker_begin(&r->walkers[k], r->setting, error);
-}
-
-/* Begins the replicas, and restores them if the archive holds anything. */
-static basin_status launch(replica_set *r, basin_archive *saved, basin_error *error) {
-    basin_status status = BASIN_OK;
-    for (int k = 0; k < r->count && !status; k++) status = begin_replica(r, k, error);
-    BASIN_TRY(basin_group_agree(group_whole(r->team), status, error));
-    if (saved->size) BASIN_TRY(pass_set(r, saved, error));
-    for (int k = 0; k < r->count && !status; k++) status = md_prime(r->walkers[k].run.md, error);
-    if (r->protocol->checkpoint.folder) r->protocol->forget(r->protocol->data);
-    return basin_group_agree(group_whole(r->team), status, error);
-}
-
-static void release(replica_set *r) {
-    for (int k = 0; k < r->count; k++) {
-        walker_release(&r->walkers[k]);
-        basin_md_free(r->walkers[k].run.md);
-        basin_system_free(r->walkers[k].run.system);
-        lanes_free(r->lanes[k]);
-        r->walkers[k] = (walker){0};
-        r->lanes[k] = NULL;
-    }
-}
-
-/* As with independent samples, the replicas go on from their saved form, so that a restart does the same. */
-static basin_status reach_checkpoint(replica_set *r, bool last, basin_error *error) {
-    const basin_group *whole = group_whole(r->team);
-    bool stop;
-    const bool writes =
-        (checkpoint_due(r->protocol, whole, &r->saved_at, &stop) || last) && basin_group_team(r->team) == 0;
-    basin_archive saved = {0};
-    basin_status status = pass_set(r, &saved, error);
-    if (!status && writes) status = checkpoint_write(r->protocol, r->sample, &saved, error);
-    status = basin_group_agree(whole, status, error);
-    if (!status && !last && !stop) {
-        release(r);
-        saved.restores = true;
-        status = launch(r, &saved, error);
-    }
-    free(saved.bytes);
-    return !status && stop && !last ? checkpoint_stop(r->protocol, error) : status;
-}
-
-static bool is_over(const replica_set *r) {
-    const basin_hyper_options *o = &r->setting->options;
-    return r->result->steps >= o->steps || (r->result->events && o->after_event == BASIN_STOP);
-}
-
-static basin_status run_rounds(replica_set *r, basin_error *error) {
-    const basin_hyper_options *o = &r->setting->options;
-    const int64_t stretch = checkpoint_stretch(r->protocol, o->replicas / basin_group_teams(r->team));
-    while (!is_over(r)) {
-        const int64_t before = r->result->steps, left = o->steps - before,
-                      steps = left < o->check_every ? left : o->check_every;
-        BASIN_TRY(run_round(r, steps, error));
-        r->result->steps += steps;
-        if (o->checkpoint.folder && (is_over(r) || r->result->steps / stretch > before / stretch))
-            BASIN_TRY(reach_checkpoint(r, is_over(r), error));
-        basin_group_progress(r->team, "replicas",
-                             (r->sample + (double)r->result->steps / (double)o->steps) / o->samples);
-    }
-    clock_read(&r->clock, o->md.timestep, r->result);
-    r->result->linearity = 0;
-    r->result->done = true;
-    const bool tells = o->on_sample && r->first == 0 && r->count;
-    const basin_status status =
-        tells ? o->on_sample(o->data, r->sample, r->result, r->walkers->run.system, error) : BASIN_OK;
-    return basin_group_agree(group_whole(r->team), status, error);
-}
-
-/* The first team alone reads and writes, since the others may not see its disk. */
-static basin_status read_set(const replica_set *r, basin_archive *a, basin_error *error) {
-    const basin_status status =
-        basin_group_team(r->team) ? BASIN_OK : checkpoint_read(r->protocol, r->sample, a, error);
-    BASIN_TRY(basin_group_agree(group_whole(r->team), status, error));
-    archive_broadcast(group_across(r->team), a, 0);
-    return BASIN_OK;
-}
-
-static basin_status run_sample(replica_set *r, basin_error *error) {
-    basin_archive saved = {.restores = true};
-    basin_status status = r->protocol->checkpoint.folder ? read_set(r, &saved, error) : BASIN_OK;
-    r->clock = (hyper_clock){0};
-    if (!status) status = launch(r, &saved, error);
-    free(saved.bytes);
-    if (!status) status = run_rounds(r, error);
-    release(r);
-    return status;
-}
-
-basin_status replicas_run(const basin_protocol *protocol, hyper_setting *setting, basin_hyper_sample *samples,
-                          basin_error *error) {
-    replica_set r = {
-        .protocol = protocol, .setting = setting, .team = protocol->start->group, .saved_at = basin_seconds()};
-    r.width = setting->options.no_lanes ? 1 : lanes_width(protocol->start);
-    r.first = first_of_team(&r, basin_group_team(r.team));
-    r.count = first_of_team(&r, basin_group_team(r.team) + 1) - r.first;
-    NEW(r.walkers, r.count);
-    r.lanes = basin_allocate((size_t)r.count, sizeof(lane_state *));
-    int lock;
-    basin_status status = checkpoint_lock(protocol, &lock, error);
-    for (; !status && r.sample < setting->options.samples; r.sample++) {
-        r.result = &samples[r.sample];
-        if (!r.result->done) status = run_sample(&r, error);
-    }
-    if (lock >= 0) close(lock);
-    free(r.lanes);
-    free(r.walkers);
-    return status;
+void replicate(hyper_job *job, char task[SETTINGS]) {
+    settings_add(task, "%d replicas with correlation %lld", job->options.replicas, (long long)job->options.correlation);
+    job->protocol.task = task;
+    job->protocol.sample_size = sizeof(replica);
+    job->protocol.stepped = stepped;
+    job->protocol.replicas = (basin_replication){job->options.replicas, begin_round, end_round, pass_joint_log, end};
 }

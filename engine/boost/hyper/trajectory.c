@@ -1,247 +1,198 @@
 #include "boost/hyper/trajectory.h"
 
-#include "boost/bias/bias.h"
 #include "core/vec.h"
-#include "io/archive.h"
+#include "dynamics/md.h"
 #include "support/memory.h"
 
 #define WALL_RAMP 1.0      /* ps; a wall that appeared at once would throw the system out of its basin */
-#define SNAPSHOT_BYTES 5e7 /* on one rank, for one walker */
+#define SNAPSHOT_BYTES 5e7 /* on one rank, for one trajectory */
 enum { MOST_FAILED_SETTLINGS = 30 };
 
-static basin_status check_options(const basin_hyper_options *o, basin_error *error) {
-    if (!(o->md.temperature > 0))
-        return basin_fail(error, BASIN_BAD_INPUT, "hyperdynamics needs a temperature above zero");
-    if (o->md.thermostat == BASIN_NO_THERMOSTAT && o->bias.vmax > 0)
-        return basin_fail(error, BASIN_BAD_INPUT,
-                          "a bias needs a thermostat: hypertime assumes the canonical ensemble");
-    for (int k = 0; k < 6; k++)
-        if (o->md.loading.barostat[k] || o->md.loading.rate[k] != 0)
-            return basin_fail(error, BASIN_BAD_INPUT,
-                              "a rate is measured in a fixed cell, with no barostat or strain rate");
-    if (o->samples < 1 || o->steps < 1 || o->check_every < 1 || !(o->event_distance > 0 && o->md.timestep > 0))
-        return basin_fail(error, BASIN_BAD_INPUT,
-                          "samples, steps, time step, check interval and event distance must be positive");
-    return BASIN_OK;
-}
-
-basin_status setting_create(hyper_setting *s, const basin_system *start, const basin_hyper_options *options,
-                            basin_error *error) {
-    *s = (hyper_setting){.options = *options};
-    BASIN_TRY(check_options(options, error));
-    basin_hyper_options *o = &s->options;
-    /* Unbiased and going on, the run is plain MD step for step. */
-    const bool plain = o->bias.vmax == 0 && o->after_event == BASIN_GO_ON && o->replicas <= 1;
-    const int64_t relaxation = (int64_t)ceil(2 * o->md.damping / o->md.timestep);
-    if (o->equilibrate < 0) o->equilibrate = plain ? 0 : relaxation;
-    if (o->correlation < 0) o->correlation = relaxation;
-    s->quench = quencher_create(start, o->event_distance);
-    basin_energy energy;
-    BASIN_TRY(basin_system_evaluate(s->quench.probe, &energy, error));
-    NEW(s->start.x, s->quench.count);
-    basin_system_get(s->quench.probe, BASIN_POSITIONS, s->start.x);
-    BASIN_TRY(quench_fully(&s->quench, s->start.x, error));
-    memcpy(s->start.x, s->quench.found.x, s->quench.count * sizeof *s->start.x);
-    s->start.energy = s->quench.found.energy;
-    s->start_heat = (energy.energy - s->start.energy) / (kinetic_measure(start).freedom / 2 * BASIN_KB);
-    s->quench.force_calls = 0;
-    return BASIN_OK;
-}
-
-void setting_free(hyper_setting *s) {
-    quencher_free(&s->quench);
-    free(s->start.x);
-}
-
 /* Half of the kinetic energy of a cold start flows into the springs, so it is given twice its share. */
-static void start_settling(walker *w, double heat) {
-    const basin_hyper_options *o = &w->setting->options;
-    const double lacking = o->equilibrate ? fmax(o->md.temperature - fmax(heat, 0), 0) : 0;
-    basin_md_draw_velocities(w->run.md, o->md.temperature + lacking);
-    w->settling = o->equilibrate;
+static void start_settling(trajectory *path, double heat) {
+    const basin_hyper_options *options = &path->job->options;
+    const double lacking = options->equilibrate ? fmax(options->md.temperature - fmax(heat, 0), 0) : 0;
+    basin_md_draw_velocities(path->sample.md, options->md.temperature + lacking);
+    path->settling = options->equilibrate;
 }
 
-basin_status walker_begin(walker *w, hyper_setting *setting, basin_error *error) {
-    w->setting = setting;
-    NEW(w->home.x, setting->quench.count);
-    start_settling(w, setting->start_heat);
-    w->home.energy = setting->start.energy;
-    memcpy(w->home.x, setting->start.x, setting->quench.count * sizeof *w->home.x);
-    if (setting->options.bias.vmax == 0) return BASIN_OK;
-    BASIN_TRY(basin_bias_attach(w->run.system, &setting->options.bias, &w->bias, error));
-    w->bias->repulsive = setting->repulsive;
-    if (setting->repulsive || w->bias->kind->learns) w->bias->scale = 0;
-    return basin_bias_renew(w->bias, w->home.x, error);
+basin_status trajectory_begin(trajectory *path, hyper_job *job, basin_error *error) {
+    path->job = job;
+    NEW(path->home.x, job->quench.count);
+    minimum_copy(&path->home, &job->start, job->quench.count);
+    start_settling(path, job->start_heat);
+    if (job->options.bias.vmax == 0) return BASIN_OK;
+    BASIN_TRY(bias_attach_at(path->sample.system, &job->options.bias, path->home.x, &path->bias, error));
+    path->bias->repulsive = job->repulsive;
+    if (job->repulsive || path->bias->kind->learns) path->bias->scale = 0;
+    return BASIN_OK;
 }
 
-void walker_release(walker *w) {
-    for (int k = 0; k <= 2 * SNAPSHOTS; k++) free(w->frame[k].x);
-    free(w->home.x);
-    free(w->result.event);
+void trajectory_release(basin_sample *sample) {
+    trajectory *path = (trajectory *)sample;
+    for (int k = 0; k <= 2 * SNAPSHOTS; k++) free(path->frame[k].x);
+    free(path->home.x);
+    free(path->log.record.event);
 }
 
-static void archive_event(basin_archive *a, basin_event *e) {
-    ARCHIVE(a, e->step);
-    ARCHIVE(a, e->counted);
-    ARCHIVE(a, e->hypertime);
-    ARCHIVE(a, e->energy);
-    ARCHIVE(a, e->distance);
-    ARCHIVE(a, e->bias);
-    ARCHIVE(a, e->atom);
-    ARCHIVE(a, e->moved);
-    ARCHIVE(a, e->position);
-    ARCHIVE(a, e->label);
-}
-
-void archive_events(basin_archive *a, basin_hyper_sample *result) {
-    archive_count(a, &result->events, 100000000);
-    RESIZE(result->event, result->events + 1);
-    for (int k = 0; k < result->events; k++) archive_event(a, &result->event[k]);
-}
-
-basin_status walker_archive(walker *w, basin_archive *a, basin_error *error) {
-    basin_archive_slice(a, w->home.x, sizeof *w->home.x);
-    ARCHIVE(a, w->home.energy);
-    ARCHIVE(a, w->clock);
-    ARCHIVE(a, w->settling);
-    ARCHIVE(a, w->since_check);
-    ARCHIVE(a, w->failed_settlings);
-    ARCHIVE(a, w->noted_shutdown);
-    ARCHIVE(a, w->last_bias);
-    ARCHIVE(a, w->least_bias);
-    ARCHIVE(a, w->result.steps);
-    ARCHIVE(a, w->result.checks);
-    ARCHIVE(a, w->result.force_calls);
-    archive_count(a, &w->frames, 2 * SNAPSHOTS);
-    for (snapshot *s = w->frame; s < w->frame + w->frames; s++) {
-        if (!s->x) NEW(s->x, w->setting->quench.count);
-        basin_archive_slice(a, s->x, sizeof *s->x);
-        ARCHIVE(a, s->clock);
-        ARCHIVE(a, s->step);
-        ARCHIVE(a, s->least_bias);
+basin_status trajectory_archive(trajectory *path, basin_archive *archive, basin_error *error) {
+    basin_archive_slice(archive, path->home.x, sizeof *path->home.x);
+    ARCHIVE(archive, path->home.energy);
+    ARCHIVE(archive, path->log.clock);
+    ARCHIVE(archive, path->settling);
+    ARCHIVE(archive, path->since_check);
+    ARCHIVE(archive, path->failed_settlings);
+    ARCHIVE(archive, path->noted_shutdown);
+    ARCHIVE(archive, path->last_bias);
+    ARCHIVE(archive, path->least_bias);
+    ARCHIVE(archive, path->log.record.steps);
+    ARCHIVE(archive, path->log.record.checks);
+    ARCHIVE(archive, path->log.record.force_calls);
+    archive_count(archive, &path->frames, 2 * SNAPSHOTS);
+    for (snapshot *frame = path->frame; frame < path->frame + path->frames; frame++) {
+        if (!frame->x) NEW(frame->x, path->job->quench.count);
+        basin_archive_slice(archive, frame->x, sizeof *frame->x);
+        ARCHIVE(archive, frame->clock);
+        ARCHIVE(archive, frame->step);
+        ARCHIVE(archive, frame->least_bias);
     }
-    archive_events(a, &w->result);
-    return w->bias ? bias_archive(w->bias, a, error) : BASIN_OK;
+    archive_events(archive, &path->log.record);
+    return path->bias ? bias_archive(path->bias, archive, error) : BASIN_OK;
 }
 
-static const snapshot *take_snapshot(walker *w) {
-    snapshot *s = &w->frame[w->frames++];
-    if (!s->x) NEW(s->x, w->setting->quench.count);
-    basin_system_get(w->run.system, BASIN_POSITIONS, s->x);
-    s->clock = w->clock;
-    s->step = w->run.md->step;
-    s->least_bias = w->least_bias;
-    w->least_bias = w->last_bias;
-    return s;
+static const snapshot *take_snapshot(trajectory *path) {
+    snapshot *frame = &path->frame[path->frames++];
+    if (!frame->x) NEW(frame->x, path->job->quench.count);
+    basin_system_get(path->sample.system, BASIN_POSITIONS, frame->x);
+    frame->clock = path->log.clock;
+    frame->step = path->sample.md->step;
+    frame->least_bias = path->least_bias;
+    path->least_bias = path->last_bias;
+    return frame;
 }
 
-static int64_t snapshot_spacing(const walker *w) {
-    const basin_system *system = w->run.system;
+static int64_t snapshot_spacing(const trajectory *path) {
+    const basin_system *system = path->sample.system;
     const double bytes = (double)system->total / basin_group_size(system->group) * sizeof(basin_vec);
-    return (int64_t)ceil((double)w->setting->options.check_every /
+    return (int64_t)ceil((double)path->job->options.check_every /
                          fmax(fmin(SNAPSHOTS, floor(SNAPSHOT_BYTES / 2 / bytes)), 1));
 }
 
-bool walker_tick(walker *w) {
-    const basin_hyper_options *o = &w->setting->options;
-    const double bias = w->bias ? w->bias->state.energy : 0, kt = BASIN_KB * o->md.temperature;
-    if (w->bias && w->bias->kind->learns && !w->setting->repulsive) learning_observe(w->bias, o->md.timestep, kt);
-    if (w->settling) {
-        w->last_bias = w->least_bias = bias;
-        return !--w->settling;
+bool trajectory_tick(trajectory *path) {
+    const basin_hyper_options *options = &path->job->options;
+    const double bias = path->bias ? path->bias->state.energy : 0, kt = BASIN_KB * options->md.temperature;
+    if (path->bias && path->bias->kind->learns && !path->job->repulsive)
+        learning_observe(path->bias, options->md.timestep, kt);
+    if (path->settling) {
+        path->last_bias = path->least_bias = bias;
+        return !--path->settling;
     }
-    w->result.steps++;
-    clock_tick(&w->clock, bias / kt, o->md.timestep);
-    if (w->bias && w->setting->repulsive) w->bias->scale = fmin((double)w->clock.steps * o->md.timestep / WALL_RAMP, 1);
-    const bool due = ++w->since_check == o->check_every, regular = w->since_check % snapshot_spacing(w) == 0;
+    path->log.record.steps++;
+    clock_tick(&path->log.clock, bias / kt, options->md.timestep);
+    if (path->bias && path->job->repulsive)
+        path->bias->scale = fmin((double)path->log.clock.steps * options->md.timestep / WALL_RAMP, 1);
+    const bool due = ++path->since_check == options->check_every,
+               regular = path->since_check % snapshot_spacing(path) == 0;
     /* If the state at a shutdown is already outside the basin, the bias outlasted the crossing: Hara and Li's test. */
-    const bool shutdown = bias == 0 && w->last_bias > 0;
-    w->last_bias = bias;
-    if (!shutdown) w->least_bias = smaller(w->least_bias, bias);
-    if (due || regular || (shutdown && !w->noted_shutdown)) {
-        w->noted_shutdown = !regular && !due;
-        if (!due) take_snapshot(w);
+    const bool shutdown = bias == 0 && path->last_bias > 0;
+    path->last_bias = bias;
+    if (!shutdown) path->least_bias = smaller(path->least_bias, bias);
+    if (due || regular || (shutdown && !path->noted_shutdown)) {
+        path->noted_shutdown = !regular && !due;
+        if (!due) take_snapshot(path);
     } else if (shutdown) {
-        w->least_bias = 0;
+        path->least_bias = 0;
     }
     return due;
 }
 
 /* The first snapshot outside the basin, given that the last one is. */
-static basin_status find_crossing(walker *w, int *first_out, basin_error *error) {
+static basin_status find_crossing(trajectory *path, int *first_out, basin_error *error) {
     int last_in = -1;
-    for (*first_out = w->frames - 1; *first_out - last_in > 1;) {
+    *first_out = path->frames - 1;
+    while (*first_out - last_in > 1) {
         const int middle = (last_in + *first_out + 1) / 2;
         bool left;
-        BASIN_TRY(quench_against(&w->setting->quench, w->frame[middle].x, &w->home, false, &left, error));
-        *(left ? first_out : &last_in) = middle;
+        BASIN_TRY(quench_against(&path->job->quench, path->frame[middle].x, &path->home, false, &left, error));
+        if (left)
+            *first_out = middle;
+        else
+            last_in = middle;
     }
     return BASIN_OK;
 }
 
-static basin_status describe_event(walker *w, bool finish, basin_event *event, hyper_clock *at_crossing,
-                                   basin_error *error) {
-    quencher *q = &w->setting->quench;
+static basin_status describe_escape(trajectory *path, bool finish, escape *found, basin_error *error) {
+    quencher *quench = &path->job->quench;
     int first_out;
-    BASIN_TRY(find_crossing(w, &first_out, error));
-    const snapshot *crossing = &w->frame[first_out];
+    BASIN_TRY(find_crossing(path, &first_out, error));
+    const snapshot *crossing = &path->frame[first_out];
     bool left;
-    BASIN_TRY(quench_against(q, finish ? w->frame[w->frames - 1].x : crossing->x, &w->home, finish, &left, error));
-    *event = q->seen;
-    event->step = crossing->step;
-    event->counted = w->since_check > 0;
-    event->hypertime = clock_hypertime(&crossing->clock, w->setting->options.md.timestep);
-    event->bias = event->counted ? crossing->least_bias : 0;
-    *at_crossing = crossing->clock;
+    BASIN_TRY(quench_against(quench, finish ? path->frame[path->frames - 1].x : crossing->x, &path->home, finish, &left,
+                             error));
+    found->event = quench->seen;
+    found->event.step = crossing->step;
+    found->event.counted = path->since_check > 0;
+    found->event.hypertime = clock_hypertime(&crossing->clock, path->job->options.md.timestep);
+    found->event.bias = found->event.counted ? crossing->least_bias : 0;
+    found->clock = crossing->clock;
     return BASIN_OK;
 }
 
-basin_status walker_check(walker *w, bool finish, bool *left, basin_event *event, hyper_clock *at_crossing,
-                          basin_error *error) {
-    quencher *q = &w->setting->quench;
-    const int64_t calls = q->force_calls;
-    const bool counted = w->since_check > 0;
-    BASIN_TRY(quench_against(q, take_snapshot(w)->x, &w->home, false, left, error));
-    if (*left) BASIN_TRY(describe_event(w, finish, event, at_crossing, error));
-    w->result.checks += counted;
-    w->result.force_calls += q->force_calls - calls;
-    w->failed_settlings = *left && !counted ? w->failed_settlings + 1 : 0;
-    w->since_check = w->frames = 0;
-    if (w->failed_settlings < MOST_FAILED_SETTLINGS) return BASIN_OK;
+basin_status trajectory_check(trajectory *path, bool finish, escape *found, basin_error *error) {
+    quencher *quench = &path->job->quench;
+    const int64_t calls = quench->force_calls;
+    const bool counted = path->since_check > 0;
+    BASIN_TRY(quench_against(quench, take_snapshot(path)->x, &path->home, false, &found->left, error));
+    if (found->left) BASIN_TRY(describe_escape(path, finish, found, error));
+    path->log.record.checks += counted;
+    path->log.record.force_calls += quench->force_calls - calls;
+    path->failed_settlings = found->left && !counted ? path->failed_settlings + 1 : 0;
+    path->since_check = path->frames = 0;
+    if (path->failed_settlings < MOST_FAILED_SETTLINGS) return BASIN_OK;
     return basin_fail(error, BASIN_FAILED,
                       "%d times running, the system left its basin before it had settled: these events are not rare. "
                       "Lower the temperature or Vmax",
                       MOST_FAILED_SETTLINGS);
 }
 
-basin_status walker_adopt(walker *w, const minimum *home, basin_error *error) {
-    memcpy(w->home.x, home->x, w->setting->quench.count * sizeof *home->x);
-    w->home.energy = home->energy;
-    w->since_check = w->frames = 0;
-    if (!w->bias) return BASIN_OK;
+basin_status trajectory_adopt(trajectory *path, const minimum *home, basin_error *error) {
+    minimum_copy(&path->home, home, path->job->quench.count);
+    path->since_check = path->frames = 0;
+    if (!path->bias) return BASIN_OK;
     /* Under a new bias the system is not yet in equilibrium, and its first boosts would be too large. */
-    w->settling = w->setting->options.equilibrate;
-    w->last_bias = w->least_bias = 0;
-    if (w->bias->kind->learns) w->bias->scale = 0;
-    BASIN_TRY(basin_bias_renew(w->bias, w->home.x, error));
-    return md_prime(w->run.md, error);
+    path->settling = path->job->options.equilibrate;
+    path->last_bias = path->least_bias = 0;
+    if (path->bias->kind->learns) path->bias->scale = 0;
+    BASIN_TRY(basin_bias_renew(path->bias, path->home.x, error));
+    return md_prime(path->sample.md, error);
 }
 
-basin_status walker_restart(walker *w, basin_error *error) {
-    basin_system_set(w->run.system, BASIN_POSITIONS, w->home.x);
-    start_settling(w, 0);
-    w->last_bias = w->least_bias = 0;
-    w->since_check = w->frames = 0;
-    return md_prime(w->run.md, error);
+basin_status trajectory_restart(trajectory *path, basin_error *error) {
+    basin_system_set(path->sample.system, BASIN_POSITIONS, path->home.x);
+    start_settling(path, 0);
+    path->last_bias = path->least_bias = 0;
+    path->since_check = path->frames = 0;
+    return md_prime(path->sample.md, error);
 }
 
-basin_status hyper_record(const hyper_setting *setting, int sample, basin_hyper_sample *result,
-                          const basin_event *event, basin_error *error) {
-    RESIZE(result->event, result->events + 1);
-    result->event[result->events++] = *event;
-    const basin_hyper_options *o = &setting->options;
-    if (!o->on_event) return BASIN_OK;
-    basin_system *probe = setting->quench.probe;
-    return basin_group_agree(probe->group,
-                             o->on_event(o->data, sample, &result->event[result->events - 1], probe, error), error);
+double hyper_progress(const hyper_job *job, const event_log *log) {
+    if (job->options.after_event == BASIN_STOP && log->record.events) return 1;
+    return (double)log->record.steps / (double)job->options.steps;
+}
+
+basin_status hyper_record(const hyper_job *job, int sample, event_log *log, const basin_event *event,
+                          basin_error *error) {
+    basin_event *logged = log_event(log, event);
+    const basin_hyper_options *options = &job->options;
+    if (!options->on_event) return BASIN_OK;
+    basin_system *probe = job->quench.probe;
+    return basin_group_agree(probe->group, options->on_event(options->data, sample, logged, probe, error), error);
+}
+
+basin_status hyper_tell_end(const hyper_job *job, int sample, basin_system *last, basin_error *error) {
+    const basin_hyper_options *options = &job->options;
+    if (!options->on_sample) return BASIN_OK;
+    return basin_group_agree(last->group, options->on_sample(options->data, sample, &job->samples[sample], last, error),
+                             error);
 }

@@ -8,56 +8,63 @@
 #define SPIKE 10.0 /* times the highest mean boost, in one step */
 #define USUAL_CAP 5.0
 
-governor governor_create(const basin_drive *drive, double fastest, double rate) {
-    governor g = {.kt = BASIN_KB * drive->md.temperature,
-                  .strength = drive->strength,
-                  .cap = drive->bias.vmax > 0 ? drive->bias.vmax : USUAL_CAP * drive->strength,
-                  .most = larger(fastest / fabs(rate), 1),
-                  .length = (int)ceil(MEMORY / drive->md.timestep)};
-    NEW(g.past, g.length);
-    return g;
+adaptive_vmax vmax_create(const basin_drive *drive, double fastest, double rate) {
+    adaptive_vmax height = {.kt = BASIN_KB * drive->md.temperature,
+                            .strength = drive->strength,
+                            .cap = drive->bias.vmax > 0 ? drive->bias.vmax : USUAL_CAP * drive->strength,
+                            .most = larger(fastest / fabs(rate), 1),
+                            .length = (int)ceil(MEMORY / drive->md.timestep)};
+    NEW(height.past, height.length);
+    return height;
 }
 
-void governor_observe(governor *g, const basin_bias *bias) {
-    g->past[g->next][0] = bias->state.energy / bias->vmax;
-    g->past[g->next][1] = smaller(bias->state.distortion, 10 * bias->state.q);
-    g->next = (g->next + 1) % g->length;
-    g->filled += g->filled < g->length;
+void vmax_observe(adaptive_vmax *height, const basin_bias *bias) {
+    height->past[height->next][0] = bias->state.energy / bias->vmax;
+    height->past[height->next][1] = smaller(bias->state.distortion, 10 * bias->state.q);
+    height->next = (height->next + 1) % height->length;
+    height->filled += height->filled < height->length;
 }
 
-double governor_distortion(const governor *g) {
+double vmax_mean_distortion(const adaptive_vmax *height) {
     double mean = 0;
-    for (int k = 0; k < g->filled; k++) mean += g->past[k][1] / g->filled;
+    for (int k = 0; k < height->filled; k++) mean += height->past[k][1] / height->filled;
     return mean;
 }
 
-static bool is_gentle(const governor *g, double vmax) {
+static bool is_gentle(const adaptive_vmax *height, double vmax) {
     double sum = 0;
-    for (int k = 0; k < g->filled; k++) {
-        const double boost = exp(vmax * g->past[k][0] / g->kt);
-        if (boost > SPIKE * g->most) return false;
+    for (int k = 0; k < height->filled; k++) {
+        const double boost = exp(vmax * height->past[k][0] / height->kt);
+        if (boost > SPIKE * height->most) return false;
         sum += boost;
     }
-    return sum <= g->most * g->filled;
+    return sum <= height->most * height->filled;
 }
 
-void governor_steer(governor *g, basin_bias *bias) {
-    const double open = 1 - pow(governor_distortion(g) / bias->state.q, 2);
-    double vmax = g->strength < open * g->cap ? g->strength / open : g->cap;
-    g->lowered = g->strength > open * g->cap;
-    if (!is_gentle(g, vmax)) {
+void vmax_steer(adaptive_vmax *height, basin_bias *bias) {
+    const double open = 1 - pow(vmax_mean_distortion(height) / bias->state.q, 2);
+    double vmax = height->strength < open * height->cap ? height->strength / open : height->cap;
+    height->lowered = height->strength > open * height->cap;
+    if (!is_gentle(height, vmax)) {
         const double tried = vmax;
         vmax = 0;
         for (int halving = 1; halving < 10; halving++)
-            if (is_gentle(g, vmax + ldexp(tried, -halving))) vmax += ldexp(tried, -halving);
-        g->lowered = true;
+            if (is_gentle(height, vmax + ldexp(tried, -halving))) vmax += ldexp(tried, -halving);
+        height->lowered = true;
     }
     bias->vmax = larger(vmax, FAINT);
 }
 
-bool governor_catch_spike(governor *g, basin_bias *bias) {
-    const double highest = g->kt * log(SPIKE * g->most);
+bool vmax_catch_spike(adaptive_vmax *height, basin_bias *bias) {
+    const double highest = height->kt * log(SPIKE * height->most);
     if (bias->state.energy <= highest) return false;
     bias->vmax *= highest / bias->state.energy;
-    return g->lowered = true;
+    return height->lowered = true;
+}
+
+void vmax_archive(adaptive_vmax *height, basin_archive *archive) {
+    archive_count(archive, &height->filled, height->length);
+    archive_count(archive, &height->next, height->length - 1);
+    basin_archive_bytes(archive, height->past, (size_t)height->filled * sizeof *height->past);
+    ARCHIVE(archive, height->lowered);
 }

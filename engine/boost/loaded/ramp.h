@@ -1,11 +1,13 @@
-/* Hyperdynamics under load. drive.c runs the samples and watches for events, driver.c renews and saves one, governor.c
- * sets Vmax, and trials.c finds the threshold by quenching. */
+/* Hyperdynamics under a rising load (Chakraborty, Zhang and Ghosh, Comput. Mater. Sci. 121, 23). */
 #ifndef BASIN_BOOST_LOADED_RAMP_H
 #define BASIN_BOOST_LOADED_RAMP_H
 
-#include "boost/bias/bias.h"
+#include "boost/loaded/loaded.h"
+#include "core/rigid.h"
 
 #define FAINT 1e-9 /* eV: a Vmax too low to act, at which the bias's shape can still be read */
+
+/* ---- adaptive_vmax.c ---- */
 
 typedef struct {
     double kt, strength, cap;
@@ -13,50 +15,62 @@ typedef struct {
     int length, filled, next;
     double (*past)[2]; /* over the last few ps: ΔV/Vmax, and the distortion */
     bool lowered;
-} governor;
+} adaptive_vmax;
 
-governor governor_create(const basin_drive *drive, double fastest, double rate);
-void governor_observe(governor *g, const basin_bias *bias);
-double governor_distortion(const governor *g);
+adaptive_vmax vmax_create(const basin_drive *drive, double fastest, double rate);
+void vmax_observe(adaptive_vmax *height, const basin_bias *bias);
+double vmax_mean_distortion(const adaptive_vmax *height);
 /* Sets Vmax from what has been observed. */
-void governor_steer(governor *g, basin_bias *bias);
+void vmax_steer(adaptive_vmax *height, basin_bias *bias);
 /* Lowers Vmax if the present ΔV would strain too much in one step, and then returns true: the forces are stale. */
-bool governor_catch_spike(governor *g, basin_bias *bias);
+bool vmax_catch_spike(adaptive_vmax *height, basin_bias *bias);
+void vmax_archive(adaptive_vmax *height, basin_archive *archive);
 
-/* Positions are home slices, carried to the unloaded cell. */
+/* ---- unloaded_frame.c: states at different loads are compared as home slices, carried to the unloaded cell ---- */
+
 typedef struct {
     basin_system *probe;
     basin_cell cell;
-    basin_vec *x;
-    int n, atoms; /* the second is the options' */
-    bool floats;
+    basin_vec *x; /* at no load */
+    int count;    /* atoms in a home slice */
+    rigid_motions rigid;
+    int movers;       /* so many atoms */
+    double threshold; /* that move so far make an event */
 } unloaded_frame;
 
-enum { MOST_MOVERS = 64 };
-/* The distance that `atoms` atoms have moved between two sets of positions, less their drift. */
-double frame_distance(const unloaded_frame *u, const basin_vec *a, const basin_vec *b);
-void frame_read(const unloaded_frame *u, basin_system *system, basin_vec *x);
+void frame_read(const unloaded_frame *frame, basin_system *system, basin_vec *x);
 /* Puts positions in the probe, and carries them to a cell. */
-void frame_show(const unloaded_frame *u, const basin_vec *x, const basin_cell *cell);
+void frame_show(const unloaded_frame *frame, const basin_vec *x, const basin_cell *cell);
+/* How far atoms have moved, in thresholds, without rigid motion and bending. */
+basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, const basin_vec *to, double *far,
+                            basin_error *error);
+
+/* ---- quench_trials.c ---- */
+
+typedef struct {
+    double value; /* of the distortion */
+    basin_cell cell;
+    basin_vec *x;
+} trial_state;
 
 enum { MOST_TRIALS = 24 };
 
+/* The states in which the distortion first passed each of the latest trial values. */
 typedef struct {
     int count;
-    struct {
-        double value;
-        basin_cell cell;
-        basin_vec *x;
-    } state[MOST_TRIALS]; /* as the distortion first passed each of the latest trial values */
+    trial_state state[MOST_TRIALS];
 } trial_list;
 
-void trials_note(trial_list *list, const unloaded_frame *u, basin_system *system, double value);
-basin_status trials_quench(const trial_list *list, const unloaded_frame *u, const basin_vec *home,
+void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *system, double value);
+/* Sets `threshold` to the least value from which a quench ends outside the basin `home`, if there is one. */
+basin_status trials_quench(const trial_list *list, const unloaded_frame *frame, const basin_vec *home,
                            const basin_drive_options *options, int sample, double *threshold, basin_error *error);
+void trials_archive(trial_list *list, const unloaded_frame *frame, basin_archive *archive);
 
-typedef enum { QUIET, LEAVING, MOVING } phase;
+/* ---- ramp.c runs the samples; ramp_events.c watches them, and ramp_bias.c renews their bias ---- */
 
 typedef struct {
+    const basin_system *start;
     const basin_drive_options *options;
     const basin_drive *drives;
     basin_drive_sample *samples;
@@ -64,30 +78,47 @@ typedef struct {
     unsigned *marks;       /* of the start, with the boosted atoms chosen */
     basin_structure *kind; /* of each atom when unloaded */
     basin_vec *scratch;
-    const basin_system *start;
     bool at_rest;
-} drive_job;
+} ramp_job;
+
+typedef enum { QUIET, LEAVING, MOVING } ramp_phase;
+
+enum { WARMING = 2 }; /* windows after an event for which the clock is plain, while Vmax finds its level */
 
 typedef struct {
-    basin_sample run;
+    basin_sample sample;
     const basin_drive *drive;
     int component;
     double rate, first_strain;
-    basin_bias *bias;
-    governor governor;
-    trial_list trials;
-    basin_vec *sum, *mean, *home;
-    phase phase;
-    bool stopped;                   /* by the caller */
-    int readings, windows, warming; /* the windows are of this phase; the clock is plain while the bias warms up */
-    double hypertime, boosted, lowered;
-    double fit[5], last_strain, stress[2]; /* Σ 1, e, σ, e², eσ; and the window's count and sum */
-    basin_drive_sample result, leaving;
-} driver;
 
-/* driver.c */
+    basin_bias *bias;
+    adaptive_vmax height;
+    event_log log;
+    double boosted, lowered; /* steps */
+    shutdown_state shutdown;
+    trial_list trials;
+
+    basin_vec *sum, *mean, *home; /* positions: over this window, the one before, and in the basin */
+    ramp_phase phase;
+    bool stopped;                   /* by the caller */
+    int readings, windows, warming; /* the windows are of this phase */
+
+    stress_line line; /* through the latest strains */
+    double last_strain, window_readings, window_stress;
+    basin_drive_sample result, leaving;
+} ramp_sample;
+
+static inline double ramp_time(const ramp_sample *ramp) {
+    return (double)basin_md_steps(ramp->sample.md) * ramp->drive->md.timestep - ramp->drive->settle;
+}
+
+double ramp_strain(const ramp_sample *ramp);
+bool ramp_is_prestraining(const ramp_sample *ramp);
+/* The sample as it stood `ago` ps before, at the plain rate. */
+basin_drive_sample ramp_state(const ramp_sample *ramp, double ago);
+/* Takes the mean positions of the window that has just ended, and decides the phase. */
+basin_status ramp_watch(const ramp_job *job, ramp_sample *ramp, basin_error *error);
 /* Gives a sample's bias a new reference, and new atoms. */
-basin_status driver_renew(const drive_job *job, driver *d, const basin_vec *reference, basin_error *error);
-basin_status driver_archive(const drive_job *job, driver *d, basin_archive *archive, basin_error *error);
+basin_status ramp_renew_bias(const ramp_job *job, ramp_sample *ramp, const basin_vec *reference, basin_error *error);
 
 #endif

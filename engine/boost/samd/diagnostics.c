@@ -1,3 +1,4 @@
+/* Signs that SAMD has been pushed too far: melting, and ballistic motion. */
 #include "boost/samd/samd.h"
 #include "core/vec.h"
 #include "dynamics/md.h"

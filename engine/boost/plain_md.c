@@ -1,7 +1,7 @@
 /* Plain MD, or SAMD, on many samples. */
 #include "boost/samd/samd.h"
-#include "ensemble/scheduler.h"
-#include "io/archive.h"
+#include "dynamics/md.h"
+#include "ensemble/checkpoint.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
@@ -30,9 +30,10 @@ basin_ensemble_options basin_ensemble_defaults(void) {
 static basin_status observe(const md_job *job, basin_sample *run, basin_error *error) {
     basin_thermo *thermo = &job->results[run->index].last;
     BASIN_TRY(basin_md_measure(run->md, thermo, error));
-    const basin_ensemble_options *o = job->options;
-    if (!o->observe) return BASIN_OK;
-    return basin_group_agree(run->system->group, o->observe(o->data, run->index, run->system, thermo, error), error);
+    const basin_ensemble_options *options = job->options;
+    if (!options->observe) return BASIN_OK;
+    return basin_group_agree(run->system->group,
+                             options->observe(options->data, run->index, run->system, thermo, error), error);
 }
 
 static basin_status begin(void *data, basin_sample *run, basin_error *error) {
@@ -59,11 +60,12 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
         basin_tracker_observe(sample->tracker, NULL);
         if (sample->samd) sample->hottest = fmax(sample->hottest, samd_hottest(run->md));
     }
-    const basin_ensemble_options *o = job->options;
-    if (o->hybrid.attempts > 0 && step % o->hybrid.every == 0) {
+    const basin_ensemble_options *options = job->options;
+    if (options->hybrid.attempts > 0 && step % options->hybrid.every == 0) {
         int64_t accepted = 0;
-        BASIN_TRY(basin_monte_carlo(run->system, o->hybrid.type, o->md.temperature, o->hybrid.attempts,
-                                    o->md.seed + (uint64_t)run->index * 0x9E3779B97F4A7C15U, step, &accepted, error));
+        BASIN_TRY(basin_monte_carlo(run->system, options->hybrid.type, options->md.temperature,
+                                    options->hybrid.attempts, basin_seed_of_sample(options->md.seed, run->index), step,
+                                    &accepted, error));
         sample->accepted += accepted;
         BASIN_TRY(md_prime(run->md, error));
     }
@@ -85,23 +87,25 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
     return samd_diagnose(run->system, job->order, sample->hottest, result, error);
 }
 
-static basin_status archive(void *data, basin_sample *run, basin_archive *a, basin_error *error) {
+static basin_status pass_sample(void *data, basin_sample *run, basin_archive *archive, basin_error *error) {
     (void)error;
     md_sample *sample = (md_sample *)run;
     const int64_t steps = ((const md_job *)data)->options->steps;
     int64_t planned = steps;
-    ARCHIVE(a, planned);
-    ARCHIVE(a, sample->temperature_sum);
-    ARCHIVE(a, sample->readings);
-    ARCHIVE(a, sample->accepted);
-    ARCHIVE(a, sample->hottest);
-    if (sample->samd) samd_archive(sample->samd, a);
-    if (sample->tracker) basin_archive_tracker(a, sample->tracker);
+    ARCHIVE(archive, planned);
+    ARCHIVE(archive, sample->temperature_sum);
+    ARCHIVE(archive, sample->readings);
+    ARCHIVE(archive, sample->accepted);
+    ARCHIVE(archive, sample->hottest);
+    if (sample->samd) samd_archive(sample->samd, archive);
+    if (sample->tracker) basin_archive_tracker(archive, sample->tracker);
     /* A longer run has another second half. */
     if (planned < steps) sample->temperature_sum = (double)(sample->readings = 0);
     run->progress = steps ? (double)run->md->step / (double)steps : 1;
     return BASIN_OK;
 }
+
+static void share(void *data, int index, basin_archive *archive) { ARCHIVE(archive, ((md_job *)data)->results[index]); }
 
 static void release(basin_sample *run) { basin_tracker_free(((md_sample *)run)->tracker); }
 
@@ -121,31 +125,28 @@ basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_o
     if (options->hybrid.attempts > 0 && (options->hybrid.every < 1 || options->samd))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "Monte Carlo needs a number of steps between its rounds, and plain MD");
-    char settings[200];
-    snprintf(settings, sizeof settings, "samd %g %g %g %g, tracked %d, Monte Carlo %d %lld %lld", job.samd.kappa,
-             job.samd.friction, job.samd.temperature, job.samd.radius, options->track, options->hybrid.type,
-             (long long)options->hybrid.attempts, (long long)options->hybrid.every);
-    basin_protocol e = {.checkpoint = options->checkpoint,
-                        .settings = settings,
-                        .archive = archive,
-                        .task = options->samd ? "samd" : "md",
-                        .start = start,
-                        .md = options->md,
-                        .samples = options->samples,
-                        .no_lanes = options->no_lanes,
-                        .sample_size = sizeof(md_sample),
-                        .data = &job,
-                        .begin = begin,
-                        .stepped = stepped,
-                        .end = end,
-                        .release = release};
-    NEW(e.team, options->samples);
-    const basin_status status = basin_protocol_run(&e, error);
-    for (int k = 0; !status && k < options->samples; k++)
-        basin_group_broadcast(group_across(start->group), &samples[k], sizeof *samples, e.team[k]);
-    free(e.team);
+    char settings[SETTINGS] = "";
+    settings_add(settings, "samd %g %g %g %g, tracked %d, Monte Carlo %d %lld %lld", job.samd.kappa, job.samd.friction,
+                 job.samd.temperature, job.samd.radius, options->track, options->hybrid.type,
+                 (long long)options->hybrid.attempts, (long long)options->hybrid.every);
+    basin_protocol protocol = {.checkpoint = options->checkpoint,
+                               .settings = settings,
+                               .archive = pass_sample,
+                               .task = options->samd ? "samd" : "md",
+                               .start = start,
+                               .md = options->md,
+                               .samples = options->samples,
+                               .no_lanes = options->no_lanes,
+                               .sample_size = sizeof(md_sample),
+                               .data = &job,
+                               .begin = begin,
+                               .stepped = stepped,
+                               .end = end,
+                               .share = share,
+                               .release = release};
+    const basin_status status = basin_protocol_run(&protocol, error);
     if (!status && options->samd) samd_warn(start->group, samples, options->samples);
-    const double slowest = group_largest(group_whole(start->group), e.seconds);
+    const double slowest = group_largest(group_whole(start->group), protocol.seconds);
     if (seconds) *seconds = slowest;
     return status;
 }

@@ -40,7 +40,7 @@ static basin_status run_samples(const invocation *call, const basin_system *syst
     basin_drive *drives = basin_allocate((size_t)count, sizeof *drives);
     for (int k = 0; k < count; k++) {
         drives[k] = drive;
-        drives[k].md.seed += (uint64_t)k * 0x9E3779B97F4A7C15U;
+        drives[k].md.seed = basin_seed_of_sample(drive.md.seed, k);
         samples[k] = (basin_drive_sample){0};
     }
     const basin_status status = basin_drive_run(system, options, drives, samples, count, error);
@@ -58,6 +58,7 @@ static basin_status find_q(invocation *call, const basin_system *system, basin_d
     trial.trial_step = drive->bias.kind->q / TRIALS_UNDER_Q;
     trial.limit = drive->last_strain / options.fastest * 1e12;
     options.events = 1;
+    options.checkpoint.folder = NULL;
     BASIN_TRY(run_samples(call, system, &options, trial, samples, error));
     double threshold = INFINITY;
     for (int k = 0; k < call->flags.samples; k++)
@@ -90,7 +91,8 @@ static void report_critical(invocation *call, const basin_drive_sample *samples,
     free(values);
 }
 
-static void report(invocation *call, const basin_drive *drive, const basin_drive_sample *samples) {
+static void report(invocation *call, const basin_drive *drive, const basin_drive_sample *samples,
+                   const basin_hyper_sample *logs) {
     double time = 0, hypertime = 0, lowered = 0;
     int events = 0, yielded = 0, early = 0;
     json_t *each = json_array();
@@ -115,6 +117,9 @@ static void report(invocation *call, const basin_drive *drive, const basin_drive
     say(call, "events     %d\nhypertime  %.4g ps to the first, from %.4g ps of MD\nboost      %.4g\n", events,
         hypertime, time, hypertime / time);
     report_critical(call, samples, yielded);
+    const basin_hyper_summary summary = diagnose(call, logs, "");
+    put(call, "biased_crossings", json_integer(summary.biased_crossings));
+    put(call, "effective_samples", real_value(summary.effective));
     if (basin_group_rank(call->world)) return;
     if (lowered > 0)
         basin_group_warn(
@@ -146,15 +151,18 @@ basin_status run_driven(invocation *call, basin_system *system, basin_error *err
     options.fastest = own->fastest;
     options.events = own->options.after_event == BASIN_STOP;
     options.no_lanes = call->flags.no_lanes;
+    options.checkpoint = arm_checkpoint(call);
     basin_drive_sample *samples = basin_allocate((size_t)count, sizeof *samples);
     driven d = {call, basin_allocate((size_t)count, sizeof *d.curve)};
     basin_status status = own->find_q && !plain ? find_q(call, system, options, &drive, samples, error) : BASIN_OK;
     options.on_frame = own->curve ? on_frame : NULL;
     options.on_sample = on_sample;
     options.data = &d;
-    options.checkpoint = arm_checkpoint(call);
+    options.logs = basin_allocate((size_t)count, sizeof *options.logs);
     if (!status) status = run_samples(call, system, &options, drive, samples, error);
-    if (!status) report(call, &drive, samples);
+    if (!status) report(call, &drive, samples, options.logs);
+    basin_hyper_samples_clear(options.logs, count);
+    free(options.logs);
     basin_error unused;
     for (int k = 0; k < count; k++)
         if (d.curve[k].stream) basin_file_commit(&d.curve[k], &unused);
