@@ -244,6 +244,47 @@ static void evidence(const hop *h) {
     REFUSED(basin_hyper_run(h->system, &o, &(basin_hyper_sample){0}, &error), "needs a thermostat");
 }
 
+static basin_hyper_summary summary_of_logs(basin_hyper_sample *logs, int count) {
+    basin_hyper_summary summary;
+    basin_hyper_summarise(logs, count, &summary);
+    basin_hyper_samples_clear(logs, count);
+    return summary;
+}
+
+/* Ramps and held loads give the warnings of a run at rest: none under the saddle's 0.29, and one for a q past it. */
+static void evidence_under_load(const hop *h) {
+    enum { COUNT = 12 };
+    for (int unsafe = 0; unsafe < 2; unsafe++) {
+        const basin_hyper_options at_rest = window_options(h, 7, 3);
+        basin_hold holds[COUNT];
+        basin_drive drives[COUNT];
+        for (int k = 0; k < COUNT; k++) {
+            basin_md_options md = at_rest.md;
+            md.seed = (uint64_t)k + 1;
+            md.loading.rate[1] = 1e7;
+            const basin_bias_options bias = {at_rest.bias.kind, at_rest.bias.vmax, unsafe ? 0.45 : 0.2, 0};
+            holds[k] = (basin_hold){md, .settle = 1, .limit = 3000, .bias = bias};
+            drives[k] = (basin_drive){md, bias, bias.vmax, .last_strain = 0.4, .settle = 1, .limit = 3000};
+        }
+        basin_hyper_sample logs[COUNT] = {{0}};
+        basin_hold_options holding = basin_hold_defaults();
+        holding.distance = 1.5;
+        holding.logs = logs;
+        OK(basin_hold_run(h->system, &holding, holds, (basin_hold_sample[COUNT]){{0}}, COUNT, &error));
+        basin_hyper_summary s = summary_of_logs(logs, COUNT);
+        CHECK_THAT(s.events == COUNT && warns(&s, "q is too large") == unsafe, "held: %lld of %lld crossings biased",
+                   (long long)s.biased_crossings, (long long)s.events);
+
+        basin_drive_options driving = basin_drive_defaults();
+        driving.distance = 1.2;
+        driving.logs = logs;
+        OK(basin_drive_run(h->system, &driving, drives, (basin_drive_sample[COUNT]){{0}}, COUNT, &error));
+        s = summary_of_logs(logs, COUNT);
+        CHECK_THAT(s.events == COUNT && warns(&s, "q is too large") == unsafe && !warns(&s, "exponential"),
+                   "driven: %lld of %lld crossings biased", (long long)s.biased_crossings, (long long)s.events);
+    }
+}
+
 /* The least distortion on the dividing surface is the saddle's: 0.2 for a bond, and at most 1/√12 for the strain.
  * The search starts under the one and past the other. */
 static void calibration(const hop *h) {
@@ -287,6 +328,7 @@ int main(int argc, char **argv) {
         rigid_motion_is_no_event();
         learning();
         evidence(&window);
+        evidence_under_load(&window);
         calibration(&window);
         prefactor(&window);
     }
