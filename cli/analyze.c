@@ -145,10 +145,10 @@ static basin_status describe_atoms(analyze_flags *own, int64_t frame, basin_syst
         {"structure", 1, v}, {"twin", 1, v + n}, {"centrosymmetry", 1, v + 2 * n}, {"shear_strain", 1, v + 3 * n}};
     if (!status && output && !own->writer) status = basin_writer_open(own->call->team, output, &own->writer, error);
     if (!status && output)
-        status =
-            basin_writer_holds_frames(own->writer)
-                ? basin_writer_add(own->writer, system, frame, columns, own->reference ? 4 : 3, error)
-                : basin_fail(error, BASIN_BAD_INPUT, "a data file has no room for the results: write .xyz or .dump");
+        status = basin_writer_holds_frames(own->writer)
+                     ? basin_writer_add(own->writer, system, frame, columns, own->reference ? 4 : 3, error)
+                     : basin_fail(error, BASIN_BAD_INPUT,
+                                  "a data file or POSCAR has no room for the results: write .xyz or .dump");
     free(v);
     free(site);
     return status;

@@ -64,7 +64,7 @@ static void vasp(void) {
 static void eon(void) {
 #define CON(x)                                                                                                         \
     "t\n0.0 TIME\n8 8 8\n60 90 90\n0 0\n0 0 0\n1\n2\n63.546\nCu\nCoordinates of Component 1\n0 0 0 1 0\n" x " 0 0 4 "  \
-                                                                                                            "1\n"
+    "1\n"
     OK(try_text(CON("2") "\nCu\nVelocities of Component 1\n1 0 0 1 0\n1 0 0 0 1\n" CON("3")));
     NEAR(basin_system_cell(sample)->edge[1][0], 4, 1e-12);
     NEAR(component(BASIN_POSITIONS, 1, 0), 3, 1e-12);

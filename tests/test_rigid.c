@@ -45,7 +45,8 @@ static void expect_motions(basin_system *system, int dimensions, int translation
     const double energy = energy_of(system);
     for (int step = 0; step < 2000 && turns; step++) {
         rigid_modes(&rigid, cell, x, NULL, modes);
-        for (size_t i = 0; i < count; i++) add_scaled(x[i], 0.005, modes[(size_t)(rigid_count(&rigid) - 1) * count + i]);
+        for (size_t i = 0; i < count; i++)
+            add_scaled(x[i], 0.005, modes[(size_t)(rigid_count(&rigid) - 1) * count + i]);
     }
     for (size_t i = 0; i < count; i++)
         for (int k = 0; k < 3; k++) x[i][k] += rigid.slides[k] * 1.7;
@@ -67,8 +68,9 @@ static void shapes(uint64_t seed) {
         const char *keep;
         bool periodic;
         int dimensions, turns;
-    } bodies[] = {{"not id=1", true, 3, 0},    {"y<12", true, 2, 0},           {"y<9 and z<9", true, 1, 1},
-                  {"x<9 and y<9", false, 1, 1}, {"sphere(9,9,9,6)", true, 0, 3}, {"sphere(9,9,9,6)", false, 0, 3}};
+    } bodies[] = {{"not id=1", true, 3, 0},        {"y<12", true, 2, 0},
+                  {"y<9 and z<9", true, 1, 1},     {"x<9 and y<9", false, 1, 1},
+                  {"sphere(9,9,9,6)", true, 0, 3}, {"sphere(9,9,9,6)", false, 0, 3}};
     for (size_t k = 0; k < sizeof bodies / sizeof *bodies; k++) {
         basin_system *system = carved(bodies[k].keep, bodies[k].periodic, seed);
         expect_motions(system, bodies[k].dimensions, 3, bodies[k].turns);
@@ -101,14 +103,14 @@ static void pinned_cluster(void) {
 
 enum { WIRE_CELLS = 30 };
 
-/* A sine wave of 3 Å along a wire, with each cross-section turned to stay normal to it. */
+/* A sine wave of 1.5 Å along a wire, with each cross-section turned to stay normal to it. */
 static void bend(basin_system *wire) {
     const basin_atoms atoms = basin_system_atoms(wire);
     const double wave = 2 * M_PI / (WIRE_CELLS * COPPER_CONSTANT);
     for (int i = 0; i < atoms.owned; i++) {
         const double phase = wave * atoms.x[i][2];
-        atoms.x[i][2] -= (atoms.x[i][0] - 4.5) * 3 * wave * cos(phase);
-        atoms.x[i][0] += 3 * sin(phase);
+        atoms.x[i][2] -= (atoms.x[i][0] - 4.5) * 1.5 * wave * cos(phase);
+        atoms.x[i][0] += 1.5 * sin(phase);
     }
 }
 
@@ -123,6 +125,7 @@ static void bending_is_no_jump(void) {
     OK(basin_system_set_periodic(wire, (bool[]){false, false, true}, &error));
     basin_tracker *tracker;
     OK(basin_tracker_create(wire, &tracker, &error));
+    bend(wire);
     bend(wire);
     CHECK(jumps_in_three_windows(tracker) == 0);
     displace(wire, "id=1", -1.8, 1.8, 0);
@@ -165,8 +168,8 @@ static void bending_is_no_yield(void) {
     OK(basin_system_set_precision(wire, BASIN_MIXED, &error));
     bend(wire);
     double reach[2] = {INFINITY, -INFINITY};
-    basin_drive drive = slow_pull(10, 6);
- drive.md.damping = 50;
+    basin_drive drive = slow_pull(10, 8);
+    drive.md.damping = 50;
     basin_drive_options options = basin_drive_defaults();
     options.on_frame = note_swing;
     options.data = reach;

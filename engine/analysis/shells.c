@@ -5,9 +5,7 @@
 #include "core/vec.h"
 #include "parallel/system.h"
 
-/* In spacings. */
-#define REACH 2.8
-#define WIDTH 0.08 /* of the smoothing: the first two shells of bcc are under two widths apart */
+#define WIDTH 0.08 /* spacings, of the smoothing: the first two shells of bcc are under two widths apart */
 enum { BINS = 700, MOST_CENTRES = 20000 };
 
 typedef struct {
@@ -16,6 +14,10 @@ typedef struct {
 } radial_distribution;
 
 int commonest_type(const basin_system *system) { return scale_find(system).host; }
+
+/* About 2.6 spacings, in octaves of 7 Å, so that a usual metal has bins of 0.01 Å. The bins set SAMD's default radius,
+ * on which its checkpoints must agree. */
+static double reach_for(double spacing) { return spacing > 0 ? ldexp(7, (int)lround(log2(spacing / 2.7))) : 0; }
 
 /* Among the atoms of all types but those `left_out`. */
 static radial_distribution measure(basin_system *system, double reach, const bool *left_out) {
@@ -54,7 +56,7 @@ static double smoothed(const radial_distribution *g, int bin) {
 
 double lattice_spacing(basin_system *system) {
     const lattice_scale scale = scale_find(system);
-    return measure(system, REACH * scale.spacing, scale.interstitial).nearest;
+    return measure(system, reach_for(scale.spacing), scale.interstitial).nearest;
 }
 
 basin_status basin_system_shell(basin_system *system, double *spacing, double *first_minimum, basin_error *error) {
@@ -62,7 +64,7 @@ basin_status basin_system_shell(basin_system *system, double *spacing, double *f
     const lattice_scale scale = scale_find(system);
     bool guest[BASIN_MAX_TYPES];
     for (int type = 0; type < BASIN_MAX_TYPES; type++) guest[type] = type != scale.host;
-    const radial_distribution g = measure(system, REACH * scale.spacing, guest);
+    const radial_distribution g = measure(system, reach_for(scale.spacing), guest);
     if (g.nearest == 0) return basin_fail(error, BASIN_BAD_INPUT, "no atom of the commonest type has a neighbour");
     if (spacing) *spacing = g.nearest;
     if (!first_minimum) return BASIN_OK;

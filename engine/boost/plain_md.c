@@ -40,9 +40,10 @@ static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     const md_job *job = data;
     if (!job->options->keep_velocities) basin_md_draw_velocities(run->md, job->options->md.temperature);
     md_sample *sample = (md_sample *)run;
-    if (job->options->samd) BASIN_TRY(basin_samd_attach(run->system, &job->samd, &sample->samd, error));
+    /* The tracker comes first: under SAMD, which prefers the axes, a cluster still turns. */
     if (job->options->samd || job->options->track)
         BASIN_TRY(basin_tracker_create(run->system, &sample->tracker, error));
+    if (job->options->samd) BASIN_TRY(basin_samd_attach(run->system, &job->samd, &sample->samd, error));
     run->progress = job->options->steps ? 0 : 1;
     return job->options->observe && job->options->steps && !run->resumed ? observe(job, run, error) : BASIN_OK;
 }

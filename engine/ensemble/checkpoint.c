@@ -203,8 +203,7 @@ basin_status checkpoint_lock(const basin_protocol *protocol, int *lock, basin_er
     const basin_group *whole = group_whole(protocol->start->group);
     *lock = -1;
     if (!protocol->checkpoint.folder) return BASIN_OK;
-    return basin_group_agree(
-        whole, basin_group_rank(whole) ? BASIN_OK : basin_folder_lock(protocol->checkpoint.folder, lock, error), error);
+    return basin_group_lock(whole, protocol->checkpoint.folder, lock, error);
 }
 
 int64_t checkpoint_stretch(const basin_protocol *protocol, int lanes) {

@@ -120,7 +120,7 @@ static void start_afresh(schedule *plan) {
 
 /* Ends the samples that are finished, and gives their lanes to waiting ones. */
 static basin_status turn_over(schedule *plan, basin_error *error) {
-    int going_on = plan->count, k = 0;
+    int k = 0;
     const int changes_before = plan->next + plan->finished;
     while (k < plan->count || (plan->count < plan->most_active && plan->next < plan->queued)) {
         if (k == plan->count) BASIN_TRY(take_waiting(plan, error));
@@ -132,11 +132,10 @@ static basin_status turn_over(schedule *plan, basin_error *error) {
         release(plan, &plan->active[k]);
         plan->active[k] = plan->active[--plan->count];
         plan->finished++;
-        going_on--;
     }
     if (plan->next + plan->finished == changes_before) return BASIN_OK;
     for (int batch = 0; batch < plan->batches; batch++) lanes_forget(plan->lanes[batch]);
-    if (going_on <= 0 && plan->protocol->checkpoint.folder) start_afresh(plan);
+    if (is_replicated(plan) && plan->protocol->checkpoint.folder) start_afresh(plan);
     return BASIN_OK;
 }
 
@@ -221,15 +220,12 @@ static void report_progress(const schedule *plan) {
 static basin_status run_queue(schedule *plan, basin_error *error) {
     const int64_t stretch = checkpoint_stretch(plan->protocol, plan->width);
     BASIN_TRY(turn_over(plan, error));
+    if (plan->protocol->checkpoint.folder) start_afresh(plan);
     for (int64_t rounds = 0; plan->count; rounds++) {
         const int64_t before = plan->steps;
         BASIN_TRY(run_round(plan, error));
         BASIN_TRY(turn_over(plan, error));
         if (plan->count && plan->steps / stretch > before / stretch) BASIN_TRY(reach_checkpoint(plan, error));
-        /* Samples that are shorter than a stretch are saved only as they end. */
-        bool stop = false;
-        if (plan->count && plan->steps == 0) checkpoint_due(plan->protocol, &plan->saved_at, &stop);
-        if (stop) return checkpoint_stop(plan->protocol, error);
         if (rounds % 16 == 0 || !plan->count || is_replicated(plan)) report_progress(plan);
     }
     return BASIN_OK;

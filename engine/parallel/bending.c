@@ -8,7 +8,10 @@
 #include <gsl/gsl_sort_double.h>
 
 #define NEIGHBOURHOOD 6.0 /* Å: wide enough that some bond lies nearly along any move */
+/* A move stretches some bond by nearly its own length, unless the atom passes through a ring of its neighbours. Its
+ * slip against them then shows it, but counts for less, since a turn of the surroundings adds to that too. */
 #define MOVE_PER_STRETCH 1.2
+#define MOVE_PER_SLIP 0.75
 
 typedef struct {
     basin_vec carried; /* the mean move of the atom's neighbours */
@@ -79,15 +82,17 @@ basin_status rearrangement(const basin_system *system, const basin_cell *cell, c
     const int count = basin_system_home(system, NULL);
     basin_vec *move;
     surroundings *around;
-    double *stretch;
+    double *own;
     NEW(move, count);
-    NEW(stretch, count);
+    NEW(own, count);
     for (int i = 0; i < count; i++) subtract(to[i], from[i], move[i]);
     const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
-    for (int i = 0; i < count; i++) stretch[i] = around[i].stretch;
-    *distance = MOVE_PER_STRETCH * nth_largest(system->group, stretch, count, atoms);
+    for (int i = 0; i < count; i++)
+        own[i] =
+            larger(MOVE_PER_STRETCH * around[i].stretch, MOVE_PER_SLIP * sqrt(distance2(move[i], around[i].carried)));
+    *distance = nth_largest(system->group, own, count, atoms);
     free(around);
-    free(stretch);
+    free(own);
     free(move);
     return status;
 }

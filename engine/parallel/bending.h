@@ -8,7 +8,7 @@
 /* Takes from each atom's move the mean move of its neighbours at `from`. */
 basin_status subtract_bending(const basin_system *system, const basin_cell *cell, const basin_vec *from,
                               basin_vec *move, basin_error *error);
-/* The longest move that the changes in the bonds of at least `atoms` atoms can stand for. */
+/* The longest move that the changes around at least `atoms` atoms can stand for. */
 basin_status rearrangement(const basin_system *system, const basin_cell *cell, const basin_vec *from,
                            const basin_vec *to, int atoms, double *distance, basin_error *error);
 /* The value that `rank` of the group's values reach or pass, or 0 if there are fewer. */
