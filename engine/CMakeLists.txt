@@ -12,8 +12,6 @@ else()
   message(STATUS "Building without OpenKIM models")
   list(FILTER sources EXCLUDE REGEX "/potential/kim/")
 endif()
-# basin_potential_find asks the catalogue first, and then OpenKIM.
-set_source_files_properties(potential/catalogue.c PROPERTIES COMPILE_DEFINITIONS basin_potential_find=basin_catalogue_find)
 
 set(catalogue ${PROJECT_SOURCE_DIR}/potentials/catalogue.ini)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${catalogue})

@@ -47,7 +47,6 @@ basin_test(plugin 2 basin verify forces virial rotation ranks exact-rate --bias 
 basin_test(samd 2 basin verify samd-forces samd-energy)
 basin_test(jobs 1 test_jobs $<TARGET_FILE:basin> ${CMAKE_CURRENT_SOURCE_DIR}/fixtures)
 basin_test(readers 1 test_readers $<TARGET_FILE:basin>)
-set_tests_properties(readers PROPERTIES SKIP_RETURN_CODE 77)
 basin_test(oracle_speedups 1 test_oracle speedups)
 basin_test(oracle_driven 1 test_oracle driven)
 

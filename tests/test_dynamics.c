@@ -2,7 +2,7 @@
 #include "check.h"
 #include "lammps.h"
 #include "parallel/system.h"
-#include "potential/eam/lanes.h"
+#include "potential/lanes.h"
 
 static basin_md *integrator(basin_system *system, basin_thermostat thermostat, double temperature, double timestep) {
     basin_md *md;
@@ -122,7 +122,7 @@ static void lanes_keep_up(void) {
         if (round % 3 == 1 && round < 12) basin_system_deform(one, &cell);
         if (round % 3 == 2) displace(one, "x>7", 0.4, 1.1, -0.7);
         NEAR(lane_error(lanes, systems, count), 0, 2e-3);
-        CHECK(lanes->listed);
+        CHECK(lanes_were_shared(lanes));
     }
     /* Samples whose atoms have all changed places have no neighbours in common. */
     basin_vec *x = basin_system_gather(start, BASIN_POSITIONS), mixed[512];
@@ -132,7 +132,7 @@ static void lanes_keep_up(void) {
         basin_system_set(systems[s], BASIN_POSITIONS, mixed);
     }
     NEAR(lane_error(lanes, systems, count), 0, 2e-3);
-    CHECK(!lanes->listed);
+    CHECK(!lanes_were_shared(lanes));
     free(x);
     for (int s = 0; s < count; s++) basin_system_free(systems[s]);
     lanes_free(lanes);

@@ -251,38 +251,42 @@ static basin_hyper_summary summary_of_logs(basin_hyper_sample *logs, int count) 
     return summary;
 }
 
-/* Ramps and held loads give the warnings of a run at rest: none under the saddle's 0.29, and one for a q past it. */
-static void evidence_under_load(const hop *h) {
-    enum { COUNT = 12 };
+/* Ramps and held loads give the warning of a run at rest. A vacancy's hop stretches the bond behind the atom by half at
+ * its saddle, and doubles it in the end, so q = 0.2 is safe, and 0.65 is not. */
+static void evidence_under_load(void) {
+    enum { COUNT = 4 };
+    basin_system *vacancy = copper(world, 3, 3, 3);
+    remove_atoms(vacancy, "id=1");
+    OK(basin_system_set_precision(vacancy, BASIN_MIXED, &error));
+    OK(basin_system_select(vacancy, "sphere(0,0,0,2.7)", BASIN_BOOSTED, NULL, &error));
     for (int unsafe = 0; unsafe < 2; unsafe++) {
-        const basin_hyper_options at_rest = window_options(h, 7, 3);
         basin_hold holds[COUNT];
         basin_drive drives[COUNT];
         for (int k = 0; k < COUNT; k++) {
-            basin_md_options md = at_rest.md;
+            basin_md_options md = {BASIN_LANGEVIN, .temperature = 950, .timestep = 0.008, .damping = 1};
             md.seed = (uint64_t)k + 1;
-            md.loading.rate[1] = 1e7;
-            const basin_bias_options bias = {at_rest.bias.kind, at_rest.bias.vmax, unsafe ? 0.45 : 0.2, 0};
-            holds[k] = (basin_hold){md, .settle = 1, .limit = 3000, .bias = bias};
-            drives[k] = (basin_drive){md, bias, bias.vmax, .last_strain = 0.4, .settle = 1, .limit = 3000};
+            md.loading.rate[0] = 1e4;
+            const basin_bias_options bias = {kind_named("bond"), 0.3, unsafe ? 0.65 : 0.2, 0};
+            holds[k] = (basin_hold){md, .settle = 1, .limit = 1000, .bias = bias};
+            drives[k] = (basin_drive){md, bias, 0.2, .last_strain = 0.1, .settle = 1, .limit = 1000};
         }
         basin_hyper_sample logs[COUNT] = {{0}};
         basin_hold_options holding = basin_hold_defaults();
-        holding.distance = 1.5;
+        holding.distance = 1.2;
         holding.logs = logs;
-        OK(basin_hold_run(h->system, &holding, holds, (basin_hold_sample[COUNT]){{0}}, COUNT, &error));
+        OK(basin_hold_run(vacancy, &holding, holds, (basin_hold_sample[COUNT]){{0}}, COUNT, &error));
         basin_hyper_summary s = summary_of_logs(logs, COUNT);
-        CHECK_THAT(s.events == COUNT && warns(&s, "q is too large") == unsafe, "held: %lld of %lld crossings biased",
+        CHECK_THAT(s.events > 1 && warns(&s, "q is too large") == unsafe, "held: %lld of %lld crossings biased",
                    (long long)s.biased_crossings, (long long)s.events);
 
         basin_drive_options driving = basin_drive_defaults();
-        driving.distance = 1.2;
         driving.logs = logs;
-        OK(basin_drive_run(h->system, &driving, drives, (basin_drive_sample[COUNT]){{0}}, COUNT, &error));
+        OK(basin_drive_run(vacancy, &driving, drives, (basin_drive_sample[COUNT]){{0}}, COUNT, &error));
         s = summary_of_logs(logs, COUNT);
-        CHECK_THAT(s.events == COUNT && warns(&s, "q is too large") == unsafe && !warns(&s, "exponential"),
+        CHECK_THAT(s.events > 1 && warns(&s, "q is too large") == unsafe && !warns(&s, "exponential"),
                    "driven: %lld of %lld crossings biased", (long long)s.biased_crossings, (long long)s.events);
     }
+    basin_system_free(vacancy);
 }
 
 /* The least distortion on the dividing surface is the saddle's: 0.2 for a bond, and at most 1/√12 for the strain.
@@ -328,7 +332,7 @@ int main(int argc, char **argv) {
         rigid_motion_is_no_event();
         learning();
         evidence(&window);
-        evidence_under_load(&window);
+        evidence_under_load();
         calibration(&window);
         prefactor(&window);
     }

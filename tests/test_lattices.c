@@ -163,9 +163,10 @@ static void scaled_copies(double length, uint64_t seed) {
     const double spacing[] = {2.22 + 0.1 * normal[0], 5.31 + 0.1 * normal[1]}; /* about Be's and Cs's */
     for (int n = 0; n < 2; n++) {
         measure(spacing[n], seed, scaled);
+        /* Figure 8, the first minimum, is known to a bin. */
         for (int k = 0; k < FIGURES; k++)
-            CHECK_THAT(fabs(scaled[k] - reduced[k]) <= 1e-6 * reduced[k], "figure %d is %.9g at %g Å, and %.9g at 1", k,
-                       scaled[k], spacing[n], reduced[k]);
+            CHECK_THAT(fabs(scaled[k] - reduced[k]) <= (k == 8 ? 4e-3 : 1e-6) * reduced[k],
+                       "figure %d is %.9g at %g Å, and %.9g at 1", k, scaled[k], spacing[n], reduced[k]);
     }
 }
 

@@ -161,6 +161,7 @@ static basin_status note_swing(void *data, int sample, basin_drive_frame *frame,
 static void bending_is_no_yield(void) {
     basin_system *wire = copper(world, 3, 3, WIRE_CELLS);
     OK(basin_system_set_periodic(wire, (bool[]){false, false, true}, &error));
+    remove_atoms(wire, "x<1 and y<1 or x>8 and y>8 or x<1 and y>8 or x>8 and y<1"); /* sharp edges would fold */
     basin_relax_options relax = basin_relax_defaults();
     relax.cell[2] = true;
     relax.ftol = relax.stress_tol = 1e-2;

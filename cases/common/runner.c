@@ -114,6 +114,7 @@ void case_figure(case_run *run, const char *name, const char *caption) {
 static basin_status claim_folder(const case_run *run, int *lock, basin_error *error) {
     char path[BASIN_PATH_MAX];
     BASIN_TRY(basin_folder_lock(in_folder(path, run->folder, "state"), lock, error));
+    if (*lock < 0) basin_group_warn(run->request.world, "%s cannot be locked here, so start no other run in it", path);
     if (basin_run_program((const char *[]){"gnuplot", "--version", NULL}, ".", "/dev/null"))
         return basin_fail(error, BASIN_BAD_INPUT, "the figures need gnuplot: run 'make setup'");
     return BASIN_OK;

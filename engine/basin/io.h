@@ -7,9 +7,6 @@
 
 BASIN_BEGIN_PUBLIC
 
-/* A mark on the atoms of a type that keeps its mass, such as an isotope's, when a potential is set. */
-enum { BASIN_OWN_MASS = 128 };
-
 /* Gives each type its element and mass, as --elements and --masses do (docs/files.md). Either list may be NULL. With a
  * potential, types become its elements, ready for basin_system_set_potential. Without one, which is for a system that
  * has none, types that have names are numbered in the order of `elements`. */

@@ -26,6 +26,7 @@ enum {
     BASIN_HELD_Y = 32,
     BASIN_HELD_Z = 64,
     BASIN_HELD = BASIN_FIXED | BASIN_HELD_X | BASIN_HELD_Y | BASIN_HELD_Z,
+    BASIN_OWN_MASS = 128, /* of a type that keeps its mass, such as an isotope's, when a potential is set */
     BASIN_USER_MARK = 256 /* and the bits above it */
 };
 

@@ -46,11 +46,19 @@ static basin_status fit_cube(basin_group *self, basin_potential *potential, basi
                              basin_error *error) {
     const double per_spacing = cube->lattice == BASIN_BCC ? 2 / sqrt(3) : M_SQRT2, step = 0.02 * per_spacing;
     basin_energy energy = {0};
-    for (int k = 110; k < 200; k++) {
-        BASIN_TRY(evaluate_cube(self, potential, *cube, k * step, &energy, error));
-        if (energy.energy < *lowest) cube->constant = k * step;
-        *lowest = smaller(*lowest, energy.energy);
+    double before = NAN, middle = NAN;
+    for (int k = 109; k <= 200; k++) {
+        /* Some potentials refuse a squeezed crystal and others collapse, so only a well with both its sides counts. */
+        const bool refused = evaluate_cube(self, potential, *cube, k * step, &energy, error);
+        const double after = refused ? NAN : energy.energy;
+        if (middle < before && middle <= after && middle < *lowest) {
+            cube->constant = (k - 1) * step;
+            *lowest = middle;
+        }
+        before = middle;
+        middle = after;
     }
+    if (isinf(*lowest)) cube->constant = 200 * step; /* where the bisection meets any error again, or finds no well */
     for (int halving = 1; halving < 36; halving++) {
         BASIN_TRY(evaluate_cube(self, potential, *cube, cube->constant, &energy, error));
         cube->constant -= copysign(ldexp(step, -halving), energy.stress[0]);

@@ -1,5 +1,6 @@
 /* From a potential's name to a file with the catalogue's checksum. */
 #include "potential/eam/al_h_tables.h"
+#include "potential/potential.h"
 #include "support/locale.h"
 #include "support/memory.h"
 
@@ -182,7 +183,7 @@ static bool locate_joined(entry *table, char *path) {
            (writable && assemble(table, path));
 }
 
-basin_status basin_potential_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error) {
+basin_status catalogue_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error) {
     snprintf(path, BASIN_PATH_MAX, "%s", name);
     if (strchr(name, '/') || !access(name, F_OK)) return BASIN_OK;
     entry table = {.wanted = name, .nearest_distance = 4};

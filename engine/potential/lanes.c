@@ -28,6 +28,8 @@ void lanes_forget(lane_state *lanes) {
     if (lanes->data) lanes->methods->lanes_forget(lanes->data);
 }
 
+bool lanes_were_shared(const lane_state *lanes) { return lanes->shared; }
+
 void lanes_survey(lane_state *lanes, double radius, neighbour_row *const rows[]) {
     lanes->methods->lanes_survey(lanes->data, radius, rows);
 }

@@ -19,6 +19,9 @@ void lanes_forget(lane_state *lanes);
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error);
 
+/* Whether the last evaluation was in lanes. */
+bool lanes_were_shared(const lane_state *lanes);
+
 typedef struct {
     float x[3];
     uint32_t tags;

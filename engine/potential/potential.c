@@ -11,7 +11,6 @@
 #define KIM_LIBRARY "/libkim-api-portable-model.so" /* in a folder with the model's name */
 
 /* catalogue.c */
-basin_status basin_catalogue_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error);
 
 static const char *fault_of(const basin_potential_kind *kind) {
     if (!kind->name || !kind->elements) return "it must set name and elements";
@@ -105,7 +104,7 @@ static basin_status open_file(const char *path, basin_potential **potential, bas
 }
 
 basin_status basin_potential_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error) {
-    return basin_catalogue_find(name, path, error) ? kim_find(name, path, error) : BASIN_OK;
+    return catalogue_find(name, path, error) ? kim_find(name, path, error) : BASIN_OK;
 }
 
 basin_status basin_potential_load(basin_group *group, const char *name, basin_potential **potential,

@@ -70,4 +70,7 @@ basin_status kim_find(const char *name, char path[BASIN_PATH_MAX], basin_error *
 /* If a file that is no EAM table is of a well-known kind, replaces the error by one that says which. */
 void name_foreign_format(const char *path, basin_error *error);
 
+/* catalogue.c: basin_potential_find for files and tables alone. */
+basin_status catalogue_find(const char *name, char path[BASIN_PATH_MAX], basin_error *error);
+
 #endif

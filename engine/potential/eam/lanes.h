@@ -5,9 +5,6 @@
 
 #include "potential/eam/kernels.h"
 
-/* Whether the system has a potential, of any kind. */
-#define eam_of basin_system_potential
-
 enum { SEGMENT_MAX = 96 };
 
 /* Atom i's neighbours of one type. */
