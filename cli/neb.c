@@ -23,6 +23,8 @@ static const basin_parameter flags[] = {
     {"spring", BASIN_REAL, FIELD(options.spring), "2", 1e-4, 1e3, "EV/Å²", "between images"},
     {"method", BASIN_CHOICE, FIELD(options.method), "lbfgs", 0, 0, "lbfgs|fire", "the optimiser"},
     {"steps", BASIN_INTEGER, FIELD(options.max_steps), "3000", 0, 1e12, "N", "the most steps to take"},
+    {"no-precondition", BASIN_SWITCH, FIELD(options.no_preconditioner), NULL, 0, 0, NULL,
+     "do not precondition L-BFGS, as is otherwise done in a large system"},
     {"prefactor", BASIN_SWITCH, FIELD(prefactor), NULL, 0, 0, NULL, "also find Vineyard's harmonic prefactor"},
     {"temperature", BASIN_REAL, FIELD(temperature), NULL, 0, 1e5, "K", "also find the prefactor and the harmonic rate"},
     {"team-ranks", BASIN_INTEGER, FIELD(team_ranks), NULL, 1, 1e9, "N",

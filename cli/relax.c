@@ -16,6 +16,8 @@ static const basin_parameter flags[] = {
     {"cell", BASIN_TEXT, FIELD(cell), NULL, 0, 0, "all|xx,yy,...", "relax the cell until these stresses vanish"},
     {"stress-tol", BASIN_REAL, FIELD(options.stress_tol), "1e-4", 1e-14, 100, "GPA",
      "the largest of them that may be left"},
+    {"no-precondition", BASIN_SWITCH, FIELD(options.no_preconditioner), NULL, 0, 0, NULL,
+     "do not precondition L-BFGS, as is otherwise done in a large system"},
     {"elastic", BASIN_SWITCH, FIELD(elastic), NULL, 0, 0, NULL, "then find the elastic constants"},
     {0}};
 

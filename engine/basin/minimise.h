@@ -20,6 +20,7 @@ typedef struct {
     /* Ends the search early by returning true. May be NULL. */
     bool (*stop)(void *data, basin_system *system, double energy);
     void *data;
+    bool no_preconditioner; /* which L-BFGS otherwise has where it pays (docs/bands.md) */
 } basin_relax_options;
 
 typedef struct {

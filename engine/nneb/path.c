@@ -159,6 +159,7 @@ static basin_status relax_end(const freedom *allowed, const basin_neb_options *o
     basin_relax_options relax = basin_relax_defaults();
     relax.ftol = options->ftol / 2;
     relax.floor = &floor;
+    relax.no_preconditioner = options->no_preconditioner;
     basin_system_set(system, BASIN_POSITIONS, x);
     BASIN_TRY(basin_relax(system, &relax, result, error));
     basin_vec *given = duplicate(x, allowed->atoms, sizeof *x);
