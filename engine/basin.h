@@ -20,6 +20,7 @@
 #include "basin/minimise.h"
 #include "basin/neb.h"
 #include "basin/potential.h"
+#include "basin/region.h"
 #include "basin/samd.h"
 #include "basin/statistics.h"
 #include "basin/support.h"
