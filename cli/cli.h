@@ -18,6 +18,7 @@ typedef struct {
     int precision;
     int64_t frame;
     double skin;
+    const char *volume;
     basin_md_options md;
     int64_t seed, steps, samples, team_ranks;
     bool no_lanes;
@@ -45,6 +46,13 @@ typedef struct {
     const struct job *job; /* that this is a stage of, or NULL */
 } invocation;
 
+/* One of several ways in which a command runs. Lists of flags are separated by spaces. */
+typedef struct {
+    const char *title;
+    const char *chosen_by; /* a flag; NULL for the first mode */
+    const char *flags;     /* that it takes, of those that not all modes take */
+} command_mode;
+
 typedef struct {
     const char *name, *operands, *summary;
     int fewest, most; /* operands */
@@ -54,6 +62,7 @@ typedef struct {
     void (*more_help)(void); /* may be NULL */
     /* Refuses flags that do not go together, before any file is read. May be NULL. */
     basin_status (*check)(const invocation *call, basin_error *error);
+    const command_mode *modes; /* ends with a NULL title; may be NULL */
 } command;
 
 extern const command energy_command, relax_command, neb_command, md_command, samd_command, hyper_command, build_command,
@@ -65,14 +74,21 @@ basin_status invoke(const command *c, invocation *call, basin_error *error);
 void invocation_free(invocation *call);
 
 /* flags.c */
+/* A command's tables of flags: its own first, and NULL past the last. */
+const basin_parameter *flag_table(const command *c, int index);
 basin_status parse_flags(const command *c, invocation *call, basin_error *error);
 /* The flag whose name is most like this one. `own`, unless NULL, is set if it is not a shared flag. */
 const basin_parameter *nearest_flag(const command *c, const char *name, bool *own);
-void print_help(const command *c);
 bool flag_given(const invocation *call, const char *name);
 /* Refuses any of the flags, separated by spaces, with the reason `why`. */
 basin_status refuse_flags(const invocation *call, const char *names, const char *why, basin_error *error);
 basin_status three_integers(const char *name, const basin_reals *list, int64_t out[3], basin_error *error);
+
+/* help.c: if the invocation's flags choose a mode, the other modes' are left out. */
+void print_help(const command *c, const invocation *call);
+/* Refuses the flags of modes other than this one. */
+basin_status refuse_other_modes(const invocation *call, const command_mode *modes, int mode, const char *why,
+                                basin_error *error);
 
 /* loading.c */
 /* Reads a list such as xx,yy. `order`, unless NULL, gets the components as listed, and then −1. */

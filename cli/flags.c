@@ -1,4 +1,4 @@
-/* Flags, help and range checks, all from the parameter tables. */
+/* Flags and range checks, all from the parameter tables. */
 #include "cli.h"
 
 #define FIELD(name) offsetof(shared_flags, name)
@@ -12,6 +12,8 @@ const basin_parameter potential_flags[] = {
      "an EAM or ADP table, a name such as Cu_mishin1, an OpenKIM model, or a plug-in (.so)"},
     {"precision", BASIN_CHOICE, FIELD(precision), NULL, 0, 0, "double|mixed",
      "mixed for dynamics unless set, else double"},
+    {"volume", BASIN_TEXT, FIELD(volume), NULL, 0, 0, "own|Å³",
+     "over which stress is taken: that of the atoms of a wire or slab, or a number; the cell's unless set"},
     {"skin", BASIN_REAL, FIELD(skin), NULL, 0.01, 5, "Å", "the margin of the neighbour lists; changes only speed"},
     {0}};
 
@@ -77,7 +79,8 @@ const basin_parameter checkpoint_flags[] = {
 
 enum { TABLES = SHARED_TABLES + 2 };
 
-static const basin_parameter *table_of(const command *c, int k) {
+const basin_parameter *flag_table(const command *c, int k) {
+    if (k >= TABLES) return NULL;
     static const basin_parameter none[] = {{0}};
     const basin_parameter *table = k == 0 ? c->own : k > SHARED_TABLES ? general_flags : c->shared[k - 1];
     return table ? table : none;
@@ -87,7 +90,7 @@ const basin_parameter *nearest_flag(const command *c, const char *name, bool *ow
     const basin_parameter *nearest = general_flags;
     if (own) *own = false;
     for (int k = 0; k < TABLES; k++)
-        for (const basin_parameter *row = table_of(c, k); row->name; row++) {
+        for (const basin_parameter *row = flag_table(c, k); row->name; row++) {
             if (basin_edit_distance(name, row->name) >= basin_edit_distance(name, nearest->name)) continue;
             nearest = row;
             if (own) *own = k == 0;
@@ -137,7 +140,7 @@ static basin_status parse_flag(const command *c, invocation *call, json_t *given
 
 basin_status parse_flags(const command *c, invocation *call, basin_error *error) {
     call->own = basin_allocate(1, c->own_size);
-    for (int k = 0; k < TABLES; k++) basin_parameters_reset(table_of(c, k), k ? &call->flags : call->own);
+    for (int k = 0; k < TABLES; k++) basin_parameters_reset(flag_table(c, k), k ? &call->flags : call->own);
     call->operand = basin_allocate((size_t)call->argc, sizeof *call->operand);
     json_t *given = json_object();
     basin_status status = BASIN_OK;
@@ -181,19 +184,4 @@ basin_status three_integers(const char *name, const basin_reals *list, int64_t o
     }
     return whole ? BASIN_OK
                  : basin_fail(error, BASIN_BAD_INPUT, "--%s needs three whole numbers, with commas between", name);
-}
-
-void print_help(const command *c) {
-    printf("Usage: basin %s %s [FLAGS]\n%s\n\n", c->name, c->operands, c->summary);
-    for (int k = 0; k < TABLES; k++)
-        for (const basin_parameter *row = table_of(c, k); row->name; row++) {
-            char left[100];
-            snprintf(left, sizeof left, "--%s %s", row->name, row->unit ? row->unit : "");
-            int width = 26;
-            for (const char *at = left; *at; at++) width += (*at & 0xC0) == 0x80;
-            printf("  %-*s %s", width, left, row->help);
-            if (row->fallback) printf(" [%s]", row->fallback);
-            printf("\n");
-        }
-    if (c->more_help) c->more_help();
 }

@@ -11,17 +11,16 @@ static const basin_parameter flags[] = {
      "of a boosted atom's neighbours; set by the bias unless given"},
     {"check-every", BASIN_INTEGER, FIELD(options.check_every), "500", 1, 1e12, "N", "steps between quenches"},
     {"event-distance", BASIN_REAL, FIELD(options.event_distance), "1", 0.05, 100, "Å",
-     "a quenched atom that has moved this far makes an event; 0.6 under --strain-rate, 0.55 with --reductions"},
+     "an atom that has moved this far makes an event; 0.6 if driven, 0.55 in strain reduction"},
     {"after-event", BASIN_CHOICE, FIELD(options.after_event), "go-on", 0, 0, "go-on|restart|stop",
-     "into the new basin, back to the first, or end the sample"},
+     "into the new basin, back to the first (at rest only), or end the sample"},
     {"equilibrate", BASIN_INTEGER, FIELD(options.equilibrate), "-1", -1, 1e12, "N",
      "uncounted steps in each basin; -1 is two damping times"},
     {"replicas", BASIN_INTEGER, FIELD(replicas), "1", 1, 1e5, "N", "run each sample as parallel replica dynamics"},
     {"correlation", BASIN_INTEGER, FIELD(options.correlation), "-1", -1, 1e12, "N",
      "steps of a replica after its escape; -1 is two damping times"},
     {"events", BASIN_TEXT, FIELD(events), NULL, 0, 0, "PATH", "write the event log as a table"},
-    {"strength", BASIN_REAL, FIELD(strength), "0.2", 0, 10, "EV",
-     "under --strain-rate: the mean bias that Vmax adapts to hold"},
+    {"strength", BASIN_REAL, FIELD(strength), "0.2", 0, 10, "EV", "the mean bias that Vmax adapts to hold"},
     {"event-atoms", BASIN_INTEGER, FIELD(event_atoms), "1", 1, 64, "N",
      "that must move for an event; several pass over a surface atom's hop"},
     {"prestrain", BASIN_REAL, FIELD(prestrain), "0", 0, 1, "STRAIN", "applied before the clock starts"},
@@ -32,6 +31,17 @@ static const basin_parameter flags[] = {
     {"curve", BASIN_TEXT, FIELD(curve), NULL, 0, 0, "PATH", "write stress against strain as a table"},
     {"reductions", BASIN_REALS, FIELD(reductions), NULL, 0.1, 99, "%,...",
      "hold this far under the critical strain, time the first jump, and fit Kocks's law"},
+    {0}};
+
+enum { AT_REST, DRIVEN, REDUCTIONS };
+#define LOADING                                                                                                        \
+    "strain-rate component barostat stress barostat-damping lower-grip upper-grip prestrain last-strain settle"
+
+static const command_mode modes[] = {
+    [AT_REST] = {"At rest", NULL, "check-every equilibrate after-event replicas correlation events output"},
+    [DRIVEN] = {"Driven, with --strain-rate", "strain-rate",
+                LOADING " strength fastest event-atoms after-event curve output"},
+    [REDUCTIONS] = {"Strain reduction, with --reductions", "reductions", LOADING " reductions"},
     {0}};
 
 static basin_status number_or_auto(const char *name, const char *text, double low, double *value, bool *automatic,
@@ -162,20 +172,15 @@ static basin_status run_unloaded(invocation *call, basin_system *system, basin_e
 
 static basin_status check(const invocation *call, basin_error *error) {
     const hyper_flags *own = call->own;
-    if (call->flags.strain_rate == 0)
-        return refuse_flags(call, "event-atoms strength prestrain last-strain settle fastest curve reductions barostat",
-                            "needs a --strain-rate", error);
-    BASIN_TRY(refuse_flags(call, "replicas correlation events check-every equilibrate", "cannot go with --strain-rate",
-                           error));
+    if (call->flags.strain_rate == 0) return refuse_other_modes(call, modes, AT_REST, "needs a --strain-rate", error);
     if (own->options.after_event == BASIN_RESTART)
         return basin_fail(error, BASIN_BAD_INPUT, "a strained sample cannot restart: --after-event is go-on or stop");
-    if (!own->reductions.count) return BASIN_OK;
+    if (!own->reductions.count) return refuse_other_modes(call, modes, DRIVEN, "cannot go with --strain-rate", error);
     if (!strcmp(own->vmax, "auto") || (!strcmp(own->q, "auto") && strtod(own->vmax, NULL) > 0) ||
         call->flags.samples < 2)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "--reductions needs --vmax and --q as numbers, and two --samples or more");
-    return refuse_flags(call, "event-atoms output curve strength fastest after-event", "cannot go with --reductions",
-                        error);
+    return refuse_other_modes(call, modes, REDUCTIONS, "cannot go with --reductions", error);
 }
 
 static basin_status run(invocation *call, basin_error *error) {
@@ -204,4 +209,5 @@ const command hyper_command = {.name = "hyper",
                                .own = flags,
                                .own_size = sizeof(hyper_flags),
                                .run = run,
-                               .check = check};
+                               .check = check,
+                               .modes = modes};

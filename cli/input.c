@@ -35,6 +35,16 @@ static basin_status prepare(const invocation *call, basin_system *system, basin_
     return status;
 }
 
+static basin_status choose_volume(const char *text, basin_system *system, basin_error *error) {
+    if (!text || !strcmp(text, "cell")) return BASIN_OK;
+    double volume;
+    const basin_parameter row = {"--volume", BASIN_REAL, 0, NULL, 1e-3, 1e21, NULL, NULL};
+    BASIN_TRY(strcmp(text, "own") ? basin_parameter_set(&row, &volume, text, error)
+                                  : basin_system_own_volume(system, &volume, error));
+    basin_system_set_volume(system, volume);
+    return BASIN_OK;
+}
+
 static basin_status reading_options(invocation *call, basin_read_options *options, bool periodic[3],
                                     basin_error *error) {
     *options =
@@ -55,6 +65,8 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
     basin_status status = basin_system_read(call->team, path, &options, system, error);
     if (!status) status = prepare(call, *system, usual, error);
     if (!status) status = apply_holding(call, path, *system, error);
+    if (!status) status = choose_volume(call->flags.volume, *system, error);
+    if (!status) put(call, "volume", real_value(basin_system_volume(*system)));
     return basin_group_agree(call->world, status, error);
 }
 

@@ -118,6 +118,8 @@ static const json_t *entry_of(const job *j, const stage *s, const char *key) {
     if (own || (s->command && strcmp(nearest_flag(s->command, key, NULL)->name, key) != 0)) return own;
     /* What [read] holds is held for good, and it has no potential to tell it the elements. */
     if (s->command == &convert_command && basin_parameter_find(atom_flags, key)) return NULL;
+    /* A band's temperature asks for a costly prefactor, so the job's does not reach it. */
+    if (s->command == &neb_command && !strcmp(key, "temperature")) return NULL;
     return json_object_get(j->common.keys, key);
 }
 

@@ -66,7 +66,7 @@ static basin_status run(invocation *call, basin_error *error) {
     const command *c;
     BASIN_TRY(find_command(name, &c, error));
     if (asks_help(call)) {
-        if (speaks) print_help(c);
+        if (speaks) print_help(c, call);
         return BASIN_OK;
     }
     return invoke(c, call, error);

@@ -101,12 +101,24 @@ static void pinned_cluster(void) {
     basin_system_free(system);
 }
 
-enum { WIRE_CELLS = 30 };
+/* Along [110], since so thin a wire along [100] really turns its lattice. */
+static basin_system *long_wire(void) {
+    const basin_crystal crystal = {BASIN_FCC,
+                                   COPPER_CONSTANT,
+                                   "Cu",
+                                   {{0, 0, 1}, {1, -1, 0}, {1, 1, 0}},
+                                   .cells = {3, 2, 20},
+                                   .periodic = {false, false, true}};
+    basin_system *wire;
+    OK(basin_crystal_build(world, &crystal, &wire, &error));
+    use_potential(wire, "Cu_mishin1", NULL, BASIN_MIXED);
+    return wire;
+}
 
 /* A sine wave of 1.5 Å along a wire, with each cross-section turned to stay normal to it. */
 static void bend(basin_system *wire) {
     const basin_atoms atoms = basin_system_atoms(wire);
-    const double wave = 2 * M_PI / (WIRE_CELLS * COPPER_CONSTANT);
+    const double wave = 2 * M_PI / basin_system_cell(wire)->edge[2][2];
     for (int i = 0; i < atoms.owned; i++) {
         const double phase = wave * atoms.x[i][2];
         atoms.x[i][2] -= (atoms.x[i][0] - 4.5) * 1.5 * wave * cos(phase);
@@ -121,8 +133,7 @@ static int jumps_in_three_windows(basin_tracker *tracker) {
 }
 
 static void bending_is_no_jump(void) {
-    basin_system *wire = copper(world, 3, 3, WIRE_CELLS);
-    OK(basin_system_set_periodic(wire, (bool[]){false, false, true}, &error));
+    basin_system *wire = long_wire();
     basin_tracker *tracker;
     OK(basin_tracker_create(wire, &tracker, &error));
     bend(wire);
@@ -159,14 +170,11 @@ static basin_status note_swing(void *data, int sample, basin_drive_frame *frame,
 
 /* A cold wire that is let go bent swings by several event distances, and nothing happens in it. */
 static void bending_is_no_yield(void) {
-    basin_system *wire = copper(world, 3, 3, WIRE_CELLS);
-    OK(basin_system_set_periodic(wire, (bool[]){false, false, true}, &error));
-    remove_atoms(wire, "x<1 and y<1 or x>8 and y>8 or x<1 and y>8 or x>8 and y<1"); /* sharp edges would fold */
+    basin_system *wire = long_wire();
     basin_relax_options relax = basin_relax_defaults();
     relax.cell[2] = true;
     relax.ftol = relax.stress_tol = 1e-2;
     OK(basin_relax(wire, &relax, &(basin_relax_result){0}, &error));
-    OK(basin_system_set_precision(wire, BASIN_MIXED, &error));
     bend(wire);
     double reach[2] = {INFINITY, -INFINITY};
     basin_drive drive = slow_pull(10, 8);

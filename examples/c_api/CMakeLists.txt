@@ -5,3 +5,6 @@ project(vacancy_barrier C)
 find_package(basin 0.1 REQUIRED)
 add_executable(vacancy_barrier vacancy_barrier.c)
 target_link_libraries(vacancy_barrier basin::basin)
+
+add_executable(my_method my_method.c)
+target_link_libraries(my_method basin::basin)
