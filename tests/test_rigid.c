@@ -101,13 +101,19 @@ static void pinned_cluster(void) {
     basin_system_free(system);
 }
 
-/* Along [110], since so thin a wire along [100] really turns its lattice. */
+static bool is_near_axis(void *unused, basin_atom *atom) {
+    (void)unused;
+    return hypot(atom->x[0] - COPPER_CONSTANT, atom->x[1] - COPPER_CONSTANT * M_SQRT2) < 4.6;
+}
+
+/* Round and along [110], since sharp edges really fold, and so thin a wire along [100] really turns its lattice. */
 static basin_system *long_wire(void) {
     const basin_crystal crystal = {BASIN_FCC,
                                    COPPER_CONSTANT,
                                    "Cu",
                                    {{0, 0, 1}, {1, -1, 0}, {1, 1, 0}},
                                    .cells = {3, 2, 20},
+                                   .edit = is_near_axis,
                                    .periodic = {false, false, true}};
     basin_system *wire;
     OK(basin_crystal_build(world, &crystal, &wire, &error));
@@ -121,7 +127,7 @@ static void bend(basin_system *wire) {
     const double wave = 2 * M_PI / basin_system_cell(wire)->edge[2][2];
     for (int i = 0; i < atoms.owned; i++) {
         const double phase = wave * atoms.x[i][2];
-        atoms.x[i][2] -= (atoms.x[i][0] - 4.5) * 1.5 * wave * cos(phase);
+        atoms.x[i][2] -= (atoms.x[i][0] - COPPER_CONSTANT) * 1.5 * wave * cos(phase);
         atoms.x[i][0] += 1.5 * sin(phase);
     }
 }
@@ -139,7 +145,7 @@ static void bending_is_no_jump(void) {
     bend(wire);
     bend(wire);
     CHECK(jumps_in_three_windows(tracker) == 0);
-    displace(wire, "id=1", -1.8, 1.8, 0);
+    displace(wire, "sphere(7.23,2.556,0,1.2)", 1.8, -1.8, 0);
     CHECK(jumps_in_three_windows(tracker) == 1);
     basin_tracker_free(tracker);
     basin_system_free(wire);
