@@ -66,7 +66,7 @@ typedef struct {
 } command;
 
 extern const command energy_command, relax_command, neb_command, md_command, samd_command, hyper_command, build_command,
-    analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command;
+    analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command, region_command;
 
 /* main.c */
 /* Parses the invocation's words, and runs the command. */

@@ -2,13 +2,10 @@
 
 #include <gsl/gsl_errno.h>
 
-static const command *const commands[] = {&energy_command,  &relax_command,
-                                          &neb_command,     &md_command,
-                                          &hyper_command,   &samd_command,
-                                          &build_command,   &analyze_command,
-                                          &convert_command, &run_command,
-                                          &verify_command,  &reproduce_command,
-                                          &report_command,  NULL};
+static const command *const commands[] = {
+    &energy_command, &relax_command,     &neb_command,     &md_command,      &hyper_command,
+    &samd_command,   &build_command,     &analyze_command, &convert_command, &run_command,
+    &verify_command, &reproduce_command, &report_command,  &region_command,  NULL};
 
 static void print_overview(FILE *out) {
     fprintf(out, "basin %s: molecular dynamics for rare events in metals\n\nUsage: basin COMMAND [FLAGS]\n\n",

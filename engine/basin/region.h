@@ -8,10 +8,10 @@ BASIN_BEGIN_PUBLIC
 
 typedef struct {
     double temperature; /* K; above zero */
-    unsigned centre;    /* the region grows around atoms with this mark, if any, and around those that the event moves */
-    double tolerance;   /* on the barrier, in kT */
-    double radius;      /* to start from, Å */
-    double duration;    /* of the dynamics that finds the mean positions, ps; 0 holds the far field at `minimum` */
+    unsigned centre;  /* the region grows around atoms with this mark, if any, and around those that the event moves */
+    double tolerance; /* on the barrier, in kT */
+    double radius;    /* to start from, Å */
+    double duration;  /* of the dynamics that finds the mean positions, ps; 0 holds the far field at 0 K */
     uint64_t seed;
 } basin_region_options;
 
@@ -29,9 +29,9 @@ typedef struct {
 /* At 300 K and to 0.2 kT, from a radius of 6 Å, with 8 ps of dynamics. */
 basin_region_options basin_region_defaults(void);
 /* Grows a free region until its barrier is within the tolerance of the whole system's, holds the atoms around it at
- * their mean positions at temperature, and drops those that no free atom can feel. `minimum` and `saddle` are home
- * slices of `system`, which is left as it is. Only its potential counts, and no other term. */
-basin_status basin_region_cut(const basin_system *system, const basin_vec *minimum, const basin_vec *saddle,
+ * their mean positions at temperature, and drops those that no free atom can feel. `start`, a minimum, and `saddle` are
+ * home slices of `system`, which is left as it is. Only its potential counts, and no other term. */
+basin_status basin_region_cut(const basin_system *system, const basin_vec *start, const basin_vec *saddle,
                               const basin_region_options *options, basin_region *region, basin_error *error);
 /* Frees `system` and `saddle`. To keep either, set it to NULL first. */
 void basin_region_free(basin_region *region);

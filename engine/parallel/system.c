@@ -172,16 +172,25 @@ basin_status basin_system_select(basin_system *system, const char *selection, un
     return status;
 }
 
-basin_status basin_system_remove(basin_system *system, unsigned mark, basin_error *error) {
+basin_status system_keep(basin_system *system, const bool *keep, basin_error *error) {
     atom_table *atoms = &system->atoms;
     if (atoms->reference || atoms->s)
         return basin_fail(error, BASIN_BAD_INPUT, "remove the bias or SAMD before removing atoms");
     int *kept, count = 0;
     NEW(kept, atoms->owned);
     for (int i = 0; i < atoms->owned; i++)
-        if (!(atoms->marks[i] & mark)) kept[count++] = i;
+        if (keep[i]) kept[count++] = i;
     atoms->owned = count;
     atoms_reorder(atoms, kept);
     free(kept);
     return basin_system_commit(system, error);
+}
+
+basin_status basin_system_remove(basin_system *system, unsigned mark, basin_error *error) {
+    bool *keep;
+    NEW(keep, system->atoms.owned);
+    for (int i = 0; i < system->atoms.owned; i++) keep[i] = !(system->atoms.marks[i] & mark);
+    const basin_status status = system_keep(system, keep, error);
+    free(keep);
+    return status;
 }

@@ -69,6 +69,8 @@ static inline double system_volume(const basin_system *system) {
 
 /* system.c: replaces a copy with a fresh one, whose order of atoms, and so whose rounding, owes nothing to its use. */
 void system_renew(basin_system **copy, const basin_system *original);
+/* Removes the owned atoms that are not to be kept. */
+basin_status system_keep(basin_system *system, const bool *keep, basin_error *error);
 
 /* domain.c */
 void domain_balance(basin_system *system);
