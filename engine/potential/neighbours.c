@@ -7,13 +7,53 @@
 
 #define OVERLAP 0.4 /* Å: no metal survives this, and the mixed tables end just below it */
 
-static void fill_points(search_points *p, const bin_grid *grid, const basin_vec *x, int count) {
-    bins_fill(&p->sorted, grid, x, count);
+/* Atoms and then ghosts, at their listed positions. */
+typedef struct {
+    basin_vec *x;
+    int *type;
+    bin_grid grid;
+} listed_atoms;
+
+/* Bins `count` points, which are the atoms from `first` on, or those that `index` names. */
+static void fill_points(search_points *p, const listed_atoms *listed, int first, const int *index, int count) {
+    basin_vec *picked = index ? resize(NULL, (size_t)count, sizeof *picked) : NULL;
+    if (index) gather_items(picked, listed->x, index, count, sizeof *picked);
+    const basin_vec *x = index ? picked : listed->x + first;
+    bins_fill(&p->sorted, &listed->grid, x, count);
+    p->count = count;
     for (int k = 0; k < 3; k++) {
         RESERVE(p->x[k], p->room[k], count + MAX_WIDTH);
-        for (int n = 0; n < count; n++) p->x[k][n] = (float)(x[p->sorted.order[n]][k] - grid->low[k]);
         memset(p->x[k] + count, 0, MAX_WIDTH * sizeof(float));
     }
+    RESERVE(p->row, p->room[3], count + MAX_WIDTH);
+    memset(p->row + count, 0, MAX_WIDTH * sizeof *p->row);
+    for (int place = 0; place < count; place++) {
+        const int n = p->sorted.order[place];
+        for (int k = 0; k < 3; k++) p->x[k][place] = (float)(x[n][k] - listed->grid.low[k]);
+        p->row[place] = 4 * (index ? index[n] : first + n);
+    }
+    free(picked);
+}
+
+static void choose_points(neighbour_list *list, const listed_atoms *listed, int zone) {
+    const unsigned char *zone_of = list->zones.zone;
+    if (!zone_of) {
+        fill_points(&list->points[0], listed, 0, NULL, list->owned);
+        fill_points(&list->points[1], listed, list->owned, NULL, list->ghosts);
+        return;
+    }
+    const int all = list->owned + list->ghosts;
+    int *index = resize(NULL, (size_t)all + 1, sizeof *index);
+    for (int set = 0; set < 2; set++) {
+        int count = 0;
+        for (int i = 0; i < all; i++) {
+            const bool in_first = (i < list->owned) & (zone_of[i] == zone);
+            index[count] = i;
+            count += set ? (zone_of[i] >= zone) & !in_first : in_first;
+        }
+        fill_points(&list->points[set], listed, 0, index, count);
+    }
+    free(index);
 }
 
 static void add_blocks(neighbour_list *list, int i, int types, const int32_t *found, int count) {
@@ -64,61 +104,111 @@ basin_status refuse_overlap(const basin_system *system, const halo *ghosts, cons
         (long long)atoms->id[i], x[i][0], x[i][1], x[i][2], norm(atoms->v[i]), sqrt(distance2(x[i], x[j])), other);
 }
 
-static basin_status search_all(neighbour_list *list, const basin_system *system, const basin_vec *x, const int *type,
-                               basin_error *error) {
+/* Two ghosts are a pair on another rank, or in another period. */
+static int drop_ghosts(int32_t *found, int count, int owned) {
+    int kept = 0;
+    for (int k = 0; k < count; k++)
+        if (found[k] < 4 * owned) found[kept++] = found[k];
+    return kept;
+}
+
+/* Appends the pairs of the next zone, or all pairs if there are no zones. */
+static basin_status list_zone(neighbour_list *list, const basin_system *system, const listed_atoms *listed,
+                              basin_error *error) {
     const kernel_set *kernels = kernels_chosen();
-    int32_t *found, *same;
+    const int zone = list->zones_listed;
+    unsigned char *zone_of = list->zones.zone;
+    choose_points(list, listed, zone);
+    const search_points *own = &list->points[0], *others = &list->points[1];
     const size_t most = (size_t)list->owned + (size_t)list->ghosts + 2 * (size_t)MAX_WIDTH;
-    found = resize(NULL, most, sizeof *found);
-    same = resize(NULL, most, sizeof *same);
+    int32_t *found = resize(NULL, most, sizeof *found), *same = resize(NULL, most, sizeof *same);
+    /* The zone's ghosts also search, for the owned atoms of later zones. */
+    const int places = own->count + (zone_of && zone < FAR ? others->count : 0);
     basin_status status = BASIN_OK;
-    list->count = 0;
-    for (int place = 0; place < list->owned && !status; place++) {
-        const int i = list->points[0].sorted.order[place];
+    for (int place = 0; place < places && !status; place++) {
+        const bool is_ghost = place >= own->count;
+        const int i = (is_ghost ? others->row[place - own->count] : own->row[place]) / 4;
+        if (is_ghost && zone_of[i] != zone) continue;
         bool close;
-        const int count = kernels->search(list, place, (float)(1.1 * OVERLAP), found, &close);
-        for (int k = 0; close && k < count && !status; k++)
-            status = refuse_overlap(system, &list->halo, x, i, found[k] / 4, error);
+        int count = kernels->search(list, place, (float)(1.1 * OVERLAP), found, &close);
+        if (is_ghost) count = drop_ghosts(found, count, list->owned);
+        for (int k = 0; close && k < count && !status; k++) {
+            const int j = found[k] / 4;
+            status = refuse_overlap(system, &list->halo, listed->x, is_ghost ? j : i, is_ghost ? i : j, error);
+        }
+        for (int k = 0; zone_of && zone == MOVING && k < count; k++)
+            if (zone_of[found[k] / 4] == FAR) zone_of[found[k] / 4] = RIM;
         pad(found, count, i);
         if (system->types == 1)
             add_blocks(list, i, 0, found, count);
         else
-            add_by_type(list, i, type, system->types, found, count, same);
+            add_by_type(list, i, listed->type, system->types, found, count, same);
     }
     free(found);
     free(same);
+    list->zones_listed = zone_of ? zone + 1 : ZONES;
+    for (int later = zone + 1; later <= ZONES; later++) list->first[later] = list->count;
+    return basin_group_agree(system->group, status, error);
+}
+
+/* Lists the zones before `end` that are not yet listed. */
+static basin_status list_zones(neighbour_list *list, basin_system *system, int end, basin_error *error) {
+    if (list->zones_listed >= end) return BASIN_OK;
+    const size_t owned = (size_t)list->owned, all = owned + (size_t)list->ghosts;
+    listed_atoms listed = {.x = resize(NULL, all, sizeof *listed.x), .type = resize(NULL, all, sizeof *listed.type)};
+    memcpy(listed.x, system->atoms.listed, owned * sizeof *listed.x);
+    memcpy(listed.type, system->atoms.type, owned * sizeof *listed.type);
+    halo_forward_positions(&list->halo, &system->cell, listed.x, listed.x + owned);
+    if (system->types > 1) halo_forward(&list->halo, listed.type, list->owned, sizeof *listed.type);
+    /* The margin covers single-precision coordinates in a domain up to 10,000 Å wide. */
+    listed.grid = bin_grid_around(listed.x, (int)all, list->reach + 0.002);
+    basin_status status = BASIN_OK;
+    while (list->zones_listed < end && !status) {
+        status = list_zone(list, system, &listed, error);
+        if (list->zones_listed == RIM) zones_finish(&list->zones, system, &list->halo);
+    }
+    free(listed.x);
+    free(listed.type);
     return status;
 }
 
-basin_status neighbours_build(neighbour_list *list, basin_system *system, double reach, int width, basin_error *error) {
-    const atom_table *atoms = &system->atoms;
+static void begin_list(neighbour_list *list, const basin_system *system, double reach, int width) {
     halo_plan(&list->halo, system, reach, HALF_SHELL);
-    const int owned = atoms->owned, ghosts = list->halo.way.incoming;
-    list->owned = owned;
-    list->ghosts = ghosts;
+    list->owned = system->atoms.owned;
+    list->ghosts = list->halo.way.incoming;
+    list->reach = reach;
     list->width = width;
-    basin_vec *x = resize(NULL, (size_t)owned + (size_t)ghosts, sizeof *x);
-    int *type = resize(NULL, (size_t)owned + (size_t)ghosts, sizeof *type);
-    memcpy(x, atoms->listed, (size_t)owned * sizeof *x);
-    memcpy(type, atoms->type, (size_t)owned * sizeof *type);
-    halo_forward_positions(&list->halo, &system->cell, x, x + owned);
-    if (system->types > 1) halo_forward(&list->halo, type, owned, sizeof *type);
-    /* The margin covers single-precision coordinates in a domain up to 10,000 Å wide. */
-    const bin_grid grid = bin_grid_around(x, owned + ghosts, reach + 0.002);
-    fill_points(&list->points[0], &grid, x, owned);
-    fill_points(&list->points[1], &grid, x + owned, ghosts);
-    const basin_status status = search_all(list, system, x, type, error);
-    free(x);
-    free(type);
-    return basin_group_agree(system->group, status, error);
+    list->count = 0;
+    list->zones_listed = list->fixed.known = 0;
+    zones_free(&list->zones);
+}
+
+basin_status neighbours_build(neighbour_list *list, basin_system *system, double reach, int width, basin_error *error) {
+    begin_list(list, system, reach, width);
+    return list_zones(list, system, ZONES, error);
+}
+
+basin_status neighbours_build_near(neighbour_list *list, basin_system *system, double reach, int width,
+                                   basin_error *error) {
+    begin_list(list, system, reach, width);
+    zones_begin(&list->zones, system, &list->halo);
+    return list_zones(list, system, FAR, error);
+}
+
+basin_status neighbours_complete(neighbour_list *list, basin_system *system, basin_error *error) {
+    return list_zones(list, system, ZONES, error);
 }
 
 void neighbours_free(neighbour_list *list) {
     halo_free(&list->halo);
+    zones_free(&list->zones);
     free(list->blocks);
-    for (int g = 0; g < 2; g++) {
-        bins_free(&list->points[g].sorted);
-        for (int k = 0; k < 3; k++) free(list->points[g].x[k]);
+    free(list->fixed.density);
+    free(list->fixed.force);
+    for (int set = 0; set < 2; set++) {
+        bins_free(&list->points[set].sorted);
+        free(list->points[set].row);
+        for (int k = 0; k < 3; k++) free(list->points[set].x[k]);
     }
     *list = (neighbour_list){0};
 }

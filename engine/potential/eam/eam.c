@@ -24,24 +24,32 @@ void eam_check_density(const basin_system *system, double densest) {
                      densest, functions->last_density, functions->path);
 }
 
+static basin_status relist(eam_state *state, basin_system *system, int width, int real_size, basin_error *error) {
+    neighbour_list *list = &state->list;
+    BASIN_TRY(neighbours_build_near(list, system, state->model->reach + system->skin, width, error));
+    const size_t bytes =
+        (size_t)(list->owned + list->ghosts + MAX_WIDTH) * (size_t)(4 * real_size * kernel_rows(state->model));
+    if (bytes > state->room || !state->rows) {
+        free(state->rows);
+        state->room = bytes + bytes / 16;
+        state->rows = basin_allocate(state->room, 1);
+    }
+    return BASIN_OK;
+}
+
 static basin_status set_forces(void *data, basin_system *system, basin_tally *tally, basin_error *error) {
     eam_state *state = data;
     const kernel_set *kernels = kernels_chosen();
     const basin_precision precision = state->model->precision;
     const int real_size = precision == BASIN_MIXED ? sizeof(float) : sizeof(double);
-    if (state->listing != system->listing || state->list.width != kernels->vector_bytes / real_size) {
-        state->listing = 0;
-        BASIN_TRY(neighbours_build(&state->list, system, state->model->reach + system->skin,
-                                   kernels->vector_bytes / real_size, error));
-        state->listing = system->listing;
-        const size_t bytes = (size_t)(state->list.owned + state->list.ghosts + MAX_WIDTH) *
-                             (size_t)(4 * real_size * kernel_rows(state->model));
-        if (bytes > state->room || !state->rows) {
-            free(state->rows);
-            state->room = bytes + bytes / 16;
-            state->rows = basin_allocate(state->room, 1);
-        }
-    }
+    const int width = kernels->vector_bytes / real_size;
+    const bool is_listed = state->listing == system->listing && state->list.width == width;
+    const zones_news news = is_listed ? zones_review(&state->list.zones, system) : ZONES_OUTDATED;
+    state->listing = 0;
+    if (news == ZONES_OUTDATED) BASIN_TRY(relist(state, system, width, real_size, error));
+    if (news == FIXED_ATOMS_MOVED) state->list.fixed.known = 0;
+    if (tally->wanted) BASIN_TRY(neighbours_complete(&state->list, system, error));
+    state->listing = system->listing;
     kernels->pairs[precision](state, system, tally);
     /* Energies are asked for rarely enough to afford a reduction, which makes one warning of all the ranks'. */
     if (tally->wanted) {

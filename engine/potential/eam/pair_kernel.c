@@ -6,8 +6,7 @@
 #include "parallel/system.h"
 #include "potential/eam/kernels.h"
 #include "potential/eam/lookup.h"
-
-#include <stdlib.h>
+#include "support/memory.h"
 
 enum { CHUNK = 24, STRIDE = BLOCK_HEAD + WIDTH };
 
@@ -34,6 +33,7 @@ INLINE vreal separation(vreal j, const real *i) { return j - *i; }
 /* Arrays of four reals an atom. */
 typedef struct {
     vint spare;                      /* rows past the ghosts, one for each lane */
+    size_t length;                   /* of each array */
     real *site;                      /* x, y, z, F′ */
     real *sum;                       /* first the dipole μ and the density; then the force */
     real *dipole, *diagonal, *shear; /* ADP: μ; λ xx yy zz; λ yz xz xy */
@@ -46,12 +46,22 @@ typedef struct {
     vreal density[2]; /* at i and at j */
 } pair_geometry;
 
-static void load_positions(halo *h, const basin_system *system, real *site) {
+/* Some owned atoms: those that `index` names, or the first `count` if it is NULL. */
+typedef struct {
+    const int *index;
+    int count;
+} atom_set;
+
+INLINE size_t member(atom_set atoms, int n) { return (size_t)(atoms.index ? atoms.index[n] : n); }
+
+static void load_positions(halo *h, const basin_system *system, atom_set atoms, real *site) {
     const int owned = system->atoms.owned;
     const basin_vec *x = system->atoms.x;
     coordinate(*row)[4] = (coordinate(*)[4])site;
-    for (int i = 0; i < owned; i++)
+    for (int n = 0; n < atoms.count; n++) {
+        const size_t i = member(atoms, n);
         for (int k = 0; k < 3; k++) row[i][k] = to_coordinate(x[i][k]);
+    }
     const bool direct = basin_group_size(system->group) == 1;
     coordinate(*out)[4] = direct ? row + owned : route_buffer(&h->way, sizeof *row);
     coordinate edge[3][4] = {{0}};
@@ -144,12 +154,12 @@ INLINE void add_densities(real *density, const int32_t *block, const pair_geomet
         MIXED ? (total[0] + total[1]) + (total[PER_PART - 2] + total[PER_PART - 1]) : total[0] + total[1];
 }
 
-INLINE void density_pass(const eam_state *term, const atom_rows *rows, bool angular) {
+INLINE void density_pass(const eam_state *term, const atom_rows *rows, size_t begin, size_t end, bool angular) {
     const table_scale scale = scale_of(term->model);
     const pair_tables *all = term->model->tables;
     pair_geometry g[CHUNK];
-    for (size_t first = 0; first < term->list.count; first += CHUNK) {
-        const size_t n = term->list.count - first < CHUNK ? term->list.count - first : CHUNK;
+    for (size_t first = begin; first < end; first += CHUNK) {
+        const size_t n = end - first < CHUNK ? end - first : CHUNK;
         const int32_t *blocks = term->list.blocks + first * STRIDE;
         for (size_t b = 0; b < n; b++) measure(&scale, rows, blocks + b * STRIDE, angular, &g[b]);
         for (size_t b = 0; b < n; b++) {
@@ -170,10 +180,11 @@ INLINE void density_pass(const eam_state *term, const atom_rows *rows, bool angu
 }
 
 /* Sets F′, and for ADP moves μ aside and removes λ's trace. Returns the energy of both. */
-static double embed(eam_state *term, const basin_system *system, const atom_rows *rows) {
+static double embed(eam_state *term, const basin_system *system, const atom_rows *rows, atom_set atoms) {
     const eam_functions *p = term->model->functions;
     double energy = 0, densest = 0;
-    for (size_t i = 0; i < (size_t)system->atoms.owned; i++) {
+    for (int n = 0; n < atoms.count; n++) {
+        const size_t i = member(atoms, n);
         const double density = rows->sum[4 * i + 3];
         double slope;
         energy += embedding(p, term->model->element[system->atoms.type[i]], density, &slope);
@@ -216,12 +227,13 @@ INLINE vreal angular_gradient(const table_scale *scale, const pair_tables *table
     return along;
 }
 
-INLINE void force_pass(const eam_state *term, const atom_rows *rows, bool angular, bool wanted, basin_tally *tally) {
+INLINE void force_pass(const eam_state *term, const atom_rows *rows, size_t begin, size_t end, bool angular,
+                       bool wanted, basin_tally *tally) {
     const table_scale scale = scale_of(term->model);
     const pair_tables *all = term->model->tables;
     pair_geometry g[CHUNK];
-    for (size_t first = 0; first < term->list.count; first += CHUNK) {
-        const size_t n = term->list.count - first < CHUNK ? term->list.count - first : CHUNK;
+    for (size_t first = begin; first < end; first += CHUNK) {
+        const size_t n = end - first < CHUNK ? end - first : CHUNK;
         const int32_t *blocks = term->list.blocks + first * STRIDE;
         vreal energy = {0}, virial[6] = {{0}};
         for (size_t b = 0; b < n; b++) measure(&scale, rows, blocks + b * STRIDE, true, &g[b]);
@@ -249,44 +261,139 @@ INLINE void force_pass(const eam_state *term, const atom_rows *rows, bool angula
     }
 }
 
-void VARIANT(pairs)(eam_state *term, basin_system *system, basin_tally *tally) {
-    halo *h = &term->list.halo;
-    const int owned = term->list.owned;
-    const int all = owned + term->list.ghosts;
-    const size_t length = 4 * ((size_t)all + MAX_WIDTH), row_size = sizeof(real[4]);
-    const bool angular = term->model->functions->kind == ADP;
-    real *base = term->rows;
-    atom_rows rows = {.site = base, .sum = base + length};
-    for (int k = 0; k < WIDTH; k++) rows.spare[k] = 4 * (all + k);
-    if (angular) {
-        rows.dipole = base + 2 * length;
-        rows.diagonal = base + 3 * length;
-        rows.shear = base + 4 * length;
-    }
-    load_positions(h, system, rows.site);
-
-    memset(rows.sum, 0, (angular ? 4 : 1) * length * sizeof(real));
-    if (angular) {
-        density_pass(term, &rows, true);
-        add_ghosts_to_owners(h, owned, rows.diagonal);
-        add_ghosts_to_owners(h, owned, rows.shear);
+/* Adds the densities of the pairs of the zones from `zone` to before `end`, and hands the ghosts' to their owners. */
+static void sum_densities(eam_state *term, const atom_rows *shared, int zone, int end) {
+    const atom_rows local = *shared, *rows = &local; /* no store can touch these pointers, so they stay in registers */
+    neighbour_list *list = &term->list;
+    if (rows->dipole) {
+        density_pass(term, rows, list->first[zone], list->first[end], true);
+        add_ghosts_to_owners(&list->halo, list->owned, rows->diagonal);
+        add_ghosts_to_owners(&list->halo, list->owned, rows->shear);
     } else {
-        density_pass(term, &rows, false);
+        density_pass(term, rows, list->first[zone], list->first[end], false);
     }
-    add_ghosts_to_owners(h, owned, rows.sum);
-    tally->energy += embed(term, system, &rows);
-    copy_slopes_to_ghosts(h, owned, rows.site);
-    for (size_t k = 2; angular && k < 5; k++) halo_forward(h, base + k * length, owned, row_size);
+    add_ghosts_to_owners(&list->halo, list->owned, rows->sum);
+}
 
-    memset(rows.sum, 0, length * sizeof(real));
-    if (angular)
-        force_pass(term, &rows, true, tally->wanted, tally);
+/* The same for forces, once the atoms are embedded. */
+static void sum_forces(eam_state *term, const atom_rows *shared, int zone, int end, basin_tally *tally) {
+    const atom_rows local = *shared, *rows = &local;
+    neighbour_list *list = &term->list;
+    copy_slopes_to_ghosts(&list->halo, list->owned, rows->site);
+    real *const moments[] = {rows->dipole, rows->diagonal, rows->shear};
+    for (int k = 0; rows->dipole && k < 3; k++) halo_forward(&list->halo, moments[k], list->owned, sizeof(real[4]));
+    if (rows->dipole)
+        force_pass(term, rows, list->first[zone], list->first[end], true, tally->wanted, tally);
     else if (tally->wanted)
-        force_pass(term, &rows, false, true, tally);
+        force_pass(term, rows, list->first[zone], list->first[end], false, true, tally);
     else
-        force_pass(term, &rows, false, false, tally);
-    add_ghosts_to_owners(h, owned, rows.sum);
-    basin_vec *f = system->atoms.f;
-    for (size_t i = 0; i < (size_t)owned; i++)
-        for (size_t k = 0; k < 3; k++) f[i][k] = rows.sum[4 * i + k];
+        force_pass(term, rows, list->first[zone], list->first[end], false, false, tally);
+    add_ghosts_to_owners(&list->halo, list->owned, rows->sum);
+}
+
+/* The arrays that densities are summed in: `sum`, and for ADP `diagonal` and `shear`. They follow each other. */
+INLINE size_t density_arrays(const atom_rows *rows) { return rows->dipole ? 3 : 1; }
+
+/* Clears the rows from `first` on in the first few of them. */
+static void clear_sums(const atom_rows *rows, size_t arrays, int first) {
+    const size_t skipped = 4 * (size_t)first;
+    for (size_t a = 0; a < arrays; a++)
+        memset(rows->sum + a * rows->length + skipped, 0, (rows->length - skipped) * sizeof(real));
+}
+
+static void store_forces(const atom_rows *rows, atom_set atoms, basin_vec *f) {
+    for (int n = 0; n < atoms.count; n++) {
+        const size_t i = member(atoms, n);
+        for (size_t k = 0; k < 3; k++) f[i][k] = rows->sum[4 * i + k];
+    }
+}
+
+static void evaluate_all(eam_state *term, basin_system *system, const atom_rows *rows, basin_tally *tally) {
+    const atom_set all = {NULL, term->list.owned};
+    load_positions(&term->list.halo, system, all, rows->site);
+    clear_sums(rows, density_arrays(rows), 0);
+    sum_densities(term, rows, MOVING, ZONES);
+    tally->energy += embed(term, system, rows, all);
+    clear_sums(rows, 1, 0);
+    sum_forces(term, rows, MOVING, ZONES, tally);
+    store_forces(rows, all, system->atoms.f);
+}
+
+static atom_set atoms_of(const zoning *zones, int zone, int end) {
+    return (atom_set){zones->atom + zones->first[zone], zones->first[end] - zones->first[zone]};
+}
+
+/* Works out the part of the fixed atoms in the zones before `end`. The far atoms' F′ and moments stay in their rows. */
+static void renew_fixed_part(eam_state *term, basin_system *system, const atom_rows *rows, int end) {
+    neighbour_list *list = &term->list;
+    fixed_part *fixed = &list->fixed;
+    const atom_set near = atoms_of(&list->zones, MOVING, FAR);
+    const size_t arrays = density_arrays(rows);
+    clear_sums(rows, arrays, 0);
+    sum_densities(term, rows, RIM, end);
+    real(*density)[4] = fixed->density = resize(fixed->density, arrays * (size_t)near.count, sizeof *density);
+    for (size_t a = 0; a < arrays; a++)
+        for (int n = 0; n < near.count; n++)
+            memcpy(density++, rows->sum + a * rows->length + 4 * member(near, n), sizeof *density);
+    fixed->known = end;
+    if (end == FAR) return;
+    fixed->tally = (basin_tally){.wanted = true, .energy = embed(term, system, rows, atoms_of(&list->zones, FAR, end))};
+    fixed->densest = term->densest;
+    clear_sums(rows, 1, 0);
+    sum_forces(term, rows, FAR, end, &fixed->tally);
+    fixed->force = resize(fixed->force, (size_t)list->owned, sizeof(real[4]));
+    memcpy(fixed->force, rows->sum, (size_t)list->owned * sizeof(real[4]));
+}
+
+/* The forces on moving atoms take only their own pairs, on top of the densities that the fixed atoms give each other.
+ * The virial also takes the rim's pairs, since F′ changes there. What is kept is to the bit what would be worked out
+ * anew, so a run that resumes from a checkpoint goes on alike. */
+static void evaluate_near(eam_state *term, basin_system *system, const atom_rows *rows, basin_tally *tally) {
+    neighbour_list *list = &term->list;
+    const fixed_part *fixed = &list->fixed;
+    const atom_set all = {NULL, list->owned}, moving = atoms_of(&list->zones, MOVING, RIM);
+    const atom_set near = atoms_of(&list->zones, MOVING, FAR);
+    const int needed = tally->wanted ? ZONES : FAR;
+    load_positions(&list->halo, system, fixed->known ? moving : all, rows->site);
+    if (fixed->known < needed) renew_fixed_part(term, system, rows, needed);
+
+    const real(*density)[4] = fixed->density;
+    for (size_t a = 0; a < density_arrays(rows); a++)
+        for (int n = 0; n < near.count; n++)
+            memcpy(rows->sum + a * rows->length + 4 * member(near, n), density++, sizeof *density);
+    clear_sums(rows, density_arrays(rows), list->owned);
+    sum_densities(term, rows, MOVING, RIM);
+    tally->energy += embed(term, system, rows, near);
+
+    clear_sums(rows, 1, list->owned);
+    if (!tally->wanted) {
+        for (int n = 0; n < moving.count; n++) memset(rows->sum + 4 * member(moving, n), 0, sizeof(real[4]));
+        sum_forces(term, rows, MOVING, RIM, tally);
+        memset(system->atoms.f, 0, (size_t)list->owned * sizeof *system->atoms.f);
+        store_forces(rows, moving, system->atoms.f);
+        return;
+    }
+    memcpy(rows->sum, fixed->force, (size_t)list->owned * sizeof(real[4]));
+    sum_forces(term, rows, MOVING, FAR, tally);
+    store_forces(rows, all, system->atoms.f);
+    tally->energy += fixed->tally.energy;
+    for (int k = 0; k < 6; k++) tally->virial[k] += fixed->tally.virial[k];
+    term->densest = larger(term->densest, fixed->densest);
+}
+
+void VARIANT(pairs)(eam_state *term, basin_system *system, basin_tally *tally) {
+    const int all = term->list.owned + term->list.ghosts;
+    const size_t length = 4 * ((size_t)all + MAX_WIDTH);
+    real *base = term->rows;
+    atom_rows rows = {.length = length, .site = base, .sum = base + length};
+    for (int k = 0; k < WIDTH; k++) rows.spare[k] = 4 * (all + k);
+    if (term->model->functions->kind == ADP) {
+        rows.diagonal = base + 2 * length;
+        rows.shear = base + 3 * length;
+        rows.dipole = base + 4 * length;
+    }
+    if (term->list.zones.zone)
+        evaluate_near(term, system, &rows, tally);
+    else
+        evaluate_all(term, system, &rows, tally);
 }

@@ -14,45 +14,56 @@ typedef struct {
     unsigned close;
 } probe;
 
-/* Appends the places in [first, end) that are within reach. */
+/* Appends the rows in the lanes whose bits are set. It may write a whole vector. */
+INLINE int append_rows(const int32_t *rows, unsigned bits, int32_t *found, int count) {
+    UNROLLED for (int k = 0; k < WIDTH; k += 4) {
+        const unsigned pattern = (bits >> k) & 15;
+        const int32_t *lane = set_bits[pattern];
+#if defined(NATIVE) && PARTS > 1
+        *(four *)(found + count) =
+            (four)_mm_permutevar_ps((__m128) * (const four *)(rows + k), (__m128i) * (const four *)lane);
+#else
+        *(four *)(found + count) = (four){rows[k + lane[0]], rows[k + lane[1]], rows[k + lane[2]], rows[k + lane[3]]};
+#endif
+        count += bit_count[pattern];
+    }
+    return count;
+}
+
+/* Appends the rows of the points in [first, end) that are within reach. */
 INLINE int scan(probe *p, const search_points *points, int first, int end, int32_t *found, int count) {
     for (int at = first; at < end; at += WIDTH) {
         const vreal dx = load(points->x[0] + at) - p->centre[0], dy = load(points->x[1] + at) - p->centre[1];
         const vreal dz = load(points->x[2] + at) - p->centre[2], s = dx * dx + dy * dy + dz * dz;
         const unsigned present = (1U << (end - at < WIDTH ? end - at : WIDTH)) - 1;
-        const unsigned near = bits_below(s, p->reach2) & present;
         p->close |= bits_below(s, p->close2) & present;
-        UNROLLED for (int k = 0; k < WIDTH; k += 4) {
-            const unsigned pattern = (near >> k) & 15;
-            *(four *)(found + count) = *(const four *)set_bits[pattern] + (at + k);
-            count += bit_count[pattern];
-        }
+        count = append_rows(points->row + at, bits_below(s, p->reach2) & present, found, count);
     }
     return count;
 }
 
+/* `place` counts through both sets of points. A point of the second set meets only that set, and so itself. */
 int VARIANT(search)(const neighbour_list *list, int place, float too_close, int32_t *found, bool *close) {
-    const search_points *owned = &list->points[0], *ghosts = &list->points[1];
-    const bin_grid *grid = &owned->sorted.grid;
+    const search_points *own = &list->points[0], *others = &list->points[1];
+    const search_points *home = place < own->count ? own : others;
+    if (home == others) place -= own->count;
+    const bin_grid *grid = &own->sorted.grid;
     probe p = {.reach2 = splat((real)(grid->reach * grid->reach)), .close2 = splat(too_close * too_close)};
-    for (int k = 0; k < 3; k++) p.centre[k] = splat(owned->x[k][place]);
-    const int bin = owned->sorted.bin[owned->sorted.order[place]], span = grid->span;
+    for (int k = 0; k < 3; k++) p.centre[k] = splat(home->x[k][place]);
+    const int bin = home->sorted.bin[home->sorted.order[place]], span = grid->span;
     const int row = grid->cells[0], layer = row * grid->cells[1];
     const int column[9] = {0, row, layer - row, layer, layer + row, -row, row - layer, -layer, -layer - row};
 
-    /* Owned atoms: the rest of this column and the four columns ahead, so that each pair is met once. */
-    const int *start = owned->sorted.start + bin;
-    int count = scan(&p, owned, place + 1, start[span + 1], found, 0);
-    for (int c = 1; c < 5; c++)
-        count = scan(&p, owned, start[column[c] - span], start[column[c] + span + 1], found, count);
-    for (int k = 0; k < count; k++) found[k] = 4 * owned->sorted.order[found[k]];
+    /* The first set: the rest of this column and the four columns ahead, so that each pair is met once. */
+    const int *start = own->sorted.start + bin;
+    int count = home == own ? scan(&p, own, place + 1, start[span + 1], found, 0) : 0;
+    for (int c = 1; c < 5 && home == own; c++)
+        count = scan(&p, own, start[column[c] - span], start[column[c] + span + 1], found, count);
 
-    /* Ghosts: all nine columns, since the halo already holds only half of them. */
-    const int first_ghost = count;
-    start = ghosts->sorted.start + bin;
+    /* The second set: all nine columns, since the halo already holds only half of the ghosts. */
+    start = others->sorted.start + bin;
     for (int c = 0; c < 9; c++)
-        count = scan(&p, ghosts, start[column[c] - span], start[column[c] + span + 1], found, count);
-    for (int k = first_ghost; k < count; k++) found[k] = 4 * (list->owned + ghosts->sorted.order[found[k]]);
+        count = scan(&p, others, start[column[c] - span], start[column[c] + span + 1], found, count);
     *close = p.close;
     return count;
 }
