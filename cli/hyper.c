@@ -16,6 +16,8 @@ static const basin_parameter flags[] = {
      "into the new basin, back to the first (at rest only), or end the sample"},
     {"equilibrate", BASIN_INTEGER, FIELD(options.equilibrate), "-1", -1, 1e12, "N",
      "uncounted steps in each basin; -1 is two damping times"},
+    {"waypoint", BASIN_REAL, FIELD(options.waypoint), "20", 0, 1e6, "PS",
+     "a state above the basin that lasts less is no event; 0 counts every state that a check finds"},
     {"replicas", BASIN_INTEGER, FIELD(replicas), "1", 1, 1e5, "N", "run each sample as parallel replica dynamics"},
     {"correlation", BASIN_INTEGER, FIELD(options.correlation), "-1", -1, 1e12, "N",
      "steps of a replica after its escape; -1 is two damping times"},
@@ -38,7 +40,7 @@ enum { AT_REST, DRIVEN, REDUCTIONS };
     "strain-rate component barostat stress barostat-damping lower-grip upper-grip prestrain last-strain settle"
 
 static const command_mode modes[] = {
-    [AT_REST] = {"At rest", NULL, "check-every equilibrate after-event replicas correlation events output"},
+    [AT_REST] = {"At rest", NULL, "check-every waypoint equilibrate after-event replicas correlation events output"},
     [DRIVEN] = {"Driven, with --strain-rate", "strain-rate",
                 LOADING " strength fastest event-atoms after-event curve output"},
     [REDUCTIONS] = {"Strain reduction, with --reductions", "reductions", LOADING " reductions"},
@@ -172,6 +174,8 @@ static basin_status run_unloaded(invocation *call, basin_system *system, basin_e
 
 static basin_status check(const invocation *call, basin_error *error) {
     const hyper_flags *own = call->own;
+    if (own->replicas > 1)
+        BASIN_TRY(refuse_flags(call, "waypoint", "cannot go with --replicas: see --correlation", error));
     if (call->flags.strain_rate == 0) return refuse_other_modes(call, modes, AT_REST, "needs a --strain-rate", error);
     if (own->options.after_event == BASIN_RESTART)
         return basin_fail(error, BASIN_BAD_INPUT, "a strained sample cannot restart: --after-event is go-on or stop");

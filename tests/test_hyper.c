@@ -164,6 +164,67 @@ static void rates(const hop *h) {
     expect_window_rate(h, &o, 120);
 }
 
+static basin_status count_split(void *data, int sample, basin_event *event, basin_system *quenched,
+                                basin_error *unused) {
+    (void)sample, (void)quenched, (void)unused;
+    *(int *)data += event->energy > 0.3;
+    return BASIN_OK;
+}
+
+/* An iron vacancy jumps by way of a split state 0.54 eV up, which at 600 K lasts about a picosecond. No event may end
+ * there. Checks do not touch a trajectory, so each sample's first event is the same at any interval. */
+static void waypoints(void) {
+    enum { COUNT = 4 };
+    basin_system *vacancy = iron(world, 4);
+    remove_atoms(vacancy, "id=1");
+    OK(basin_system_set_precision(vacancy, BASIN_MIXED, &error));
+    OK(basin_system_select(vacancy, "sphere(0,0,0,2.6)", BASIN_BOOSTED, NULL, &error));
+    basin_hyper_sample samples[2][COUNT] = {{{0}}};
+    basin_hyper_options o = basin_hyper_defaults();
+    int split = 0;
+    o.md = (basin_md_options){BASIN_LANGEVIN, .temperature = 600, .timestep = 0.005, .damping = 0.3, .seed = 1};
+    o.bias = (basin_bias_options){kind_named("bond"), 0.4, 0.25, 0};
+    o.samples = COUNT;
+    o.no_lanes = true;
+    o.steps = 100000;
+    o.after_event = BASIN_STOP;
+    o.waypoint = 20;
+    o.on_event = count_split;
+    o.data = &split;
+    for (int k = 0; k < 2; k++) {
+        o.check_every = k ? 2000 : 200;
+        OK(basin_hyper_run(vacancy, &o, samples[k], &error));
+    }
+    CHECK(split == 0);
+    for (int s = 0; s < COUNT; s++) {
+        CHECK(samples[0][s].events == 1 && samples[1][s].events == 1);
+        /* A fall back and a second try may come between two checks. */
+        NEAR(samples[0][s].time, samples[1][s].time, 2.0);
+    }
+    for (int k = 0; k < 2; k++) basin_hyper_samples_clear(samples[k], COUNT);
+    basin_system_free(vacancy);
+}
+
+/* Eight samples of one length, whose hypertimes are 1 ± 0.5 by turns, have a standard error of 0.5/√7 of the mean. */
+static void noisy_hypertime(void) {
+    basin_hyper_sample samples[8];
+    basin_event events[1000];
+    for (int k = 0; k < 1000; k++) events[k] = (basin_event){.counted = true, .hypertime = k};
+    for (int k = 0; k < 8; k++) {
+        const double hypertime = k % 2 ? 1500 : 500;
+        samples[k] = (basin_hyper_sample){true,
+                                          k == 1 ? 1000 : 0,
+                                          events,
+                                          .time = 10,
+                                          .hypertime = hypertime,
+                                          .log_boost = log(hypertime / 10),
+                                          .effective = 1e6};
+    }
+    basin_hyper_summary s;
+    basin_hyper_summarise(samples, 8, &s);
+    NEAR(log(s.rate.high / s.rate.value), hypot(2.365 * 0.5 / sqrt(7), 1.96 / sqrt(1000)), 2e-3);
+}
+
 static void replicas(const hop *h) {
     basin_hyper_options o = window_options(h, 7, 4);
     o.replicas = 5;
@@ -333,6 +394,8 @@ int main(int argc, char **argv) {
         learning();
         evidence(&window);
         evidence_under_load();
+        waypoints();
+        noisy_hypertime();
         calibration(&window);
         prefactor(&window);
     }

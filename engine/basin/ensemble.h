@@ -80,6 +80,7 @@ typedef struct {
     /* Passes a finished sample's result, by basin_archive_bytes, which carries it to the other teams. May be NULL. */
     void (*share)(void *data, int index, basin_archive *archive);
     basin_replication replicas;
+    bool quiet; /* reports no progress */
 } basin_protocol;
 
 /* A seed whose random numbers are apart from those of other samples. */

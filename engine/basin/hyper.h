@@ -54,6 +54,10 @@ typedef struct {
                               basin_error *error);
     void *data;
     basin_checkpoint checkpoint;
+    /* ps. Above 0, an escape is an event only once it has ended in a state that lasts: for 1 ps, or for this long if
+     * the state is over 3 kT above the basin. At 0, any state outside that a check finds is one. Not for replicas. */
+    double waypoint;
+    bool quiet; /* reports no progress, as one short run of many */
 } basin_hyper_options;
 
 /* One sample of 10,000 steps under the bond boost, with Vmax still to be set. */
@@ -82,8 +86,8 @@ basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options
 typedef struct {
     int64_t events, biased_crossings;
     double time, hypertime, boost, effective, unbiased;
-    double boost_low, boost_high; /* 95%, from the spread of the blocks */
-    basin_estimate rate;          /* 1/s */
+    double boost_low, boost_high; /* 95%, from the spread of the blocks or of the samples */
+    basin_estimate rate;          /* 1/s; its interval has the noise of the count and of the hypertime */
     double exponential_p;         /* NaN with fewer than five events */
     int warnings;
     char warning[8][400];

@@ -213,7 +213,7 @@ static basin_status run_round(schedule *plan, basin_error *error) {
 static void report_progress(const schedule *plan) {
     double progress = plan->finished;
     for (int k = 0; k < plan->count; k++) progress += progress_of(plan, &plan->active[k]);
-    if (plan->protocol->task)
+    if (plan->protocol->task && !plan->protocol->quiet)
         basin_group_progress(plan->protocol->start->group, plan->protocol->task, progress / plan->queued);
 }
 

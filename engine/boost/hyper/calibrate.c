@@ -27,6 +27,7 @@ static basin_hyper_options trial_options(const basin_hyper_options *options, con
     trial.steps = (int64_t)ceil(recipe->time / trial.md.timestep);
     trial.after_event = after_event;
     trial.replicas = 1;
+    trial.waypoint = 0;
     trial.checkpoint.folder = NULL;
     trial.on_event = NULL;
     trial.on_sample = NULL;

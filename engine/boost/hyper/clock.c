@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#define BLOCK_TIME 0.2 /* ps: about one vibration, over which ΔV forgets its value */
-
 static void raise_scale(hyper_clock *clock, double scale) {
     if (scale <= clock->scale) return;
     const double factor = exp(clock->scale - scale);
@@ -45,6 +43,17 @@ void clock_merge(hyper_clock *clock, const hyper_clock *other) {
     clock->unbiased += added.unbiased;
     clock->sum += added.sum;
     clock->squares += added.squares + added.block * added.block;
+}
+
+void clock_repeat(hyper_clock *clock, const hyper_clock *earlier, int64_t steps) {
+    const double gained = clock->sum - earlier->sum * exp(earlier->scale - clock->scale);
+    const int64_t since = clock->steps - earlier->steps;
+    const double before = clock->sum;
+    clock->sum += (double)steps * (since > 0 ? gained / (double)since : exp(-clock->scale));
+    clock->steps += steps;
+    /* No new sample of the boost has been taken. */
+    if (before > 0) clock->squares *= pow(clock->sum / before, 2);
+    if (before == 0) clock->squares = clock->sum * clock->sum;
 }
 
 double clock_hypertime(const hyper_clock *clock, double timestep) { return clock->sum * exp(clock->scale) * timestep; }

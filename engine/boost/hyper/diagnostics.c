@@ -2,10 +2,13 @@
 #include "boost/hyper/log.h"
 #include "support/memory.h"
 
+#include <gsl/gsl_cdf.h>
 #include <math.h>
 
 #define PER_SECOND 1e12
 #define LEAST_EFFECTIVE 50 /* blocks; with fewer, the hypertime is off by over a quarter, and most often too short */
+
+enum { FEWEST_SAMPLES = 4 }; /* for their scatter to mean anything */
 
 static char *next_warning(basin_hyper_summary *summary) { return summary->warning[summary->warnings++]; }
 
@@ -66,9 +69,31 @@ static void warn_of_waits(basin_hyper_summary *summary, int64_t checks) {
         snprintf(next_warning(summary), room, "there was no event, so the run only bounds the rate from above");
 }
 
+/* The half-width of the 95% interval of ln(hypertime). Blocks are correlated where the boost changes slowly, so the
+ * scatter between samples counts if it says more. */
+static double noise_of_hypertime(const basin_hyper_sample *samples, int count, const basin_hyper_summary *summary) {
+    const double by_blocks = 1.96 * sqrt(fmax(1 / summary->effective - BLOCK_TIME / summary->time, 0));
+    double squares = 0, used = 0;
+    for (const basin_hyper_sample *sample = samples; sample < samples + count; sample++) {
+        if (!sample->done || sample->time == 0) continue;
+        squares += pow(sample->hypertime / summary->hypertime - sample->time / summary->time, 2);
+        used++;
+    }
+    if (used < FEWEST_SAMPLES) return by_blocks;
+    return fmax(by_blocks, gsl_cdf_tdist_Pinv(0.975, used - 1) * sqrt(squares * used / (used - 1)));
+}
+
+/* The two errors add in quadrature, on a logarithmic scale. */
+static basin_estimate rate_of(int64_t events, double hypertime, double noise) {
+    basin_estimate rate = basin_poisson_rate(events, hypertime / PER_SECOND, 0.95);
+    if (rate.value > 0 && isfinite(rate.value)) return basin_ratio(rate, (basin_estimate){1, exp(-noise), exp(noise)});
+    rate.high *= exp(noise);
+    return rate;
+}
+
 void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_hyper_summary *summary) {
     *summary = (basin_hyper_summary){0};
-    double scale = 0, sum = 0, squares = 0, worst_bias = 0;
+    double scale = 0, sum = 0, squares = 0, worst_bias = 0, noise = 0;
     int64_t checks = 0;
     for (int k = 0; k < count; k++)
         if (samples[k].done) scale = fmax(scale, samples[k].log_boost);
@@ -91,11 +116,11 @@ void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_h
         summary->boost = summary->hypertime / summary->time;
         summary->unbiased /= summary->time;
         summary->effective = sum * sum / squares;
-        const double spread = exp(1.96 * sqrt(fmax(1 / summary->effective - 0.2 / summary->time, 0)));
-        summary->boost_low = summary->boost / spread;
-        summary->boost_high = summary->boost * spread;
+        noise = noise_of_hypertime(samples, count, summary);
+        summary->boost_low = summary->boost / exp(noise);
+        summary->boost_high = summary->boost * exp(noise);
     }
-    summary->rate = basin_poisson_rate(summary->events, summary->hypertime / PER_SECOND, 0.95);
+    summary->rate = rate_of(summary->events, summary->hypertime, noise);
     const bool steady = !count || !samples->ramped;
     summary->exponential_p = steady && isfinite(summary->hypertime) ? test_waits(samples, count, summary->events) : NAN;
     warn_of_bias(summary, worst_bias);

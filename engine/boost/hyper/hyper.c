@@ -24,31 +24,64 @@ static basin_status begin(void *data, basin_sample *sample, basin_error *error) 
     return trajectory_begin((trajectory *)sample, data, error);
 }
 
+/* An escape that is under way is seen through, so that the end of a sample does not lose it. */
+static double progress_of(const trajectory *path) {
+    const double progress = hyper_progress(path->job, &path->log);
+    return path->away.first.left ? fmin(progress, 0.99) : progress;
+}
+
+static basin_status go_on(trajectory *path, escape *found, basin_error *error) {
+    hyper_job *job = path->job;
+    const double before = clock_hypertime(&path->log.clock, job->options.md.timestep);
+    waypoints_credit(path);
+    found->event.hypertime += clock_hypertime(&path->log.clock, job->options.md.timestep) - before;
+    BASIN_TRY(hyper_record(job, path->sample.index, &path->log, &found->event, error));
+    BASIN_TRY(trajectory_adopt(path, &job->quench.found, error));
+    path->away.entered = path->log.clock;
+    path->away.uncounted = job->options.waypoint > 0 && found->event.counted ? path->settling : 0;
+    return BASIN_OK;
+}
+
+/* The time since the crossing was not spent in the basin. */
+static basin_status go_back(trajectory *path, const escape *found, basin_error *error) {
+    if (found->event.counted) BASIN_TRY(hyper_record(path->job, path->sample.index, &path->log, &found->event, error));
+    path->log.clock = found->clock;
+    return progress_of(path) < 1 ? trajectory_restart(path, error) : BASIN_OK;
+}
+
 static basin_status stepped(void *data, basin_sample *sample, basin_error *error) {
-    hyper_job *job = data;
+    const basin_hyper_options *options = &((const hyper_job *)data)->options;
     trajectory *path = (trajectory *)sample;
-    const bool due = trajectory_tick(path), goes_on = job->options.after_event == BASIN_GO_ON;
-    sample->progress = hyper_progress(job, &path->log);
-    if (!due && sample->progress < 1) return BASIN_OK;
-    escape found;
-    BASIN_TRY(trajectory_check(path, goes_on, &found, error));
-    if (!found.left) return BASIN_OK;
-    if (goes_on || found.event.counted) BASIN_TRY(hyper_record(job, sample->index, &path->log, &found.event, error));
-    if (goes_on) return trajectory_adopt(path, &job->quench.found, error);
-    path->log.clock = found.clock;
-    sample->progress = hyper_progress(job, &path->log);
-    return sample->progress < 1 ? trajectory_restart(path, error) : BASIN_OK;
+    const bool goes_on = options->after_event == BASIN_GO_ON;
+    const bool due = trajectory_tick(path) || progress_of(path) >= 1;
+    escape found = {0};
+    if (options->waypoint > 0)
+        BASIN_TRY(waypoints_follow(path, due, &found, error));
+    else if (due)
+        BASIN_TRY(trajectory_check(path, goes_on, &found, error));
+    if (found.left) BASIN_TRY(goes_on ? go_on(path, &found, error) : go_back(path, &found, error));
+    sample->progress = progress_of(path);
+    return BASIN_OK;
 }
 
 static basin_status end(void *data, basin_sample *sample, basin_error *error) {
     hyper_job *job = data;
+    waypoints_credit((trajectory *)sample);
     job->samples[sample->index] = log_close(&((trajectory *)sample)->log, job->options.md.timestep);
     return hyper_tell_end(job, sample->index, sample->system, error);
 }
 
 static basin_status pass_sample(void *data, basin_sample *sample, basin_archive *archive, basin_error *error) {
-    BASIN_TRY(trajectory_archive((trajectory *)sample, archive, error));
-    sample->progress = hyper_progress(data, &((trajectory *)sample)->log);
+    const hyper_job *job = data;
+    trajectory *path = (trajectory *)sample;
+    BASIN_TRY(trajectory_archive(path, archive, error));
+    if (archive->version >= 2) {
+        char settings[SETTINGS] = "";
+        settings_add(settings, "waypoints %g", job->options.waypoint);
+        BASIN_TRY(checkpoint_agree(&job->protocol, settings, archive, error));
+        waypoints_archive(path, archive);
+    }
+    sample->progress = progress_of(path);
     return BASIN_OK;
 }
 
@@ -135,7 +168,8 @@ static basin_status run_job(hyper_job *job, const basin_system *start, basin_err
                                      .settings = settings,
                                      .archive = pass_sample,
                                      .forget = forget,
-                                     .share = share};
+                                     .share = share,
+                                     .quiet = options->quiet};
     if (options->replicas > 1) replicate(job, task);
     return basin_protocol_run(&job->protocol, error);
 }

@@ -25,21 +25,23 @@ void basin_hyper_samples_clear(basin_hyper_sample *samples, int count) {
     }
 }
 
+void archive_event(basin_archive *archive, basin_event *event) {
+    ARCHIVE(archive, event->step);
+    ARCHIVE(archive, event->counted);
+    ARCHIVE(archive, event->hypertime);
+    ARCHIVE(archive, event->energy);
+    ARCHIVE(archive, event->distance);
+    ARCHIVE(archive, event->bias);
+    ARCHIVE(archive, event->atom);
+    ARCHIVE(archive, event->moved);
+    ARCHIVE(archive, event->position);
+    ARCHIVE(archive, event->label);
+}
+
 void archive_events(basin_archive *archive, basin_hyper_sample *record) {
     archive_count(archive, &record->events, MOST_EVENTS);
     RESIZE(record->event, record->events + 1);
-    for (basin_event *event = record->event; event < record->event + record->events; event++) {
-        ARCHIVE(archive, event->step);
-        ARCHIVE(archive, event->counted);
-        ARCHIVE(archive, event->hypertime);
-        ARCHIVE(archive, event->energy);
-        ARCHIVE(archive, event->distance);
-        ARCHIVE(archive, event->bias);
-        ARCHIVE(archive, event->atom);
-        ARCHIVE(archive, event->moved);
-        ARCHIVE(archive, event->position);
-        ARCHIVE(archive, event->label);
-    }
+    for (int k = 0; k < record->events; k++) archive_event(archive, &record->event[k]);
 }
 
 void archive_record(basin_archive *archive, basin_hyper_sample *record) {

@@ -19,6 +19,7 @@ basin_event *log_event(event_log *log, const basin_event *event);
 /* Hands the events over to the finished record. */
 basin_hyper_sample log_close(event_log *log, double timestep);
 
+void archive_event(basin_archive *archive, basin_event *event);
 void archive_events(basin_archive *archive, basin_hyper_sample *record);
 /* Passes a finished record whole. */
 void archive_record(basin_archive *archive, basin_hyper_sample *record);

@@ -32,6 +32,7 @@ void trajectory_release(basin_sample *sample) {
     trajectory *path = (trajectory *)sample;
     for (int k = 0; k <= 2 * SNAPSHOTS; k++) free(path->frame[k].x);
     free(path->home.x);
+    free(path->away.state.x);
     free(path->log.record.event);
 }
 

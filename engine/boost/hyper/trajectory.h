@@ -27,6 +27,23 @@ typedef struct {
 
 enum { SNAPSHOTS = 20 };
 
+/* What a check found. */
+typedef struct {
+    bool left;
+    basin_event event; /* dated back to the crossing */
+    hyper_clock clock; /* as it stood then */
+} escape;
+
+/* The way from one basin to the next. */
+typedef struct {
+    escape first;           /* out of the basin; `left` is set while the trajectory is being followed */
+    minimum state;          /* that it was last seen in */
+    int64_t began, arrived; /* the steps at which it was first seen away, and in that state */
+    int64_t steps_off;      /* in a row, with no bias */
+    int64_t uncounted;      /* steps of settling in this basin, which the clock is owed */
+    hyper_clock entered;    /* as it stood on entering this basin */
+} excursion;
+
 typedef struct {
     basin_sample sample;
     hyper_job *job;
@@ -41,14 +58,9 @@ typedef struct {
     int frames;
     bool noted_shutdown;
     double last_bias, least_bias;
-} trajectory;
 
-/* What a check found. */
-typedef struct {
-    bool left;
-    basin_event event; /* dated back to the crossing */
-    hyper_clock clock; /* as it stood then */
-} escape;
+    excursion away;
+} trajectory;
 
 basin_status trajectory_begin(trajectory *path, hyper_job *job, basin_error *error);
 void trajectory_release(basin_sample *sample);
@@ -69,6 +81,14 @@ double hyper_progress(const hyper_job *job, const event_log *log);
 basin_status hyper_record(const hyper_job *job, int sample, event_log *log, const basin_event *event,
                           basin_error *error);
 basin_status hyper_tell_end(const hyper_job *job, int sample, basin_system *last, basin_error *error);
+
+/* waypoints.c */
+/* Takes the place of trajectory_check, after every step. An escape is `settled` once it has ended in a lasting state,
+ * which the job's quencher then holds. */
+basin_status waypoints_follow(trajectory *path, bool due, escape *settled, basin_error *error);
+/* On leaving a basin, gives the clock the time that was spent settling in it. */
+void waypoints_credit(trajectory *path);
+void waypoints_archive(trajectory *path, basin_archive *archive);
 
 /* hyper.c */
 /* Completes the options of a zeroed job, and quenches the start. */
