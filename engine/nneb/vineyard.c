@@ -1,5 +1,7 @@
 /* The harmonic prefactor (Vineyard, J. Phys. Chem. Solids 3, 121): the product of the minimum's frequencies over that
  * of the saddle's real ones. Each product comes from a determinant, which costs far less than the frequencies. */
+#include "nneb/vineyard.h"
+
 #include "core/rigid.h"
 #include "core/vec.h"
 #include "nneb/lanczos.h"
@@ -20,6 +22,7 @@ typedef struct {
     int64_t *coordinate;  /* of each row: 3 × the atom's place in id order + the axis */
     double *root_mass;    /* of every atom */
     double *matrix;
+    int64_t force_calls;
 } hessian;
 
 static double *row_of(const hessian *dynamical, size_t row) { return dynamical->matrix + row * dynamical->size; }
@@ -52,11 +55,12 @@ static basin_status add_difference(const hessian *dynamical, const basin_vec *x,
     return BASIN_OK;
 }
 
-static basin_status fill(const hessian *dynamical, const basin_vec *x, double step, basin_error *error) {
+static basin_status fill(hessian *dynamical, const basin_vec *x, double step, basin_error *error) {
     memset(dynamical->matrix, 0, dynamical->size * dynamical->size * sizeof *dynamical->matrix);
     for (size_t row = 0; row < dynamical->size; row++) {
         BASIN_TRY(add_difference(dynamical, x, row, step, error));
         BASIN_TRY(add_difference(dynamical, x, row, -step, error));
+        dynamical->force_calls += 2;
         for (size_t column = 0; column < row; column++) {
             const double mean = (row_of(dynamical, row)[column] + row_of(dynamical, column)[row]) / 2;
             row_of(dynamical, row)[column] = row_of(dynamical, column)[row] = mean;
@@ -165,14 +169,15 @@ static basin_status prefactor_at_step(hessian *dynamical, const basin_vec *minim
     return BASIN_OK;
 }
 
-static void judge(const basin_group *group, basin_prefactor *found) {
-    const bool steady = fabs(log(found->value / found->at_wider_step)) < log(AGREEMENT);
-    const bool usual = found->value > LOWEST_USUAL && found->value < HIGHEST_USUAL;
-    found->reliable = steady && usual;
+static bool is_steady(const basin_prefactor *found) {
+    return fabs(log(found->value / found->at_wider_step)) < log(AGREEMENT);
+}
+
+static void warn_if_unreliable(const basin_group *group, const basin_prefactor *found) {
     if (found->reliable || basin_group_rank(group_whole(group)) != 0) return;
     char wider[32] = "none";
     if (!isnan(found->at_wider_step)) snprintf(wider, sizeof wider, "%.3g /s", found->at_wider_step);
-    if (!steady)
+    if (!is_steady(found))
         basin_group_warn(group,
                          "the harmonic prefactor is unreliable: steps of %g Å give %.3g /s, and steps of %g Å give %s. "
                          "The potential's curvature is rough, or a mode is too soft to be harmonic",
@@ -200,8 +205,8 @@ static hessian list_coordinates(basin_system *system) {
     return dynamical;
 }
 
-static basin_status find(hessian *dynamical, const basin_vec *minimum, const basin_vec *saddle, basin_prefactor *found,
-                         basin_error *error) {
+static basin_status find(hessian *dynamical, const basin_vec *minimum, const basin_vec *saddle, bool both_steps,
+                         basin_prefactor *found, basin_error *error) {
     if (dynamical->vectors < 1 || dynamical->vectors > BASIN_MAX_PREFACTOR_ATOMS)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "the prefactor needs 1 to %d free atoms; fix those far from the event",
@@ -210,23 +215,33 @@ static basin_status find(hessian *dynamical, const basin_vec *minimum, const bas
     dynamical->rigid = rigid_find(dynamical->system);
     NEW(dynamical->matrix, dynamical->size * dynamical->size);
     BASIN_TRY(prefactor_at_step(dynamical, minimum, saddle, STEP, &found->value, error));
-    if (isnan(found->value)) return BASIN_FAILED;
+    if (isnan(found->value) || !both_steps) return BASIN_OK;
     BASIN_TRY(prefactor_at_step(dynamical, minimum, saddle, SECOND_STEP, &found->at_wider_step, error));
-    judge(dynamical->system->group, found);
+    found->reliable = is_steady(found) && found->value > LOWEST_USUAL && found->value < HIGHEST_USUAL;
     return BASIN_OK;
 }
 
-basin_status basin_prefactor_find(basin_system *system, const basin_vec *minimum, const basin_vec *saddle,
-                                  basin_prefactor *found, basin_error *error) {
+basin_status vineyard_ratio(basin_system *system, const basin_vec *minimum, const basin_vec *saddle, bool both_steps,
+                            basin_prefactor *found, int64_t *force_calls, basin_error *error) {
     *found = (basin_prefactor){.value = NAN, .at_wider_step = NAN};
     hessian dynamical = list_coordinates(system);
-    const basin_status status = find(&dynamical, minimum, saddle, found, error);
+    const basin_status status = find(&dynamical, minimum, saddle, both_steps, found, error);
+    *force_calls += dynamical.force_calls;
     basin_system_set(system, BASIN_POSITIONS, saddle);
     rigid_free(&dynamical.rigid);
     free(dynamical.matrix);
     free(dynamical.coordinate);
     free(dynamical.root_mass);
     return status;
+}
+
+basin_status basin_prefactor_find(basin_system *system, const basin_vec *minimum, const basin_vec *saddle,
+                                  basin_prefactor *found, basin_error *error) {
+    int64_t force_calls = 0;
+    BASIN_TRY(vineyard_ratio(system, minimum, saddle, true, found, &force_calls, error));
+    if (isnan(found->value)) return BASIN_FAILED;
+    warn_if_unreliable(system->group, found);
+    return BASIN_OK;
 }
 
 basin_status basin_vineyard(basin_system *system, const basin_vec *minimum, const basin_vec *saddle, double *prefactor,
