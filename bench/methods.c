@@ -1,51 +1,7 @@
-/* SAMD against our own MD, dislocation extraction, and the master equation, each on one core. */
+/* Dislocation extraction and the master equation, each on one core. */
 #include "bench.h"
 
 static const char *missed(bool is_over) { return is_over ? ", missed" : ""; }
-
-static basin_status samd_cost(const bench *b, int cells, int samples, basin_error *error) {
-    const workload w = {"",    "Fe_mm", "Fe",   NULL,    BASIN_BCC,   2.8553, {cells, cells, cells},
-                        false, 750,     0.0005, samples, BASIN_MIXED, {0, 0}};
-    basin_system *system;
-    basin_status status = workload_build(b, &w, &system, error);
-    if (!status) status = workload_warm(&w, system, error);
-    const double atoms = 2 * pow(cells, 3);
-    const basin_samd_options samd = {.kappa = 0.05, .friction = 5, .temperature = 40000, .radius = 3.46};
-    basin_ensemble_options o = basin_ensemble_defaults();
-    o.md = basin_samd_dynamics(w.temperature);
-    o.samples = samples;
-    o.steps = (int64_t)(b->seconds * 8e6 / atoms / samples);
-    basin_md_sample *results = basin_allocate((size_t)samples, sizeof *results);
-    double best[2] = {INFINITY, INFINITY};
-    for (int k = 0; k < 6 && !status; k++) {
-        double seconds = INFINITY;
-        o.samd = k % 2 ? &samd : NULL;
-        status = basin_md_ensemble(system, &o, results, &seconds, error);
-        best[k % 2] = fmin(best[k % 2], seconds);
-    }
-    if (!status)
-        printf("| A SAMD step over an MD step, %d × %.0f Fe | **%.2f** | 1.6%s |\n", samples, atoms, best[1] / best[0],
-               missed(best[1] > 1.6 * best[0]));
-    free(results);
-    basin_system_free(system);
-    return status;
-}
-
-/* An edge dislocation in Al along z, as built. */
-static basin_status build_edge(const bench *b, int nx, int ny, int nz, basin_dislocation *d, basin_system **system,
-                               basin_error *error) {
-    *d = (basin_dislocation){
-        {BASIN_FCC, 0, "Al", {{1, -1, 0}, {-1, -1, -1}, {1, 1, -2}}, {nx, ny, nz}, {false, false, true}, NULL, NULL},
-        {0.5, -0.5, 0},
-        .line = 2};
-    basin_potential *potential;
-    *system = NULL;
-    BASIN_TRY(basin_potential_load(b->group, "Al_EA", &potential, error));
-    basin_status status = basin_crystal_fit(potential, &d->crystal, NULL, error);
-    if (!status) status = basin_dislocation_build(b->group, potential, d, system, error);
-    basin_potential_free(potential);
-    return status;
-}
 
 static basin_status extraction_time(const bench *b, int repeats, basin_error *error) {
     basin_dislocation d;
@@ -63,6 +19,11 @@ static basin_status extraction_time(const bench *b, int repeats, basin_error *er
     basin_defects_free(&defects);
     basin_system_free(system);
     return status;
+}
+
+basin_status bench_extraction(const bench *b, basin_error *error) {
+    for (int k = 0; k < 2 && bench_wants(b, "extraction"); k++) BASIN_TRY(extraction_time(b, k ? 22 : 5, error));
+    return BASIN_OK;
 }
 
 /* Baker and Curtin's cylinder, a ninth longer and without its load. */
@@ -86,7 +47,8 @@ static basin_status cylinder(const bench *b, basin_system **system, basin_lattic
     return basin_lattice_of(*system, &o, NULL, lattice, error);
 }
 
-static basin_status master_time(const bench *b, basin_error *error) {
+basin_status bench_master(const bench *b, basin_error *error) {
+    if (!bench_wants(b, "master")) return BASIN_OK;
     basin_system *system;
     basin_lattice lattice = {0};
     basin_status status = cylinder(b, &system, &lattice, error);
@@ -107,11 +69,4 @@ static basin_status master_time(const bench *b, basin_error *error) {
     free(bath.c);
     free(lattice.site);
     return status;
-}
-
-basin_status bench_methods(const bench *b, basin_error *error) {
-    printf("\n| Work, with %s kernels | Measured | At most |\n|---|--:|--:|\n", basin_simd());
-    for (int k = 0; k < 2 && bench_wants(b, "SAMD"); k++) BASIN_TRY(samd_cost(b, k ? 5 : 16, k ? 16 : 1, error));
-    for (int k = 0; k < 2 && bench_wants(b, "extraction"); k++) BASIN_TRY(extraction_time(b, k ? 22 : 5, error));
-    return bench_wants(b, "master") ? master_time(b, error) : BASIN_OK;
 }
