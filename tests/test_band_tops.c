@@ -38,9 +38,9 @@ static basin_prefactor prefactor_of(basin_system *first, basin_system *last) {
 
 static bool warned_of(const char *words) { return basin_group_rank(world) || strstr(warnings, words); }
 
-/* One atom in E = (x² − 1)² (1 + across y²) − dip exp(−8x²) + y² + y⁴ + z². */
+/* One atom in E = (x² − 1)² (1 + across y²) − dip exp(−8x²) + (1 − ridge) y² + y⁴ + z². */
 typedef struct {
-    double across, dip;
+    double across, dip, ridge;
 } landscape;
 
 static basin_status add_landscape(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
@@ -49,7 +49,8 @@ static basin_status add_landscape(void *data, basin_system *system, basin_tally 
     const basin_atoms atoms = basin_system_atoms(system);
     for (int i = 0; i < atoms.owned; i++) {
         const double x = atoms.x[i][0], y = atoms.x[i][1], z = atoms.x[i][2];
-        const double well = x * x - 1, stiffness = 1 + land->across * well * well, dimple = land->dip * exp(-8 * x * x);
+        const double well = x * x - 1, stiffness = 1 - land->ridge + land->across * well * well,
+                     dimple = land->dip * exp(-8 * x * x);
         tally->energy += well * well - dimple + stiffness * y * y + pow(y, 4) + z * z;
         atoms.f[i][0] -= 4 * x * well * (1 + land->across * y * y) + 16 * x * dimple;
         atoms.f[i][1] -= 2 * stiffness * y + 4 * pow(y, 3);
@@ -79,6 +80,13 @@ static void ridge_and_dip(void) {
         for (int k = 0; k < 1000; k++) hump = fmax(hump, pow(k * k * 1e-6 - 1, 2) - dip.dip * exp(-8e-6 * k * k));
         NEAR(barrier_of(atom_in(&dip, -1), atom_in(&dip, 1), images), hump + dip.dip * exp(-8), 2e-5);
     }
+}
+
+/* Both ends lie on a ridge along y, where the energy is −0.5 y² + y⁴ and so falls by 1/16. The saddle is at 1. */
+static void unstable_ends(void) {
+    landscape land = {.across = 1.5, .ridge = 1.5};
+    NEAR(barrier_of(atom_in(&land, -1), atom_in(&land, 1), 7), 1 + 1.0 / 16, 1e-4);
+    CHECK(warned_of("initial state is no minimum") && warned_of("final state is no minimum"));
 }
 
 /* A truncated octahedron, or a wire along z, in a periodic box, before or after a vacancy hops on its surface. It is
@@ -219,6 +227,7 @@ int main(int argc, char **argv) {
     team = basin_group_split(world, argc > 1 ? 1 : 3);
     alone = basin_group_size(world) == 1;
     ridge_and_dip();
+    unstable_ends();
     turned_bodies();
     shifted_crystal();
     held_atoms();

@@ -25,6 +25,13 @@ static band hop(basin_system *crystal, double x, double y, const double *jump) {
 
 static band copper_hop(basin_group *group) { return hop(copper(group, 3, 3, 3), 2 * H, 2 * H, (basin_vec){H, H, 0}); }
 
+/* The last frame is on the saddle, where symmetry holds it. */
+static band hop_to_saddle(basin_group *group) {
+    band b = copper_hop(group);
+    displace(b.frame[1], "sphere(5.4225,5.4225,0,0.1)", -H / 2, -H / 2, 0);
+    return b;
+}
+
 static basin_status run(band *b) {
     const basin_status status = basin_neb(b->frame, b->frames, &b->options, &b->result, &error);
     free(b->result.path);
@@ -42,6 +49,12 @@ static void on_teams(void) {
         NEAR(b.result.barrier, CU_BARRIER, 2e-5);
         CHECK(basin_group_rank(world) ||
               strstr(warnings, "final state was relaxed first, which moved atoms by up to 0.0"));
+        CHECK(!strstr(warnings, "no minimum"));
+        b = hop_to_saddle(team);
+        OK(run(&b));
+        NEAR(b.result.barrier, CU_BARRIER, 2e-5);
+        NEAR(b.result.energy[6], 0, 1e-5);
+        CHECK(basin_group_rank(world) || strstr(warnings, "final state is no minimum"));
         basin_group_free(team);
     }
 }
@@ -118,9 +131,8 @@ static void refusals(void) {
     b = copper_hop(world);
     displace(b.frame[1], "sphere(5.4225,5.4225,0,0.1)", -0.9 * H, -0.9 * H, 0);
     REFUSED(run(&b), "one basin");
-    b = copper_hop(world);
-    displace(b.frame[1], "sphere(5.4225,5.4225,0,0.1)", -H / 2, -H / 2,
-             0); /* onto the saddle, where symmetry holds it */
+    b = hop_to_saddle(world);
+    b.options.verify = false;
     FAILS(run(&b), "highest point is its final end");
     b = copper_hop(world);
     b.options.max_steps = 2;

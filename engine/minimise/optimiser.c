@@ -93,6 +93,11 @@ static void remember(optimiser *o, const double *force) {
     o->last_force = spare_y ? spare_y : resize(NULL, o->length, sizeof(double));
     o->sy[h] = sy;
     o->compliance = sy / yy;
+    if (o->precondition) {
+        memcpy(o->move, y, o->length * sizeof *y);
+        o->precondition(o->data, (basin_vec *)o->move);
+        o->compliance = sy / product(o, y, o->move);
+    }
     if (o->stored < HISTORY) o->stored++;
 }
 
@@ -107,6 +112,7 @@ static void lbfgs_move(optimiser *o, const double *force) {
         alpha[k] = product(o, o->s[h], o->move) / o->sy[h];
         blend(o->move, 1, -alpha[k], o->y[h], o->length);
     }
+    if (o->precondition) o->precondition(o->data, (basin_vec *)o->move);
     rescale(o, o->move, o->compliance);
     for (int k = o->stored - 1; k >= 0; k--) {
         const int h = (o->newest + HISTORY - k) % HISTORY;

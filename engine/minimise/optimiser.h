@@ -19,6 +19,9 @@ typedef struct {
     double compliance; /* the initial inverse Hessian, Å²/eV */
     double dt, mixing;
     int downhill;
+    /* If set, L-BFGS starts from this symmetric, positive map of forces to moves, times the compliance. */
+    void (*precondition)(void *data, basin_vec *vector);
+    void *data;
 } optimiser;
 
 optimiser optimiser_create(basin_minimiser method, const basin_group *group, size_t vectors, double max_move);

@@ -1,8 +1,12 @@
 /* Relaxation of atoms and cell. The unknowns are the positions in the starting cell and, on rank 0, six strains. */
 #include "core/cell.h"
 #include "minimise/optimiser.h"
+#include "minimise/preconditioner.h"
 #include "parallel/system.h"
 #include "support/memory.h"
+
+#define SETTLED 0.1 /* eV/Å */
+enum { PLAIN_STEPS = 10 };
 
 typedef struct {
     basin_system *system;
@@ -13,6 +17,8 @@ typedef struct {
     double strain_scale; /* makes a strain about as stiff as an atom */
     basin_vec *x, *force, *placed;
     unsigned *marks;
+    bool may_precondition;
+    preconditioner *elastic;
 } problem;
 
 basin_relax_options basin_relax_defaults(void) {
@@ -77,6 +83,18 @@ static basin_status evaluate(problem *p, basin_relax_result *result, basin_error
     return BASIN_OK;
 }
 
+/* The strains, which follow the atoms in the vector, are already scaled. */
+static void precondition(void *elastic, basin_vec *vector) { preconditioner_apply(elastic, 0, vector); }
+
+/* Plain steps choose the basin: they let each atom find its place before any long wave carries it along. */
+static void consider_preconditioning(problem *p, optimiser *o, const basin_relax_result *result) {
+    if (!p->may_precondition || result->force_calls < PLAIN_STEPS || result->residual > SETTLED) return;
+    p->may_precondition = false;
+    basin_system_get(p->system, BASIN_POSITIONS, p->placed);
+    o->data = p->elastic = preconditioner_create(p->system, p->placed);
+    if (p->elastic) o->precondition = precondition;
+}
+
 static basin_status descend(problem *p, optimiser *o, basin_relax_result *result, basin_error *error) {
     const basin_relax_options *options = p->options;
     /* Rises below the round-off of a mixed-precision sum mean nothing. */
@@ -99,6 +117,7 @@ static basin_status descend(problem *p, optimiser *o, basin_relax_result *result
                                  smaller(log(first / least) / log(first / options->ftol), 0.99));
         accepted = energy;
         retreats = 0;
+        consider_preconditioning(p, o, result);
         optimiser_step(o, p->x, p->force);
     }
 }
@@ -113,6 +132,7 @@ basin_status basin_relax(basin_system *system, const basin_relax_options *option
                               voigt_name[k]);
         p.with_cell |= options->cell[k];
     }
+    p.may_precondition = options->method == BASIN_LBFGS && !options->no_preconditioner && !options->stop;
     p.atoms = (size_t)basin_system_home(system, NULL);
     p.vectors = p.atoms + (p.with_cell && basin_group_rank(system->group) == 0 ? 2 : 0);
     p.strain_scale = 2 * sqrt((double)system->total) + 4;
@@ -127,6 +147,7 @@ basin_status basin_relax(basin_system *system, const basin_relax_options *option
     vectors_add(moved, -1, p.x, p.atoms);
     result->moved = vectors_longest(system->group, moved, p.atoms);
     optimiser_free(&o);
+    preconditioner_free(p.elastic);
     free(moved);
     free(p.marks);
     free(p.placed);

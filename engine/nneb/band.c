@@ -1,26 +1,31 @@
 /* The nudged elastic band. Every team holds the whole path, and evaluates and moves its own run of images. */
 #include "core/vec.h"
 #include "minimise/optimiser.h"
+#include "nneb/images.h"
 #include "nneb/path.h"
 #include "nneb/top.h"
 #include "parallel/system.h"
-#include "potential/lanes.h"
 #include "support/memory.h"
 
 #define MAX_MOVE 0.1     /* Å */
 #define CLIMB_BELOW 0.2  /* eV/Å: before this, the highest image is an artefact of the first path */
-#define PUSH 0.15        /* Å: how far the atom that moves most is taken off a ridge or out of a dip */
 #define WRINKLE 0.1      /* eV/Å²: a wrong curvature under this is harmless, if leaving it changes no energy */
 #define MOST_TENSION 0.4 /* eV/Å²: more would lift the images beside the top above it */
-#define SAME_ENERGY 1e-4 /* eV */
-enum { PATIENCE = 150, MOST_ESCAPES = 8 };
+#define FAR_HIGHER 0.05  /* eV: more than tension lifts an image */
+#define SPRING_GAIN 3.0  /* the springs are about this much softer than an atom */
+#define TETHERING 0.05   /* Å²/eV: about the compliance of an atom */
+#define ROUGH_FTOL 1e-3  /* eV/Å: as far as mixed precision is taken */
+enum { PATIENCE = 150, ROUGH_PATIENCE = 30 }; /* steps without progress */
 
 typedef struct {
     const basin_neb_options *options;
     basin_neb_result *result;
-    basin_system *model, *system[BASIN_MAX_IMAGES];
+    basin_system *model;
+    basin_system *probe; /* for curvatures and early steps: a rough copy of the model, or the model itself */
+    bool rough;          /* the images are still copies of that copy */
+    double rough_offset; /* its error in the energy */
     const basin_group *team;
-    lane_state *lanes[BASIN_MAX_IMAGES]; /* at the first image of each batch */
+    image_systems own;
     path_ends ends;
     freedom allowed;
     size_t n;
@@ -28,12 +33,16 @@ typedef struct {
     bool climbing;
     double energy[BASIN_MAX_IMAGES];
     basin_vec *force, *tangent, *behind;
+    basin_vec *tangents;              /* of this team's images, for the preconditioner */
+    double segment[BASIN_MAX_IMAGES]; /* the length behind each image, Å */
+    double slope[BASIN_MAX_IMAGES];   /* the size of the true force along the band, eV/Å */
     /* The calmest state since the band was last disturbed, to which it returns if it starts to fly apart. */
     struct {
         basin_vec *own_images;
         double residual, height;
     } calm;
     int setbacks;
+    double summit[BASIN_MAX_IMAGES]; /* the energy at which an image of a taut band has ended its climb, or infinity */
     /* After a setback the top climbs along its lowest mode, which was last found at `mode_at`. */
     bool follows_mode;
     basin_vec *mode, *mode_at;
@@ -58,24 +67,6 @@ static double difference(const band *b, int from, int to, basin_vec *out) {
     return sqrt(vectors_dot(b->team, out, out, b->n));
 }
 
-static basin_status evaluate_own(band *b, basin_error *error) {
-    const int width = b->system[0] == b->model ? 1 : lanes_width(b->model);
-    for (int done = 0; done < b->count; done += width) {
-        const int count = b->count - done < width ? b->count - done : width, first = b->first + done;
-        basin_energy energies[MAX_WIDTH];
-        int culprit = 0;
-        for (int k = 0; k < count; k++) basin_system_set(b->system[done + k], BASIN_POSITIONS, image(b, first + k));
-        if (!b->lanes[done]) b->lanes[done] = lanes_create();
-        if (lanes_evaluate(b->lanes[done], b->system + done, count, energies, &culprit, error))
-            return basin_fail(error, error->status, "image %d: %s", first + culprit, error->message);
-        for (int k = 0; k < count; k++) {
-            b->energy[first + k] = energies[k].energy;
-            basin_system_get(b->system[done + k], BASIN_FORCES, force_on(b, first + k));
-        }
-    }
-    return BASIN_OK;
-}
-
 static basin_status evaluate(band *b, basin_error *error) {
     const basin_group *across = group_across(b->team);
     for (int team = 0; team < basin_group_teams(b->team); team++) {
@@ -83,17 +74,38 @@ static basin_status evaluate(band *b, basin_error *error) {
         basin_group_broadcast(across, image(b, first), (size_t)count * b->n * sizeof(basin_vec), team);
     }
     memset(b->energy + 1, 0, (size_t)b->moving * sizeof *b->energy);
-    BASIN_TRY(basin_group_agree(group_whole(b->team), evaluate_own(b, error), error));
+    const basin_status status =
+        images_evaluate(&b->own, b->first, image(b, b->first), b->force, b->energy + b->first, error);
+    BASIN_TRY(basin_group_agree(group_whole(b->team), status, error));
+    for (int k = b->first; b->rough && k < b->first + b->count; k++) b->energy[k] -= b->rough_offset;
     basin_group_sum(across, b->energy + 1, (size_t)b->moving);
     b->result->force_calls += b->moving;
     return BASIN_OK;
+}
+
+/* Early steps need no more than mixed precision. The ends' energies are exact, so its own are shifted to match. */
+static basin_status begin_rough(band *b, basin_error *error) {
+    basin_energy rough = {0};
+    basin_system_set(b->probe, BASIN_POSITIONS, image(b, 0));
+    BASIN_TRY(basin_group_agree(group_whole(b->team), basin_system_evaluate(b->probe, &rough, error), error));
+    b->result->force_calls++;
+    b->rough_offset = rough.energy - b->energy[0];
+    b->rough = true;
+    return BASIN_OK;
+}
+
+static void end_rough(band *b) {
+    if (!b->rough) return;
+    images_free(&b->own);
+    b->own = images_create(b->model, b->count);
+    b->rough = false;
 }
 
 /* Sets the unit tangent (Henkelman and Jónsson, J. Chem. Phys. 113, 9978, Eqs. 8–11), and returns how much longer the
  * segment ahead is than the one behind. */
 static double find_tangent(band *b, int k) {
     freedom_move_to(&b->allowed, image(b, k));
-    const double behind = difference(b, k - 1, k, b->behind);
+    const double behind = b->segment[k] = difference(b, k - 1, k, b->behind);
     double ahead = 0, forward = 0, backward = 1;
     memset(b->tangent, 0, b->n * sizeof *b->tangent);
     if (k + 1 < b->images) {
@@ -127,12 +139,14 @@ static void nudge(band *b, int k) {
     if (climbs && b->follows_mode) memcpy(b->tangent, b->mode, b->n * sizeof *b->mode);
     if (!climbs && k + 1 < b->images && b->result->tension > 0) pull_taut(b, k);
     const double along = vectors_dot(b->team, force_on(b, k), b->tangent, b->n);
+    b->slope[k] = fabs(along);
     double wanted = spring * stretch;
     if (k + 1 == b->images)
         wanted = spring * fmax(fmin((b->energy[k] - b->energy[0]) / larger(along, 0.05), 0.5), -0.5);
     else if (climbs)
         wanted = -along;
     vectors_add(force_on(b, k), wanted - along, b->tangent, b->n);
+    if (b->tangents) memcpy(b->tangents + (size_t)(k - b->first) * b->n, b->tangent, b->n * sizeof *b->tangent);
 }
 
 static int highest(const band *b, int first, int end) {
@@ -174,9 +188,11 @@ static basin_status renew_mode(band *b, basin_error *error) {
 
 static basin_status find_forces(band *b, optimiser *o, basin_error *error) {
     BASIN_TRY(evaluate(b, error));
-    /* Two images that share a maximum must not take turns at climbing. */
+    /* Two images that share a maximum must not take turns at climbing. Nor must those on humps of like height in a
+     * taut band, each of which is lifted above the other as soon as it stops climbing: see hand_over. */
     const int top = highest(b, 1, b->images - 1);
-    if (!b->climbing || b->energy[top] > b->energy[b->result->top] + SAME_ENERGY) {
+    const double margin = b->setbacks ? FAR_HIGHER : SAME_ENERGY;
+    if (!b->climbing || b->energy[top] > b->energy[b->result->top] + margin) {
         if (b->climbing) optimiser_reset(o);
         b->result->top = top;
     }
@@ -211,20 +227,66 @@ static bool rein_in(band *b, optimiser *o) {
     return true;
 }
 
+/* Once the top of a taut band has converged, lets any image climb that may yet end higher. False if there is none. */
+static bool hand_over(band *b) {
+    const int top = b->result->top;
+    double to_beat = b->energy[top] + SAME_ENERGY;
+    b->summit[top] = b->energy[top];
+    for (int k = 1; k + 1 < b->images; k++) {
+        const double height = smaller(b->energy[k], b->summit[k]);
+        if (height <= to_beat) continue;
+        to_beat = height;
+        b->result->top = k;
+    }
+    return b->result->top != top;
+}
+
+/* Preconditions each image across the band (after Makri, Ortner and Kermode, J. Chem.
+ * Phys. 150, 094109). Only the way to the answer changes, since the forces stay as they are. */
+static void precondition(void *data, basin_vec *vector) {
+    band *b = data;
+    for (int k = 0; k < b->count; k++) {
+        basin_vec *own = vector + (size_t)k * b->n;
+        const basin_vec *tangent = b->tangents + (size_t)k * b->n;
+        const double along = vectors_dot(b->team, own, tangent, b->n);
+        vectors_add(own, -along, tangent, b->n);
+        /* An image that steps aside turns its tangent, and so is pulled back by a part of the force along the band. */
+        const double tether = b->slope[b->first + k] / (b->segment[b->first + k] + 1e-9);
+        preconditioner_apply(b->allowed.elastic, TETHERING * tether, own);
+        vectors_add(own, SPRING_GAIN * along - vectors_dot(b->team, own, tangent, b->n), tangent, b->n);
+    }
+}
+
+/* As the forces fall, the preconditioner comes in, the top starts to climb, and mixed precision gives way to double. */
+static void next_stage(band *b, optimiser *o, int64_t steps_without_progress) {
+    const basin_neb_result *r = b->result;
+    const basin_neb_options *options = b->options;
+    const bool settled = r->residual < larger(CLIMB_BELOW, options->ftol);
+    if (settled && b->tangents) o->precondition = precondition;
+    if (options->climb && !b->climbing && (settled || r->steps >= 40)) {
+        b->climbing = true;
+        start_afresh(b, o);
+    }
+    const bool last_step = r->steps + 1 == options->max_steps;
+    if (r->residual <= larger(ROUGH_FTOL, options->ftol) || steps_without_progress > ROUGH_PATIENCE || last_step)
+        end_rough(b);
+}
+
 /* Moves the images until their forces vanish or the steps run out. */
 static basin_status converge(band *b, optimiser *o, basin_error *error) {
     basin_neb_result *r = b->result;
     const double ftol = b->options->ftol;
     double best = INFINITY, first = 0;
     start_afresh(b, o);
+    for (int k = 0; k < b->images; k++) b->summit[k] = INFINITY;
     for (int64_t best_at = 0;; r->steps++) {
         BASIN_TRY(find_forces(b, o, error));
-        if (b->options->climb && !b->climbing) {
-            b->climbing = r->residual < larger(CLIMB_BELOW, ftol) || r->steps >= 40;
-            if (b->climbing) start_afresh(b, o);
-            if (b->climbing && r->steps < b->options->max_steps) continue;
+        r->converged = r->residual <= ftol && b->climbing == b->options->climb && !b->rough;
+        if (r->converged && b->climbing && hand_over(b)) {
+            start_afresh(b, o);
+            best = INFINITY;
+            continue;
         }
-        r->converged = r->residual <= ftol && b->climbing == b->options->climb;
         if (r->converged || r->steps >= b->options->max_steps) return BASIN_OK;
         if (rein_in(b, o)) continue;
         if (r->residual < 0.8 * best) {
@@ -237,7 +299,8 @@ static basin_status converge(band *b, optimiser *o, basin_error *error) {
         }
         first = larger(first, r->residual);
         basin_group_progress(b->team, "neb", smaller(log(first / smaller(best, first)) / log(first / ftol), 0.99));
-        optimiser_step(o, image(b, b->first), b->force);
+        if (r->residual > ftol) optimiser_step(o, image(b, b->first), b->force);
+        next_stage(b, o, r->steps - best_at);
     }
 }
 
@@ -246,8 +309,10 @@ static basin_status examine_top(band *b, top_verdict *verdict, basin_error *erro
     basin_neb_result *r = b->result;
     basin_status status = BASIN_OK;
     find_tangent(b, r->top);
+    freedom probed = b->allowed;
+    probed.system = b->probe;
     if (basin_group_team(b->team) == 0)
-        status = top_examine(&b->allowed, image(b, r->top), (uint64_t)r->escapes, b->tangent, verdict, error);
+        status = top_examine(&probed, image(b, r->top), (uint64_t)r->escapes, b->tangent, verdict, error);
     BASIN_TRY(basin_group_agree(group_whole(b->team), status, error));
     basin_group_broadcast(group_across(b->team), verdict, sizeof *verdict, 0);
     basin_group_broadcast(group_across(b->team), b->tangent, b->n * sizeof *b->tangent, 0);
@@ -330,9 +395,8 @@ static basin_status solve(band *b, basin_error *error) {
     b->energy[0] = b->ends.first_energy;
     b->energy[b->images - 1] = b->ends.last_energy;
     b->result->force_calls = b->ends.force_calls;
-    /* A copy for each image keeps its neighbour list. Other terms cannot be copied, so then images take turns. */
-    const bool copies = b->model->terms == 1 && basin_system_potential(b->model);
-    for (int k = 0; k < b->count; k++) b->system[k] = copies ? basin_system_copy(b->model) : b->model;
+    if (b->probe != b->model && b->options->max_steps) BASIN_TRY(begin_rough(b, error));
+    b->own = images_create(b->rough ? b->probe : b->model, b->count);
     NEW(b->force, (size_t)b->count * b->n);
     NEW(b->tangent, b->n);
     NEW(b->behind, b->n);
@@ -340,17 +404,19 @@ static basin_status solve(band *b, basin_error *error) {
     NEW(b->mode, b->n);
     NEW(b->mode_at, b->n);
     optimiser o = optimiser_create(b->options->method, group_whole(b->team), (size_t)b->count * b->n, MAX_MOVE);
+    o.data = b;
+    if (b->allowed.elastic) NEW(b->tangents, (size_t)b->count * b->n);
     basin_status status = converge_on_saddle(b, &o, error);
     if (!status) status = conclude(b, error);
     optimiser_free(&o);
+    free(b->tangents);
     free(b->mode_at);
     free(b->mode);
     free(b->calm.own_images);
     free(b->behind);
     free(b->tangent);
     free(b->force);
-    for (int k = 0; k < b->count; k++) lanes_free(b->lanes[k]);
-    for (int k = 0; copies && k < b->count; k++) basin_system_free(b->system[k]);
+    images_free(&b->own);
     return status;
 }
 
@@ -365,8 +431,15 @@ basin_status basin_neb(basin_system *const frames[], int count, const basin_neb_
     b.n = (size_t)basin_system_home(b.model, NULL);
     NEW(result->path, (size_t)b.images * b.n);
     b.allowed = freedom_find(b.model);
-    basin_status status = path_prepare(frames, count, &b.allowed, options, result->path, &b.ends, error);
+    basin_system_get(b.model, BASIN_POSITIONS, result->path);
+    /* Neither a preconditioner nor round-off has the crystal's symmetry, which an unverified band is to keep. */
+    if (options->verify && !options->no_preconditioner)
+        b.allowed.elastic = preconditioner_create(b.model, result->path);
+    basin_system *rough = options->verify ? rough_copy(b.model) : NULL;
+    b.probe = rough ? rough : b.model;
+    basin_status status = path_prepare(frames, count, &b.allowed, b.probe, options, result->path, &b.ends, error);
     if (!status) status = solve(&b, error);
+    basin_system_free(rough);
     freedom_free(&b.allowed);
     if (status) {
         free(result->path);

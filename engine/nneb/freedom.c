@@ -17,6 +17,7 @@ void freedom_free(freedom *allowed) {
     rigid_free(&allowed->rigid);
     free(allowed->rigid_modes);
     free(allowed->marks);
+    preconditioner_free(allowed->elastic);
 }
 
 void freedom_move_to(freedom *allowed, const basin_vec *x) {

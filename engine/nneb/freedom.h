@@ -3,6 +3,7 @@
 #define BASIN_NNEB_FREEDOM_H
 
 #include "core/rigid.h"
+#include "minimise/preconditioner.h"
 
 typedef struct {
     basin_system *system;
@@ -10,6 +11,7 @@ typedef struct {
     unsigned *marks;
     rigid_motions rigid;
     basin_vec *rigid_modes;
+    preconditioner *elastic; /* NULL at first. If set, it is owned, and hastens the search for modes. */
 } freedom;
 
 /* Finds them at the system's present positions. */

@@ -1,4 +1,4 @@
-/* Lanczos's method in Davidson's form (J. Comput. Phys. 17, 87, with no preconditioner): a basis grows by the residual
+/* Lanczos's method in Davidson's form (J. Comput. Phys. 17, 87): a basis grows by the residual
  * of the lowest pair that has not converged. Unlike the three-term recurrence, this stands noise in the products. */
 #include "nneb/lanczos.h"
 
@@ -106,6 +106,7 @@ static basin_status grow(subspace *space, const eigenpairs *pairs, basin_error *
         if (space->products >= pairs->most_products || !find_residual(space, pairs, residual)) break;
         if (space->size == LARGEST_BASIS) restart(space);
         solved = space->size;
+        if (pairs->precondition) pairs->precondition(space->matrix->data, residual);
         BASIN_TRY(extend(space, residual, error));
     }
     return BASIN_OK;

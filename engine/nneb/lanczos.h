@@ -24,6 +24,8 @@ typedef struct {
     /* Rising, and upper bounds even if the products ran out. Infinite where the space has too few dimensions. */
     double value[MOST_MODES];
     int products;
+    /* Turns a residual into a better direction to search in, given the matrix's data. May be NULL. */
+    void (*precondition)(void *data, basin_vec *residual);
 } eigenpairs;
 
 /* A mode that shares no symmetry with any guess is never found, so a guess should hold some noise. */

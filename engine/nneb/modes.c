@@ -44,12 +44,17 @@ static basin_status multiply_hessian(void *data, const basin_vec *in, basin_vec 
 
 static void confine(void *data, basin_vec *vector) { freedom_project(((const hessian *)data)->allowed, vector); }
 
+static void precondition(void *data, basin_vec *residual) {
+    preconditioner_apply(((const hessian *)data)->allowed->elastic, 0, residual);
+}
+
 basin_status modes_lowest(freedom *allowed, const basin_vec *x, eigenpairs *modes, int64_t *force_calls,
                           basin_error *error) {
     const bool mixed = basin_system_precision(allowed->system) == BASIN_MIXED;
     hessian at = {.allowed = allowed, .x = x, .step = mixed ? MIXED_STEP : DOUBLE_STEP};
     const symmetric_matrix matrix = {basin_system_group(allowed->system), allowed->atoms, &at, multiply_hessian,
                                      confine};
+    modes->precondition = allowed->elastic ? precondition : NULL;
     freedom_move_to(allowed, x);
     modes->products = 0;
     basin_status status = force_beside(allowed, x, 0, x, NEW(at.force, allowed->atoms), error);

@@ -151,57 +151,6 @@ static basin_status load_frames(basin_system *const frames[], int count, const f
     return status;
 }
 
-/* One team relaxes an end, stopping early below `floor`, and tells the others. */
-static basin_status relax_end(const freedom *allowed, const basin_neb_options *options, int team, double floor,
-                              basin_vec *x, basin_relax_result *result, basin_error *error) {
-    basin_system *system = allowed->system;
-    if (basin_group_team(system->group) != team) return BASIN_OK;
-    basin_relax_options relax = basin_relax_defaults();
-    relax.ftol = options->ftol / 2;
-    relax.floor = &floor;
-    relax.no_preconditioner = options->no_preconditioner;
-    basin_system_set(system, BASIN_POSITIONS, x);
-    BASIN_TRY(basin_relax(system, &relax, result, error));
-    basin_vec *given = duplicate(x, allowed->atoms, sizeof *x);
-    basin_system_get(system, BASIN_POSITIONS, x);
-    settle_held(allowed, given, x);
-    free(given);
-    if (!result->converged && result->final.energy >= floor)
-        return basin_fail(error, BASIN_FAILED, "an end state does not relax: a force of %.3g eV/Å is left",
-                          result->residual);
-    return BASIN_OK;
-}
-
-static void share_end(const basin_system *system, int team, const char *name, basin_vec *x,
-                      basin_relax_result *result) {
-    const basin_group *across = group_across(system->group);
-    basin_group_broadcast(across, x, (size_t)basin_system_home(system, NULL) * sizeof *x, team);
-    basin_group_broadcast(across, result, sizeof *result, team);
-    if (result->moved > 0.01 && basin_group_rank(group_whole(system->group)) == 0)
-        basin_group_warn(system->group, "the %s state was relaxed first, which moved atoms by up to %.3f Å", name,
-                         result->moved);
-}
-
-static basin_status relax_ends(const freedom *allowed, const basin_neb_options *options, basin_vec *first,
-                               basin_vec *last, path_ends *ends, basin_error *error) {
-    const basin_system *system = allowed->system;
-    const basin_group *whole = group_whole(system->group);
-    const int other = basin_group_teams(system->group) - 1;
-    basin_relax_result a = {0}, b = {0};
-    basin_status status = relax_end(allowed, options, 0, -INFINITY, first, &a, error);
-    if (!status && !options->free_end) status = relax_end(allowed, options, other, -INFINITY, last, &b, error);
-    BASIN_TRY(basin_group_agree(whole, status, error));
-    share_end(system, 0, "initial", first, &a);
-    /* The margin keeps an end that falls back to the first state from stopping there by round-off. */
-    if (options->free_end)
-        BASIN_TRY(basin_group_agree(whole, relax_end(allowed, options, other, a.final.energy - 0.01, last, &b, error),
-                                    error));
-    share_end(system, other, "final", last, &b);
-    *ends = (path_ends){a.final.energy, b.final.energy, options->free_end && b.final.energy < a.final.energy - 0.01,
-                        a.force_calls + b.force_calls};
-    return BASIN_OK;
-}
-
 static basin_status spread_evenly(const basin_system *system, const basin_vec *x, int count, int images,
                                   basin_vec *path, basin_error *error) {
     const size_t n = (size_t)basin_system_home(system, NULL);
@@ -233,14 +182,14 @@ static basin_status spread_evenly(const basin_system *system, const basin_vec *x
                       apart);
 }
 
-basin_status path_prepare(basin_system *const frames[], int count, const freedom *allowed,
+basin_status path_prepare(basin_system *const frames[], int count, const freedom *allowed, basin_system *probe,
                           const basin_neb_options *options, basin_vec *path, path_ends *ends, basin_error *error) {
     for (int k = 1; k < count; k++) BASIN_TRY(compare_frames(frames[0], frames[k], k + 1, error));
     const size_t n = allowed->atoms;
     basin_vec *x;
     NEW(x, (size_t)count * n);
     basin_status status = load_frames(frames, count, allowed, options->images, x, error);
-    if (!status) status = relax_ends(allowed, options, x, x + (size_t)(count - 1) * n, ends, error);
+    if (!status) status = ends_relax(allowed, probe, options, x, x + (size_t)(count - 1) * n, ends, error);
     /* Relaxation can turn an end a little. */
     for (size_t k = 1; k < (size_t)count && !status; k++)
         rigid_align(&allowed->rigid, &frames[0]->cell, x + (k - 1) * n, x + k * n);

@@ -6,7 +6,12 @@
 #include <math.h>
 
 #define FLAT 0.005 /* eV/Å²: a curvature under this has no sign that could be trusted */
-enum { MOST_PRODUCTS = 40 };
+/* A mode that the guess all but misses takes long to emerge, and meanwhile a higher one looks converged. The chance of
+ * stopping there is in proportion to this tolerance. */
+#define TOLERANCE 0.01
+
+/* A preconditioner about halves the products that it takes to bring out a mode. */
+static int most_products(const freedom *allowed, int plain) { return allowed->elastic ? plain / 2 : plain; }
 
 /* Of two unstable modes, the mixture that lies across the band. */
 static void cross_band(const freedom *allowed, const eigenpairs *modes, basin_vec *tangent) {
@@ -39,7 +44,7 @@ static basin_status judge(const freedom *allowed, const basin_vec *x, const eige
 basin_status top_examine(freedom *allowed, const basin_vec *x, uint64_t seed, basin_vec *direction,
                          top_verdict *verdict, basin_error *error) {
     *verdict = (top_verdict){.kind = TOP_SADDLE};
-    eigenpairs modes = {.count = 2, .tolerance = 0.1, .most_products = MOST_PRODUCTS};
+    eigenpairs modes = {.count = 2, .tolerance = TOLERANCE, .most_products = most_products(allowed, 40)};
     NEW(modes.vector, 2 * allowed->atoms);
     memcpy(modes.vector, direction, allowed->atoms * sizeof *direction);
     modes_guess(allowed, direction, seed, modes.vector + allowed->atoms);
@@ -48,4 +53,22 @@ basin_status top_examine(freedom *allowed, const basin_vec *x, uint64_t seed, ba
     if (!status) status = judge(allowed, x, &modes, direction, verdict, error);
     free(modes.vector);
     return status;
+}
+
+basin_status minimum_examine(freedom *allowed, const basin_vec *x, uint64_t seed, basin_vec *direction,
+                             double *curvature, int64_t *force_calls, basin_error *error) {
+    const basin_group *group = basin_system_group(allowed->system);
+    basin_vec *noise;
+    vectors_normalise(group, direction, allowed->atoms);
+    modes_guess(allowed, direction, seed, NEW(noise, allowed->atoms));
+    vectors_normalise(group, noise, allowed->atoms);
+    vectors_add(direction, 2, noise, allowed->atoms);
+    free(noise);
+    eigenpairs lowest = {
+        .count = 1, .tolerance = TOLERANCE, .most_products = most_products(allowed, 28), .vector = direction};
+    BASIN_TRY(modes_lowest(allowed, x, &lowest, force_calls, error));
+    *curvature = 0;
+    if (lowest.value[0] < -FLAT) BASIN_TRY(modes_curvature(allowed, x, direction, curvature, force_calls, error));
+    if (*curvature > -FLAT) *curvature = 0;
+    return BASIN_OK;
 }
