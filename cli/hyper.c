@@ -6,7 +6,7 @@ static const basin_parameter flags[] = {
      "strain, bond, bond-sum, self-learning, or a plug-in (.so)"},
     {"vmax", BASIN_TEXT, FIELD(vmax), "auto", 0, 0, "EV|auto", "the height of the bias; 0 is plain MD"},
     {"q", BASIN_TEXT, FIELD(q), "auto", 0, 0, "Q|auto", "the distortion at which the bias shuts down"},
-    {"boost", BASIN_TEXT, FIELD(boosted), NULL, 0, 0, "SELECTION", "the atoms to boost; all that move unless set"},
+    {"boost", BASIN_TEXT, FIELD(boosted), NULL, 0, 0, "SELECTION", "the atoms to boost; all that move unless set, but strain reduction needs it"},
     {"bias-cutoff", BASIN_REAL, FIELD(options.bias.cutoff), NULL, 0.5, 30, "Å",
      "of a boosted atom's neighbours; set by the bias unless given"},
     {"check-every", BASIN_INTEGER, FIELD(options.check_every), "500", 1, 1e12, "N", "steps between quenches"},

@@ -211,6 +211,23 @@ static basin_system *spinning_cluster(void) {
     return system;
 }
 
+/* No one rigid motion fits two bodies. */
+static void two_bodies_make_no_jumps(void) {
+    basin_system *pair = copper(world, 8, 4, 4);
+    remove_atoms(pair, "not (sphere(5.4225,7.23,7.23,4.1) or sphere(23.4975,7.23,7.23,4.1))");
+    basin_tracker *tracker;
+    OK(basin_tracker_create(pair, &tracker, &error));
+    const basin_atoms atoms = basin_system_atoms(pair);
+    for (int i = 0; i < atoms.owned; i++) {
+        const double y = atoms.x[i][1] - 7.23, z = atoms.x[i][2] - 7.23, angle = atoms.x[i][0] < 14 ? 1 : -1;
+        atoms.x[i][1] = 7.23 + y * cos(angle) - z * sin(angle);
+        atoms.x[i][2] = 7.23 + y * sin(angle) + z * cos(angle);
+    }
+    CHECK(jumps_in_three_windows(tracker) == 0);
+    basin_tracker_free(tracker);
+    basin_system_free(pair);
+}
+
 static void turning_is_nothing(void) {
     basin_system *cluster = spinning_cluster();
     basin_ensemble_options md = basin_ensemble_defaults();
@@ -253,6 +270,7 @@ int main(void) {
     pinned_cluster();
     bending_is_no_jump();
     bending_is_no_yield();
+    two_bodies_make_no_jumps();
     turning_is_nothing();
     return finish();
 }

@@ -82,6 +82,8 @@ static void loads_across_vacuum(void) {
 
     OK(basin_system_select(slab, "z<1", BASIN_FIXED, NULL, &error));
     CHECK(warns_of(slab, (basin_loading){.rate = {0, 0, 1e9}}, "strains nothing"));
+    OK(basin_system_select(slab, "z>12", BASIN_HELD_X, NULL, &error));
+    CHECK(warns_of(slab, (basin_loading){.rate = {0, 0, 1e9}}, "strains nothing"));
     OK(basin_system_select(slab, "z<1 or z>12", BASIN_FIXED, NULL, &error));
     CHECK(!warns_of(slab, (basin_loading){.rate = {0, 0, 1e9}}, ""));
     basin_system_free(slab);

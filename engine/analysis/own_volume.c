@@ -53,7 +53,7 @@ static bool fills_cell(const basin_system *system, double reach) {
 basin_status basin_system_own_volume(basin_system *system, double *volume, basin_error *error) {
     BASIN_TRY(domain_refresh(system, error));
     const lattice_scale scale = scale_find(system);
-    if (scale.spacing > 0 && fills_cell(system, REACH * scale.spacing)) {
+    if (scale.spacing > 0 && fills_cell(system, BOND_REACH * scale.spacing)) {
         *volume = basin_cell_volume(&system->cell);
         return BASIN_OK;
     }

@@ -111,3 +111,5 @@ void neighbourhood_free(neighbourhood *around) {
     free(around->near);
     bins_free(&around->sorted);
 }
+
+double basin_system_spacing(const basin_system *system) { return scale_find(system).spacing; }

@@ -6,6 +6,9 @@
 
 BASIN_BEGIN_PUBLIC
 
+/* The distance between neighbours of the lattice, roughly and quickly; 0 if no atom has one. */
+double basin_system_spacing(const basin_system *system);
+
 /* Of the commonest type: the mean distance to the nearest neighbour, and the first minimum of the radial distribution,
  * smoothed so that the two close shells of bcc count as one. Either may be NULL. */
 basin_status basin_system_shell(basin_system *system, double *spacing, double *first_minimum, basin_error *error);

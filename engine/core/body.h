@@ -4,6 +4,9 @@
 
 #include "basin.h"
 
+/* Spacings within which atoms are of one body. Across a wider gap the pull of its images is too weak to hold it. */
+#define BOND_REACH 1.55
+
 typedef struct {
     int dimensions;    /* in which it is endless */
     bool spans[3];     /* it is joined to its images across this edge of the cell */

@@ -31,14 +31,15 @@ static bool is_endless_along(const body *shape, const basin_cell *cell, int axis
     return fabs(normal[axis]) < norm(normal) * sqrt(3) / 2;
 }
 
-/* Whether held or gripped atoms lie on both sides of the middle, so that a strain along the axis acts through them. */
-static bool is_clamped_along(const basin_system *system, int axis) {
+/* Whether held or gripped atoms lie on both sides of the middle, so that a strain across `axis` acts through them and
+ * moves them along `direction`. */
+static bool is_clamped_along(const basin_system *system, int axis, int direction) {
     const atom_table *atoms = &system->atoms;
     double middle = 0, sides[2] = {0, 0};
     for (int i = 0; i < atoms->owned; i++) middle += atoms->x[i][axis] / (double)system->total;
     middle = group_total(system->group, middle);
     for (int i = 0; i < atoms->owned; i++)
-        sides[atoms->x[i][axis] > middle] += (atoms->marks[i] & (BASIN_HELD | grip_marks[0] | grip_marks[1])) != 0;
+        sides[atoms->x[i][axis] > middle] += basin_is_held(atoms->marks[i], direction) || atoms->marks[i] & (grip_marks[0] | grip_marks[1]);
     basin_group_sum(system->group, sides, 2);
     return sides[0] > 0 && sides[1] > 0;
 }
@@ -58,7 +59,7 @@ void basin_loading_review(basin_system *system, const basin_loading *loading) {
         if (first_endless && second_endless) continue;
         const int axis = voigt[k][second_endless ? 0 : 1];
         const char *cause = system->cell.periodic[axis] ? "is open to vacuum" : "is open";
-        const bool idle = loading->rate[k] != 0 && !is_clamped_along(system, axis);
+        const bool idle = loading->rate[k] != 0 && !is_clamped_along(system, axis, voigt[k][0]);
         if (idle && speaks)
             basin_group_warn(system->group,
                              "the strain rate on %s strains nothing: the body %s along %c, and springs back. Hold or "

@@ -9,25 +9,43 @@
 
 #define NEIGHBOURHOOD 6.0 /* Å: wide enough that some bond lies nearly along any move */
 /* A move stretches some bond by nearly its own length, unless the atom passes through a ring of its neighbours. Its
- * slip against them then shows it, but counts for less, since a turn of the surroundings adds to that too. */
+ * slip against them then shows it. */
 #define MOVE_PER_STRETCH 1.2
-#define MOVE_PER_SLIP 0.75
+#define FLATTEST 0.1 /* Å²: keeps the fit sound where the neighbours lie in a plane */
 
 typedef struct {
-    basin_vec carried; /* the mean move of the atom's neighbours */
-    double stretch;    /* the largest change of its distance to one */
+    basin_vec slip; /* the atom's move against its neighbours, in the frame that they started in */
+    double stretch; /* the largest change of its distance to one */
 } surroundings;
 
+/* The neighbours' moves are fitted by a uniform deformation, which takes in any turn or strain of them together. */
 static surroundings survey_atom(const atom_table *atoms, const basin_vec *move, int i, const int *near, int count) {
     surroundings found = {{0}, 0};
+    basin_vec mean_before = {0}, mean_after = {0}, spread[3] = {{0}}, overlap[3] = {{0}};
     for (int n = 0; n < count; n++) {
         basin_vec before, after;
         subtract(atoms->x[near[n]], atoms->x[i], before);
         subtract(move[near[n]], move[i], after);
         add_scaled(after, 1, before);
-        add_scaled(found.carried, 1.0 / count, move[near[n]]);
         found.stretch = larger(found.stretch, fabs(norm(after) - norm(before)));
+        add_scaled(mean_before, 1.0 / count, before);
+        add_scaled(mean_after, 1.0 / count, after);
+        for (int k = 0; k < 3; k++) {
+            add_scaled(spread[k], after[k], after);
+            add_scaled(overlap[k], after[k], before);
+        }
     }
+    for (int k = 0; k < 3; k++) {
+        add_scaled(spread[k], -count * mean_after[k], mean_after);
+        add_scaled(overlap[k], -count * mean_after[k], mean_before);
+        spread[k][k] += FLATTEST;
+        overlap[k][k] += FLATTEST;
+    }
+    basin_vec undo[3]; /* before = after × undo */
+    invert(spread, undo);
+    multiply(undo, overlap, undo);
+    transform(mean_after, undo, mean_after);
+    subtract(mean_before, mean_after, found.slip);
     return found;
 }
 
@@ -72,7 +90,7 @@ basin_status subtract_bending(const basin_system *system, const basin_cell *cell
     const int count = basin_system_home(system, NULL);
     surroundings *around;
     const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
-    for (int i = 0; i < count; i++) subtract(move[i], around[i].carried, move[i]);
+    for (int i = 0; i < count; i++) memcpy(move[i], around[i].slip, sizeof *move);
     free(around);
     return status;
 }
@@ -89,7 +107,7 @@ basin_status rearrangement(const basin_system *system, const basin_cell *cell, c
     const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
     for (int i = 0; i < count; i++)
         own[i] =
-            larger(MOVE_PER_STRETCH * around[i].stretch, MOVE_PER_SLIP * sqrt(distance2(move[i], around[i].carried)));
+            larger(MOVE_PER_STRETCH * around[i].stretch, norm(around[i].slip));
     *distance = nth_largest(system->group, own, count, atoms);
     free(around);
     free(own);

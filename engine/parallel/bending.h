@@ -5,7 +5,7 @@
 
 #include "basin.h"
 
-/* Takes from each atom's move the mean move of its neighbours at `from`. */
+/* Leaves of each atom's move only what it has moved against its neighbours at `from`. */
 basin_status subtract_bending(const basin_system *system, const basin_cell *cell, const basin_vec *from,
                               basin_vec *move, basin_error *error);
 /* The longest move that the changes around at least `atoms` atoms can stand for. */
