@@ -55,6 +55,11 @@ static json_t *report_level(const invocation *call, double percent, basin_hold_s
     char about[40];
     snprintf(about, sizeof about, "at the level of %g%%, ", percent);
     const basin_hyper_summary checked = diagnose(call, logs, about);
+    if (level.confirmed < level.jumps && basin_group_rank(call->world) == 0)
+        basin_group_warn(call->world,
+                         "%sa quench confirmed only %d of %d jumps. The others were swings, which make the mean wait "
+                         "too short: raise --event-distance",
+                         about, level.confirmed, level.jumps);
     say(call, "%5g%%  %.4g GPa  %d jumps (%d confirmed) in %d waits; ", percent, level.stress, level.jumps,
         level.confirmed, level.waited);
     if (!level.waited)

@@ -103,10 +103,12 @@ static void report_motion(invocation *call, const basin_md_sample *samples, cons
             jumps += samples[k].motion[type].jumps;
         }
         const basin_estimate msd = basin_mean(squares, count), rate = basin_poisson_rate((int64_t)jumps, time, 0.95);
-        json_array_append_new(
-            each, json_pack("{s:o, s:i, s:f, s:o, s:I, s:o}", "element", text_value(basin_system_element(system, type)), "type", type + 1, "mass", basin_system_mass(system, type), "msd",
-                            estimate_value(msd), "jumps", (json_int_t)jumps, "jump_rate", estimate_value(rate)));
-        say(call, "%-2s (type %d)  mean square displacement %.4g", basin_system_element(system, type), type + 1, msd.value);
+        json_array_append_new(each, json_pack("{s:o, s:i, s:f, s:o, s:I, s:o}", "element",
+                                              text_value(basin_system_element(system, type)), "type", type + 1, "mass",
+                                              basin_system_mass(system, type), "msd", estimate_value(msd), "jumps",
+                                              (json_int_t)jumps, "jump_rate", estimate_value(rate)));
+        say(call, "%-2s (type %d)  mean square displacement %.4g", basin_system_element(system, type), type + 1,
+            msd.value);
         if (count > 1) say(call, " ± %.2g", msd.high - msd.value);
         say(call, " Å²; %.0f jumps, or %.3g /s of MD (95%%: %.3g to %.3g)\n", jumps, rate.value, rate.low, rate.high);
     }

@@ -90,9 +90,27 @@ static void slanted_wire(void) {
     basin_system_free(system);
 }
 
+/* Vacuum parts a body from its images once it is well past a bond, though the potential may reach across. */
+static void narrow_vacuum(void) {
+    for (int quarters = 17; quarters < 28; quarters++) {
+        const double gap = quarters / 4.0;
+        basin_system *cube = copper(world, 2, 2, 2);
+        basin_vec *x = basin_system_gather(cube, BASIN_POSITIONS);
+        basin_cell cell = *basin_system_cell(cube);
+        for (int k = 0; k < 3; k++) cell.edge[k][k] = 1.5 * COPPER_CONSTANT + gap;
+        basin_system_deform(cube, &cell);
+        basin_system_scatter(cube, BASIN_POSITIONS, x);
+        CHECK_THAT(basin_system_shape(cube).turns == 3, "no turns with a gap of %g Å", gap);
+        basin_system_free(cube);
+        free(x);
+    }
+}
+
 static void pinned_cluster(void) {
     basin_system *system = copper(world, 2, 2, 2);
     OK(basin_system_set_periodic(system, (bool[]){false, false, false}, &error));
+    hold(system, "id=1", BASIN_HELD_Z);
+    expect_motions(system, 0, 2, 3);
     const char *const pins[] = {"id=1", "id=1,2", "id=1-3"};
     for (int k = 0; k < 3; k++) {
         hold(system, pins[k], BASIN_FIXED);
@@ -267,6 +285,7 @@ int main(void) {
     start();
     for (uint64_t seed = 1; seed <= 2; seed++) shapes(seed);
     slanted_wire();
+    narrow_vacuum();
     pinned_cluster();
     bending_is_no_jump();
     bending_is_no_yield();

@@ -64,7 +64,7 @@ typedef struct {
     size_t sample_size;    /* of the method's struct that begins with a basin_sample */
     void *data;
     bool (*is_done)(void *data, int index); /* may be NULL */
-    /* May be NULL. Gives a sample its own options, and then its seed alone picks its random numbers. */
+    /* May be NULL. Gives a sample its own options. If it changes the seed, that alone picks the random numbers. */
     void (*configure)(void *data, int index, basin_md_options *md);
     basin_status (*begin)(void *data, basin_sample *sample, basin_error *error);
     basin_status (*stepped)(void *data, basin_sample *sample, basin_error *error);

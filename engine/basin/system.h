@@ -131,7 +131,7 @@ void *basin_system_gather(basin_system *system, basin_property property);
 /* The reverse: sets a property from an array that every rank holds whole. */
 void basin_system_scatter(basin_system *system, basin_property property, const void *all);
 
-/* What the atoms make up, whatever the boundary flags say: vacuum wider than the cutoff parts the periods. */
+/* What the atoms make up, whatever the boundary flags say: a gap well past a bond parts the periods. */
 typedef struct {
     int dimensions; /* in which the body is endless: 3 for a crystal, 2 for a slab, 1 for a wire, 0 for a cluster */
     bool spans[3];  /* the body is joined to its images across this edge of the cell */

@@ -4,14 +4,17 @@
 #include "core/cell.h"
 #include "support/memory.h"
 
-enum { VOXELS_IN_REACH = 5, MOST_ALONG_AN_EDGE = 100 };
+enum { VOXELS_IN_REACH = 3, MOST_ALONG_AN_EDGE = 100 }; /* the first leaves room for just one atom in each */
+enum { FINE = 256 }; /* parts of a voxel's edge, in which the place of its atom is known */
 enum { EMPTY, WAITING, FLOODED };
 
 typedef struct {
     const basin_cell *cell;
     basin_vec inverse[3];
     int size[3], total;
+    double reach;
     char *state;
+    double *inside;   /* where in each voxel its atom is: 1 + three digits in base FINE; 0 if it has none */
     int (*period)[3]; /* in which the flood reached each voxel */
     int (*step)[3];   /* to the voxels within reach */
     int steps;
@@ -34,53 +37,67 @@ static bool wrap(const voxel_grid *grid, int place[3], int period[3]) {
 }
 
 /* An atom past an open face counts as on it. */
-static int voxel_of(const voxel_grid *grid, const double *x, int period[3]) {
+static int voxel_of(const voxel_grid *grid, const double *x, int period[3], double *inside) {
     basin_vec fraction;
     int place[3];
     cell_fractions(grid->cell, grid->inverse, x, fraction);
+    *inside = 0;
     for (int k = 0; k < 3; k++) {
-        const double along = floor(fraction[k] * grid->size[k]);
-        place[k] = (int)(grid->cell->periodic[k] ? along : fmin(fmax(along, 0), grid->size[k] - 1));
+        double along = fraction[k] * grid->size[k];
+        if (!grid->cell->periodic[k]) along = fmin(fmax(along, 0), grid->size[k] - 1e-6);
+        place[k] = (int)floor(along);
+        *inside = *inside * FINE + fmin(floor((along - place[k]) * FINE), FINE - 1);
         period[k] = 0;
     }
+    ++*inside;
     wrap(grid, place, period);
     return index_of(grid, place);
 }
 
 /* Voxels that touch are always joined, since in a large cell they are wider than the reach. */
-static void list_steps(voxel_grid *grid, double reach) {
+static bool are_joined(const voxel_grid *grid, int from, int to, const int step[3]) {
+    if (abs(step[0]) < 2 && abs(step[1]) < 2 && abs(step[2]) < 2) return true;
+    basin_vec apart;
+    int here = (int)grid->inside[from] - 1, there = (int)grid->inside[to] - 1;
+    for (int k = 2; k >= 0; k--, here /= FINE, there /= FINE)
+        apart[k] = (step[k] + (double)(there % FINE - here % FINE) / FINE) / grid->size[k];
+    transform(apart, grid->cell->edge, apart);
+    return norm(apart) < grid->reach;
+}
+
+static void list_steps(voxel_grid *grid) {
     int most[3];
-    for (int k = 0; k < 3; k++) most[k] = (int)ceil(reach * grid->size[k] / cell_height(grid->cell, k));
-    for (int k = 0; k < 3; k++) most[k] = grid->cell->periodic[k] || most[k] < grid->size[k] ? most[k] : grid->size[k];
+    for (int k = 0; k < 3; k++) {
+        most[k] = (int)ceil(grid->reach * grid->size[k] / cell_height(grid->cell, k));
+        if (!grid->cell->periodic[k] && most[k] > grid->size[k]) most[k] = grid->size[k];
+    }
     NEW(grid->step, (2 * most[0] + 1) * (2 * most[1] + 1) * (2 * most[2] + 1));
     for (int a = -most[0]; a <= most[0]; a++)
         for (int b = -most[1]; b <= most[1]; b++)
-            for (int c = -most[2]; c <= most[2]; c++) {
-                basin_vec apart = {(double)a / grid->size[0], (double)b / grid->size[1], (double)c / grid->size[2]};
-                transform(apart, grid->cell->edge, apart);
-                const bool touches = abs(a) < 2 && abs(b) < 2 && abs(c) < 2;
-                if (touches || norm(apart) < reach) memcpy(grid->step[grid->steps++], (int[]){a, b, c}, sizeof(int[3]));
-            }
+            for (int c = -most[2]; c <= most[2]; c++)
+                memcpy(grid->step[grid->steps++], (int[]){a, b, c}, sizeof(int[3]));
 }
 
 static voxel_grid grid_make(const basin_group *group, const basin_cell *cell, const basin_vec *x, int count,
                             double reach) {
-    voxel_grid grid = {.cell = cell, .total = 1};
+    voxel_grid grid = {.cell = cell, .total = 1, .reach = reach};
     invert(cell->edge, grid.inverse);
     for (int k = 0; k < 3; k++) {
-        grid.size[k] = (int)fmin(ceil(norm(cell->edge[k]) * VOXELS_IN_REACH / reach), MOST_ALONG_AN_EDGE);
+        grid.size[k] = (int)fmin(fmax(floor(norm(cell->edge[k]) * VOXELS_IN_REACH / reach), 1), MOST_ALONG_AN_EDGE);
         grid.total *= grid.size[k];
     }
-    double *occupied;
-    int unused[3];
-    NEW(occupied, grid.total);
-    for (int i = 0; i < count; i++) occupied[voxel_of(&grid, x[i], unused)] = WAITING;
-    basin_group_max(group, occupied, (size_t)grid.total);
+    NEW(grid.inside, grid.total);
+    for (int i = 0; i < count; i++) {
+        int unused[3];
+        double inside;
+        const int voxel = voxel_of(&grid, x[i], unused, &inside);
+        grid.inside[voxel] = larger(grid.inside[voxel], inside);
+    }
+    basin_group_max(group, grid.inside, (size_t)grid.total);
     NEW(grid.state, grid.total);
-    for (int v = 0; v < grid.total; v++) grid.state[v] = (char)occupied[v];
-    free(occupied);
+    for (int v = 0; v < grid.total; v++) grid.state[v] = grid.inside[v] > 0 ? WAITING : EMPTY;
     NEW(grid.period, grid.total);
-    list_steps(&grid, reach);
+    list_steps(&grid);
     return grid;
 }
 
@@ -112,11 +129,12 @@ static void flood(voxel_grid *grid, int seed, int *queue, body *found) {
             memcpy(period, grid->period[from], sizeof period);
             if (!wrap(grid, place, period)) continue;
             const int to = index_of(grid, place);
+            if (grid->state[to] == EMPTY || !are_joined(grid, from, to, grid->step[s])) continue;
             if (grid->state[to] == WAITING) {
                 grid->state[to] = FLOODED;
                 memcpy(grid->period[to], period, sizeof period);
                 queue[waiting++] = to;
-            } else if (grid->state[to] == FLOODED && memcmp(period, grid->period[to], sizeof period) != 0) {
+            } else if (memcmp(period, grid->period[to], sizeof period) != 0) {
                 for (int k = 0; k < 3; k++) period[k] -= grid->period[to][k];
                 add_period(found, period);
             }
@@ -135,12 +153,14 @@ body body_find(const basin_group *group, const basin_cell *cell, const basin_vec
     if (found.dimensions < 2) NEW(found.joining, count);
     for (int i = 0; found.joining && i < count; i++) {
         int period[3];
-        const int voxel = voxel_of(&grid, x[i], period);
+        double unused;
+        const int voxel = voxel_of(&grid, x[i], period, &unused);
         for (int k = 0; k < 3; k++) found.joining[i][k] = grid.period[voxel][k] - period[k];
     }
     free(queue);
     free(grid.step);
     free(grid.period);
     free(grid.state);
+    free(grid.inside);
     return found;
 }

@@ -5,7 +5,6 @@
 
 #include <gsl/gsl_eigen.h>
 
-#define USUAL_REACH 6.0  /* Å, for a system with no potential */
 #define ON_THE_AXIS 1e-3 /* Å */
 
 /* Eigenvectors are the columns of `vectors`, in rising order of their values. Spoils the matrix. */
@@ -19,65 +18,76 @@ static void diagonalise(size_t size, double *matrix, double *values, double *vec
     gsl_eigen_symmv_sort(&spectrum.vector, &basis.matrix, GSL_EIGEN_SORT_VAL_ASC);
 }
 
-/* Each atom's vector from the centre of turning, with the body in one piece. `centre` gets that centre. */
-static basin_vec *arms_of(const rigid_motions *rigid, const basin_cell *cell, const basin_vec *x, double centre[3]) {
+/* Each atom's vector from the centre of all, with the body in one piece. */
+static basin_vec *arms_of(const rigid_motions *rigid, const basin_cell *cell, const basin_vec *x) {
     basin_vec *arm = duplicate(x, (size_t)rigid->count, sizeof *x);
-    double sum[4] = {0};
+    double sum[4] = {0, 0, 0, rigid->count};
     for (int i = 0; i < rigid->count; i++) {
         if (rigid->body.joining) cell_translate(cell, rigid->body.joining[i], 1, arm[i]);
-        if (!rigid->centres[i]) continue;
         add_scaled(sum, 1, arm[i]);
-        sum[3]++;
     }
     basin_group_sum(rigid->group, sum, 4);
-    for (int k = 0; k < 3; k++) centre[k] = sum[k] / sum[3];
-    for (int i = 0; i < rigid->count; i++) subtract(arm[i], centre, arm[i]);
+    for (int i = 0; i < rigid->count; i++) add_scaled(arm[i], -1 / sum[3], sum);
     return arm;
 }
 
-/* Keeps the turns that move no atom along an axis on which it is held. */
-static void restrict_turns(rigid_motions *rigid, const basin_cell *cell, const basin_vec *x, const unsigned *marks) {
-    basin_vec centre, *arm = arms_of(rigid, cell, x, centre);
-    /* A small turn ω moves the held coordinates by ω · hindrance · ω, in squares. */
-    basin_vec hindrance[3] = {{0}};
+/* Adds to a move the shift that best keeps the held coordinates where they were. */
+static void shift_back(const rigid_motions *rigid, basin_vec *move) {
+    basin_vec sum[2] = {{0}}; /* of their moves, and their number */
     for (int i = 0; i < rigid->count; i++)
         for (int k = 0; k < 3; k++) {
-            if (!basin_is_held(marks[i], k)) continue;
-            basin_vec lever;
-            cross(arm[i], (basin_vec){k == 0, k == 1, k == 2}, lever);
-            for (int row = 0; row < 3; row++) add_scaled(hindrance[row], lever[row], lever);
+            if (!basin_is_held(rigid->marks[i], k)) continue;
+            sum[0][k] += move[i][k];
+            sum[1][k]++;
         }
-    free(arm);
+    basin_group_sum(rigid->group, (double *)sum, 6);
+    for (int k = 0; k < 3; k++)
+        for (int i = 0; sum[1][k] > 0 && i < rigid->count; i++) move[i][k] -= sum[0][k] / sum[1][k];
+}
+
+static void zero_held(const rigid_motions *rigid, basin_vec *move) {
+    for (int i = 0; i < rigid->count; i++)
+        for (int k = 0; k < 3; k++)
+            if (basin_is_held(rigid->marks[i], k)) move[i][k] = 0;
+}
+
+static void small_turn(const rigid_motions *rigid, const basin_vec *arm, const double *axis, basin_vec *move) {
+    for (int i = 0; i < rigid->count; i++) cross(axis, arm[i], move[i]);
+    shift_back(rigid, move);
+}
+
+/* A small turn ω moves the held coordinates by ω · hindrance · ω, in squares. */
+static void find_hindrance(const rigid_motions *rigid, const basin_vec *arm, basin_vec hindrance[3]) {
+    basin_vec *move[3];
+    for (int a = 0; a < 3; a++) small_turn(rigid, arm, (basin_vec){a == 0, a == 1, a == 2}, NEW(move[a], rigid->count));
+    for (int i = 0; i < rigid->count; i++)
+        for (int k = 0; k < 3; k++) {
+            if (!basin_is_held(rigid->marks[i], k)) continue;
+            const basin_vec lever = {move[0][i][k], move[1][i][k], move[2][i][k]};
+            for (int a = 0; a < 3; a++) add_scaled(hindrance[a], lever[a], lever);
+        }
+    for (int a = 0; a < 3; a++) free(move[a]);
     basin_group_sum(rigid->group, (double *)hindrance, 9);
+}
+
+static void find_turns(rigid_motions *rigid, const basin_cell *cell, const basin_vec *x) {
+    if (rigid->body.dimensions > 1) return;
     const double none = ON_THE_AXIS * ON_THE_AXIS;
-    if (rigid->turns == 1) {
-        basin_vec along;
-        transform(rigid->axis, hindrance, along);
-        rigid->turns = dot(along, rigid->axis) < none;
+    basin_vec hindrance[3] = {{0}}, *arm = arms_of(rigid, cell, x);
+    find_hindrance(rigid, arm, hindrance);
+    free(arm);
+    if (rigid->body.dimensions == 1) {
+        basin_vec along = {0};
+        cell_translate(cell, rigid->body.period[0], 1, along);
+        add_scaled(rigid->axis[0], 1 / norm(along), along);
+        transform(rigid->axis[0], hindrance, along);
+        rigid->turns = dot(along, rigid->axis[0]) < none;
         return;
     }
     basin_vec values, vectors[3];
     diagonalise(3, (double *)hindrance, values, (double *)vectors);
-    for (int k = 0; k < 3; k++) rigid->axis[k] = vectors[k][0];
-    rigid->turns = values[2] < none ? 3 : values[0] < none;
-}
-
-static void find_turns(rigid_motions *rigid, const basin_cell *cell, const basin_vec *x, const unsigned *marks) {
-    if (rigid->body.dimensions > 1) return;
-    rigid->turns = rigid->body.dimensions == 0 ? 3 : 1;
-    if (rigid->turns == 1) {
-        basin_vec along = {0};
-        cell_translate(cell, rigid->body.period[0], 1, along);
-        add_scaled(rigid->axis, 1 / norm(along), along);
-    }
-    if (rigid->translations == 0) {
-        restrict_turns(rigid, cell, x, marks);
-    } else if (rigid->translations < 3) {
-        /* Atoms that are held along one axis may still turn about it. */
-        const int held = !rigid->slides[1] + 2 * !rigid->slides[2];
-        rigid->turns = rigid->translations == 2 && (rigid->turns == 3 || fabs(rigid->axis[held]) > 1 - 1e-9);
-        for (int k = 0; k < 3; k++) rigid->axis[k] = k == held;
-    }
+    for (; rigid->turns < 3 && values[rigid->turns] < none; rigid->turns++)
+        for (int k = 0; k < 3; k++) rigid->axis[rigid->turns][k] = vectors[k][rigid->turns];
 }
 
 /* A term that lacks a symmetry is an outside field, which holds the whole in place or keeps it from turning. */
@@ -90,34 +100,30 @@ static bool has_symmetry(const basin_system *system, unsigned trait) {
 rigid_motions rigid_find(basin_system *system) {
     rigid_motions rigid = {.group = basin_system_group(system), .count = basin_system_home(system, NULL)};
     const basin_cell *cell = basin_system_cell(system);
-    const basin_potential *potential = basin_system_potential(system);
     basin_vec *x;
-    unsigned *marks;
     basin_system_get(system, BASIN_POSITIONS, NEW(x, rigid.count));
-    basin_system_get(system, BASIN_MARKS, NEW(marks, rigid.count));
-    rigid.reach = potential ? basin_potential_describe(potential).cutoff : USUAL_REACH;
+    basin_system_get(system, BASIN_MARKS, NEW(rigid.marks, rigid.count));
+    const double spacing = basin_system_spacing(system);
+    rigid.reach = BOND_REACH * (spacing > 0 ? spacing : 1);
     rigid.body = body_find(rigid.group, cell, x, rigid.count, rigid.reach);
 
     basin_vec held = {0};
     for (int i = 0; i < rigid.count; i++)
-        for (int k = 0; k < 3; k++) held[k] += basin_is_held(marks[i], k);
+        for (int k = 0; k < 3; k++) held[k] += basin_is_held(rigid.marks[i], k);
     basin_group_sum(rigid.group, held, 3);
     const bool floats = has_symmetry(system, BASIN_TRANSLATION);
     for (int k = 0; k < 3; k++) {
         rigid.slides[k] = floats && held[k] == 0;
         rigid.translations += rigid.slides[k];
     }
-    NEW(rigid.centres, rigid.count);
-    for (int i = 0; i < rigid.count; i++) rigid.centres[i] = !floats || rigid.translations || marks[i] & BASIN_HELD;
-    if (floats && has_symmetry(system, BASIN_ROTATION)) find_turns(&rigid, cell, x, marks);
-    free(marks);
+    if (floats && has_symmetry(system, BASIN_ROTATION)) find_turns(&rigid, cell, x);
     free(x);
     return rigid;
 }
 
 void rigid_free(rigid_motions *rigid) {
     free(rigid->body.joining);
-    free(rigid->centres);
+    free(rigid->marks);
     *rigid = (rigid_motions){0};
 }
 
@@ -136,10 +142,10 @@ static void best_quaternion(const rigid_motions *rigid, const basin_vec *c, doub
     const basin_vec twist = {c[1][2] - c[2][1], c[2][0] - c[0][2], c[0][1] - c[1][0]};
     if (rigid->turns == 1) {
         basin_vec along;
-        transform(rigid->axis, c, along);
-        const double angle = atan2(dot(rigid->axis, twist), trace - dot(along, rigid->axis));
+        transform(rigid->axis[0], c, along);
+        const double angle = atan2(dot(rigid->axis[0], twist), trace - dot(along, rigid->axis[0]));
         quaternion[0] = cos(angle / 2);
-        for (int k = 0; k < 3; k++) quaternion[k + 1] = sin(angle / 2) * rigid->axis[k];
+        for (int k = 0; k < 3; k++) quaternion[k + 1] = sin(angle / 2) * rigid->axis[0][k];
         return;
     }
     double matrix[4][4] = {{trace}}, values[4], vectors[4][4];
@@ -151,23 +157,24 @@ static void best_quaternion(const rigid_motions *rigid, const basin_vec *c, doub
     for (int k = 0; k < 4; k++) quaternion[k] = vectors[k][3];
 }
 
+/* Two free turns combine into turns about any axis, so they are fitted as three. */
 static void turn_onto(const rigid_motions *rigid, const basin_cell *cell, const basin_vec *target, basin_vec *x) {
-    basin_vec centre, covariance[3] = {{0}};
-    basin_vec *arm = arms_of(rigid, cell, x, centre), *target_arm = arms_of(rigid, cell, target, centre);
+    basin_vec covariance[3] = {{0}}, *arm = arms_of(rigid, cell, x), *move = arms_of(rigid, cell, target);
     for (int i = 0; i < rigid->count; i++)
-        for (int k = 0; k < 3; k++) add_scaled(covariance[k], arm[i][k], target_arm[i]);
+        for (int k = 0; k < 3; k++) add_scaled(covariance[k], arm[i][k], move[i]);
     basin_group_sum(rigid->group, (double *)covariance, 9);
     double quaternion[4];
     best_quaternion(rigid, covariance, quaternion);
     for (int i = 0; i < rigid->count; i++) {
-        if (rigid->translations == 0 && rigid->centres[i]) continue; /* held, to the last bit */
         basin_vec once, twice;
         cross(quaternion + 1, arm[i], once);
         cross(quaternion + 1, once, twice);
-        add_scaled(x[i], 2 * quaternion[0], once);
-        add_scaled(x[i], 2, twice);
+        for (int k = 0; k < 3; k++) move[i][k] = 2 * quaternion[0] * once[k] + 2 * twice[k];
     }
-    free(target_arm);
+    shift_back(rigid, move);
+    zero_held(rigid, move);
+    for (int i = 0; i < rigid->count; i++) add_scaled(x[i], 1, move[i]);
+    free(move);
     free(arm);
 }
 
@@ -224,11 +231,10 @@ void rigid_modes(const rigid_motions *rigid, const basin_cell *cell, const basin
         orthonormalise(rigid, root_mass, modes, made++);
     }
     if (!rigid->turns) return;
-    basin_vec centre, *arm = arms_of(rigid, cell, x, centre);
+    basin_vec *arm = arms_of(rigid, cell, x);
     for (int k = 0; k < rigid->turns; k++) {
-        const basin_vec unit = {k == 0, k == 1, k == 2};
-        for (size_t i = 0; i < count; i++)
-            cross(rigid->turns == 1 ? rigid->axis : unit, arm[i], modes[(size_t)made * count + i]);
+        small_turn(rigid, arm, rigid->axis[k], modes + (size_t)made * count);
+        zero_held(rigid, modes + (size_t)made * count);
         orthonormalise(rigid, root_mass, modes, made++);
     }
     free(arm);

@@ -14,10 +14,10 @@ typedef struct {
     body body;
     double reach; /* within which atoms were taken to be joined, Å */
     int translations;
-    bool slides[3]; /* along x, y and z */
-    int turns;      /* 0; 1, about `axis`; or 3 */
-    basin_vec axis;
-    bool *centres; /* the atoms about whose centre it turns: the held ones if it cannot slide, else all */
+    bool slides[3];    /* along x, y and z */
+    int turns;         /* up to 3 */
+    basin_vec axis[3]; /* the first `turns`; each turn comes with the shift that keeps held coordinates in place */
+    unsigned *marks;
 } rigid_motions;
 
 /* Finds them from the system's present positions, marks and terms. */

@@ -39,7 +39,8 @@ static bool is_clamped_along(const basin_system *system, int axis, int direction
     for (int i = 0; i < atoms->owned; i++) middle += atoms->x[i][axis] / (double)system->total;
     middle = group_total(system->group, middle);
     for (int i = 0; i < atoms->owned; i++)
-        sides[atoms->x[i][axis] > middle] += basin_is_held(atoms->marks[i], direction) || atoms->marks[i] & (grip_marks[0] | grip_marks[1]);
+        sides[atoms->x[i][axis] > middle] +=
+            basin_is_held(atoms->marks[i], direction) || atoms->marks[i] & (grip_marks[0] | grip_marks[1]);
     basin_group_sum(system->group, sides, 2);
     return sides[0] > 0 && sides[1] > 0;
 }

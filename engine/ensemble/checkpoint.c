@@ -70,7 +70,8 @@ basin_status checkpoint_agree(const basin_protocol *protocol, const char *settin
     basin_archive_bytes(archive, archive->restores ? then : now, (size_t)length);
     if (!archive->restores || !strcmp(now, then)) return BASIN_OK;
     size_t at = 0;
-    for (size_t k = 0; now[k] == then[k]; k++) at = now[k] == ',' ? k + 2 : at;
+    for (size_t k = 0; now[k] == then[k]; k++)
+        if (now[k] == ',') at = k + 1 + (now[k + 1] == ' ' && then[k + 1] == ' ');
     return basin_fail(
         error, BASIN_BAD_INPUT, "the checkpoint in %s is of another run: it has '%.*s', and this one '%.*s'",
         protocol->checkpoint.folder, (int)strcspn(then + at, ","), then + at, (int)strcspn(now + at, ","), now + at);

@@ -48,7 +48,8 @@ static basin_status begin_trajectory(const basin_protocol *protocol, basin_sampl
     basin_md_options options = protocol->md;
     if (protocol->configure) protocol->configure(protocol->data, sample->index, &options);
     sample->system = basin_system_copy(protocol->start);
-    BASIN_TRY(basin_md_create(sample->system, &options, protocol->configure ? 0 : sample->index, &sample->md, error));
+    const int stream = options.seed == protocol->md.seed ? sample->index : 0;
+    BASIN_TRY(basin_md_create(sample->system, &options, stream, &sample->md, error));
     return protocol->begin(protocol->data, sample, error);
 }
 
@@ -257,9 +258,23 @@ static void gather_result(const basin_protocol *protocol, int index, int owner) 
     free(result.bytes);
 }
 
-basin_status basin_protocol_run(basin_protocol *protocol, basin_error *error) {
+static basin_status check_protocol(const basin_protocol *protocol, basin_error *error) {
+    const basin_replication *replicas = &protocol->replicas;
     if (protocol->start->terms != 1 || !basin_system_potential(protocol->start))
         return basin_fail(error, BASIN_BAD_INPUT, "samples start from a system whose only term is its potential");
+    if (protocol->sample_size < sizeof(basin_sample))
+        return basin_fail(error, BASIN_BAD_INPUT, "a protocol's sample_size must hold at least a basin_sample");
+    if (!protocol->begin || !protocol->stepped || (!replicas->count && !protocol->end))
+        return basin_fail(error, BASIN_BAD_INPUT, "a protocol needs begin, stepped and end");
+    if (replicas->count && !(replicas->begin_round && replicas->end_round && replicas->end &&
+                             (replicas->archive || !protocol->checkpoint.folder)))
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "replicas need begin_round, end_round and end, and archive for checkpoints");
+    return BASIN_OK;
+}
+
+basin_status basin_protocol_run(basin_protocol *protocol, basin_error *error) {
+    BASIN_TRY(check_protocol(protocol, error));
     schedule plan = {.protocol = protocol, .group = group_of_sample(protocol), .saved_at = basin_seconds()};
     plan.width = protocol->no_lanes ? 1 : lanes_width(protocol->start);
     plan.most_active = is_replicated(&plan) ? 1 : plan.width;

@@ -105,9 +105,7 @@ basin_status rearrangement(const basin_system *system, const basin_cell *cell, c
     NEW(own, count);
     for (int i = 0; i < count; i++) subtract(to[i], from[i], move[i]);
     const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
-    for (int i = 0; i < count; i++)
-        own[i] =
-            larger(MOVE_PER_STRETCH * around[i].stretch, norm(around[i].slip));
+    for (int i = 0; i < count; i++) own[i] = larger(MOVE_PER_STRETCH * around[i].stretch, norm(around[i].slip));
     *distance = nth_largest(system->group, own, count, atoms);
     free(around);
     free(own);

@@ -44,6 +44,7 @@ static basin_status save_or_restore(void *data, basin_sample *sample, basin_arch
     my_sample *mine = (my_sample *)sample;
     basin_archive_bytes(archive, &mine->sum, sizeof mine->sum);
     basin_archive_bytes(archive, &mine->readings, sizeof mine->readings);
+    sample->progress = (double)basin_md_steps(sample->md) / STEPS; /* so that a longer run goes on */
     return BASIN_OK;
 }
 
