@@ -6,6 +6,7 @@
 #include "support/memory.h"
 
 #define OVERLAP 0.4 /* Å: no metal survives this, and the mixed tables end just below it */
+enum { MAX_HANDED = 8 };
 
 /* Atoms and then ghosts, at their listed positions. */
 typedef struct {
@@ -56,10 +57,48 @@ static void choose_points(neighbour_list *list, const listed_atoms *listed, int 
     free(index);
 }
 
-static void add_blocks(neighbour_list *list, int i, int types, const int32_t *found, int count) {
+/* Pairs that do not fill a block are handed to their other atoms, whose turn is still to come. Hardly any lane is then
+ * padding, where otherwise a tenth or more would be. */
+typedef struct {
+    int32_t (*rows)[MAX_HANDED];
+    unsigned char *count; /* for each atom and ghost; MAX_HANDED if it takes no more */
+} handed_pairs;
+
+static handed_pairs handed_create(const neighbour_list *list) {
+    const size_t all = (size_t)list->owned + (size_t)list->ghosts;
+    handed_pairs handed = {resize(NULL, (size_t)list->owned, sizeof *handed.rows), resize(NULL, all, 1)};
+    memset(handed.count, MAX_HANDED, all);
+    for (int place = 0; list->packed && place < list->points[0].count; place++)
+        handed.count[list->points[0].row[place] / 4] = 0;
+    return handed;
+}
+
+/* Appends what atom i was handed to its own finds, and returns their new number. */
+static int take_over(handed_pairs *handed, int i, int32_t *found, int count) {
+    memcpy(found + count, handed->rows[i], sizeof *handed->rows);
+    count += handed->count[i];
+    handed->count[i] = MAX_HANDED;
+    return count;
+}
+
+/* Hands over up to `surplus` of atom i's pairs, which it moves to the front, and returns their number. */
+static int hand_over(handed_pairs *handed, int i, int32_t *found, int count, int surplus) {
+    int given = 0;
+    for (int k = 0; k < count && given < surplus; k++) {
+        const int j = found[k] / 4;
+        if (handed->count[j] == MAX_HANDED) continue;
+        handed->rows[j][handed->count[j]++] = 4 * i;
+        found[k] = found[given++];
+    }
+    return given;
+}
+
+static void add_blocks(neighbour_list *list, handed_pairs *handed, int i, int types, int32_t *found, int count) {
     const int width = list->width, stride = BLOCK_HEAD + width;
-    RESERVE(list->blocks, list->room, (list->count + (size_t)(count / width) + 1) * (size_t)stride + MAX_WIDTH);
-    for (int first = 0; first < count; first += width) {
+    const int given = list->packed ? hand_over(handed, i, found, count, count & (width - 1)) : 0;
+    for (int k = 0; k < MAX_WIDTH; k++) found[count + k] = 4 * i;
+    RESERVE(list->blocks, list->room, (list->count + 1) * (size_t)stride + (BLOCK_HEAD + 1) * (size_t)count + MAX_WIDTH);
+    for (int first = given; first < count; first += width) {
         int32_t *block = list->blocks + list->count++ * (size_t)stride;
         block[BLOCK_ATOM] = 4 * i;
         block[BLOCK_TYPES] = types;
@@ -67,15 +106,17 @@ static void add_blocks(neighbour_list *list, int i, int types, const int32_t *fo
     }
 }
 
-static void pad(int32_t *found, int count, int i) {
-    for (int k = 0; k < MAX_WIDTH; k++) found[count + k] = 4 * i;
-}
-
 /* Takes the neighbours out of `found` one type at a time; `same` is scratch of the same size. */
-static void add_by_type(neighbour_list *list, int i, const int *type, int types, int32_t *found, int count,
-                        int32_t *same) {
+static void add_by_type(neighbour_list *list, handed_pairs *handed, int i, const int *type, int types, int32_t *found,
+                        int count, int32_t *same) {
     while (count) {
         const int wanted = type[found[0] / 4];
+        int unlike = 0;
+        for (int k = 1; k < count; k++) unlike |= type[(uint32_t)found[k] / 4] ^ wanted;
+        if (!unlike) {
+            add_blocks(list, handed, i, type[i] * types + wanted, found, count);
+            return;
+        }
         int taken = 0, left = 0;
         for (int k = 0; k < count; k++) {
             const int32_t j = found[k];
@@ -84,8 +125,7 @@ static void add_by_type(neighbour_list *list, int i, const int *type, int types,
             taken += match;
             left += !match;
         }
-        pad(same, taken, i);
-        add_blocks(list, i, type[i] * types + wanted, same, taken);
+        add_blocks(list, handed, i, type[i] * types + wanted, same, taken);
         count = left;
     }
 }
@@ -122,6 +162,7 @@ static basin_status list_zone(neighbour_list *list, const basin_system *system, 
     const search_points *own = &list->points[0], *others = &list->points[1];
     const size_t most = (size_t)list->owned + (size_t)list->ghosts + 2 * (size_t)MAX_WIDTH;
     int32_t *found = resize(NULL, most, sizeof *found), *same = resize(NULL, most, sizeof *same);
+    handed_pairs handed = handed_create(list);
     /* The zone's ghosts also search, for the owned atoms of later zones. */
     const int places = own->count + (zone_of && zone < FAR ? others->count : 0);
     basin_status status = BASIN_OK;
@@ -138,14 +179,16 @@ static basin_status list_zone(neighbour_list *list, const basin_system *system, 
         }
         for (int k = 0; zone_of && zone == MOVING && k < count; k++)
             if (zone_of[found[k] / 4] == FAR) zone_of[found[k] / 4] = RIM;
-        pad(found, count, i);
+        if (!is_ghost && list->packed) count = take_over(&handed, i, found, count);
         if (system->types == 1)
-            add_blocks(list, i, 0, found, count);
+            add_blocks(list, &handed, i, 0, found, count);
         else
-            add_by_type(list, i, listed->type, system->types, found, count, same);
+            add_by_type(list, &handed, i, listed->type, system->types, found, count, same);
     }
     free(found);
     free(same);
+    free(handed.rows);
+    free(handed.count);
     list->zones_listed = zone_of ? zone + 1 : ZONES;
     for (int later = zone + 1; later <= ZONES; later++) list->first[later] = list->count;
     return basin_group_agree(system->group, status, error);
@@ -172,7 +215,8 @@ static basin_status list_zones(neighbour_list *list, basin_system *system, int e
     return status;
 }
 
-static void begin_list(neighbour_list *list, const basin_system *system, double reach, int width) {
+static void begin_list(neighbour_list *list, const basin_system *system, double reach, int width, bool packed) {
+    list->packed = packed;
     halo_plan(&list->halo, system, reach, HALF_SHELL);
     list->owned = system->atoms.owned;
     list->ghosts = list->halo.way.incoming;
@@ -184,13 +228,13 @@ static void begin_list(neighbour_list *list, const basin_system *system, double 
 }
 
 basin_status neighbours_build(neighbour_list *list, basin_system *system, double reach, int width, basin_error *error) {
-    begin_list(list, system, reach, width);
+    begin_list(list, system, reach, width, false);
     return list_zones(list, system, ZONES, error);
 }
 
 basin_status neighbours_build_near(neighbour_list *list, basin_system *system, double reach, int width,
                                    basin_error *error) {
-    begin_list(list, system, reach, width);
+    begin_list(list, system, reach, width, true);
     zones_begin(&list->zones, system, &list->halo);
     return list_zones(list, system, FAR, error);
 }

@@ -35,6 +35,7 @@ typedef struct {
     size_t count, room;
     search_points points[2]; /* the owned atoms of one zone; then its ghosts, and all of the later zones */
     double reach;
+    bool packed; /* a pair may be listed under either of its atoms, so that blocks are full */
     /* A pair belongs to the first zone of its two atoms. Atom i of a block may then be a ghost. */
     zoning zones;
     int zones_listed;
@@ -44,7 +45,8 @@ typedef struct {
 
 /* Lists pairs within `reach` by their listed positions. Refuses atoms that overlap. */
 basin_status neighbours_build(neighbour_list *list, basin_system *system, double reach, int width, basin_error *error);
-/* The same zone by zone, if many atoms are fixed. The far zone is then left for neighbours_complete. */
+/* The same packed, for a width that is a power of two; and zone by zone, if many atoms are fixed. The far zone is then
+ * left for neighbours_complete. */
 basin_status neighbours_build_near(neighbour_list *list, basin_system *system, double reach, int width,
                                    basin_error *error);
 basin_status neighbours_complete(neighbour_list *list, basin_system *system, basin_error *error);

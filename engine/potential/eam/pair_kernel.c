@@ -32,7 +32,6 @@ INLINE vreal separation(vreal j, const real *i) { return j - *i; }
 
 /* Arrays of four reals an atom. */
 typedef struct {
-    vint spare;                      /* rows past the ghosts, one for each lane */
     size_t length;                   /* of each array */
     real *site;                      /* x, y, z, F′ */
     real *sum;                       /* first the dipole μ and the density; then the force */
@@ -42,8 +41,10 @@ typedef struct {
 typedef struct {
     vreal d[3], slope_j;
     table_place at;
-    offsets target;
-    vreal density[2]; /* at i and at j */
+    union {
+        vreal density[2]; /* at i and at j */
+        vreal stiffness;  /* (dE/dr)/r */
+    };
 } pair_geometry;
 
 /* Some owned atoms: those that `index` names, or the first `count` if it is NULL. */
@@ -105,11 +106,6 @@ INLINE void measure(const table_scale *scale, const atom_rows *rows, const int32
                     pair_geometry *g) {
     const quad j = gather(rows->site, block + BLOCK_HEAD);
     const real *i = rows->site + block[BLOCK_ATOM];
-    /* Padding would add its zeros to one row again and again, each waiting for the last. Spare rows take them. */
-    vint atoms;
-    memcpy(&atoms, block + BLOCK_HEAD, sizeof atoms);
-    const vint padding = atoms == block[BLOCK_ATOM];
-    g->target.all = (padding & rows->spare) | (~padding & atoms);
     const vreal dx = separation(j.c[0], i), dy = separation(j.c[1], i + 1), dz = separation(j.c[2], i + 2);
     locate(scale, dx * dx + dy * dy + dz * dz, &g->at);
     if (!vectors) return;
@@ -135,7 +131,7 @@ INLINE void add_moments(const table_scale *scale, const pair_tables *tables, con
     const quad for_j = transpose((quad){{-u * d[0], -u * d[1], -u * d[2], at_j}});
     const quad diagonal = transpose((quad){{w * d[0] * d[0], w * d[1] * d[1], w * d[2] * d[2]}});
     const quad shear = transpose((quad){{w * d[1] * d[2], w * d[0] * d[2], w * d[0] * d[1]}});
-    const int32_t i = block[BLOCK_ATOM], *j = g->target.lane;
+    const int32_t i = block[BLOCK_ATOM], *j = block + BLOCK_HEAD;
     reduce_rows(rows->sum + i, 1, &for_i);
     scatter_rows(rows->sum, j, &for_j);
     reduce_rows(rows->diagonal + i, 1, &diagonal);
@@ -149,7 +145,7 @@ INLINE void add_densities(real *density, const int32_t *block, const pair_geomet
     const real *at_j = (const real *)&g->density[1];
     part total = at_i[0];
     UNROLLED for (int p = 1; p < PARTS; p++) total += at_i[p];
-    UNROLLED for (int k = 0; k < WIDTH; k++) density[(uint32_t)g->target.lane[k]] += at_j[k];
+    UNROLLED for (int k = 0; k < WIDTH; k++) density[(uint32_t)block[BLOCK_HEAD + k]] += at_j[k];
     density[block[BLOCK_ATOM]] +=
         MIXED ? (total[0] + total[1]) + (total[PER_PART - 2] + total[PER_PART - 1]) : total[0] + total[1];
 }
@@ -241,8 +237,13 @@ INLINE void force_pass(const eam_state *term, const atom_rows *rows, size_t begi
             const int32_t *block = blocks + b * STRIDE, i = block[BLOCK_ATOM];
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
             prefetch_next_chunk(block);
-            vreal along =
+            g[b].stiffness =
                 pair_stiffness(&scale, tables, &g[b].at, splat(rows->site[i + 3]), g[b].slope_j, wanted, &energy);
+        }
+        for (size_t b = 0; b < n; b++) {
+            const int32_t *block = blocks + b * STRIDE, i = block[BLOCK_ATOM];
+            const pair_tables *tables = &all[block[BLOCK_TYPES]];
+            vreal along = g[b].stiffness;
             vreal gradient[3] = {{0}};
             if (angular) along += angular_gradient(&scale, tables, rows, block, &g[b], gradient);
             quad on_j = {{{0}}};
@@ -250,7 +251,7 @@ INLINE void force_pass(const eam_state *term, const atom_rows *rows, size_t begi
                 on_j.c[k] = angular ? -along * g[b].d[k] - gradient[k] : -along * g[b].d[k];
             }
             const quad on_rows = transpose(on_j);
-            scatter_rows(rows->sum, g[b].target.lane, &on_rows);
+            scatter_rows(rows->sum, block + BLOCK_HEAD, &on_rows);
             reduce_rows(rows->sum + i, -1, &on_rows);
             if (!wanted) continue;
             UNROLLED for (int k = 0; k < 6; k++) virial[k] -= g[b].d[voigt[k][0]] * on_j.c[voigt[k][1]];
@@ -386,7 +387,6 @@ void VARIANT(pairs)(eam_state *term, basin_system *system, basin_tally *tally) {
     const size_t length = 4 * ((size_t)all + MAX_WIDTH);
     real *base = term->rows;
     atom_rows rows = {.length = length, .site = base, .sum = base + length};
-    for (int k = 0; k < WIDTH; k++) rows.spare[k] = 4 * (all + k);
     if (term->model->functions->kind == ADP) {
         rows.diagonal = base + 2 * length;
         rows.shear = base + 3 * length;

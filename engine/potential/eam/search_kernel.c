@@ -10,8 +10,8 @@ static const int32_t set_bits[16][4] = {{0}, {0},    {1},    {0, 1},    {2},    
 static const unsigned char bit_count[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
 
 typedef struct {
-    vreal centre[3], reach2, close2;
-    unsigned close;
+    vreal centre[3], reach2;
+    vreal nearest2; /* of all that were looked at, which may be a few more than asked for */
 } probe;
 
 /* Appends the rows in the lanes whose bits are set. It may write a whole vector. */
@@ -36,7 +36,7 @@ INLINE int scan(probe *p, const search_points *points, int first, int end, int32
         const vreal dx = load(points->x[0] + at) - p->centre[0], dy = load(points->x[1] + at) - p->centre[1];
         const vreal dz = load(points->x[2] + at) - p->centre[2], s = dx * dx + dy * dy + dz * dz;
         const unsigned present = (1U << (end - at < WIDTH ? end - at : WIDTH)) - 1;
-        p->close |= bits_below(s, p->close2) & present;
+        p->nearest2 = lesser(p->nearest2, s);
         count = append_rows(points->row + at, bits_below(s, p->reach2) & present, found, count);
     }
     return count;
@@ -48,7 +48,7 @@ int VARIANT(search)(const neighbour_list *list, int place, float too_close, int3
     const search_points *home = place < own->count ? own : others;
     if (home == others) place -= own->count;
     const bin_grid *grid = &own->sorted.grid;
-    probe p = {.reach2 = splat((real)(grid->reach * grid->reach)), .close2 = splat(too_close * too_close)};
+    probe p = {.reach2 = splat((real)(grid->reach * grid->reach)), .nearest2 = splat(INFINITY)};
     for (int k = 0; k < 3; k++) p.centre[k] = splat(home->x[k][place]);
     const int bin = home->sorted.bin[home->sorted.order[place]], span = grid->span;
     const int row = grid->cells[0], layer = row * grid->cells[1];
@@ -64,6 +64,6 @@ int VARIANT(search)(const neighbour_list *list, int place, float too_close, int3
     start = others->sorted.start + bin;
     for (int c = 0; c < 9; c++)
         count = scan(&p, others, start[column[c] - span], start[column[c] + span + 1], found, count);
-    *close = p.close;
+    *close = bits_below(p.nearest2, splat(too_close * too_close));
     return count;
 }
