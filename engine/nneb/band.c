@@ -12,8 +12,8 @@
 #define WRINKLE 0.1      /* eV/Å²: a wrong curvature under this is harmless, if leaving it changes no energy */
 #define MOST_TENSION 0.4 /* eV/Å²: more would lift the images beside the top above it */
 #define FAR_HIGHER 0.05  /* eV: more than tension lifts an image */
-#define SPRING_GAIN 3.0  /* the springs are about this much softer than an atom */
 #define TETHERING 0.05   /* Å²/eV: about the compliance of an atom */
+#define DEEP_DIP 0.005   /* eV */
 #define ROUGH_FTOL 1e-3  /* eV/Å: as far as mixed precision is taken */
 enum { PATIENCE = 150, ROUGH_PATIENCE = 30 }; /* steps without progress */
 
@@ -31,6 +31,7 @@ typedef struct {
     size_t n;
     int images, moving, first, count; /* images 1 to `moving` move; this team has `count` of them from `first` */
     bool climbing;
+    bool unsteady; /* too much so for the preconditioner */
     double energy[BASIN_MAX_IMAGES];
     basin_vec *force, *tangent, *behind;
     basin_vec *tangents;              /* of this team's images, for the preconditioner */
@@ -156,6 +157,13 @@ static int highest(const band *b, int first, int end) {
     return top;
 }
 
+/* The first image that lies this far under both its neighbours, or 0. */
+static int first_dip(const band *b, double depth) {
+    for (int k = 1; k + 1 < b->images; k++)
+        if (b->energy[k] < smaller(b->energy[k - 1], b->energy[k + 1]) - depth) return k;
+    return 0;
+}
+
 static double above_ends(const band *b, int k) { return b->energy[k] - larger(b->energy[0], b->energy[b->images - 1]); }
 
 /* Forgets what was learnt about the band, after its forces have been redefined or it has been moved by hand. */
@@ -253,7 +261,7 @@ static void precondition(void *data, basin_vec *vector) {
         /* An image that steps aside turns its tangent, and so is pulled back by a part of the force along the band. */
         const double tether = b->slope[b->first + k] / (b->segment[b->first + k] + 1e-9);
         preconditioner_apply(b->allowed.elastic, TETHERING * tether, own);
-        vectors_add(own, SPRING_GAIN * along - vectors_dot(b->team, own, tangent, b->n), tangent, b->n);
+        vectors_add(own, along - vectors_dot(b->team, own, tangent, b->n), tangent, b->n);
     }
 }
 
@@ -262,7 +270,10 @@ static void next_stage(band *b, optimiser *o, int64_t steps_without_progress) {
     const basin_neb_result *r = b->result;
     const basin_neb_options *options = b->options;
     const bool settled = r->residual < larger(CLIMB_BELOW, options->ftol);
+    /* Where tangents swing about, as between two humps, long waves feed the swinging. */
+    b->unsteady |= b->setbacks || (settled && first_dip(b, DEEP_DIP));
     if (settled && b->tangents) o->precondition = precondition;
+    if (b->unsteady) o->precondition = NULL;
     if (options->climb && !b->climbing && (settled || r->steps >= 40)) {
         b->climbing = true;
         start_afresh(b, o);
@@ -371,9 +382,8 @@ static basin_status conclude(band *b, basin_error *error) {
         r->energy[k] = b->energy[k] - b->energy[0];
         freedom_move_to(&b->allowed, image(b, k));
         if (k) r->distance[k] = r->distance[k - 1] + difference(b, k - 1, k, b->behind);
-        const bool inner = k > 0 && k + 1 < b->images;
-        if (inner && !r->dip && b->energy[k] < smaller(b->energy[k - 1], b->energy[k + 1]) - SAME_ENERGY) r->dip = k;
     }
+    r->dip = first_dip(b, SAME_ENERGY);
     r->barrier = r->energy[r->top];
     basin_system_set(b->model, BASIN_POSITIONS, image(b, r->top));
     basin_group_progress(b->team, "neb", 1);

@@ -4,6 +4,7 @@
 #include "support/memory.h"
 
 enum { FEWEST_ROUGH_ATOMS = 1000 }; /* with fewer, fitting the tables costs what they save */
+enum { FEWEST_IN_LANES = 7 };       /* an empty lane costs as much as a full one */
 
 /* A copy has the potential, but no other term. */
 static bool can_be_copied(const basin_system *system) { return system->terms == 1 && basin_system_potential(system); }
@@ -24,7 +25,7 @@ basin_status images_evaluate(image_systems *images, int first, const basin_vec *
                              basin_error *error) {
     if (!images->count) return BASIN_OK;
     const size_t atoms = (size_t)basin_system_home(images->system[0], NULL);
-    const int width = images->copies ? lanes_width(images->system[0]) : 1;
+    const int width = images->copies && images->count >= FEWEST_IN_LANES ? lanes_width(images->system[0]) : 1;
     for (int done = 0; done < images->count; done += width) {
         const int count = images->count - done < width ? images->count - done : width;
         basin_energy energies[MAX_WIDTH];

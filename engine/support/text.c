@@ -100,8 +100,14 @@ bool text_line(text_file *text) {
                             : "there is a zero byte: the file is binary, or UTF-16 without a byte-order mark");
             return false;
         }
-        RESERVE(text->line, text->line_room, length + 2);
-        text->line[length++] = (char)c;
+        /* Take the ordinary bytes that follow in the same go. */
+        const char *from = text->block + text->at - 1;
+        size_t run = 1;
+        while (text->at - 1 + run < text->filled && length + run < LONGEST_LINE && from[run] >= ' ') run++;
+        text->at += run - 1;
+        RESERVE(text->line, text->line_room, length + run + 1);
+        memcpy(text->line + length, from, run);
+        length += run;
     }
     RESERVE(text->line, text->line_room, length + 1);
     text->line[length] = 0;
