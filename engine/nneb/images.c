@@ -1,8 +1,10 @@
 #include "nneb/images.h"
 
+#include "core/vec.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
+#define ROUGH_SKIN 0.2              /* Å: images and probes hardly move after their first steps */
 enum { FEWEST_ROUGH_ATOMS = 1000 }; /* with fewer, fitting the tables costs what they save */
 enum { FEWEST_IN_LANES = 7 };       /* an empty lane costs as much as a full one */
 
@@ -47,6 +49,7 @@ basin_system *rough_copy(const basin_system *system) {
     if (!can_be_copied(system) || basin_system_precision(system) == BASIN_MIXED || system->total < FEWEST_ROUGH_ATOMS)
         return NULL;
     basin_system *copy = basin_system_copy(system);
+    basin_system_set_skin(copy, smaller(system->skin, ROUGH_SKIN));
     /* The user has not asked for mixed precision, and so is not to be warned if the potential declines. */
     copy->group = group_apart(system->group);
     basin_error ignored;
