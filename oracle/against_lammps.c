@@ -26,15 +26,16 @@ static basin_status on_one_rank(const basin_oracle_subject *subject, comparison 
 }
 
 /* Reads back the file that LAMMPS was given, which may be in another frame than the system was. */
-static basin_status read_back(const basin_oracle_subject *subject, lammps_job *job, specimen *s, basin_error *error) {
-    BASIN_TRY(basin_system_read(basin_system_group(subject->system), lammps_path(job, "atoms.data"), NULL, &s->system,
-                                error));
-    for (int t = 0; t < basin_system_types(s->system); t++)
-        basin_system_set_type(s->system, t, basin_system_element(subject->system, t), 0);
-    s->n = (size_t)basin_system_size(s->system);
+static basin_status read_back(const basin_oracle_subject *subject, lammps_job *job, specimen *sample,
+                              basin_error *error) {
+    BASIN_TRY(basin_system_read(basin_system_group(subject->system), lammps_path(job, "atoms.data"), NULL,
+                                &sample->system, error));
+    for (int t = 0; t < basin_system_types(sample->system); t++)
+        basin_system_set_type(sample->system, t, basin_system_element(subject->system, t), 0);
+    sample->n = (size_t)basin_system_size(sample->system);
     BASIN_TRY(
-        basin_system_set_potential(s->system, basin_system_potential(subject->system), NULL, BASIN_DOUBLE, error));
-    return subject->equip ? subject->equip(subject->data, s->system, error) : BASIN_OK;
+        basin_system_set_potential(sample->system, basin_system_potential(subject->system), NULL, BASIN_DOUBLE, error));
+    return subject->equip ? subject->equip(subject->data, sample->system, error) : BASIN_OK;
 }
 
 typedef struct {
@@ -42,35 +43,51 @@ typedef struct {
     double energy, stress[6];
 } lammps_atom;
 
-/* LAMMPS takes a KIM model's per-atom virials on trust, though some are wrong, and models share them out as they like.
- */
-static bool shares_virial_as_we_do(const basin_system *system) {
-    return strcmp(basin_potential_describe(basin_system_potential(system)).style, "kim") != 0;
+typedef struct {
+    double energy;
+    double pressure[6]; /* the tensor times the volume, in bar Å³ */
+} lammps_totals;
+
+/* Why a KIM model's per-atom energies in LAMMPS are not ours, or NULL if they should be. Ours is the energy that the
+ * model gives when that atom alone contributes. */
+static const char *other_site_energies(const char *model, const lammps_atom *theirs, size_t atoms) {
+    bool all_zero = true;
+    for (size_t i = 0; i < atoms; i++) all_zero &= theirs[i].energy == 0;
+    if (all_zero) return "LAMMPS has none for this model";
+    if (strstr(model, "Tersoff_LAMMPS_") == model)
+        return "this model passes half of an atom's bond energies to its neighbours";
+    return NULL;
 }
 
-/* `pressure` is LAMMPS's tensor times the volume, in bar Å³. */
-static basin_status grade_statics(const specimen *s, const lammps_atom *theirs, const double pressure[6],
+static basin_status grade_statics(const specimen *sample, const lammps_atom *theirs, const lammps_totals *total,
                                   const basin_site_energy *ours, basin_oracle_result *result) {
     static const int their_order[6] = {0, 1, 2, 5, 4, 3};
-    const int site_virials = shares_virial_as_we_do(s->system) ? 6 : 0;
-    double force_scale = 0, total = 0, forces = 0, sites = 0, virial = 0;
-    for (size_t i = 0; i < s->n; i++) {
-        for (int k = 0; k < 3; k++) force_scale = fmax(force_scale, fabs(s->f[i][k]));
-        forces = fmax(forces, compare_vectors(&theirs[i].force, &s->f[i], 1).worst);
-        total += theirs[i].energy;
-        sites = fmax(sites, fabs(theirs[i].energy - ours[i].energy));
-        /* For ADP, LAMMPS gives each atom the unsymmetrised upper triangle of the virial, as we do. */
-        for (int k = 0; k < site_virials; k++)
+    const basin_potential_facts facts = basin_potential_describe(basin_system_potential(sample->system));
+    const bool is_kim = !strcmp(facts.style, "kim");
+    const char *left_out = is_kim ? other_site_energies(facts.path, theirs, sample->n) : NULL;
+    double force_scale = 0, site_sum = 0, forces = 0, sites = 0, virial = 0;
+    for (size_t i = 0; i < sample->n; i++) {
+        for (int k = 0; k < 3; k++) force_scale = fmax(force_scale, fabs(sample->f[i][k]));
+        forces = fmax(forces, compare_vectors(&theirs[i].force, &sample->f[i], 1).worst);
+        site_sum += ours[i].energy;
+        if (!left_out) sites = fmax(sites, fabs(theirs[i].energy - ours[i].energy));
+        /* LAMMPS takes a KIM model's per-atom virials on trust, though some are wrong, and models share them out as
+         * they like. For ADP, it gives each atom the unsymmetrised upper triangle of the virial, as we do. */
+        for (int k = 0; k < 6 && !is_kim; k++)
             sites = fmax(sites, fabs(theirs[i].stress[their_order[k]] / BAR - ours[i].virial[k]));
     }
-    for (int k = 0; k < 6; k++) virial = fmax(virial, fabs(pressure[their_order[k]] / BAR + s->energy.virial[k]));
-    const double energy_scale = fabs(s->energy.energy), energy = fabs(total - s->energy.energy) / energy_scale;
+    if (left_out) sites = fabs(site_sum - total->energy) / (double)sample->n;
+    for (int k = 0; k < 6; k++)
+        virial = fmax(virial, fabs(total->pressure[their_order[k]] / BAR + sample->energy.virial[k]));
+    const double energy_scale = fabs(sample->energy.energy),
+                 energy = fabs(total->energy - sample->energy.energy) / energy_scale;
     forces /= force_scale;
     virial /= energy_scale;
-    sites /= energy_scale / (double)s->n;
+    sites /= energy_scale / (double)sample->n;
     return conclude(result, grade_if(fmax(fmax(energy, forces), fmax(virial, sites)) <= TOLERANCE),
-                    "relative differences: energy %.1e, forces %.1e, virial %.1e, per atom %.1e (limit %.0e)", energy,
-                    forces, virial, sites, TOLERANCE);
+                    "relative differences: energy %.1e, forces %.1e, virial %.1e, per atom %.1e (limit %.0e)%s%s",
+                    energy, forces, virial, sites, TOLERANCE,
+                    left_out ? "; per-atom energies count only by their sum, since " : "", left_out ? left_out : "");
 }
 
 static basin_status statics(const basin_oracle_subject *subject, lammps_job *job, basin_oracle_result *result,
@@ -84,22 +101,23 @@ static basin_status statics(const basin_oracle_subject *subject, lammps_job *job
     basin_site_energy *ours = basin_allocate(shaken.n, sizeof *ours);
     specimen_free(&shaken);
     if (!status) {
-        fprintf(job->script, "neigh_modify one 10000\ncompute e all pe/atom\ncompute s all stress/atom NULL virial\n"
-                             "dump out all custom 1 out.dump fx fy fz c_e c_s[*]\n"
-                             "dump_modify out sort id format float %%.17g\n"
-                             "compute p all pressure NULL virial\nthermo_style custom pe c_p[*]\nrun 0\n"
-                             "print \"tensor");
+        /* The totals have a run of their own: some models spoil their energy when asked for each atom's too. */
+        fprintf(job->script, "neigh_modify one 10000\ncompute p all pressure NULL virial\n"
+                             "thermo_style custom pe c_p[*]\nrun 0\nprint \"totals $(pe:%%.17g)");
         for (int k = 1; k <= 6; k++) fprintf(job->script, " $(c_p[%d]*vol:%%.17g)", k);
-        fprintf(job->script, "\" file pressure.txt\n");
+        fprintf(job->script, "\" file totals.txt\n");
+        fprintf(job->script, "compute e all pe/atom\ncompute s all stress/atom NULL virial\n"
+                             "dump out all custom 1 out.dump fx fy fz c_e c_s[*]\n"
+                             "dump_modify out sort id format float %%.17g\nrun 0\n");
         status = lammps_run(job, 1, NULL, error);
     }
     if (!status) status = read_back(subject, job, &s, error);
     if (!status) status = lammps_numbers(job, "out.dump", "ITEM: ATOMS", false, (double *)theirs, 10 * s.n, error);
-    double pressure[6];
-    if (!status) status = lammps_numbers(job, "pressure.txt", "tensor", true, pressure, 6, error);
+    lammps_totals totals;
+    if (!status) status = lammps_numbers(job, "totals.txt", "totals", true, (double *)&totals, 7, error);
     if (!status) status = specimen_evaluate(&s, NULL, error);
     if (!status) status = basin_system_site_energies(s.system, ours, error);
-    if (!status) status = grade_statics(&s, theirs, pressure, ours, result);
+    if (!status) status = grade_statics(&s, theirs, &totals, ours, result);
     specimen_free(&s);
     free(ours);
     free(theirs);
@@ -124,28 +142,28 @@ static basin_status bond_boost(const basin_oracle_subject *subject, lammps_job *
         "print \"bias $(f_HG:%%.17g)\" file bias.txt\n",
         (int)(subject->seed % 100000) + 1, bias.cutoff, bias.q, bias.vmax);
     BASIN_TRY(lammps_run(job, 1, NULL, error));
-    specimen s = {0};
+    specimen sample = {0};
     double energy = 0;
     const size_t n = (size_t)basin_system_size(subject->system);
     basin_vec *rows = basin_allocate(2 * n, sizeof *rows), *f = basin_allocate(n, sizeof *f);
-    s.x = basin_allocate(n, sizeof *s.x);
-    basin_status status = read_back(subject, job, &s, error);
-    if (!status) status = basin_bias_attach(s.system, &bias, &s.bias, error);
+    sample.x = basin_allocate(n, sizeof *sample.x);
+    basin_status status = read_back(subject, job, &sample, error);
+    if (!status) status = basin_bias_attach(sample.system, &bias, &sample.bias, error);
     if (!status) status = lammps_numbers(job, "out.dump", "ITEM: ATOMS", false, (double *)rows, 6 * n, error);
     if (!status) status = lammps_numbers(job, "bias.txt", "bias", true, &energy, 1, error);
     for (size_t i = 0; i < n; i++) {
-        memcpy(s.x[i], rows[2 * i], sizeof *rows);
+        memcpy(sample.x[i], rows[2 * i], sizeof *rows);
         memcpy(f[i], rows[2 * i + 1], sizeof *rows);
     }
-    if (!status) status = specimen_evaluate(&s, s.x, error);
+    if (!status) status = specimen_evaluate(&sample, sample.x, error);
     if (!status) {
-        const mismatch m = compare_vectors(s.f, f, n);
-        const double miss = fabs(basin_bias_read(s.bias).energy - energy);
+        const mismatch m = compare_vectors(sample.f, f, n);
+        const double miss = fabs(basin_bias_read(sample.bias).energy - energy);
         conclude(result, grade_if(energy > 0 && miss <= TOLERANCE && m.worst <= TOLERANCE),
                  "a bias of %.4f eV differs by %.1e eV, and forces by %.1e eV/Å (limit %.0e)", energy, miss, m.worst,
                  TOLERANCE);
     }
-    specimen_free(&s);
+    specimen_free(&sample);
     free(f);
     free(rows);
     return status;
@@ -160,15 +178,15 @@ basin_status check_lammps_bias(const basin_oracle_subject *subject, basin_oracle
     return on_one_rank(subject, bond_boost, result, error);
 }
 
-static basin_status grade_hyper(const basin_hyper_options *o, const basin_hyper_sample *samples, double their_time,
-                                int64_t their_events, basin_oracle_result *result) {
+static basin_status grade_hyper(const basin_hyper_options *options, const basin_hyper_sample *samples,
+                                double their_time, int64_t their_events, basin_oracle_result *result) {
     basin_hyper_summary ours;
-    basin_hyper_summarise(samples, o->samples, &ours);
+    basin_hyper_summarise(samples, options->samples, &ours);
     /* Each of our samples is as long as their run, so our spread is also theirs. */
     double logs[BATCHES];
     for (int k = 0; k < BATCHES; k++) logs[k] = samples[k].log_boost;
     const average spread = average_of(logs, BATCHES);
-    const double their_boost = their_time / ((double)o->steps * o->md.timestep),
+    const double their_boost = their_time / ((double)options->steps * options->md.timestep),
                  deviation = spread.error * sqrt(BATCHES + 1);
     const basin_estimate ratio =
         basin_rate_ratio(their_events, their_time, ours.events, ours.hypertime, 1 - FALSE_ALARM / 2);

@@ -8,13 +8,13 @@ enum { READINGS = 50 };
 /* The rms change of the total energy over 0.1 ps at constant energy. */
 static basin_status energy_error(const basin_oracle_subject *subject, double timestep, double *rms, bool *smooth,
                                  basin_error *error) {
-    specimen s;
+    specimen sample;
     basin_md *md = NULL;
     const basin_md_options options = {
         .thermostat = BASIN_NO_THERMOSTAT, .temperature = 0, .timestep = timestep, .damping = 1, .seed = subject->seed};
     basin_thermo first = {0}, now = {0};
-    basin_status status = specimen_make(&s, subject, error);
-    if (!status) status = basin_md_create(s.system, &options, 0, &md, error);
+    basin_status status = specimen_make(&sample, subject, error);
+    if (!status) status = basin_md_create(sample.system, &options, 0, &md, error);
     if (!status) basin_md_draw_velocities(md, 100);
     if (!status) status = basin_md_measure(md, &first, error);
     *rms = 0;
@@ -24,9 +24,69 @@ static basin_status energy_error(const basin_oracle_subject *subject, double tim
         *rms += pow(now.conserved - first.conserved, 2) / READINGS;
     }
     *rms = sqrt(*rms);
-    *smooth = !term_lacking(s.system, BASIN_SMOOTH);
+    *smooth = !term_lacking(sample.system, BASIN_SMOOTH);
     basin_md_free(md);
-    specimen_free(&s);
+    specimen_free(&sample);
+    return status;
+}
+
+/* A place on a straight line through the specimen's positions. */
+typedef struct {
+    double distance, energy, slope;
+} line_point;
+
+static basin_status probe_line(specimen *sample, const basin_vec *direction, line_point *point, basin_error *error) {
+    basin_vec *x = basin_allocate(sample->n, sizeof *x);
+    for (size_t i = 0; i < sample->n; i++)
+        for (int k = 0; k < 3; k++) x[i][k] = sample->x[i][k] + point->distance * direction[i][k];
+    const basin_status status = specimen_evaluate(sample, x, error);
+    free(x);
+    point->energy = sample->energy.energy;
+    point->slope = 0;
+    for (size_t i = 0; i < sample->n; i++)
+        for (int k = 0; k < 3; k++) point->slope -= sample->f[i][k] * direction[i][k];
+    return status;
+}
+
+/* The change of energy between two points that the forces do not account for. */
+static double unexplained(line_point from, line_point to) {
+    return fabs(to.energy - from.energy - (to.distance - from.distance) * (from.slope + to.slope) / 2);
+}
+
+/* Walks along a random line, and closes in on the stride that the forces explain worst. Only a jump survives that. */
+static basin_status energy_jump(const basin_oracle_subject *subject, double *jump, basin_error *error) {
+    enum { STRIDES = 100, HALVINGS = 25 };
+    const double stride = 5e-4; /* Å */
+    specimen sample;
+    basin_status status = specimen_make(&sample, subject, error);
+    basin_vec *direction = basin_allocate(sample.n, sizeof *direction);
+    for (size_t i = 0; i < sample.n; i++) {
+        double normal[4];
+        basin_random_normals(subject->seed, 1, (int64_t)i, 0, normal);
+        memcpy(direction[i], normal, sizeof *direction);
+    }
+    line_point from = {0}, to = {0}, previous = {0};
+    for (int k = 0; k <= STRIDES && !status; k++) {
+        line_point next = {.distance = k * stride};
+        status = probe_line(&sample, direction, &next, error);
+        if (k && unexplained(previous, next) > unexplained(from, to)) {
+            from = previous;
+            to = next;
+        }
+        previous = next;
+    }
+    for (int k = 0; k < HALVINGS && !status; k++) {
+        line_point middle = {.distance = (from.distance + to.distance) / 2};
+        status = probe_line(&sample, direction, &middle, error);
+        if (unexplained(from, middle) > unexplained(middle, to))
+            to = middle;
+        else
+            from = middle;
+    }
+    const double rounding = 1e-11 * fabs(from.energy);
+    *jump = unexplained(from, to) > rounding ? unexplained(from, to) : 0;
+    free(direction);
+    specimen_free(&sample);
     return status;
 }
 
@@ -37,6 +97,14 @@ basin_status check_conservation(const basin_oracle_subject *subject, basin_oracl
     BASIN_TRY(energy_error(subject, 0.0005, &fine, &smooth, error));
     /* Each kink that is crossed costs an error in proportion to the step itself. */
     const double order = log(coarse / fine) / log(4), least = smooth ? 1.8 : 0.7;
+    double jump = 0;
+    if (order < least) BASIN_TRY(energy_jump(subject, &jump, error));
+    if (jump > 0)
+        return conclude(
+            result, BASIN_ORACLE_FAIL,
+            "error %.1e eV at 2 fs and %.1e at 0.5 fs: the energy itself jumps by %.1e eV, as it does where "
+            "a potential is not zero at its cutoff, and no step can mend that",
+            coarse, fine, jump);
     return conclude(result, grade_if(order >= least),
                     "error %.1e eV at 2 fs and %.1e at 0.5 fs: order %.2f (at least %.1f%s)", coarse, fine, order,
                     least, smooth ? "" : ", since a term has kinks");

@@ -1,3 +1,4 @@
+/* Writes input for LAMMPS, runs it, and reads its numbers. */
 #include "lammps.h"
 
 #include <stdlib.h>
@@ -194,16 +195,16 @@ basin_status lammps_hyper_example(basin_group *group, basin_system **system, bas
     return status;
 }
 
-void lammps_hyper_script(lammps_job *job, const basin_hyper_options *o) {
-    const double t = o->md.temperature;
-    fprintf(job->script, "timestep %g\nvelocity free create %g %d loop geom\nfix move free nve\n", o->md.timestep,
-            2 * t, (int)(o->md.seed % 100000) + 1);
+void lammps_hyper_script(lammps_job *job, const basin_hyper_options *options) {
+    const double t = options->md.temperature;
+    fprintf(job->script, "timestep %g\nvelocity free create %g %d loop geom\nfix move free nve\n", options->md.timestep,
+            2 * t, (int)(options->md.seed % 100000) + 1);
     fprintf(job->script, "fix bath free langevin %g %g %g 858872873 zero yes\nfix hold held setforce 0 0 0\nrun 1000\n",
-            t, t, o->md.damping);
+            t, t, options->md.damping);
     fprintf(job->script, "compute event all event/displace %g\nfix HG all hyper/global %g %g %g %g\n",
-            o->event_distance, o->bias.cutoff, o->bias.q, o->bias.vmax, t);
+            options->event_distance, options->bias.cutoff, options->bias.q, options->bias.vmax, t);
     fprintf(job->script,
             "reset_timestep 0\nthermo_style custom step f_HG[10] f_HG[11]\nthermo_modify format float %%.12g\n");
-    fprintf(job->script, "hyper %lld %lld HG event min 1.0e-6 1.0e-6 100 100\n", (long long)o->steps,
-            (long long)o->check_every);
+    fprintf(job->script, "hyper %lld %lld HG event min 1.0e-6 1.0e-6 100 100\n", (long long)options->steps,
+            (long long)options->check_every);
 }

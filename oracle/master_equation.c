@@ -20,24 +20,24 @@ static double diffusivity(void) { return CONSTANT * CONSTANT * vacancy.attempt *
 
 /* Free of stress, and all in zone 1. The bath is empty. */
 static basin_lattice block(int nx, int ny, int nz, basin_bath *bath) {
-    basin_lattice l = {
+    basin_lattice lattice = {
         .cell = {{{nx * CONSTANT, 0, 0}, {0, ny * CONSTANT, 0}, {0, 0, nz * CONSTANT}}, {0}, {true, true, true}},
         .count = 4 * nx * ny * nz,
         .vacancy = vacancy,
         .temperature = TEMPERATURE};
-    l.site = basin_allocate((size_t)l.count, sizeof *l.site);
-    *bath = (basin_bath){.c = basin_allocate((size_t)l.count, sizeof *bath->c)};
-    for (int i = 0; i < l.count; i++) {
+    lattice.site = basin_allocate((size_t)lattice.count, sizeof *lattice.site);
+    *bath = (basin_bath){.c = basin_allocate((size_t)lattice.count, sizeof *bath->c)};
+    for (int i = 0; i < lattice.count; i++) {
         const int cell[3] = {i / 4 % nx, i / 4 / nx % ny, i / 4 / nx / ny};
-        for (int k = 0; k < 3; k++) l.site[i].x[k] = CONSTANT * (cell[k] + (i % 4 != 3 && i % 4 != k) / 2.0);
-        l.site[i].zone = 1;
+        for (int k = 0; k < 3; k++) lattice.site[i].x[k] = CONSTANT * (cell[k] + (i % 4 != 3 && i % 4 != k) / 2.0);
+        lattice.site[i].zone = 1;
     }
-    return l;
+    return lattice;
 }
 
-static basin_status advance(const basin_lattice *l, basin_bath *bath, const basin_uptake *uptake, double until,
+static basin_status advance(const basin_lattice *lattice, basin_bath *bath, const basin_uptake *uptake, double until,
                             basin_error *error) {
-    basin_master *master = basin_master_create(l);
+    basin_master *master = basin_master_create(lattice);
     const basin_status status = basin_master_advance(master, bath, uptake, until, error);
     basin_master_free(master);
     return status;
@@ -47,14 +47,14 @@ static basin_status advance(const basin_lattice *l, basin_bath *bath, const basi
  * weight. */
 static basin_status closed_domain(uint64_t seed, double *lost, double *spread, basin_error *error) {
     basin_bath bath;
-    const basin_lattice l = block(3, 3, 3, &bath);
-    for (int i = 0; i < l.count; i++)
-        for (uint32_t k = 0; k < 6; k++) l.site[i].stress[k] = 2 * basin_random_uniform(seed, k, i, 0) - 1;
+    const basin_lattice lattice = block(3, 3, 3, &bath);
+    for (int i = 0; i < lattice.count; i++)
+        for (uint32_t k = 0; k < 6; k++) lattice.site[i].stress[k] = 2 * basin_random_uniform(seed, k, i, 0) - 1;
     bath.c[0] = 0.9;
-    const basin_status status = advance(&l, &bath, NULL, 2000 / diffusivity(), error);
+    const basin_status status = advance(&lattice, &bath, NULL, 2000 / diffusivity(), error);
     double total = 0, low = INFINITY, high = 0;
-    for (int i = 0; i < l.count; i++) {
-        const double *s = l.site[i].stress,
+    for (int i = 0; i < lattice.count; i++) {
+        const double *s = lattice.site[i].stress,
                      weight = exp((s[0] + s[1] + s[2]) / 3 * vacancy.relaxation / BASIN_GPA / KT);
         total += bath.c[i];
         low = fmin(low, bath.c[i] / (1 - bath.c[i]) / weight);
@@ -63,27 +63,27 @@ static basin_status closed_domain(uint64_t seed, double *lost, double *spread, b
     *lost = fabs(total / 0.9 - 1);
     *spread = high / low - 1;
     free(bath.c);
-    free(l.site);
+    free(lattice.site);
     return status;
 }
 
 /* A long wave decays as exp(−D k² t), with D = a² W. */
 static basin_status wave(double *ratio, basin_error *error) {
     basin_bath bath;
-    const basin_lattice l = block(50, 2, 2, &bath);
-    const double k = 2 * M_PI / l.cell.edge[0][0];
-    for (int i = 0; i < l.count; i++) bath.c[i] = 1e-6 * (2 + cos(k * l.site[i].x[0]));
-    const basin_status status = advance(&l, &bath, NULL, 1 / (diffusivity() * k * k), error);
+    const basin_lattice lattice = block(50, 2, 2, &bath);
+    const double k = 2 * M_PI / lattice.cell.edge[0][0];
+    for (int i = 0; i < lattice.count; i++) bath.c[i] = 1e-6 * (2 + cos(k * lattice.site[i].x[0]));
+    const basin_status status = advance(&lattice, &bath, NULL, 1 / (diffusivity() * k * k), error);
     *ratio = -log(bath.c[3] / 1e-6 - 2);
     free(bath.c);
-    free(l.site);
+    free(lattice.site);
     return status;
 }
 
 /* The mean radius of a zone's sites, over their bonds into zone 1. */
-static double rim(const basin_lattice *l, int zone) {
+static double rim(const basin_lattice *lattice, int zone) {
     double sum = 0, bonds = 0;
-    for (const basin_lattice_site *s = l->site; s < l->site + l->count; s++)
+    for (const basin_lattice_site *s = lattice->site; s < lattice->site + lattice->count; s++)
         for (int n = 0; s->zone == zone && n < 27; n++) {
             const int d[3] = {n % 3 - 1, n / 3 % 3 - 1, n / 9 - 1};
             const double x = s->x[0] - 16 * CONSTANT, y = s->x[1] - 16 * CONSTANT,
@@ -98,24 +98,25 @@ static double rim(const basin_lattice *l, int zone) {
 /* The steady flux into a cylinder is 2πD c L/(Ω ln(R/r)). With a fixed flux at the boundary, the same comes out. */
 static basin_status cylinder(double ratio[2], basin_error *error) {
     basin_bath bath;
-    basin_lattice l = block(32, 32, 2, &bath);
-    l.period[2] = CONSTANT;
-    for (int i = 0; i < l.count; i++) {
-        const double r = hypot(l.site[i].x[0] - 16 * CONSTANT, l.site[i].x[1] - 16 * CONSTANT);
-        l.site[i].zone = r > OUTER ? 0 : r < INNER ? 3 : 1;
+    basin_lattice lattice = block(32, 32, 2, &bath);
+    lattice.period[2] = CONSTANT;
+    for (int i = 0; i < lattice.count; i++) {
+        const double r = hypot(lattice.site[i].x[0] - 16 * CONSTANT, lattice.site[i].x[1] - 16 * CONSTANT);
+        lattice.site[i].zone = r > OUTER ? 0 : r < INNER ? 3 : 1;
         bath.c[i] = r > OUTER ? 1e-6 : 0;
     }
-    const double flux =
-        2 * M_PI * diffusivity() * 1e-6 * l.cell.edge[2][2] / vacancy.volume / log(rim(&l, 0) / rim(&l, 3));
+    const double flux = 2 * M_PI * diffusivity() * 1e-6 * lattice.cell.edge[2][2] / vacancy.volume /
+                        log(rim(&lattice, 0) / rim(&lattice, 3));
     basin_status status = BASIN_OK;
     for (int k = 0; k < 2 && !status; k++) {
         bath.fixed_flux = k;
         bath.flux = 2 * flux;
-        status = advance(&l, &bath, &(basin_uptake){.n = 1000}, (k ? 7 : 1) * OUTER * OUTER / diffusivity(), error);
+        status =
+            advance(&lattice, &bath, &(basin_uptake){.n = 1000}, (k ? 7 : 1) * OUTER * OUTER / diffusivity(), error);
         ratio[k] = bath.inflow / (k ? bath.flux : flux);
     }
     free(bath.c);
-    free(l.site);
+    free(lattice.site);
     return status;
 }
 

@@ -10,27 +10,28 @@ static basin_status equip(const basin_oracle_subject *subject, basin_system *sys
     return subject->equip ? subject->equip(subject->data, system, error) : BASIN_OK;
 }
 
-static basin_status kernels(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+static basin_status kernels(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
                             basin_error *error) {
     (void)subject;
-    basin_system_remove_term(s->system, "bias");
-    BASIN_TRY(specimen_evaluate(s, NULL, error));
+    basin_system_remove_term(sample->system, "bias");
+    BASIN_TRY(specimen_evaluate(sample, NULL, error));
     int64_t first;
-    const int n = basin_system_home(s->system, &first);
+    const int n = basin_system_home(sample->system, &first);
     basin_site_energy *site = basin_allocate((size_t)n, sizeof *site);
-    const basin_status status = basin_system_site_energies(s->system, site, error);
+    const basin_status status = basin_system_site_energies(sample->system, site, error);
     double sum[7] = {0}, worst = 0;
     for (int i = 0; i < n; i++) {
         for (int k = 0; k < 7; k++) sum[k] += k < 6 ? site[i].virial[k] : site[i].energy;
-        worst = fmax(worst, compare_vectors(&site[i].force, &s->f[first + i], 1).worst);
+        worst = fmax(worst, compare_vectors(&site[i].force, &sample->f[first + i], 1).worst);
     }
     free(site);
     if (status) return status;
-    basin_group_sum(basin_system_group(s->system), sum, 7);
-    basin_group_max(basin_system_group(s->system), &worst, 1);
-    worst /= compare_vectors(s->f, s->f, s->n).scale;
+    basin_group_sum(basin_system_group(sample->system), sum, 7);
+    basin_group_max(basin_system_group(sample->system), &worst, 1);
+    worst /= compare_vectors(sample->f, sample->f, sample->n).scale;
     for (int k = 0; k < 7; k++)
-        worst = fmax(worst, fabs(sum[k] - (k < 6 ? s->energy.virial[k] : s->energy.energy)) / fabs(s->energy.energy));
+        worst = fmax(worst, fabs(sum[k] - (k < 6 ? sample->energy.virial[k] : sample->energy.energy)) /
+                                fabs(sample->energy.energy));
     return conclude(result, grade_if(worst <= 1e-10),
                     "%s: energy, forces and virial differ by %.1e at worst (limit 1e-10)", basin_simd(), worst);
 }
@@ -63,12 +64,12 @@ static basin_status against_double(basin_system *system, const basin_energy *mix
     return status;
 }
 
-static basin_status grade_shortfall(const shortfall *m, bool passed, const char *more, basin_oracle_result *result) {
-    passed &=
-        m->worst <= WORST_FORCE && m->rms <= RMS_FORCE && m->energy <= ENERGY_PER_ATOM && m->virial <= WORST_FORCE;
+static basin_status grade_shortfall(const shortfall *miss, bool passed, const char *more, basin_oracle_result *result) {
+    passed &= miss->worst <= WORST_FORCE && miss->rms <= RMS_FORCE && miss->energy <= ENERGY_PER_ATOM &&
+              miss->virial <= WORST_FORCE;
     return conclude(result, grade_if(passed),
                     "forces off by %.1e eV/Å at worst and %.1e rms (limits %.0e, %.0e), energy by %.1e eV an atom%s",
-                    m->worst, m->rms, WORST_FORCE, RMS_FORCE, m->energy, more);
+                    miss->worst, miss->rms, WORST_FORCE, RMS_FORCE, miss->energy, more);
 }
 
 basin_status check_mixed(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {

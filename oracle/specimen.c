@@ -3,57 +3,57 @@
 
 #define SHAKE 0.04 /* Å along each axis: well inside any bias's threshold */
 
-basin_status specimen_adopt(specimen *s, const basin_oracle_subject *subject, basin_system *system,
+basin_status specimen_adopt(specimen *sample, const basin_oracle_subject *subject, basin_system *system,
                             const int64_t *order, basin_error *error) {
-    *s = (specimen){.system = system, .n = (size_t)basin_system_size(system)};
+    *sample = (specimen){.system = system, .n = (size_t)basin_system_size(system)};
     basin_bias_options bias = subject->bias;
     if (bias.vmax == 0) bias.vmax = 0.5;
-    if (bias.kind) BASIN_TRY(basin_bias_attach(system, &bias, &s->bias, error));
+    if (bias.kind) BASIN_TRY(basin_bias_attach(system, &bias, &sample->bias, error));
     if (subject->equip) BASIN_TRY(subject->equip(subject->data, system, error));
-    s->x = basin_system_gather(system, BASIN_POSITIONS);
+    sample->x = basin_system_gather(system, BASIN_POSITIONS);
     unsigned *marks = basin_system_gather(system, BASIN_MARKS);
-    for (size_t i = 0; i < s->n; i++) {
+    for (size_t i = 0; i < sample->n; i++) {
         double normal[4];
         basin_random_normals(subject->seed, 0, order ? order[i] : (int64_t)i, 0, normal);
-        for (int k = 0; k < 3; k++) s->x[i][k] += SHAKE * normal[k];
+        for (int k = 0; k < 3; k++) sample->x[i][k] += SHAKE * normal[k];
         marks[i] &= ~(unsigned)BASIN_FIXED; /* so that their forces are seen */
     }
     int64_t first;
     basin_system_home(system, &first);
     basin_system_set(system, BASIN_MARKS, marks + first);
     free(marks);
-    BASIN_TRY(specimen_evaluate(s, s->x, error));
-    if (!s->bias || basin_bias_read(s->bias).energy > 0) return BASIN_OK;
+    BASIN_TRY(specimen_evaluate(sample, sample->x, error));
+    if (!sample->bias || basin_bias_read(sample->bias).energy > 0) return BASIN_OK;
     return basin_fail(error, BASIN_BAD_INPUT,
                       "the bias is off at a distortion of %.3g, so there is nothing to check: raise q",
-                      basin_bias_read(s->bias).distortion);
+                      basin_bias_read(sample->bias).distortion);
 }
 
-basin_status specimen_make(specimen *s, const basin_oracle_subject *subject, basin_error *error) {
-    return specimen_adopt(s, subject, basin_system_copy(subject->system), NULL, error);
+basin_status specimen_make(specimen *sample, const basin_oracle_subject *subject, basin_error *error) {
+    return specimen_adopt(sample, subject, basin_system_copy(subject->system), NULL, error);
 }
 
-basin_status specimen_evaluate(specimen *s, const basin_vec *x, basin_error *error) {
-    if (x) basin_system_scatter(s->system, BASIN_POSITIONS, x);
-    BASIN_TRY(basin_system_evaluate(s->system, &s->energy, error));
-    free(s->f);
-    s->f = basin_system_gather(s->system, BASIN_FORCES);
+basin_status specimen_evaluate(specimen *sample, const basin_vec *x, basin_error *error) {
+    if (x) basin_system_scatter(sample->system, BASIN_POSITIONS, x);
+    BASIN_TRY(basin_system_evaluate(sample->system, &sample->energy, error));
+    free(sample->f);
+    sample->f = basin_system_gather(sample->system, BASIN_FORCES);
     return BASIN_OK;
 }
 
-void specimen_free(specimen *s) {
-    basin_system_free(s->system);
-    free(s->x);
-    free(s->f);
+void specimen_free(specimen *sample) {
+    basin_system_free(sample->system);
+    free(sample->x);
+    free(sample->f);
 }
 
 basin_status with_specimen(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error,
                            basin_status (*body)(const basin_oracle_subject *, specimen *, basin_oracle_result *,
                                                 basin_error *)) {
-    specimen s;
-    basin_status status = specimen_make(&s, subject, error);
-    if (!status) status = body(subject, &s, result, error);
-    specimen_free(&s);
+    specimen sample;
+    basin_status status = specimen_make(&sample, subject, error);
+    if (!status) status = body(subject, &sample, result, error);
+    specimen_free(&sample);
     return status;
 }
 

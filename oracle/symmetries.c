@@ -3,9 +3,9 @@
 
 #define TOLERANCE 1e-9
 
-static basin_status not_claimed(const specimen *s, unsigned trait, basin_oracle_result *result) {
+static basin_status not_claimed(const specimen *sample, unsigned trait, basin_oracle_result *result) {
     return conclude(result, BASIN_ORACLE_SKIP, "the term '%s' does not claim this symmetry",
-                    term_lacking(s->system, trait));
+                    term_lacking(sample->system, trait));
 }
 
 /* A turn about no special axis. */
@@ -24,17 +24,17 @@ static void map_vectors(basin_vec *v, size_t count, const basin_vec *map) {
     }
 }
 
-static basin_status momentum(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+static basin_status momentum(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
                              basin_error *error) {
     (void)subject;
     (void)error;
-    if (term_lacking(s->system, BASIN_TRANSLATION)) return not_claimed(s, BASIN_TRANSLATION, result);
+    if (term_lacking(sample->system, BASIN_TRANSLATION)) return not_claimed(sample, BASIN_TRANSLATION, result);
     basin_vec sum = {0};
     double size = 0;
-    for (size_t i = 0; i < s->n; i++)
+    for (size_t i = 0; i < sample->n; i++)
         for (int k = 0; k < 3; k++) {
-            sum[k] += s->f[i][k];
-            size += s->f[i][k] * s->f[i][k];
+            sum[k] += sample->f[i][k];
+            size += sample->f[i][k] * sample->f[i][k];
         }
     const double miss = hypot(hypot(sum[0], sum[1]), sum[2]) / sqrt(size);
     return conclude(result, grade_if(miss <= TOLERANCE), "net force %.1e of |F| (limit %.0e)", miss, TOLERANCE);
@@ -44,14 +44,14 @@ basin_status check_momentum(const basin_oracle_subject *subject, basin_oracle_re
     return with_specimen(subject, result, error, momentum);
 }
 
-static basin_status torque(const specimen *s, basin_oracle_result *result) {
-    if (term_lacking(s->system, BASIN_ROTATION)) return not_claimed(s, BASIN_ROTATION, result);
+static basin_status torque(const specimen *sample, basin_oracle_result *result) {
+    if (term_lacking(sample->system, BASIN_ROTATION)) return not_claimed(sample, BASIN_ROTATION, result);
     basin_vec sum = {0};
     double size = 0;
-    for (size_t i = 0; i < s->n; i++)
+    for (size_t i = 0; i < sample->n; i++)
         for (int k = 0; k < 3; k++) {
-            const double part =
-                s->x[i][(k + 1) % 3] * s->f[i][(k + 2) % 3] - s->x[i][(k + 2) % 3] * s->f[i][(k + 1) % 3];
+            const double part = sample->x[i][(k + 1) % 3] * sample->f[i][(k + 2) % 3] -
+                                sample->x[i][(k + 2) % 3] * sample->f[i][(k + 1) % 3];
             sum[k] += part;
             size += part * part;
         }
@@ -61,52 +61,52 @@ static basin_status torque(const specimen *s, basin_oracle_result *result) {
 
 basin_status check_angular_momentum(const basin_oracle_subject *subject, basin_oracle_result *result,
                                     basin_error *error) {
-    specimen s = {.system = basin_system_copy(subject->system)};
-    basin_status status = basin_system_set_periodic(s.system, (bool[]){false, false, false}, error);
-    if (!status) status = specimen_adopt(&s, subject, s.system, NULL, error);
-    if (!status) status = torque(&s, result);
-    specimen_free(&s);
+    specimen sample = {.system = basin_system_copy(subject->system)};
+    basin_status status = basin_system_set_periodic(sample.system, (bool[]){false, false, false}, error);
+    if (!status) status = specimen_adopt(&sample, subject, sample.system, NULL, error);
+    if (!status) status = torque(&sample, result);
+    specimen_free(&sample);
     return status;
 }
 
 /* Grades a specimen against the energy and forces that it should have. */
-static basin_status same_as(const specimen *s, double energy, const basin_vec *f, basin_oracle_result *result) {
-    const mismatch m = compare_vectors(s->f, f, s->n);
-    const double forces = m.worst / m.scale, energies = fabs(s->energy.energy - energy) / fmax(fabs(energy), 1);
+static basin_status same_as(const specimen *sample, double energy, const basin_vec *f, basin_oracle_result *result) {
+    const mismatch m = compare_vectors(sample->f, f, sample->n);
+    const double forces = m.worst / m.scale, energies = fabs(sample->energy.energy - energy) / fmax(fabs(energy), 1);
     return conclude(result, grade_if(forces <= TOLERANCE && energies <= TOLERANCE),
                     "energy differs by %.1e, forces by %.1e of their rms (limit %.0e)", energies, forces, TOLERANCE);
 }
 
-static basin_status move_rigidly(specimen *s, bool turning, basin_oracle_result *result, basin_error *error) {
+static basin_status move_rigidly(specimen *sample, bool turning, basin_oracle_result *result, basin_error *error) {
     const unsigned trait = turning ? BASIN_ROTATION : BASIN_TRANSLATION;
-    if (term_lacking(s->system, trait)) return not_claimed(s, trait, result);
-    const double energy = s->energy.energy;
-    basin_vec *f = basin_system_gather(s->system, BASIN_FORCES), rotation[3];
+    if (term_lacking(sample->system, trait)) return not_claimed(sample, trait, result);
+    const double energy = sample->energy.energy;
+    basin_vec *f = basin_system_gather(sample->system, BASIN_FORCES), rotation[3];
     if (turning) {
-        basin_cell cell = *basin_system_cell(s->system);
+        basin_cell cell = *basin_system_cell(sample->system);
         general_rotation(rotation);
         map_vectors(cell.edge, 3, rotation);
-        map_vectors(f, s->n, rotation);
-        basin_system_deform(s->system, &cell);
+        map_vectors(f, sample->n, rotation);
+        basin_system_deform(sample->system, &cell);
     }
-    for (size_t i = 0; !turning && i < s->n; i++)
-        for (int k = 0; k < 3; k++) s->x[i][k] += 17.3 * (k - 0.8);
-    basin_status status = specimen_evaluate(s, turning ? NULL : s->x, error);
-    if (!status) status = same_as(s, energy, f, result);
+    for (size_t i = 0; !turning && i < sample->n; i++)
+        for (int k = 0; k < 3; k++) sample->x[i][k] += 17.3 * (k - 0.8);
+    basin_status status = specimen_evaluate(sample, turning ? NULL : sample->x, error);
+    if (!status) status = same_as(sample, energy, f, result);
     free(f);
     return status;
 }
 
-static basin_status translation(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+static basin_status translation(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
                                 basin_error *error) {
     (void)subject;
-    return move_rigidly(s, false, result, error);
+    return move_rigidly(sample, false, result, error);
 }
 
-static basin_status rotation(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+static basin_status rotation(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
                              basin_error *error) {
     (void)subject;
-    return move_rigidly(s, true, result, error);
+    return move_rigidly(sample, true, result, error);
 }
 
 basin_status check_translation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
@@ -118,29 +118,30 @@ basin_status check_rotation(const basin_oracle_subject *subject, basin_oracle_re
 }
 
 /* Builds the specimen again, on `group` and with its atoms in `order`, and compares the two. */
-static basin_status compare_rebuilt(const basin_oracle_subject *subject, const specimen *s, basin_group *group,
+static basin_status compare_rebuilt(const basin_oracle_subject *subject, const specimen *sample, basin_group *group,
                                     const int64_t *order, basin_oracle_result *result, basin_error *error) {
     specimen other = {0};
-    basin_vec *f = basin_allocate(s->n, sizeof *f);
-    for (size_t k = 0; k < s->n; k++) memcpy(f[k], s->f[order ? (size_t)order[k] : k], sizeof *f);
+    basin_vec *f = basin_allocate(sample->n, sizeof *f);
+    for (size_t k = 0; k < sample->n; k++) memcpy(f[k], sample->f[order ? (size_t)order[k] : k], sizeof *f);
     basin_status status = rebuild(subject->system, group, order, &other.system, error);
     if (!status) status = specimen_adopt(&other, subject, other.system, order, error);
-    if (!status) status = same_as(&other, s->energy.energy, f, result);
+    if (!status) status = same_as(&other, sample->energy.energy, f, result);
     free(f);
     specimen_free(&other);
     return status;
 }
 
-static basin_status permutation(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+static basin_status permutation(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
                                 basin_error *error) {
-    if (term_lacking(s->system, BASIN_PERMUTATION)) return not_claimed(s, BASIN_PERMUTATION, result);
-    int64_t *order = basin_allocate(s->n, sizeof *order);
-    for (int64_t k = 0; k < (int64_t)s->n; k++) {
+    if (term_lacking(sample->system, BASIN_PERMUTATION)) return not_claimed(sample, BASIN_PERMUTATION, result);
+    int64_t *order = basin_allocate(sample->n, sizeof *order);
+    for (int64_t k = 0; k < (int64_t)sample->n; k++) {
         const int64_t other = (int64_t)(basin_random_uniform(subject->seed, 2, k, 0) * (double)(k + 1));
         order[k] = order[other];
         order[other] = k;
     }
-    const basin_status status = compare_rebuilt(subject, s, basin_system_group(s->system), order, result, error);
+    const basin_status status =
+        compare_rebuilt(subject, sample, basin_system_group(sample->system), order, result, error);
     free(order);
     return status;
 }
@@ -149,12 +150,12 @@ basin_status check_permutation(const basin_oracle_subject *subject, basin_oracle
     return with_specimen(subject, result, error, permutation);
 }
 
-static basin_status ranks(const basin_oracle_subject *subject, specimen *s, basin_oracle_result *result,
+static basin_status ranks(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
                           basin_error *error) {
-    if (basin_group_size(basin_system_group(s->system)) == 1)
+    if (basin_group_size(basin_system_group(sample->system)) == 1)
         return conclude(result, BASIN_ORACLE_SKIP, "there is one rank: run under mpirun");
     basin_group *self = basin_group_self();
-    const basin_status status = compare_rebuilt(subject, s, self, NULL, result, error);
+    const basin_status status = compare_rebuilt(subject, sample, self, NULL, result, error);
     basin_group_free(self);
     return status;
 }

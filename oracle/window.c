@@ -1,3 +1,4 @@
+/* A model of one hopping atom, whose rate is known exactly. */
 #include "hops.h"
 
 #include <gsl/gsl_integration.h>

@@ -11,6 +11,10 @@
 #define EAM_AL "EAM_Dynamo_MishinFarkasMehl_1999_Al__MO_651801486679_005"
 #define GLUE_AL "EAM_Dynamo_ErcolessiAdams_1994_Al__MO_123629422045_005"
 #define EAM_NI_H "EAM_Dynamo_AngeloMoodyBaskes_1995_NiAlH__MO_418978237058_005"
+#define EMT "EMT_Asap_Standard_JacobsenStoltzeNorskov_1996_AlAgAuCuNiPdPt__MO_115316750986_001"
+#define EDIP_GE "EDIP_BelkoGusakovDorozhkin_2010_Ge__MO_129433059219_001"
+#define TERSOFF_PT_C "Tersoff_LAMMPS_AlbeNordlundAverback_2002_PtC__MO_500121566391_003"
+#define JOHNSON_CU "EAM_NN_Johnson_1988_Cu__MO_887933271505_002"
 
 static basin_system *crystal_of(const char *model, const char *element, basin_structure lattice, double constant,
                                 int cells) {
@@ -150,6 +154,69 @@ static void models_in_turn(void) {
     CHECK(256 * energy_once(crystal_of(MEAM_NI, "Ni", BASIN_FCC, 3.521392, 4)) == perfect);
 }
 
+/* The first system's model sees the alloy first, and the second's sees pure copper. */
+static void elements_that_come_late(void) {
+    const char *alloy = "3\n\nCu 0 0 0\nCu 2.4 0 0\nAg 1.2 2.3 0\n";
+    basin_system *pure = crystal_of(EMT, "Cu", BASIN_FCC, 3.6, 2), *late = from_text(EMT, alloy);
+    energy_of(pure);
+    OK(basin_system_set_potential(late, basin_system_potential(pure), NULL, BASIN_DOUBLE, &error));
+    NEAR(energy_once(late), energy_once(from_text(EMT, alloy)), 1e-12);
+    basin_system_free(pure);
+}
+
+/* Tersoff's E_i is half the sum of i's own bonds, so an atom with one neighbour has half the energy of the dimer. */
+static void tersoff_site_energy(void) {
+    basin_system *chain = from_text(TERSOFF_PT_C, "3\n\nC 0 0 0\nC 1.4 0 0\nC 2.2 1.2 0\n");
+    basin_site_energy sites[3];
+    OK(basin_system_site_energies(chain, sites, &error));
+    NEAR(sites[0].energy, energy_once(from_text(TERSOFF_PT_C, "2\n\nC 0 0 0\nC 1.4 0 0\n")), 1e-12);
+    basin_system_free(chain);
+}
+
+static basin_status add_energy(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
+    (void)data;
+    (void)system;
+    (void)unused;
+    tally->energy += 1e-6;
+    return BASIN_OK;
+}
+
+static basin_status plant_energy(void *data, basin_system *system, basin_error *out) {
+    return basin_system_add_term(system, (basin_term){"fault", 0, 0, data, add_energy, NULL}, out);
+}
+
+static void expect_words(const basin_oracle_subject *subject, const char *check, basin_oracle_grade grade,
+                         const char *words) {
+    basin_oracle_result result;
+    OK(basin_oracle_find(check)->run(subject, &result, &error));
+    CHECK_THAT(result.grade == grade && strstr(result.detail, words), "%s: %s", check, result.detail);
+}
+
+/* The oracle on models that are unlike a metal's table. */
+static void unusual_models(void) {
+    basin_oracle_subject subject = basin_oracle_subject_of(
+        from_text(EDIP_GE, "2\nLattice=\"0 2.8 2.8 2.8 0 2.8 2.8 2.8 0\"\nGe 0 0 0\nGe 1.4 1.4 1.4\n"));
+    expect_words(&subject, "lammps", BASIN_ORACLE_PASS, "LAMMPS has none");
+    subject.equip = plant_energy;
+    expect_words(&subject, "lammps", BASIN_ORACLE_FAIL, "LAMMPS has none");
+    basin_system_free(subject.system);
+
+    subject = basin_oracle_subject_of(crystal_of(TERSOFF_PT_C, "Pt", BASIN_FCC, 3.92, 1));
+    expect_words(&subject, "lammps", BASIN_ORACLE_PASS, "only by their sum");
+    basin_system_free(subject.system);
+
+    /* The usual r_D is past this model's cutoff. */
+    subject = basin_oracle_subject_of(crystal_of(SW_SI, "Si", BASIN_FCC, 4.5, 2));
+    expect_words(&subject, "samd-forces", BASIN_ORACLE_PASS, "");
+    basin_system_free(subject.system);
+
+    /* The second neighbours are near the cutoff, where the energy jumps. */
+    subject = basin_oracle_subject_of(crystal_of(JOHNSON_CU, "Cu", BASIN_FCC, 3.6, 2));
+    expect_words(&subject, "conservation", BASIN_ORACLE_FAIL, "jumps");
+    expect_words(&subject, "lammps", BASIN_ORACLE_PASS, ""); /* its total is wrong when it gives each atom's too */
+    basin_system_free(subject.system);
+}
+
 static void refusals(void) {
     basin_potential *potential;
     char path[BASIN_PATH_MAX];
@@ -176,6 +243,11 @@ int main(void) {
     monte_carlo_both_ways();
     any_cell();
     models_in_turn();
+    elements_that_come_late();
+    if (basin_group_size(world) == 1) {
+        tersoff_site_energy();
+        unusual_models();
+    }
     refusals();
     CHECK(access("kim.log", F_OK) != 0);
     return finish();

@@ -50,6 +50,18 @@ static bool linear_strain(int count, const basin_vec *reference, const basin_vec
     return true;
 }
 
+/* With magnesium's mass, the coupling energy is near zero as the check ends. Four atoms are too few to tell. */
+static void samd_energy_of_other_samples(const basin_oracle_subject *sound) {
+    basin_oracle_subject subject = *sound;
+    OK(small_crystal(sound, world, 3, BASIN_DOUBLE, &subject.system, &error));
+    basin_system_set_type(subject.system, 0, "Cu", 24.305);
+    expect(&subject, "samd-energy", BASIN_ORACLE_PASS);
+    basin_system_free(subject.system);
+    OK(small_crystal(sound, world, 1, BASIN_DOUBLE, &subject.system, &error));
+    expect(&subject, "samd-energy", BASIN_ORACLE_SKIP);
+    basin_system_free(subject.system);
+}
+
 static void faulty_terms(basin_oracle_subject subject) {
     subject.effort = 0.2;
     const struct {
@@ -62,6 +74,7 @@ static void faulty_terms(basin_oracle_subject subject) {
         {"thermostat", FRICTION},     {"drift", FRICTION},       {"barostat", PRESSURE},   {"lammps-loading", PRESSURE},
         {"samd-forces", WRONG_FORCE}, {"samd-energy", FRICTION}, {"samd-limits", FRICTION}};
     for (size_t k = 0; k < sizeof pairs / sizeof *pairs; k++) catches(&subject, pairs[k].check, pairs[k].planted);
+    samd_energy_of_other_samples(&subject);
     expect(&subject, "master-equation", BASIN_ORACLE_PASS);
     expect(&subject, "convergence", BASIN_ORACLE_PASS);
     expect(&subject, "deformation", BASIN_ORACLE_PASS);

@@ -12,11 +12,12 @@
 /* KIM's log settings are global, and most models keep scratch in themselves, so threads take turns. */
 static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
 
-/* One model serves all systems: it keeps nothing from one evaluation to the next. */
+/* One model serves all systems: after show_all_elements, no evaluation depends on an earlier one. */
 typedef struct {
     KIM_Model *model;
     KIM_ComputeArguments *arguments;
     char name[256], elements[MAX_ELEMENTS * ELEMENT_NAME];
+    int element_count;
     int code[MAX_ELEMENTS]; /* the model's own number for each element */
     bool energy_is_optional;
     const basin_neighbours *atoms;
@@ -169,6 +170,7 @@ static void list_elements(kim_model *kim) {
         symbols[place] = element_symbol(number);
     }
     for (int e = 0; e < count; e++) snprintf(strchr(kim->elements, 0), ELEMENT_NAME, "%s ", symbols[e]);
+    kim->element_count = count;
 }
 
 /* MEAM screens a bond by atoms within an ellipse, which reaches Cmax/(2√(Cmax − 1)) bond lengths from its end. Its
@@ -243,6 +245,28 @@ static const char *create_model(kim_model *kim) {
     return kim->elements[0] ? NULL : "none of its species is a chemical element";
 }
 
+/* Some models, such as Asap's EMT, set up only the elements of their first evaluation, and silently take any later one
+ * for another. So the first has one lone atom of each. A model that refuses lone atoms is none the worse for it. */
+static void show_all_elements(kim_model *kim, double spacing) {
+    basin_vec x[MAX_ELEMENTS] = {{0}}, force[MAX_ELEMENTS] = {{0}};
+    int element[MAX_ELEMENTS];
+    const size_t first[MAX_ELEMENTS + 1] = {0};
+    const int no_neighbour = 0;
+    for (int i = 0; i < kim->element_count; i++) {
+        x[i][0] = i * spacing;
+        element[i] = i;
+    }
+    const basin_neighbours atoms = {.owned = kim->element_count,
+                                    .all = kim->element_count,
+                                    .x = x,
+                                    .element = element,
+                                    .first = first,
+                                    .index = &no_neighbour};
+    double energy = 0;
+    basin_error ignored;
+    compute(kim, &atoms, &energy, force, &ignored);
+}
+
 basin_status kim_open(const char *name, basin_potential_kind *kind, basin_error *error) {
     kim_model *kim;
     NEW(kim, 1);
@@ -260,6 +284,10 @@ basin_status kim_open(const char *name, basin_potential_kind *kind, basin_error 
     else
         set_cutoffs(kim, kind);
     leave_kim();
-    if (fault) release(kim);
-    return fault ? BASIN_BAD_INPUT : BASIN_OK;
+    if (fault) {
+        release(kim);
+        return BASIN_BAD_INPUT;
+    }
+    if (kim->element_count > 1) show_all_elements(kim, 2 * larger(kind->cutoff, kind->reach));
+    return BASIN_OK;
 }
