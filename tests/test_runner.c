@@ -49,8 +49,11 @@ static basin_status toy(case_run *run, basin_error *out) {
     return status;
 }
 
+static const char *toy_potential = "Cu_mishin1";
+
 static basin_status reproduce(const char *keys, case_request request) {
-    write_file("toy/case.ini", "[case]\ntitle = <b>|Toy\npaper = None\npotential = Cu_mishin1\n[toy]\n%s\n", keys);
+    write_file("toy/case.ini", "[case]\ntitle = <b>|Toy\npaper = None\npotential = %s\n[toy]\n%s\n", toy_potential,
+               keys);
     char cases[BASIN_PATH_MAX], reports[BASIN_PATH_MAX];
     request.world = world;
     request.cases = in_folder(cases, scratch("."), ".");
@@ -99,6 +102,16 @@ static void stages_and_records(void) {
     REFUSED(reproduce("x = 2\nx = 2", plain), "case.ini:7: the key is set twice");
     REFUSED(reproduce("y = 2", plain), "sets 'x'");
     REFUSED(reproduce("x = 2", (case_request){.study = "less"}), "no study 'less'");
+}
+
+static void table_beside_the_case(void) {
+    char table[BASIN_PATH_MAX];
+    OK(basin_potential_find("Cu_mishin1", table, &error));
+    CHECK(symlink(table, scratch("toy/own.eam.alloy")) == 0);
+    toy_potential = "./own.eam.alloy";
+    OK(reproduce("x = 2", (case_request){0}));
+    CHECK(holds(REPORT "README.md", "own.eam.alloy") && holds(REPORT "README.md", "213fbe42fa3d"));
+    toy_potential = "Cu_mishin1";
 }
 
 /* Samples added to saved ones are those that one run would have given. */
@@ -213,6 +226,7 @@ int main(void) {
                                  "extra\tMore\t\t1\t\t\tlog\tsampled\tquick\tmore\n");
     write_file("toy/known.tsv", "scale\tid\tverdict\tci_low\tci_high\tnote\n");
     stages_and_records();
+    table_beside_the_case();
     resumed_samples();
     kills();
     junit();

@@ -64,7 +64,10 @@ void case_estimate(const case_run *run, double atom_steps) {
 
 static basin_status use_potential(case_run *run, const char *name, basin_error *error) {
     basin_potential *potential;
-    BASIN_TRY(basin_potential_load(run->request.world, name, &potential, error));
+    char beside[BASIN_PATH_MAX];
+    /* A file beside case.ini comes first. The name may also be one of the catalogue's, or a KIM model's. */
+    const bool is_beside = name[0] != '/' && !access(in_folder(beside, run->source, name), F_OK);
+    BASIN_TRY(basin_potential_load(run->request.world, is_beside ? beside : name, &potential, error));
     basin_potential_free(run->potential);
     run->potential = potential;
     json_object_set_new(run->potentials, name, json_string(basin_potential_describe(potential).sha256));

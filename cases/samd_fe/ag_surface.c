@@ -4,13 +4,15 @@
 enum { RIGID_LAYERS = 5 };
 
 typedef struct {
+    const char *potential;
     basin_reals cells, temperatures, times, ts;
     int64_t layers, samples;
     double timestep, samd_timestep, samd_time, radius, constant;
     basin_vec *start;
 } settings;
 
-static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, cells, 4, 100),
+static const basin_parameter keys[] = {{"potential", BASIN_TEXT, offsetof(settings, potential), "Ag", 0, 0, NULL, NULL},
+                                       KEY(settings, BASIN_REALS, cells, 4, 100),
                                        KEY(settings, BASIN_REALS, temperatures, 1, 1200),
                                        KEY(settings, BASIN_REALS, times, 1, 1e6),
                                        KEY(settings, BASIN_REALS, ts, 0, 1e5),
@@ -105,7 +107,7 @@ basin_status run_ag_surface(scene *s, basin_error *error) {
                           "case.ini: [ag_surface] needs two numbers of cells, and a time for each temperature");
     plan(s, &c);
     if (s->cost) return add_cost(s, 2 * c.cells.value[0] * c.cells.value[1] * (double)c.layers);
-    if (!case_use_potential(s->run, "Ag", "ag_surface")) return BASIN_OK;
+    if (!case_use_potential(s->run, c.potential, "ag_surface")) return BASIN_OK;
     basin_crystal film = {BASIN_FCC,
                           0,
                           "Ag",

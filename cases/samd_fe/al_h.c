@@ -5,29 +5,32 @@
 enum { COLD, WARM, HYBRID, FIRST_SAMD };
 
 typedef struct {
+    const char *potential;
     basin_reals cells, ts, samples;
     int64_t hydrogens, grid, attempts, hybrid_samples;
     double temperature, warm, timestep, plain_timestep, radius, time, cold_time, warm_time, hybrid_time;
     basin_vec *start;
 } settings;
 
-static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, cells, 1, 100),
-                                       KEY(settings, BASIN_REALS, ts, 0, 1e5),
-                                       KEY(settings, BASIN_REALS, samples, 1, 1e3),
-                                       KEY(settings, BASIN_INTEGER, hydrogens, 2, 1e4),
-                                       KEY(settings, BASIN_INTEGER, grid, 1, 100),
-                                       KEY(settings, BASIN_INTEGER, attempts, 1, 1e9),
-                                       KEY(settings, BASIN_INTEGER, hybrid_samples, 1, 1e3),
-                                       KEY(settings, BASIN_REAL, temperature, 1, 900),
-                                       KEY(settings, BASIN_REAL, warm, 1, 900),
-                                       KEY(settings, BASIN_REAL, timestep, 1e-5, 0.003),
-                                       KEY(settings, BASIN_REAL, plain_timestep, 1e-5, 0.003),
-                                       KEY(settings, BASIN_REAL, radius, 0, 6),
-                                       KEY(settings, BASIN_REAL, time, 1, 1e6),
-                                       KEY(settings, BASIN_REAL, cold_time, 1, 1e6),
-                                       KEY(settings, BASIN_REAL, warm_time, 1, 1e6),
-                                       KEY(settings, BASIN_REAL, hybrid_time, 1, 1e6),
-                                       {0}};
+static const basin_parameter keys[] = {
+    {"potential", BASIN_TEXT, offsetof(settings, potential), "AlH_ApostolMishin2010", 0, 0, NULL, NULL},
+    KEY(settings, BASIN_REALS, cells, 1, 100),
+    KEY(settings, BASIN_REALS, ts, 0, 1e5),
+    KEY(settings, BASIN_REALS, samples, 1, 1e3),
+    KEY(settings, BASIN_INTEGER, hydrogens, 2, 1e4),
+    KEY(settings, BASIN_INTEGER, grid, 1, 100),
+    KEY(settings, BASIN_INTEGER, attempts, 1, 1e9),
+    KEY(settings, BASIN_INTEGER, hybrid_samples, 1, 1e3),
+    KEY(settings, BASIN_REAL, temperature, 1, 900),
+    KEY(settings, BASIN_REAL, warm, 1, 900),
+    KEY(settings, BASIN_REAL, timestep, 1e-5, 0.003),
+    KEY(settings, BASIN_REAL, plain_timestep, 1e-5, 0.003),
+    KEY(settings, BASIN_REAL, radius, 0, 6),
+    KEY(settings, BASIN_REAL, time, 1, 1e6),
+    KEY(settings, BASIN_REAL, cold_time, 1, 1e6),
+    KEY(settings, BASIN_REAL, warm_time, 1, 1e6),
+    KEY(settings, BASIN_REAL, hybrid_time, 1, 1e6),
+    {0}};
 
 static bool is_tetrahedral(const basin_cell *cell, const basin_vec *host, int64_t hosts, const double *x) {
     int close = 0;
@@ -200,7 +203,7 @@ basin_status run_al_h(scene *s, basin_error *error) {
                           "case.ini: [al_h] needs three numbers of cells, and a sample count for each ts");
     plan(s, &c);
     if (s->cost) return add_cost(s, 80 * c.cells.value[0] * c.cells.value[1] * c.cells.value[2] * 3);
-    if (!case_use_potential(s->run, "AlH_ApostolMishin2010", "al_h")) return BASIN_OK;
+    if (!case_use_potential(s->run, c.potential, "al_h")) return BASIN_OK;
     double barrier;
     BASIN_TRY(run_barrier(s, "al_h.barrier", &barrier, error));
     basin_bicrystal b = {

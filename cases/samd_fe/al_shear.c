@@ -8,6 +8,7 @@
 enum { XZ = 4, YZ = 3 };
 
 typedef struct {
+    const char *potential;
     basin_reals cells, rates, ts, samples, prestrains, last_strains;
     int64_t grid, md_samples;
     double timestep, samd_timestep, samd_rate, overrun, radius;
@@ -15,20 +16,22 @@ typedef struct {
     double to_mpa; /* the virial belongs to the volume between the grips, not to the cell */
 } settings;
 
-static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, cells, 1, 100),
-                                       KEY(settings, BASIN_REALS, rates, 1, 1e11),
-                                       KEY(settings, BASIN_REALS, ts, 0, 1e5),
-                                       KEY(settings, BASIN_REALS, samples, 1, 1e3),
-                                       KEY(settings, BASIN_REALS, prestrains, 1e-6, 0.1),
-                                       KEY(settings, BASIN_REALS, last_strains, 0.01, 1),
-                                       KEY(settings, BASIN_INTEGER, grid, 1, 100),
-                                       KEY(settings, BASIN_INTEGER, md_samples, 1, 1e3),
-                                       KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01),
-                                       KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
-                                       KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),
-                                       KEY(settings, BASIN_REAL, overrun, 0, 1),
-                                       KEY(settings, BASIN_REAL, radius, 0, 6),
-                                       {0}};
+static const basin_parameter keys[] = {
+    {"potential", BASIN_TEXT, offsetof(settings, potential), "Al99", 0, 0, NULL, NULL},
+    KEY(settings, BASIN_REALS, cells, 1, 100),
+    KEY(settings, BASIN_REALS, rates, 1, 1e11),
+    KEY(settings, BASIN_REALS, ts, 0, 1e5),
+    KEY(settings, BASIN_REALS, samples, 1, 1e3),
+    KEY(settings, BASIN_REALS, prestrains, 1e-6, 0.1),
+    KEY(settings, BASIN_REALS, last_strains, 0.01, 1),
+    KEY(settings, BASIN_INTEGER, grid, 1, 100),
+    KEY(settings, BASIN_INTEGER, md_samples, 1, 1e3),
+    KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01),
+    KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
+    KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),
+    KEY(settings, BASIN_REAL, overrun, 0, 1),
+    KEY(settings, BASIN_REAL, radius, 0, 6),
+    {0}};
 
 /* The mean position of the upper grip less that of the lower, along one axis. */
 static double grip_offset(basin_system *system, int axis) {
@@ -186,7 +189,7 @@ basin_status run_al_shear(scene *s, basin_error *error) {
             "case.ini: [al_shear] needs three numbers of cells, a sample count for each ts, and two of each strain");
     for (int direction = 0; s->cost && direction < 2; direction++) plan(s, &c, direction);
     if (s->cost) return add_cost(s, 528 * c.cells.value[0] * c.cells.value[1] * c.cells.value[2]);
-    if (!case_use_potential(s->run, "Al99", "al_shear")) return BASIN_OK;
+    if (!case_use_potential(s->run, c.potential, "al_shear")) return BASIN_OK;
     basin_bicrystal b = {
         .lower = {BASIN_FCC, 0, "Al", {{4, -7, 1}, {2, 1, -1}, {1, 1, 3}}, {0}, {true, true, false}, NULL, NULL},
         .upper = {{-4, 7, -1}, {-2, -1, 1}, {1, 1, 3}}};

@@ -4,19 +4,22 @@
 #define HOTTEST 1400.0 /* K: well short of melting */
 enum { PLAIN, HEATED, FIRST_SET, MOST_RUNS = FIRST_SET + 200 };
 
-static const basin_parameter keys[] = {KEY(benchmark, BASIN_REALS, cells, 3, 100),
-                                       KEY(benchmark, BASIN_INTEGER, carbons, 0, 1000),
-                                       KEY(benchmark, BASIN_INTEGER, samples, 2, 1e4),
-                                       KEY(benchmark, BASIN_INTEGER, jumps, 1, 1e9),
-                                       KEY(benchmark, BASIN_INTEGER, plain_jumps, 1, 1e9),
-                                       KEY(benchmark, BASIN_REAL, temperature, 1, 2000),
-                                       KEY(benchmark, BASIN_REAL, radius, 0, 5),
-                                       KEY(benchmark, BASIN_REAL, timestep, 1e-5, 0.01),
-                                       KEY(benchmark, BASIN_REAL, plain_timestep, 1e-5, 0.01),
-                                       KEY(benchmark, BASIN_REAL, first_time, 1, 1e6),
-                                       KEY(benchmark, BASIN_REAL, longest_time, 1, 1e7),
-                                       KEY(benchmark, BASIN_REAL, plain_longest_time, 1, 1e7),
-                                       {0}};
+static const basin_parameter keys[] = {
+    {"potential", BASIN_TEXT, offsetof(benchmark, potential), "FeC-Becquart2013", 0, 0, NULL, NULL},
+    {"iron_potential", BASIN_TEXT, offsetof(benchmark, iron_potential), "FeP_mm", 0, 0, NULL, NULL},
+    KEY(benchmark, BASIN_REALS, cells, 3, 100),
+    KEY(benchmark, BASIN_INTEGER, carbons, 0, 1000),
+    KEY(benchmark, BASIN_INTEGER, samples, 2, 1e4),
+    KEY(benchmark, BASIN_INTEGER, jumps, 1, 1e9),
+    KEY(benchmark, BASIN_INTEGER, plain_jumps, 1, 1e9),
+    KEY(benchmark, BASIN_REAL, temperature, 1, 2000),
+    KEY(benchmark, BASIN_REAL, radius, 0, 5),
+    KEY(benchmark, BASIN_REAL, timestep, 1e-5, 0.01),
+    KEY(benchmark, BASIN_REAL, plain_timestep, 1e-5, 0.01),
+    KEY(benchmark, BASIN_REAL, first_time, 1, 1e6),
+    KEY(benchmark, BASIN_REAL, longest_time, 1, 1e7),
+    KEY(benchmark, BASIN_REAL, plain_longest_time, 1, 1e7),
+    {0}};
 
 static const basin_parameter set_keys[] = {
     {"kappa", BASIN_REALS, offsetof(benchmark, kappas), NULL, 0, 10, NULL, NULL},
@@ -155,11 +158,10 @@ static basin_status run_sets(scene *s, results *r, basin_error *error) {
         *s->cost += steps * (double)b->samples * 2 * b->cells.value[0] * b->cells.value[1] * b->cells.value[2];
         return BASIN_OK;
     }
-    /* The two tables have the same iron. */
     double barrier;
-    if (case_use_potential(s->run, "FeC-Becquart2013", ""))
+    if (case_use_potential(s->run, b->potential, ""))
         BASIN_TRY(run_barrier(s, "neb_carbon", &barrier, error));
-    else if (case_use_potential(s->run, "FeP_mm", ""))
+    else if (case_use_potential(s->run, b->iron_potential, ""))
         r->b.carbons = 0;
     else
         return BASIN_OK;

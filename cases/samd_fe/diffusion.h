@@ -7,6 +7,7 @@
 typedef enum { VACANCY, CARBON } defect;
 
 typedef struct {
+    const char *potential, *iron_potential;
     basin_reals cells, kappas, frictions, temperatures;
     int64_t carbons, samples, jumps, plain_jumps;
     double temperature, radius, timestep, plain_timestep, first_time, longest_time, plain_longest_time;

@@ -5,19 +5,28 @@
 enum { ZZ = 2 };
 
 typedef struct {
+    const char *potential;
     basin_reals cells, rates, ts, samples;
     int64_t grid, md_samples;
     double timestep, samd_timestep, samd_rate, overrun, radius, prestrain, last_strain;
 } settings;
 
 static const basin_parameter keys[] = {
-    KEY(settings, BASIN_REALS, cells, 1, 100),       KEY(settings, BASIN_REALS, rates, 1, 1e11),
-    KEY(settings, BASIN_REALS, ts, 0, 1e5),          KEY(settings, BASIN_REALS, samples, 1, 1e3),
-    KEY(settings, BASIN_INTEGER, grid, 1, 100),      KEY(settings, BASIN_INTEGER, md_samples, 1, 1e3),
-    KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01), KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
-    KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),   KEY(settings, BASIN_REAL, overrun, 0, 1),
-    KEY(settings, BASIN_REAL, radius, 0, 5),         KEY(settings, BASIN_REAL, prestrain, 0, 0.1),
-    KEY(settings, BASIN_REAL, last_strain, 0.01, 1), {0}};
+    {"potential", BASIN_TEXT, offsetof(settings, potential), "FeP_mm", 0, 0, NULL, NULL},
+    KEY(settings, BASIN_REALS, cells, 1, 100),
+    KEY(settings, BASIN_REALS, rates, 1, 1e11),
+    KEY(settings, BASIN_REALS, ts, 0, 1e5),
+    KEY(settings, BASIN_REALS, samples, 1, 1e3),
+    KEY(settings, BASIN_INTEGER, grid, 1, 100),
+    KEY(settings, BASIN_INTEGER, md_samples, 1, 1e3),
+    KEY(settings, BASIN_REAL, timestep, 1e-5, 0.01),
+    KEY(settings, BASIN_REAL, samd_timestep, 1e-5, 0.01),
+    KEY(settings, BASIN_REAL, samd_rate, 1, 1e11),
+    KEY(settings, BASIN_REAL, overrun, 0, 1),
+    KEY(settings, BASIN_REAL, radius, 0, 5),
+    KEY(settings, BASIN_REAL, prestrain, 0, 0.1),
+    KEY(settings, BASIN_REAL, last_strain, 0.01, 1),
+    {0}};
 
 static json_t *picture(const scene *s, basin_system *system) {
     (void)s;
@@ -81,7 +90,7 @@ basin_status run_fe_tension(scene *s, basin_error *error) {
                           "case.ini: [fe_tension] needs three numbers of cells, and a sample count for each ts");
     plan(s, &c);
     if (s->cost) return add_cost(s, 72 * c.cells.value[0] * c.cells.value[1] * c.cells.value[2]);
-    if (!case_use_potential(s->run, "FeP_mm", "fe_tension")) return BASIN_OK;
+    if (!case_use_potential(s->run, c.potential, "fe_tension")) return BASIN_OK;
     basin_bicrystal b = {
         .lower = {BASIN_BCC, 0, "Fe", {{2, 2, 1}, {-1, -1, 4}, {1, -1, 0}}, {0}, {true, true, true}, NULL, NULL},
         .upper = {{2, 2, -1}, {1, 1, 4}, {1, -1, 0}}};
