@@ -11,6 +11,7 @@
 #define JOGGLE 0.008     /* against the ties of a perfect lattice */
 enum { SHELLS = 2, LONGEST_PATH = 6 };
 
+/* An edge of the tessellation, and its ideal vector if a path along bonds gives one. */
 typedef struct {
     uint64_t key; /* its two points, the lower first */
     int ideal[3];
@@ -24,36 +25,43 @@ typedef struct {
     tie *tie;
     size_t ties;
     qhT hull;
-} mesh;
+} tessellation;
 
-static void choose_points(mesh *m) {
-    const lattice_map *map = m->map;
+/* The defective atoms, and SHELLS shells of neighbours around them. */
+static void choose_points(tessellation *mesh) {
+    const lattice_map *map = mesh->map;
     char *depth;
     NEW(depth, map->points.count);
-    NEW(m->atom, map->points.count);
+    NEW(mesh->atom, map->points.count);
     for (int i = 0; i < map->points.count; i++)
-        if (map->atom[i].defective && map->atom[i].bonds) depth[m->atom[m->count++] = i] = 1;
-    for (int next = 0; next < m->count && depth[m->atom[next]] <= SHELLS; next++) {
-        const mapped_atom *a = &map->atom[m->atom[next]];
-        for (int n = 0; n < a->bonds; n++)
-            if (!depth[a->neighbour[n]] && map->atom[a->neighbour[n]].bonds)
-                depth[m->atom[m->count++] = a->neighbour[n]] = (char)(depth[m->atom[next]] + 1);
+        if (map->atom[i].defective && map->atom[i].bonds) {
+            depth[i] = 1;
+            mesh->atom[mesh->count++] = i;
+        }
+    for (int next = 0; next < mesh->count && depth[mesh->atom[next]] <= SHELLS; next++) {
+        const mapped_atom *atom = &map->atom[mesh->atom[next]];
+        for (int n = 0; n < atom->bonds; n++) {
+            const int j = atom->neighbour[n];
+            if (depth[j] || !map->atom[j].bonds) continue;
+            depth[j] = (char)(depth[mesh->atom[next]] + 1);
+            mesh->atom[mesh->count++] = j;
+        }
     }
-    NEW(m->x, m->count);
-    for (int n = 0; n < m->count; n++) {
+    NEW(mesh->x, mesh->count);
+    for (int n = 0; n < mesh->count; n++) {
         double normal[4];
-        basin_random_normals(0, 0, map->points.source[m->atom[n]], 0, normal);
-        for (int k = 0; k < 3; k++) m->x[n][k] = map->points.x[m->atom[n]][k] + JOGGLE * map->spacing * normal[k];
+        basin_random_normals(0, 0, map->points.source[mesh->atom[n]], 0, normal);
+        for (int k = 0; k < 3; k++) mesh->x[n][k] = map->points.x[mesh->atom[n]][k] + JOGGLE * map->spacing * normal[k];
     }
     free(depth);
 }
 
 /* False for a facet that is no tetrahedron of the points. */
-static bool corners_of(mesh *m, const facetT *facet, int corner[4]) {
+static bool corners_of(tessellation *mesh, const facetT *facet, int corner[4]) {
     if (facet->upperdelaunay || !facet->simplicial) return false;
     for (int k = 0; k < 4; k++) {
-        corner[k] = qh_pointid(&m->hull, SETelemt_(facet->vertices, k, vertexT)->point);
-        if (corner[k] < 0 || corner[k] >= m->count) return false;
+        corner[k] = qh_pointid(&mesh->hull, SETelemt_(facet->vertices, k, vertexT)->point);
+        if (corner[k] < 0 || corner[k] >= mesh->count) return false;
     }
     return true;
 }
@@ -67,19 +75,21 @@ static int by_key(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static void list_ties(mesh *m) {
-    const double longest2 = pow(LONGEST_EDGE * m->map->spacing, 2);
+static void list_ties(tessellation *mesh) {
+    const double longest2 = pow(LONGEST_EDGE * mesh->map->spacing, 2);
     size_t count = 0;
-    NEW(m->tie, 6 * (size_t)m->hull.num_facets);
-    for (const facetT *f = m->hull.facet_list; f && f->next; f = f->next) {
-        int c[4];
-        for (int a = 1, real = corners_of(m, f, c); real && a < 4; a++)
+    NEW(mesh->tie, 6 * (size_t)mesh->hull.num_facets);
+    for (const facetT *facet = mesh->hull.facet_list; facet && facet->next; facet = facet->next) {
+        int corner[4];
+        if (!corners_of(mesh, facet, corner)) continue;
+        for (int a = 1; a < 4; a++)
             for (int b = 0; b < a; b++)
-                if (distance2(m->x[c[a]], m->x[c[b]]) < longest2) m->tie[count++].key = key_of(c[a], c[b]);
+                if (distance2(mesh->x[corner[a]], mesh->x[corner[b]]) < longest2)
+                    mesh->tie[count++].key = key_of(corner[a], corner[b]);
     }
-    qsort(m->tie, count, sizeof *m->tie, by_key);
+    qsort(mesh->tie, count, sizeof *mesh->tie, by_key);
     for (size_t n = 0; n < count; n++)
-        if (!m->ties || m->tie[n].key != m->tie[m->ties - 1].key) m->tie[m->ties++] = m->tie[n];
+        if (!mesh->ties || mesh->tie[n].key != mesh->tie[mesh->ties - 1].key) mesh->tie[mesh->ties++] = mesh->tie[n];
 }
 
 typedef struct {
@@ -87,9 +97,9 @@ typedef struct {
 } path_end;
 
 /* Gives the ties [first, end), which start at one point, the ideal vectors of the shortest paths along bonds. */
-static void walk_from(const mesh *m, tie *first, const tie *end, path_end *queue, int *place) {
-    const lattice_map *map = m->map;
-    const int start = m->atom[first->key >> 32];
+static void walk_from(const tessellation *mesh, tie *first, const tie *end, path_end *queue, int *place) {
+    const lattice_map *map = mesh->map;
+    const int start = mesh->atom[first->key >> 32];
     const double reach2 = pow((LONGEST_EDGE + 0.6) * map->spacing, 2);
     int count = 1;
     queue[0] = (path_end){.atom = start};
@@ -97,20 +107,20 @@ static void walk_from(const mesh *m, tie *first, const tie *end, path_end *queue
     for (int next = 0, steps = 1, missing = 1; missing && steps <= LONGEST_PATH; steps++) {
         for (; next < count && queue[next].steps < steps; next++) {
             const path_end from = queue[next];
-            const mapped_atom *a = &map->atom[from.atom];
-            for (int n = 0; n < a->bonds; n++) {
-                const int j = a->neighbour[n];
-                if (place[j] || map->atom[j].grain != a->grain || across_seam(map, from.atom, j) ||
+            const mapped_atom *atom = &map->atom[from.atom];
+            for (int n = 0; n < atom->bonds; n++) {
+                const int j = atom->neighbour[n];
+                if (place[j] || map->atom[j].grain != atom->grain || across_seam(map, from.atom, j) ||
                     distance2(map->points.x[j], map->points.x[start]) > reach2)
                     continue;
                 queue[count] = (path_end){j, steps, {0}};
-                for (int k = 0; k < 3; k++) queue[count].ideal[k] = from.ideal[k] + a->ideal[n][k];
+                for (int k = 0; k < 3; k++) queue[count].ideal[k] = from.ideal[k] + atom->ideal[n][k];
                 place[j] = ++count;
             }
         }
         missing = 0;
         for (tie *t = first; t < end; t++) {
-            const int at = place[m->atom[(uint32_t)t->key]];
+            const int at = place[mesh->atom[(uint32_t)t->key]];
             t->known = at > 0;
             missing += !at;
             if (at) memcpy(t->ideal, queue[at - 1].ideal, sizeof t->ideal);
@@ -119,26 +129,26 @@ static void walk_from(const mesh *m, tie *first, const tie *end, path_end *queue
     for (int n = 0; n < count; n++) place[queue[n].atom] = 0;
 }
 
-static void assign_ties(mesh *m) {
+static void assign_ties(tessellation *mesh) {
     path_end *queue;
     int *place;
-    NEW(queue, m->map->points.count);
-    NEW(place, m->map->points.count);
-    for (size_t first = 0, end = 0; first < m->ties; first = end) {
-        while (end < m->ties && m->tie[end].key >> 32 == m->tie[first].key >> 32) end++;
-        walk_from(m, m->tie + first, m->tie + end, queue, place);
+    NEW(queue, mesh->map->points.count);
+    NEW(place, mesh->map->points.count);
+    for (size_t first = 0, end = 0; first < mesh->ties; first = end) {
+        while (end < mesh->ties && mesh->tie[end].key >> 32 == mesh->tie[first].key >> 32) end++;
+        walk_from(mesh, mesh->tie + first, mesh->tie + end, queue, place);
     }
     free(queue);
     free(place);
 }
 
 /* The ideal vectors between the corners. False if one is not known: the tetrahedron is then outside the crystal. */
-static bool sides_of(mesh *m, const facetT *facet, int corner[4], int side[4][4][3]) {
-    if (!corners_of(m, facet, corner)) return false;
+static bool sides_of(tessellation *mesh, const facetT *facet, int corner[4], int side[4][4][3]) {
+    if (!corners_of(mesh, facet, corner)) return false;
     for (int a = 1; a < 4; a++)
         for (int b = 0; b < a; b++) {
-            const tie wanted = {.key = key_of(corner[a], corner[b])},
-                      *t = bsearch(&wanted, m->tie, m->ties, sizeof *t, by_key);
+            const tie wanted = {.key = key_of(corner[a], corner[b])};
+            const tie *t = bsearch(&wanted, mesh->tie, mesh->ties, sizeof *t, by_key);
             if (!t || !t->known) return false;
             for (int k = 0; k < 3; k++) {
                 side[a][b][k] = corner[a] < corner[b] ? t->ideal[k] : -t->ideal[k];
@@ -149,75 +159,79 @@ static bool sides_of(mesh *m, const facetT *facet, int corner[4], int side[4][4]
 }
 
 /* At the centre of the corners other than `skipped`. */
-static int add_vertex(const mesh *m, line_graph *g, const int corner[4], int skipped) {
-    RESERVE(g->vertex, g->vertex_room, g->vertices + 1);
-    line_vertex *v = &g->vertex[g->vertices];
-    *v = (line_vertex){.weight = 1, .grain = m->map->atom[m->atom[corner[0]]].grain};
-    for (int k = 0; k < 4; k++) add_scaled(v->x, k == skipped ? 0 : skipped < 0 ? 0.25 : 1.0 / 3, m->x[corner[k]]);
-    return g->vertices++;
+static int add_vertex(const tessellation *mesh, line_graph *graph, const int corner[4], int skipped) {
+    RESERVE(graph->vertex, graph->vertex_room, graph->vertices + 1);
+    line_vertex *v = &graph->vertex[graph->vertices];
+    *v = (line_vertex){.weight = 1, .grain = mesh->map->atom[mesh->atom[corner[0]]].grain};
+    const double share = skipped < 0 ? 0.25 : 1.0 / 3;
+    for (int k = 0; k < 4; k++)
+        if (k != skipped) add_scaled(v->x, share, mesh->x[corner[k]]);
+    return graph->vertices++;
 }
 
 /* The Burgers vector of a line that leaves by the face opposite one corner, for a right-handed circuit. */
-static void face_circuit(const mesh *m, const int corner[4], int side[4][4][3], int opposite, int *burgers) {
+static void face_circuit(const tessellation *mesh, const int corner[4], int side[4][4][3], int opposite, int *burgers) {
     const int a = (opposite + 1) % 4, b = (opposite + 2) % 4, c = (opposite + 3) % 4;
     basin_vec span[3];
-    subtract(m->x[corner[b]], m->x[corner[a]], span[0]);
-    subtract(m->x[corner[c]], m->x[corner[a]], span[1]);
-    subtract(m->x[corner[opposite]], m->x[corner[a]], span[2]);
+    subtract(mesh->x[corner[b]], mesh->x[corner[a]], span[0]);
+    subtract(mesh->x[corner[c]], mesh->x[corner[a]], span[1]);
+    subtract(mesh->x[corner[opposite]], mesh->x[corner[a]], span[2]);
     const int sign = determinant(span) > 0 ? 1 : -1;
     for (int k = 0; k < 3; k++) burgers[k] = sign * (side[a][b][k] + side[b][c][k] + side[c][a][k]);
 }
 
-static void trace_faces(mesh *m, line_graph *g) {
+/* Each face whose circuit does not close gives an edge, from its tetrahedron to the next or to the face itself. */
+static void trace_faces(tessellation *mesh, line_graph *graph) {
     int *vertex; /* of each facet, from 1 */
-    NEW(vertex, m->hull.facet_id);
-    for (const facetT *f = m->hull.facet_list; f && f->next; f = f->next) {
+    NEW(vertex, mesh->hull.facet_id);
+    for (const facetT *facet = mesh->hull.facet_list; facet && facet->next; facet = facet->next) {
         int corner[4], side[4][4][3], beyond[4], unused[4][4][3];
-        for (int k = 0, inside = sides_of(m, f, corner, side); inside && k < 4; k++) {
+        if (!sides_of(mesh, facet, corner, side)) continue;
+        for (int k = 0; k < 4; k++) {
             line_edge edge;
-            face_circuit(m, corner, side, k, edge.burgers);
+            face_circuit(mesh, corner, side, k, edge.burgers);
             if (is_closed(edge.burgers)) continue;
-            const facetT *next = SETelemt_(f->neighbors, k, facetT);
-            const bool goes_on = sides_of(m, next, beyond, unused);
-            if (goes_on && next->id < f->id) continue;
-            if (!vertex[f->id]) vertex[f->id] = 1 + add_vertex(m, g, corner, -1);
-            if (goes_on && !vertex[next->id]) vertex[next->id] = 1 + add_vertex(m, g, beyond, -1);
-            edge.end[0] = vertex[f->id] - 1;
-            edge.end[1] = goes_on ? vertex[next->id] - 1 : add_vertex(m, g, corner, k);
-            RESERVE(g->edge, g->edge_room, g->edges + 1);
-            g->edge[g->edges++] = edge;
+            const facetT *next = SETelemt_(facet->neighbors, k, facetT);
+            const bool goes_on = sides_of(mesh, next, beyond, unused);
+            if (goes_on && next->id < facet->id) continue;
+            if (!vertex[facet->id]) vertex[facet->id] = 1 + add_vertex(mesh, graph, corner, -1);
+            if (goes_on && !vertex[next->id]) vertex[next->id] = 1 + add_vertex(mesh, graph, beyond, -1);
+            edge.end[0] = vertex[facet->id] - 1;
+            edge.end[1] = goes_on ? vertex[next->id] - 1 : add_vertex(mesh, graph, corner, k);
+            RESERVE(graph->edge, graph->edge_room, graph->edges + 1);
+            graph->edge[graph->edges++] = edge;
         }
     }
     free(vertex);
 }
 
-static basin_status tessellate(mesh *m, line_graph *graph, basin_error *error) {
+static basin_status tessellate(tessellation *mesh, line_graph *graph, basin_error *error) {
     char command[] = "qhull d Qbb Qt Qz Q12 Pp";
     FILE *quiet = fopen("/dev/null", "w");
-    qh_zero(&m->hull, quiet);
-    const int code = qh_new_qhull(&m->hull, 3, m->count, (double *)m->x, False, command, NULL, quiet);
+    qh_zero(&mesh->hull, quiet);
+    const int code = qh_new_qhull(&mesh->hull, 3, mesh->count, (double *)mesh->x, False, command, NULL, quiet);
     if (!code) {
-        list_ties(m);
-        assign_ties(m);
-        trace_faces(m, graph);
+        list_ties(mesh);
+        assign_ties(mesh);
+        trace_faces(mesh, graph);
     }
     int left[2];
-    qh_freeqhull(&m->hull, !qh_ALL);
-    qh_memfreeshort(&m->hull, &left[0], &left[1]);
+    qh_freeqhull(&mesh->hull, !qh_ALL);
+    qh_memfreeshort(&mesh->hull, &left[0], &left[1]);
     if (quiet) fclose(quiet);
-    return code ? basin_fail(error, BASIN_FAILED, "Qhull could not tessellate %d atoms (its code %d)", m->count, code)
-                : BASIN_OK;
+    if (!code) return BASIN_OK;
+    return basin_fail(error, BASIN_FAILED, "Qhull could not tessellate %d atoms (its code %d)", mesh->count, code);
 }
 
 basin_status circuits_find(const lattice_map *map, line_graph *graph, basin_error *error) {
-    mesh *m;
-    NEW(m, 1);
-    m->map = map;
-    choose_points(m);
-    const basin_status status = m->count > 4 ? tessellate(m, graph, error) : BASIN_OK;
-    free(m->atom);
-    free(m->x);
-    free(m->tie);
-    free(m);
+    tessellation *mesh;
+    NEW(mesh, 1);
+    mesh->map = map;
+    choose_points(mesh);
+    const basin_status status = mesh->count > 4 ? tessellate(mesh, graph, error) : BASIN_OK;
+    free(mesh->atom);
+    free(mesh->x);
+    free(mesh->tie);
+    free(mesh);
     return status;
 }

@@ -35,14 +35,15 @@ static basin_line_type type_of(basin_structure lattice, const double *b) {
 
 /* The part [from, to] of a segment that is inside the cell. False if there is none. */
 static bool clip(const extraction *search, const double *a, const double *b, double *from, double *to) {
-    basin_vec s[2];
-    cell_fractions(&search->cell, search->inverse, a, s[0]);
-    cell_fractions(&search->cell, search->inverse, b, s[1]);
+    basin_vec fraction[2];
+    cell_fractions(&search->cell, search->inverse, a, fraction[0]);
+    cell_fractions(&search->cell, search->inverse, b, fraction[1]);
     *from = 0;
     *to = 1;
     for (int k = 0; k < 3; k++) {
         if (!search->cell.periodic[k]) continue;
-        const double step = s[1][k] - s[0][k] + 1e-300, low = -s[0][k] / step, high = (1 - s[0][k]) / step;
+        const double step = fraction[1][k] - fraction[0][k] + 1e-300;
+        const double low = -fraction[0][k] / step, high = (1 - fraction[0][k]) / step;
         *from = larger(*from, smaller(low, high));
         *to = smaller(*to, larger(low, high));
     }
@@ -61,11 +62,11 @@ static basin_line *open_line(extraction *search, const traced_line *traced) {
     basin_line *line = &defects->line[defects->lines++];
     *line = (basin_line){.node = {-1, -1}};
     NEW(line->point, traced->points);
-    const grain *g = &search->map.grain[traced->grain];
+    const grain *host = &search->map.grain[traced->grain];
     const basin_vec ideal = {(double)traced->burgers[0] / PARTS, (double)traced->burgers[1] / PARTS,
                              (double)traced->burgers[2] / PARTS};
-    transform(ideal, g->to_space, line->spatial);
-    transform(ideal, g->to_cube, line->burgers);
+    transform(ideal, host->to_space, line->spatial);
+    transform(ideal, host->to_cube, line->burgers);
     for (int k = 0; k < 3; k++) line->burgers[k] = round(PARTS * line->burgers[k]) / PARTS + 0.0;
     line->type = type_of(defects->lattice, line->burgers);
     return line;
@@ -99,12 +100,14 @@ static void place_faces(extraction *search, const basin_site *site, int count) {
         int *crowd, best = 0;
         NEW(crowd, slabs);
         for (int i = 0; i < count; i++) {
-            basin_vec s;
+            basin_vec fraction;
             if (site[i].structure != BASIN_OTHER || site[i].interstitial) continue;
-            cell_fractions(&search->cell, search->inverse, site[i].x, s);
-            for (int k = -2; k <= 3; k++) crowd[((int)((s[axis] - floor(s[axis])) * slabs) + k + 2 * slabs) % slabs]++;
+            cell_fractions(&search->cell, search->inverse, site[i].x, fraction);
+            const int slab = (int)((fraction[axis] - floor(fraction[axis])) * slabs);
+            for (int k = -2; k <= 3; k++) crowd[(slab + k + 2 * slabs) % slabs]++;
         }
-        for (int k = 1; k < slabs; k++) best = crowd[k] < 0.7 * crowd[best] ? k : best;
+        for (int k = 1; k < slabs; k++)
+            if (crowd[k] < 0.7 * crowd[best]) best = k;
         add_scaled(search->cell.origin, (double)best / slabs, search->cell.edge[axis]);
         free(crowd);
     }

@@ -14,24 +14,29 @@ typedef struct {
     basin_vec (*to_ideal)[3]; /* for each atom */
     int frames, first_frame, grains, *queue;
     size_t frame_room, grain_room;
-} mapper;
+} grain_growth;
 
-static basin_structure kind_of(const mapper *m, int i) { return m->kind[m->map->points.source[i]]; }
+static basin_structure kind_of(const grain_growth *growth, int i) {
+    return growth->kind[growth->map->points.source[i]];
+}
 
 /* Fills in the nearest neighbours of an atom of the host's family, if it has enough. */
-static void find_shell(mapper *m, int i) {
-    padding *p = &m->map->points;
-    mapped_atom *a = &m->map->atom[i];
-    a->defective = m->bcc ? kind_of(m, i) != BASIN_BCC : kind_of(m, i) != BASIN_FCC && kind_of(m, i) != BASIN_HCP;
-    int count = a->defective ? 0 : padding_near(p, i);
-    if (count < m->shell) return;
-    while (count > m->shell) {
+static void find_shell(grain_growth *growth, int i) {
+    padding *points = &growth->map->points;
+    mapped_atom *a = &growth->map->atom[i];
+    const basin_structure kind = kind_of(growth, i);
+    a->defective = growth->bcc ? kind != BASIN_BCC : kind != BASIN_FCC && kind != BASIN_HCP;
+    int count = a->defective ? 0 : padding_near(points, i);
+    if (count < growth->shell) return;
+    while (count > growth->shell) {
         int far = 0;
         for (int n = 1; n < count; n++)
-            if (distance2(p->x[p->near[n]], p->x[i]) > distance2(p->x[p->near[far]], p->x[i])) far = n;
-        p->near[far] = p->near[--count];
+            if (distance2(points->x[points->near[n]], points->x[i]) >
+                distance2(points->x[points->near[far]], points->x[i]))
+                far = n;
+        points->near[far] = points->near[--count];
     }
-    memcpy(a->neighbour, p->near, (size_t)count * sizeof *p->near);
+    memcpy(a->neighbour, points->near, (size_t)count * sizeof *points->near);
     a->bonds = count;
 }
 
@@ -39,13 +44,14 @@ static void find_shell(mapper *m, int i) {
 static int snap(bool bcc, double *v) {
     int least = 0, most = 0;
     for (int k = 1; k < 3; k++) {
-        least = fabs(v[k]) < fabs(v[least]) ? k : least;
-        most = fabs(v[k]) > fabs(v[most]) ? k : most;
+        if (fabs(v[k]) < fabs(v[least])) least = k;
+        if (fabs(v[k]) > fabs(v[most])) most = k;
     }
     basin_vec ideal[2];
     for (int k = 0; k < 3; k++) {
         ideal[0][k] = copysign(bcc || k != least ? 0.5 : 0, v[k]);
-        ideal[1][k] = copysign(bcc ? k == most : k == most ? 4.0 / 6 : 1.0 / 6, v[k]);
+        const double along_100 = k == most ? 1 : 0, along_114 = k == most ? 4.0 / 6 : 1.0 / 6;
+        ideal[1][k] = copysign(bcc ? along_100 : along_114, v[k]);
     }
     const int which = distance2(v, ideal[1]) < distance2(v, ideal[0]);
     const bool near = distance2(v, ideal[which]) < TOLERANCE * TOLERANCE * (bcc ? 2 : 1);
@@ -55,19 +61,20 @@ static int snap(bool bcc, double *v) {
 
 /* Cube axes from two bonds: a right angle in fcc, and the acute angle of two first neighbours in bcc. Their difference
  * is along a cube axis either way. */
-static void find_axes(bool bcc, const basin_vec *d, int count, basin_vec axis[3]) {
+static void find_axes(bool bcc, const basin_vec *bond, int count, basin_vec axis[3]) {
     int first = 0, second = 1;
-    for (int n = 1; n < count; n++) first = norm(d[n]) < norm(d[first]) ? n : first;
+    for (int n = 1; n < count; n++)
+        if (norm(bond[n]) < norm(bond[first])) first = n;
     double least = INFINITY;
     for (int n = 0; n < count; n++) {
-        const double miss = fabs(dot(d[n], d[first]) / norm(d[n]) / norm(d[first]) - (bcc ? 1.0 / 3 : 0));
-        second = miss < least ? n : second;
+        const double miss = fabs(dot(bond[n], bond[first]) / norm(bond[n]) / norm(bond[first]) - (bcc ? 1.0 / 3 : 0));
+        if (miss < least) second = n;
         least = smaller(least, miss);
     }
     basin_vec sum = {0}, side;
-    subtract(d[first], d[second], axis[0]);
-    add_scaled(sum, 1, d[first]);
-    add_scaled(sum, 1, d[second]);
+    subtract(bond[first], bond[second], axis[0]);
+    add_scaled(sum, 1, bond[first]);
+    add_scaled(sum, 1, bond[second]);
     cross(axis[0], sum, side);
     cross(side, axis[0], axis[1]);
     const double turn = bcc * norm(axis[1]) / norm(side); /* in bcc the sum is half way between two axes */
@@ -78,112 +85,119 @@ static void find_axes(bool bcc, const basin_vec *d, int count, basin_vec axis[3]
 }
 
 /* Snaps ideal vectors of the grain in one of its frames. Returns how many are twinned, or −1. */
-static int snap_all(const mapper *m, const twin_frame *f, basin_vec *v) {
+static int snap_all(const grain_growth *growth, const twin_frame *frame, basin_vec *v) {
     int twinned = 0;
-    for (int n = 0; n < m->shell; n++) {
-        basin_vec own = {dot(v[n], f->axis[0]), dot(v[n], f->axis[1]), dot(v[n], f->axis[2])};
-        const int which = snap(m->bcc, own);
+    for (int n = 0; n < growth->shell; n++) {
+        basin_vec own = {dot(v[n], frame->axis[0]), dot(v[n], frame->axis[1]), dot(v[n], frame->axis[2])};
+        const int which = snap(growth->bcc, own);
         if (which < 0) return -1;
         twinned += which;
-        transform(own, f->axis, v[n]);
+        transform(own, frame->axis, v[n]);
     }
     return twinned;
 }
 
-static int add_frame(mapper *m, const basin_vec axis[3], int parent) {
-    RESERVE(m->map->frame, m->frame_room, m->frames + 2);
-    m->map->frame[++m->frames] = (twin_frame){.parent = parent};
-    memcpy(m->map->frame[m->frames].axis, axis, sizeof m->map->frame->axis);
-    return m->frames;
+static int add_frame(grain_growth *growth, const basin_vec axis[3], int parent) {
+    RESERVE(growth->map->frame, growth->frame_room, growth->frames + 2);
+    growth->map->frame[++growth->frames] = (twin_frame){.parent = parent};
+    memcpy(growth->map->frame[growth->frames].axis, axis, sizeof growth->map->frame->axis);
+    return growth->frames;
 }
 
 /* The frame in which these are the bonds of fcc. */
-static int frame_of_twin(mapper *m, const basin_vec *ideal, int parent) {
+static int frame_of_twin(grain_growth *growth, const basin_vec *ideal, int parent) {
     basin_vec trial[MOST_BONDS], axis[3];
-    for (int f = m->first_frame; f <= m->frames; f++) {
+    for (int f = growth->first_frame; f <= growth->frames; f++) {
         memcpy(trial, ideal, 12 * sizeof *trial);
-        if (snap_all(m, &m->map->frame[f], trial) == 0 &&
+        if (snap_all(growth, &growth->map->frame[f], trial) == 0 &&
             distance2(trial[0], ideal[0]) + distance2(trial[1], ideal[1]) < 1e-6)
             return f;
     }
     find_axes(false, ideal, 12, axis);
-    return add_frame(m, axis, parent);
+    return add_frame(growth, axis, parent);
 }
 
-static void bond_vectors(const mapper *m, int i, basin_vec *d) {
-    const basin_vec *x = m->map->points.x;
-    for (int n = 0; n < m->shell; n++) subtract(x[m->map->atom[i].neighbour[n]], x[i], d[n]);
+static void bond_vectors(const grain_growth *growth, int i, basin_vec *bond) {
+    const basin_vec *x = growth->map->points.x;
+    for (int n = 0; n < growth->shell; n++) subtract(x[growth->map->atom[i].neighbour[n]], x[i], bond[n]);
 }
 
 /* Takes an atom into the newest grain, if a neighbour's map and frame fit its bonds. */
-static bool adopt(mapper *m, int i, const basin_vec to_ideal[3], int in_frame) {
-    mapped_atom *a = &m->map->atom[i];
-    basin_vec d[MOST_BONDS], ideal[MOST_BONDS] = {{0}};
-    bond_vectors(m, i, d);
-    for (int n = 0; n < m->shell; n++) transform(d[n], to_ideal, ideal[n]);
-    const int twinned = snap_all(m, &m->map->frame[in_frame], ideal);
-    const bool hcp = kind_of(m, i) == BASIN_HCP;
+static bool adopt(grain_growth *growth, int i, const basin_vec to_ideal[3], int in_frame) {
+    mapped_atom *a = &growth->map->atom[i];
+    basin_vec bond[MOST_BONDS], ideal[MOST_BONDS] = {{0}};
+    bond_vectors(growth, i, bond);
+    for (int n = 0; n < growth->shell; n++) transform(bond[n], to_ideal, ideal[n]);
+    const int twinned = snap_all(growth, &growth->map->frame[in_frame], ideal);
+    const bool hcp = kind_of(growth, i) == BASIN_HCP;
+    /* An hcp atom has three twinned bonds. An fcc one has none, or six if it is the first of a twin. */
+    const bool fits_kind = growth->bcc || (hcp ? twinned == 3 : twinned == 0 || twinned == 6);
     basin_strain fit;
-    if (twinned < 0 || (!m->bcc && twinned != (hcp ? 3 : 0) && (hcp || twinned != 6)) ||
-        !basin_local_strain(m->shell, d, ideal, &fit))
-        return false;
-    memcpy(m->to_ideal[i], fit.gradient, sizeof fit.gradient);
-    a->frame = !m->bcc && twinned == 6 ? frame_of_twin(m, ideal, in_frame) : in_frame;
-    a->grain = m->grains;
+    if (twinned < 0 || !fits_kind || !basin_local_strain(growth->shell, bond, ideal, &fit)) return false;
+    memcpy(growth->to_ideal[i], fit.gradient, sizeof fit.gradient);
+    a->frame = !growth->bcc && twinned == 6 ? frame_of_twin(growth, ideal, in_frame) : in_frame;
+    a->grain = growth->grains;
     a->crystalline = true;
-    m->map->frame[a->frame].atoms += !hcp;
-    for (int n = 0; n < 3 * m->shell; n++) a->ideal[n / 3][n % 3] = (int16_t)lround(PARTS * ideal[n / 3][n % 3]);
+    growth->map->frame[a->frame].atoms += !hcp;
+    for (int n = 0; n < growth->shell; n++)
+        for (int k = 0; k < 3; k++) a->ideal[n][k] = (int16_t)lround(PARTS * ideal[n][k]);
     return true;
 }
 
-static bool seed_grain(mapper *m, int i) {
-    basin_vec d[MOST_BONDS] = {{0}}, axis[3], to_ideal[3];
-    bond_vectors(m, i, d);
-    find_axes(m->bcc, d, m->shell, axis);
+static bool seed_grain(grain_growth *growth, int i) {
+    basin_vec bond[MOST_BONDS] = {{0}}, axis[3], to_ideal[3];
+    bond_vectors(growth, i, bond);
+    find_axes(growth->bcc, bond, growth->shell, axis);
     double mean = 0;
-    for (int n = 0; n < m->shell; n++) mean += norm(d[n]) / m->shell;
-    const double constant = mean / (m->bcc ? (8 * sqrt(0.75) + 6) / 14 : M_SQRT1_2);
-    for (int k = 0; k < 9; k++) to_ideal[k / 3][k % 3] = axis[k % 3][k / 3] / constant;
-    m->grains++;
-    m->first_frame = add_frame(m, (basin_vec[3]){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 0);
-    return adopt(m, i, to_ideal, m->first_frame);
+    for (int n = 0; n < growth->shell; n++) mean += norm(bond[n]) / growth->shell;
+    const double constant = mean / (growth->bcc ? (8 * sqrt(0.75) + 6) / 14 : M_SQRT1_2);
+    for (int row = 0; row < 3; row++)
+        for (int k = 0; k < 3; k++) to_ideal[row][k] = axis[k][row] / constant;
+    growth->grains++;
+    growth->first_frame = add_frame(growth, (basin_vec[3]){{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, 0);
+    return adopt(growth, i, to_ideal, growth->first_frame);
 }
 
 /* Names the axes of the commonest frame so that they lie as near to x, y and z as they can. */
-static void describe_grain(mapper *m, int members) {
-    RESERVE(m->map->grain, m->grain_room, m->grains + 1);
-    grain *g = &m->map->grain[m->grains];
-    *g = (grain){.frame = m->first_frame};
-    for (int f = m->first_frame; f <= m->frames; f++)
-        g->frame = m->map->frame[f].atoms > m->map->frame[g->frame].atoms ? f : g->frame;
+static void describe_grain(grain_growth *growth, int members) {
+    RESERVE(growth->map->grain, growth->grain_room, growth->grains + 1);
+    grain *newest = &growth->map->grain[growth->grains];
+    *newest = (grain){.frame = growth->first_frame};
+    for (int f = growth->first_frame; f <= growth->frames; f++)
+        if (growth->map->frame[f].atoms > growth->map->frame[newest->frame].atoms) newest->frame = f;
     basin_vec mean[3] = {{0}}, axis[3] = {{0}}, in_space[3];
-    for (int n = 0; n < 3 * members; n++) add_scaled(mean[n % 3], 1.0 / members, m->to_ideal[m->queue[n / 3]][n % 3]);
-    invert(mean, g->to_space);
-    multiply(m->map->frame[g->frame].axis, g->to_space, in_space);
+    for (int n = 0; n < members; n++)
+        for (int k = 0; k < 3; k++) add_scaled(mean[k], 1.0 / members, growth->to_ideal[growth->queue[n]][k]);
+    invert(mean, newest->to_space);
+    multiply(growth->map->frame[newest->frame].axis, newest->to_space, in_space);
     for (int k = 0, taken = -1; k < 2; k++) {
         int best = taken == 0;
-        for (int a = 0; a < 3; a++) best = a != taken && fabs(in_space[a][k]) > fabs(in_space[best][k]) ? a : best;
-        add_scaled(axis[k], copysign(1, in_space[best][k]), m->map->frame[g->frame].axis[best]);
+        for (int a = 0; a < 3; a++)
+            if (a != taken && fabs(in_space[a][k]) > fabs(in_space[best][k])) best = a;
+        add_scaled(axis[k], copysign(1, in_space[best][k]), growth->map->frame[newest->frame].axis[best]);
         taken = best;
     }
     cross(axis[0], axis[1], axis[2]);
-    for (int k = 0; k < 9; k++) g->to_cube[k / 3][k % 3] = axis[k % 3][k / 3];
+    for (int row = 0; row < 3; row++)
+        for (int k = 0; k < 3; k++) newest->to_cube[row][k] = axis[k][row];
 }
 
-static void grow_grain(mapper *m, int seed) {
-    mapped_atom *atom = m->map->atom;
+static void grow_grain(grain_growth *growth, int seed) {
+    mapped_atom *atom = growth->map->atom;
     int members = 1;
-    m->queue[0] = seed;
+    growth->queue[0] = seed;
     for (int next = 0; next < members; next++) {
-        const int i = m->queue[next];
-        for (int n = 0; n < m->shell; n++) {
+        const int i = growth->queue[next];
+        for (int n = 0; n < growth->shell; n++) {
             const int j = atom[i].neighbour[n];
-            if (atom[j].bonds && !atom[j].grain && adopt(m, j, m->to_ideal[i], atom[i].frame)) m->queue[members++] = j;
+            if (atom[j].bonds && !atom[j].grain && adopt(growth, j, growth->to_ideal[i], atom[i].frame))
+                growth->queue[members++] = j;
         }
     }
-    describe_grain(m, members);
+    describe_grain(growth, members);
     /* A speck of crystal inside a core would cut the line. */
-    for (int n = 0; members < SMALLEST_GRAIN && n < members; n++) atom[m->queue[n]] = (mapped_atom){.defective = true};
+    for (int n = 0; members < SMALLEST_GRAIN && n < members; n++)
+        atom[growth->queue[n]] = (mapped_atom){.defective = true};
 }
 
 /* Neighbours are at most two twinnings apart, unless the way between their frames leads round a five-fold axis. */
@@ -230,18 +244,19 @@ static void attach_others(lattice_map *map) {
 
 void lattice_map_make(lattice_map *map, const basin_structure *kind, basin_structure host, int start) {
     const int count = map->points.count;
-    mapper m = {.map = map, .kind = kind, .bcc = host == BASIN_BCC, .shell = host == BASIN_BCC ? 14 : 12};
+    grain_growth growth = {.map = map, .kind = kind, .bcc = host == BASIN_BCC, .shell = host == BASIN_BCC ? 14 : 12};
     NEW(map->atom, count);
-    NEW(m.to_ideal, count);
-    NEW(m.queue, count);
-    for (int i = 0; i < count; i++) find_shell(&m, i);
+    NEW(growth.to_ideal, count);
+    NEW(growth.queue, count);
+    for (int i = 0; i < count; i++) find_shell(&growth, i);
     for (int n = 0; n < count; n++) {
         const int i = (start + n) % count;
-        if (kind_of(&m, i) == host && map->atom[i].bonds && !map->atom[i].grain && seed_grain(&m, i)) grow_grain(&m, i);
+        if (kind_of(&growth, i) == host && map->atom[i].bonds && !map->atom[i].grain && seed_grain(&growth, i))
+            grow_grain(&growth, i);
     }
     attach_others(map);
-    free(m.to_ideal);
-    free(m.queue);
+    free(growth.to_ideal);
+    free(growth.queue);
 }
 
 void lattice_map_clear(lattice_map *map) {

@@ -61,11 +61,12 @@ static int find_bonds(const basin_vec *x, int atoms, double b, double length, bo
     return count;
 }
 
+/* The squared difference, modulo b, between the slips and those of a Volterra screw at `core`. */
 static double misfit(const bond *bonds, int count, double b, const double *core) {
     double sum = 0;
     for (const bond *link = bonds; link < bonds + count; link++) {
-        const double ax = link->end[0][0] - core[0], ay = link->end[0][1] - core[1], bx = link->end[1][0] - core[0],
-                     by = link->end[1][1] - core[1];
+        const double ax = link->end[0][0] - core[0], ay = link->end[0][1] - core[1];
+        const double bx = link->end[1][0] - core[0], by = link->end[1][1] - core[1];
         const double miss = link->slip / b - atan2(ax * by - ay * bx, ax * bx + ay * by) / (2 * M_PI);
         sum += (miss - rint(miss)) * (miss - rint(miss));
     }
@@ -78,15 +79,15 @@ static double scan(const bond *bonds, int count, double b, double step, int span
     double least = INFINITY;
     for (int i = -span; i <= span; i++)
         for (int j = -span; j <= span; j++) {
-            const double trial[2] = {centre[0] + i * step, centre[1] + j * step},
-                         value = misfit(bonds, count, b, trial);
+            const double trial[2] = {centre[0] + i * step, centre[1] + j * step};
+            const double value = misfit(bonds, count, b, trial);
             if (value < least) memcpy(core, trial, sizeof trial);
             least = smaller(least, value);
         }
     return least;
 }
 
-/* False if no screw of either sign explains half of the slip. */
+/* False if no screw of either sign takes away a quarter of the misfit. */
 static bool fit_slice(const bond *bonds, int count, double *b, bool signed_already, double *core) {
     const double step = SEARCH * fabs(*b) / 5;
     double other[2] = {0, 0};
@@ -96,7 +97,8 @@ static bool fit_slice(const bond *bonds, int count, double *b, bool signed_alrea
         memcpy(core, other, sizeof other);
     }
     for (int halving = 1; halving < 8; halving++) least = scan(bonds, count, *b, ldexp(step, -halving), 1, core);
-    return least < misfit(bonds, count, *b, (double[]){1e9 * step, 0}) * 0.75;
+    const double without_screw = misfit(bonds, count, *b, (double[]){1e9 * step, 0});
+    return least < 0.75 * without_screw;
 }
 
 basin_status basin_screw_core(basin_system *system, int line, double burgers, const basin_vec near, int count,

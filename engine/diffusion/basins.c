@@ -53,7 +53,7 @@ static basin_status enter_basin(basin_job *job, explorer *seeker, basin_error *e
     const basin_status status = basin_system_classify(quench->probe, NEW(kind, quench->count), error);
     basin_system_get(quench->probe, BASIN_MARKS, NEW(marks, quench->count));
     for (size_t i = 0; i < quench->count; i++)
-        marks[i] |= kind[i] != job->host && !(marks[i] & BASIN_FIXED) ? BASIN_BOOSTED : 0;
+        if (kind[i] != job->host && !(marks[i] & BASIN_FIXED)) marks[i] |= BASIN_BOOSTED;
     basin_system_set(seeker->path.sample.system, BASIN_MARKS, marks);
     free(marks);
     free(kind);
@@ -95,7 +95,7 @@ static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     for (int k = 0; tries > 1 && k < tries; k++) {
         const int site = random_core_site(job, run->index, k);
         BASIN_TRY(relax_vacancy(job->region, job->removed, site, quench, error));
-        best = quench->found.energy < least ? site : best;
+        if (quench->found.energy < least) best = site;
         least = smaller(least, quench->found.energy);
     }
     BASIN_TRY(trajectory_begin((trajectory *)run, &job->hyper, error));
@@ -154,9 +154,10 @@ static basin_status run_rounds(basin_job *job, const basin_system *start, basin_
                                    .release = trajectory_release};
         BASIN_TRY(basin_protocol_run(&protocol, error));
         pool(job, start->group, sampling);
-        basin_convergence c = basin_convergence_test(sampling->visit, sampling->visits, options->md.temperature);
-        basin_convergence_free(&c);
-        if (is_converged(&c)) break;
+        basin_convergence convergence =
+            basin_convergence_test(sampling->visit, sampling->visits, options->md.temperature);
+        basin_convergence_free(&convergence);
+        if (is_converged(&convergence)) break;
     }
     return BASIN_OK;
 }

@@ -10,40 +10,40 @@ enum { ENOUGH = 1000, FILLED = 100, STEADY = 500, MOST_BINS = 10000, RESAMPLES =
 
 basin_convergence basin_convergence_test(const basin_visit *visit, int count, double temperature) {
     const double kt = BASIN_KB * temperature;
-    basin_convergence c = {.lowest = INFINITY};
-    for (int n = 0; n < count; n++) c.lowest = smaller(c.lowest, visit[n].energy);
+    basin_convergence test = {.lowest = INFINITY};
+    for (int n = 0; n < count; n++) test.lowest = smaller(test.lowest, visit[n].energy);
     for (int n = 0; n < count; n++)
-        c.width = (int)larger(c.width, smaller((visit[n].energy - c.lowest) / kt + 1, MOST_BINS));
-    NEW(c.counted, c.width);
-    NEW(c.returned, c.width);
-    NEW(c.distance, count);
+        test.width = (int)larger(test.width, smaller((visit[n].energy - test.lowest) / kt + 1, MOST_BINS));
+    NEW(test.counted, test.width);
+    NEW(test.returned, test.width);
+    NEW(test.distance, count);
     int *first, *visits;
-    NEW(first, c.width);
-    NEW(visits, c.width);
+    NEW(first, test.width);
+    NEW(visits, test.width);
     for (int n = 0; n < count; n++) {
-        const int bin = (int)smaller((visit[n].energy - c.lowest) / kt, c.width - 1);
-        c.bins += !visits[bin];
+        const int bin = (int)smaller((visit[n].energy - test.lowest) / kt, test.width - 1);
+        test.bins += !visits[bin];
         if (!visits[bin]++) first[bin] = n;
-        if (n > first[bin]) c.returned[bin] = (visits[bin] - 1.0) / (n - first[bin]);
-        for (int k = 0; k < c.width; k++) {
-            c.counted[k] = visits[k] / (n + 1.0);
-            c.distance[n] += pow(sqrt(c.counted[k]) - sqrt(c.returned[k]), 2);
+        if (n > first[bin]) test.returned[bin] = (visits[bin] - 1.0) / (n - first[bin]);
+        for (int k = 0; k < test.width; k++) {
+            test.counted[k] = visits[k] / (n + 1.0);
+            test.distance[n] += pow(sqrt(test.counted[k]) - sqrt(test.returned[k]), 2);
         }
-        c.distance[n] = sqrt(c.distance[n]);
-        c.calm = c.distance[n] < CALM ? c.calm + 1 : 0;
+        test.distance[n] = sqrt(test.distance[n]);
+        test.calm = test.distance[n] < CALM ? test.calm + 1 : 0;
     }
-    c.enough = count >= ENOUGH;
-    c.filled = count > FILLED * c.bins;
-    c.steady = c.calm >= STEADY;
+    test.enough = count >= ENOUGH;
+    test.filled = count > FILLED * test.bins;
+    test.steady = test.calm >= STEADY;
     free(first);
     free(visits);
-    return c;
+    return test;
 }
 
-void basin_convergence_free(basin_convergence *c) {
-    free(c->counted);
-    free(c->returned);
-    free(c->distance);
+void basin_convergence_free(basin_convergence *test) {
+    free(test->counted);
+    free(test->returned);
+    free(test->distance);
 }
 
 /* Trial 0 is the trajectories themselves. Each has its time, and that times its vacancies in zones 2 and 3. */
@@ -54,13 +54,14 @@ static double resampled_content(const basin_vec *sum, int samples, int n, int tr
     return total[2] > 0 ? n * total[2] / (n * total[0] - total[1]) : 0;
 }
 
-basin_estimate shell_content(const basin_sampling *s, int n, bool converged) {
+basin_estimate shell_content(const basin_sampling *sampling, int n, bool converged) {
     basin_vec *sum;
-    NEW(sum, s->visits);
+    NEW(sum, sampling->visits);
     int samples = 0, used = 0;
-    for (int first = 0, end = 0; first < s->visits; first = end, samples++) {
-        while (end < s->visits && s->visit[end].sample == s->visit[first].sample) end++;
-        for (const basin_visit *v = s->visit + first + (int)(BURN_IN * (end - first)); v < s->visit + end; v++, used++)
+    for (int first = 0, end = 0; first < sampling->visits; first = end, samples++) {
+        while (end < sampling->visits && sampling->visit[end].sample == sampling->visit[first].sample) end++;
+        for (const basin_visit *v = sampling->visit + first + (int)(BURN_IN * (end - first)); v < sampling->visit + end;
+             v++, used++)
             add_scaled(sum[samples], v->time, (basin_vec){1, v->vacancies[0], v->vacancies[1]});
     }
     double trial[RESAMPLES];

@@ -29,14 +29,14 @@ struct basin_master {
     double shell_weight, boundary_sites; /* summed over zone 3; in zone 0 */
 };
 
-double site_enthalpy(const basin_lattice *l, const double stress[6]) {
-    return l->vacancy.formation -
-           ((stress[0] + stress[1] + stress[2]) / 3 * l->vacancy.relaxation + l->applied * l->vacancy.volume) /
-               BASIN_GPA;
+double site_enthalpy(const basin_lattice *lattice, const double stress[6]) {
+    const double mean_stress = (stress[0] + stress[1] + stress[2]) / 3;
+    const double work = mean_stress * lattice->vacancy.relaxation + lattice->applied * lattice->vacancy.volume;
+    return lattice->vacancy.formation - work / BASIN_GPA;
 }
 
-static double weight_of(const basin_lattice *l, int i) {
-    return exp(-site_enthalpy(l, l->site[i].stress) / (BASIN_KB * l->temperature));
+static double weight_of(const basin_lattice *lattice, int i) {
+    return exp(-site_enthalpy(lattice, lattice->site[i].stress) / (BASIN_KB * lattice->temperature));
 }
 
 double basin_lattice_equilibrium(const basin_lattice *lattice, int site, double supersaturation) {
@@ -45,48 +45,52 @@ double basin_lattice_equilibrium(const basin_lattice *lattice, int site, double 
 }
 
 /* Eqs. 3 and 4, for a jump along d. */
-static double saddle_enthalpy(const basin_lattice *l, int i, int j, const double *d) {
-    const basin_vacancy *v = &l->vacancy;
+static double saddle_enthalpy(const basin_lattice *lattice, int i, int j, const double *d) {
+    const basin_vacancy *vacancy = &lattice->vacancy;
     double stress[6];
-    for (int k = 0; k < 6; k++) stress[k] = (l->site[i].stress[k] + l->site[j].stress[k]) / 2;
+    for (int k = 0; k < 6; k++) stress[k] = (lattice->site[i].stress[k] + lattice->site[j].stress[k]) / 2;
     int across = 0;
-    for (int k = 1; k < 3; k++) across = fabs(dot(d, v->cube[k])) < fabs(dot(d, v->cube[across])) ? k : across;
+    for (int k = 1; k < 3; k++)
+        if (fabs(dot(d, vacancy->cube[k])) < fabs(dot(d, vacancy->cube[across]))) across = k;
     basin_vec axis[3] = {{d[0], d[1], d[2]}};
-    cross(d, v->cube[across], axis[2]);
+    cross(d, vacancy->cube[across], axis[2]);
     cross(axis[2], d, axis[1]);
     double work = 0;
-    for (int n = 0; n < 18; n++) {
-        const double *a = axis[n / 6];
-        const int k = n % 6;
-        work += v->saddle[n / 6] * stress[k] * (k < 3 ? 1 : 2) * a[voigt[k][0]] * a[voigt[k][1]] / dot(a, a);
+    for (int n = 0; n < 3; n++) {
+        const double *a = axis[n];
+        for (int k = 0; k < 6; k++)
+            work += vacancy->saddle[n] * stress[k] * (k < 3 ? 1 : 2) * a[voigt[k][0]] * a[voigt[k][1]] / dot(a, a);
     }
-    return site_enthalpy(l, stress) + v->migration - work / BASIN_GPA;
+    return site_enthalpy(lattice, stress) + vacancy->migration - work / BASIN_GPA;
 }
 
-static void group_sites(basin_master *m, const basin_lattice *l, const basin_vec *x) {
-    basin_vec *moved = duplicate(x, (size_t)l->count, sizeof *x);
-    for (int i = 0; i < l->count; i++) {
-        add_scaled(moved[i], 1, l->period);
-        m->node_of[i] = -1;
+static void group_sites(basin_master *master, const basin_lattice *lattice, const basin_vec *x) {
+    basin_vec *moved = duplicate(x, (size_t)lattice->count, sizeof *x);
+    for (int i = 0; i < lattice->count; i++) {
+        add_scaled(moved[i], 1, lattice->period);
+        master->node_of[i] = -1;
     }
-    int *next =
-        norm(l->period) > 0 ? nearest_targets(&l->cell, moved, l->count, x, l->count, 0.25 * l->vacancy.spacing) : NULL;
-    for (int first = 0; first < l->count; first++) {
-        if (m->node_of[first] >= 0 || l->site[first].zone == 4) continue;
-        node *n = &m->node[m->nodes];
-        n->zone = l->site[first].zone;
-        for (int i = first; i >= 0 && m->node_of[i] < 0 && l->site[i].zone == n->zone; i = next ? next[i] : -1) {
-            m->node_of[i] = m->nodes;
-            n->sites++;
-            n->weight += weight_of(l, i);
+    int *next = NULL; /* the site one period on */
+    if (norm(lattice->period) > 0)
+        next =
+            nearest_targets(&lattice->cell, moved, lattice->count, x, lattice->count, 0.25 * lattice->vacancy.spacing);
+    for (int first = 0; first < lattice->count; first++) {
+        if (master->node_of[first] >= 0 || lattice->site[first].zone == 4) continue;
+        node *alike = &master->node[master->nodes];
+        alike->zone = lattice->site[first].zone;
+        for (int i = first; i >= 0 && master->node_of[i] < 0 && lattice->site[i].zone == alike->zone;
+             i = next ? next[i] : -1) {
+            master->node_of[i] = master->nodes;
+            alike->sites++;
+            alike->weight += weight_of(lattice, i);
         }
-        m->shell_weight += n->zone == 3 ? n->weight : 0;
-        m->boundary_sites += n->zone == 0 ? n->sites : 0;
-        n->weight /= n->sites;
-        m->nodes++;
+        if (alike->zone == 3) master->shell_weight += alike->weight;
+        if (alike->zone == 0) master->boundary_sites += alike->sites;
+        alike->weight /= alike->sites;
+        master->nodes++;
     }
-    for (int i = 0; i < l->count; i++)
-        m->share[i] = m->node_of[i] < 0 ? 0 : weight_of(l, i) / m->node[m->node_of[i]].weight;
+    for (int i = 0; i < lattice->count; i++)
+        master->share[i] = master->node_of[i] < 0 ? 0 : weight_of(lattice, i) / master->node[master->node_of[i]].weight;
     free(next);
     free(moved);
 }
@@ -96,53 +100,55 @@ static int by_ends(const void *a, const void *b) {
     return first[0] != second[0] ? first[0] - second[0] : first[1] - second[1];
 }
 
-static void link_nodes(basin_master *m, const basin_lattice *l, const basin_vec *x) {
-    const double reach = FIRST_SHELL * l->vacancy.spacing;
-    padding p = padding_make(&l->cell, x, l->count, reach, reach);
+static void link_nodes(basin_master *master, const basin_lattice *lattice, const basin_vec *x) {
+    const double reach = FIRST_SHELL * lattice->vacancy.spacing;
+    padding points = padding_make(&lattice->cell, x, lattice->count, reach, reach);
     size_t room = 0, count = 0;
-    RESERVE(m->link, room, 1);
-    for (int i = 0; i < l->count; i++)
-        for (int n = m->node_of[i] < 0 ? 0 : padding_near(&p, i); n--;) {
-            const int j = p.source[p.near[n]], a = m->node_of[i], b = m->node_of[j];
+    RESERVE(master->link, room, 1);
+    for (int i = 0; i < lattice->count; i++)
+        for (int n = master->node_of[i] < 0 ? 0 : padding_near(&points, i); n--;) {
+            const int j = points.source[points.near[n]], a = master->node_of[i], b = master->node_of[j];
             if (b <= a) continue;
             basin_vec d;
-            subtract(p.x[p.near[n]], p.x[i], d);
+            subtract(points.x[points.near[n]], points.x[i], d);
             const double crossing =
-                l->vacancy.attempt * exp(-saddle_enthalpy(l, i, j, d) / (BASIN_KB * l->temperature));
-            RESERVE(m->link, room, count + 1);
-            m->link[count++] = (link){{a, b}, {crossing / m->node[a].weight, crossing / m->node[b].weight}};
+                lattice->vacancy.attempt * exp(-saddle_enthalpy(lattice, i, j, d) / (BASIN_KB * lattice->temperature));
+            RESERVE(master->link, room, count + 1);
+            master->link[count++] =
+                (link){{a, b}, {crossing / master->node[a].weight, crossing / master->node[b].weight}};
         }
-    qsort(m->link, count, sizeof *m->link, by_ends);
+    qsort(master->link, count, sizeof *master->link, by_ends);
     for (size_t n = 0; n < count; n++) {
-        if (!m->links || by_ends(&m->link[m->links - 1], &m->link[n]))
-            m->link[m->links++] = m->link[n];
+        if (!master->links || by_ends(&master->link[master->links - 1], &master->link[n]))
+            master->link[master->links++] = master->link[n];
         else
-            for (int k = 0; k < 2; k++) m->link[m->links - 1].rate[k] += m->link[n].rate[k];
+            for (int k = 0; k < 2; k++) master->link[master->links - 1].rate[k] += master->link[n].rate[k];
     }
-    padding_free(&p);
+    padding_free(&points);
 }
 
 basin_master *basin_master_create(const basin_lattice *lattice) {
-    basin_master *m;
-    NEW(m, 1);
-    NEW(m->node_of, m->sites = lattice->count);
-    NEW(m->share, m->sites);
-    NEW(m->node, m->sites);
+    basin_master *master;
+    NEW(master, 1);
+    master->sites = lattice->count;
+    NEW(master->node_of, master->sites);
+    NEW(master->share, master->sites);
+    NEW(master->node, master->sites);
     int count;
     basin_vec *x = zone_positions(lattice, 0, 4, &count);
-    group_sites(m, lattice, x);
-    link_nodes(m, lattice, x);
+    group_sites(master, lattice, x);
+    link_nodes(master, lattice, x);
     free(x);
-    return m;
+    return master;
 }
 
-void basin_master_free(basin_master *m) {
-    if (!m) return;
-    free(m->node_of);
-    free(m->share);
-    free(m->node);
-    free(m->link);
-    free(m);
+void basin_master_free(basin_master *master) {
+    if (!master) return;
+    free(master->node_of);
+    free(master->share);
+    free(master->node);
+    free(master->link);
+    free(master);
 }
 
 /* The unknowns are the concentrations of the nodes that are free, and last what zones 3 and 4 hold. */
@@ -153,91 +159,105 @@ typedef struct {
     int unknowns, links, followers, *node, *follower;
     link *link; /* those with a free end, or between zone 3 and another */
     double *c, *gain, *per_site;
-} equation;
+} rate_equation;
 
-static void spread(const equation *e, const double *y) {
-    for (int k = 0; k < e->unknowns; k++) e->c[e->node[k]] = y[k];
-    if (!e->uptake) return;
-    const double *shell = e->uptake->shell,
-                 content = shell[0] + (shell[1] - shell[0]) * (y[e->unknowns] - e->uptake->n);
-    for (int k = 0; k < e->followers; k++)
-        e->c[e->follower[k]] = content * e->master->node[e->follower[k]].weight / e->master->shell_weight;
+/* Sets every node's concentration from the unknowns. */
+static void spread(const rate_equation *equation, const double *y) {
+    for (int k = 0; k < equation->unknowns; k++) equation->c[equation->node[k]] = y[k];
+    if (!equation->uptake) return;
+    const double *shell = equation->uptake->shell;
+    const double content = shell[0] + (shell[1] - shell[0]) * (y[equation->unknowns] - equation->uptake->n);
+    for (int k = 0; k < equation->followers; k++)
+        equation->c[equation->follower[k]] =
+            content * equation->master->node[equation->follower[k]].weight / equation->master->shell_weight;
 }
 
 static int slopes(double time, const double *y, double *slope, void *data) {
     (void)time;
-    const equation *e = data;
-    double *restrict gain = e->gain;
-    const double *restrict c = e->c;
-    spread(e, y);
-    memset(gain, 0, (size_t)e->master->nodes * sizeof *gain);
-    for (const link *l = e->link; l < e->link + e->links; l++) {
-        const double here = c[l->end[0]], there = c[l->end[1]];
-        const double flow = l->rate[0] * here * (1 - there) - l->rate[1] * there * (1 - here);
-        gain[l->end[0]] -= flow;
-        gain[l->end[1]] += flow;
+    const rate_equation *equation = data;
+    double *restrict gain = equation->gain;
+    const double *restrict c = equation->c;
+    spread(equation, y);
+    memset(gain, 0, (size_t)equation->master->nodes * sizeof *gain);
+    for (const link *jump = equation->link; jump < equation->link + equation->links; jump++) {
+        const double here = c[jump->end[0]], there = c[jump->end[1]];
+        const double flow = jump->rate[0] * here * (1 - there) - jump->rate[1] * there * (1 - here);
+        gain[jump->end[0]] -= flow;
+        gain[jump->end[1]] += flow;
     }
-    for (int k = 0; k < e->unknowns; k++) slope[k] = gain[e->node[k]] * e->per_site[k];
-    for (int k = 0; e->bath->fixed_flux && k < e->unknowns; k++)
-        if (e->master->node[e->node[k]].zone == 0) slope[k] += e->bath->flux / e->master->boundary_sites;
-    slope[e->unknowns] = 0;
-    for (int k = 0; k < e->followers; k++) slope[e->unknowns] += gain[e->follower[k]];
+    for (int k = 0; k < equation->unknowns; k++) slope[k] = gain[equation->node[k]] * equation->per_site[k];
+    for (int k = 0; equation->bath->fixed_flux && k < equation->unknowns; k++)
+        if (equation->master->node[equation->node[k]].zone == 0)
+            slope[k] += equation->bath->flux / equation->master->boundary_sites;
+    slope[equation->unknowns] = 0;
+    for (int k = 0; k < equation->followers; k++) slope[equation->unknowns] += gain[equation->follower[k]];
     return GSL_SUCCESS;
 }
 
-static bool is_free(const equation *e, int n) {
-    const int zone = e->master->node[n].zone;
-    return zone == 0 ? e->bath->fixed_flux : zone != 3 || !e->uptake;
+static bool is_free(const rate_equation *equation, int n) {
+    const int zone = equation->master->node[n].zone;
+    return zone == 0 ? equation->bath->fixed_flux : zone != 3 || !equation->uptake;
 }
 
-static equation set_up(const basin_master *m, const basin_bath *bath, const basin_uptake *uptake) {
-    equation e = {.master = m, .bath = bath, .uptake = uptake};
-    NEW(e.node, m->nodes);
-    NEW(e.follower, m->nodes);
-    NEW(e.link, m->links);
-    NEW(e.c, m->nodes);
-    NEW(e.gain, m->nodes);
-    NEW(e.per_site, m->nodes);
-    for (int i = 0; i < m->sites; i++)
-        if (m->node_of[i] >= 0) e.c[m->node_of[i]] += bath->c[i] / m->node[m->node_of[i]].sites;
-    for (int n = 0; n < m->nodes; n++) {
-        if (uptake && m->node[n].zone == 3) e.follower[e.followers++] = n;
-        if (!is_free(&e, n)) continue;
-        e.per_site[e.unknowns] = 1 / m->node[n].sites;
-        e.node[e.unknowns++] = n;
+static rate_equation set_up(const basin_master *master, const basin_bath *bath, const basin_uptake *uptake) {
+    rate_equation equation = {.master = master, .bath = bath, .uptake = uptake};
+    NEW(equation.node, master->nodes);
+    NEW(equation.follower, master->nodes);
+    NEW(equation.link, master->links);
+    NEW(equation.c, master->nodes);
+    NEW(equation.gain, master->nodes);
+    NEW(equation.per_site, master->nodes);
+    for (int i = 0; i < master->sites; i++)
+        if (master->node_of[i] >= 0)
+            equation.c[master->node_of[i]] += bath->c[i] / master->node[master->node_of[i]].sites;
+    for (int n = 0; n < master->nodes; n++) {
+        if (uptake && master->node[n].zone == 3) equation.follower[equation.followers++] = n;
+        if (!is_free(&equation, n)) continue;
+        equation.per_site[equation.unknowns] = 1 / master->node[n].sites;
+        equation.node[equation.unknowns++] = n;
     }
-    for (const link *l = m->link; l < m->link + m->links; l++)
-        if (is_free(&e, l->end[0]) || is_free(&e, l->end[1]) || m->node[l->end[0]].zone != m->node[l->end[1]].zone)
-            e.link[e.links++] = *l;
-    return e;
+    for (const link *jump = master->link; jump < master->link + master->links; jump++)
+        if (is_free(&equation, jump->end[0]) || is_free(&equation, jump->end[1]) ||
+            master->node[jump->end[0]].zone != master->node[jump->end[1]].zone)
+            equation.link[equation.links++] = *jump;
+    return equation;
 }
 
-basin_status basin_master_advance(const basin_master *m, basin_bath *bath, const basin_uptake *uptake, double until,
-                                  basin_error *error) {
-    equation e = set_up(m, bath, uptake);
-    const size_t size = (size_t)e.unknowns + 1;
+static void tear_down(rate_equation *equation) {
+    free(equation->node);
+    free(equation->follower);
+    free(equation->link);
+    free(equation->c);
+    free(equation->gain);
+    free(equation->per_site);
+}
+
+basin_status basin_master_advance(const basin_master *master, basin_bath *bath, const basin_uptake *uptake,
+                                  double until, basin_error *error) {
+    rate_equation equation = set_up(master, bath, uptake);
+    const size_t size = (size_t)equation.unknowns + 1;
     double *y, largest = 1e-30, step = 1e-3;
     NEW(y, 2 * size);
-    for (int k = 0; k < e.unknowns; k++) y[k] = e.c[e.node[k]];
-    for (int n = 0; n < m->nodes; n++) largest = larger(largest, larger(e.c[n], m->node[n].weight));
-    y[e.unknowns] = bath->held;
-    gsl_odeiv2_system system = {slopes, NULL, size, &e};
+    for (int k = 0; k < equation.unknowns; k++) y[k] = equation.c[equation.node[k]];
+    for (int n = 0; n < master->nodes; n++) largest = larger(largest, larger(equation.c[n], master->node[n].weight));
+    y[equation.unknowns] = bath->held;
+    gsl_odeiv2_system system = {slopes, NULL, size, &equation};
     gsl_odeiv2_step *stepper = gsl_odeiv2_step_alloc(gsl_odeiv2_step_rkck, size);
     gsl_odeiv2_control *control = gsl_odeiv2_control_y_new(1e-3 * TOLERANCE * largest, TOLERANCE);
     gsl_odeiv2_evolve *evolve = gsl_odeiv2_evolve_alloc(size);
     int code = GSL_SUCCESS;
-    while (code == GSL_SUCCESS && bath->time < until && !(uptake && y[e.unknowns] >= uptake->n + 1))
+    while (code == GSL_SUCCESS && bath->time < until && !(uptake && y[equation.unknowns] >= uptake->n + 1))
         code = gsl_odeiv2_evolve_apply(evolve, control, stepper, &system, &bath->time, until, &step, y);
-    slopes(bath->time, y, y + size, &e);
-    bath->held = y[e.unknowns];
-    bath->inflow = y[size + (size_t)e.unknowns];
-    for (int i = 0; i < m->sites; i++)
-        if (m->node_of[i] >= 0) bath->c[i] = e.c[m->node_of[i]] * m->share[i];
+    slopes(bath->time, y, y + size, &equation);
+    bath->held = y[equation.unknowns];
+    bath->inflow = y[size + (size_t)equation.unknowns];
+    for (int i = 0; i < master->sites; i++)
+        if (master->node_of[i] >= 0) bath->c[i] = equation.c[master->node_of[i]] * master->share[i];
     gsl_odeiv2_evolve_free(evolve);
     gsl_odeiv2_control_free(control);
     gsl_odeiv2_step_free(stepper);
-    void *const arrays[] = {y, e.node, e.follower, e.link, e.c, e.gain, e.per_site};
-    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) free(arrays[k]);
+    free(y);
+    tear_down(&equation);
     return code ? basin_fail(error, BASIN_FAILED, "the master equation failed at %g ps: %s", bath->time,
                              gsl_strerror(code))
                 : BASIN_OK;

@@ -1,5 +1,4 @@
-/* A vacancy's enthalpies and volume tensors. The volumes come from the stress at fixed volume, through the compliance.
- */
+/* A vacancy's enthalpies, and its volume tensors from the stress at fixed volume and the compliance. */
 #include "diffusion/diffusion.h"
 
 #include <gsl/gsl_linalg.h>
@@ -40,8 +39,9 @@ static basin_status find_saddle(basin_system *ends[2], const double *jump, basin
     return basin_system_evaluate(ends[0], saddle, error);
 }
 
+/* `systems` gets a perfect cell, and the two ends of the jump. */
 static basin_status measure(basin_group *self, basin_potential *potential, basin_crystal cube, int cells,
-                            basin_system *systems[3], basin_vacancy *v, basin_error *error) {
+                            basin_system *systems[3], basin_vacancy *vacancy, basin_error *error) {
     const bool bcc = cube.lattice == BASIN_BCC;
     const double a = cube.constant;
     const basin_vec jump = {a / 2, a / 2, bcc * a / 2};
@@ -56,18 +56,18 @@ static basin_status measure(basin_group *self, basin_potential *potential, basin
     BASIN_TRY(basin_system_stiffness(systems[0], stiffness, error));
     basin_relax_result relaxed = {0};
     basin_energy saddle = {0};
-    BASIN_TRY(find_saddle(systems + 1, jump, &relaxed, &v->migration, &saddle, error));
-    v->spacing = norm(jump);
-    v->volume = a * a * a / (bcc ? 2 : 4);
-    v->formation = relaxed.final.energy - (double)systems[1]->total * v->cohesion;
+    BASIN_TRY(find_saddle(systems + 1, jump, &relaxed, &vacancy->migration, &saddle, error));
+    vacancy->spacing = norm(jump);
+    vacancy->volume = a * a * a / (bcc ? 2 : 4);
+    vacancy->formation = relaxed.final.energy - (double)systems[1]->total * vacancy->cohesion;
     basin_vec before[3], after[3], axis[3] = {{jump[0], jump[1], jump[2]}, {bcc, -bcc, !bcc}}, mapped;
     relief(stiffness, pow(a * cells, 3), relaxed.final.stress, before);
     relief(stiffness, pow(a * cells, 3), saddle.stress, after);
-    v->relaxation = before[0][0] + before[1][1] + before[2][2];
+    vacancy->relaxation = before[0][0] + before[1][1] + before[2][2];
     cross(axis[0], axis[1], axis[2]);
     for (int k = 0; k < 3; k++) {
         transform(axis[k], after, mapped);
-        v->saddle[k] = dot(mapped, axis[k]) / dot(axis[k], axis[k]) - v->relaxation / 3;
+        vacancy->saddle[k] = dot(mapped, axis[k]) / dot(axis[k], axis[k]) - vacancy->relaxation / 3;
     }
     return BASIN_OK;
 }
@@ -76,9 +76,9 @@ basin_status basin_vacancy_measure(basin_potential *potential, const basin_cryst
                                    basin_vacancy *vacancy, basin_error *error) {
     if (cells < 3) return basin_fail(error, BASIN_BAD_INPUT, "a vacancy needs three cells or more each way");
     *vacancy = (basin_vacancy){.attempt = 10};
-    for (int k = 0; k < 9; k++) {
-        const int *d = crystal->orient[k % 3], axis = k / 3;
-        vacancy->cube[axis][k % 3] = d[axis] / norm((basin_vec){d[0], d[1], d[2]});
+    for (int k = 0; k < 3; k++) {
+        const int *d = crystal->orient[k];
+        for (int axis = 0; axis < 3; axis++) vacancy->cube[axis][k] = d[axis] / norm((basin_vec){d[0], d[1], d[2]});
     }
     basin_crystal cube = basin_crystal_defaults();
     cube.lattice = crystal->lattice;

@@ -1,20 +1,21 @@
 /* Zones 0 to 4 (Baker and Curtin, Section 2.1 and Appendix B), and the region in which dynamics runs. */
 #include "diffusion/diffusion.h"
 
-basin_vec *zone_positions(const basin_lattice *l, int low, int high, int *count) {
+basin_vec *zone_positions(const basin_lattice *lattice, int low, int high, int *count) {
     basin_vec *x;
-    NEW(x, l->count);
+    NEW(x, lattice->count);
     *count = 0;
-    for (int i = 0; i < l->count; i++)
-        if (l->site[i].zone >= low && l->site[i].zone <= high) memcpy(x[(*count)++], l->site[i].x, sizeof *x);
+    for (int i = 0; i < lattice->count; i++)
+        if (lattice->site[i].zone >= low && lattice->site[i].zone <= high)
+            memcpy(x[(*count)++], lattice->site[i].x, sizeof *x);
     return x;
 }
 
-/* For each site of `l`, whether one of zone `low` or higher in `from` is within reach. The caller frees it. */
-static int *within(const basin_lattice *l, const basin_lattice *from, int low, double reach) {
+/* For each site of `lattice`, whether one of zone `low` or higher in `from` is within reach. The caller frees it. */
+static int *within(const basin_lattice *lattice, const basin_lattice *from, int low, double reach) {
     int count, targets;
-    basin_vec *x = zone_positions(l, 0, 4, &count), *target = zone_positions(from, low, 4, &targets);
-    int *found = nearest_targets(&l->cell, x, count, target, targets, reach);
+    basin_vec *x = zone_positions(lattice, 0, 4, &count), *target = zone_positions(from, low, 4, &targets);
+    int *found = nearest_targets(&lattice->cell, x, count, target, targets, reach);
     for (int i = 0; i < count; i++) found[i] = found[i] >= 0;
     free(target);
     free(x);
@@ -22,32 +23,35 @@ static int *within(const basin_lattice *l, const basin_lattice *from, int low, d
 }
 
 /* Returns false if the zone would take in a fixed atom. */
-static bool grow(basin_lattice *l, const basin_lattice *from, int low, double reach, int zone) {
-    int *near = within(l, from, low, reach);
+static bool grow(basin_lattice *lattice, const basin_lattice *from, int low, double reach, int zone) {
+    int *near = within(lattice, from, low, reach);
     bool fits = true;
-    for (int i = 0; i < l->count; i++) {
-        fits &= !near[i] || l->site[i].zone > 0;
-        if (near[i] && l->site[i].zone < zone) l->site[i].zone = zone;
+    for (int i = 0; i < lattice->count; i++) {
+        fits &= !near[i] || lattice->site[i].zone > 0;
+        if (near[i] && lattice->site[i].zone < zone) lattice->site[i].zone = zone;
     }
     free(near);
     return fits;
 }
 
-static void mark_steep(basin_lattice *l, double gradient) {
+/* Zone 4 takes the sites whose enthalpy differs from a neighbour's by more than `gradient`. */
+static void mark_steep(basin_lattice *lattice, double gradient) {
     int count;
-    basin_vec *x = zone_positions(l, 0, 4, &count);
-    padding p = padding_make(&l->cell, x, count, FIRST_SHELL * l->vacancy.spacing, FIRST_SHELL * l->vacancy.spacing);
+    basin_vec *x = zone_positions(lattice, 0, 4, &count);
+    padding points = padding_make(&lattice->cell, x, count, FIRST_SHELL * lattice->vacancy.spacing,
+                                  FIRST_SHELL * lattice->vacancy.spacing);
     for (int i = 0; i < count; i++)
-        for (int n = l->site[i].zone ? padding_near(&p, i) : 0; n--;) {
-            const basin_lattice_site *other = &l->site[p.source[p.near[n]]];
-            if (other->zone && fabs(site_enthalpy(l, other->stress) - site_enthalpy(l, l->site[i].stress)) > gradient)
-                l->site[i].zone = 4;
+        for (int n = lattice->site[i].zone ? padding_near(&points, i) : 0; n--;) {
+            const basin_lattice_site *other = &lattice->site[points.source[points.near[n]]];
+            if (other->zone && fabs(site_enthalpy(lattice, other->stress) -
+                                    site_enthalpy(lattice, lattice->site[i].stress)) > gradient)
+                lattice->site[i].zone = 4;
         }
-    padding_free(&p);
+    padding_free(&points);
     free(x);
 }
 
-static basin_status read_sites(basin_system *system, basin_lattice *l, basin_error *error) {
+static basin_status read_sites(basin_system *system, basin_lattice *lattice, basin_error *error) {
     const int own = basin_system_home(system, NULL);
     basin_site *site;
     basin_site_energy *slice;
@@ -57,38 +61,43 @@ static basin_status read_sites(basin_system *system, basin_lattice *l, basin_err
     unsigned *marks = basin_system_gather(system, BASIN_MARKS);
     basin_vec *x = basin_system_gather(system, BASIN_POSITIONS);
     int kinds[4] = {0};
-    for (int i = 0; i < l->count; i++) kinds[site[i].structure]++;
+    for (int i = 0; i < lattice->count; i++) kinds[site[i].structure]++;
     const basin_structure host = kinds[BASIN_BCC] > kinds[BASIN_FCC] ? BASIN_BCC : BASIN_FCC;
-    for (int i = 0; i < l->count; i++) {
-        memcpy(l->site[i].x, x[i], sizeof *x);
-        for (int k = 0; k < 6; k++) l->site[i].stress[k] = energy[i].virial[k] / l->vacancy.volume * BASIN_GPA;
-        l->site[i].zone = marks[i] & BASIN_FIXED ? 0 : site[i].structure != host || marks[i] & BASIN_BOOSTED ? 4 : 1;
+    for (int i = 0; i < lattice->count; i++) {
+        memcpy(lattice->site[i].x, x[i], sizeof *x);
+        for (int k = 0; k < 6; k++)
+            lattice->site[i].stress[k] = energy[i].virial[k] / lattice->vacancy.volume * BASIN_GPA;
+        const bool in_core = site[i].structure != host || marks[i] & BASIN_BOOSTED;
+        lattice->site[i].zone = in_core ? 4 : 1;
+        if (marks[i] & BASIN_FIXED) lattice->site[i].zone = 0;
     }
-    void *const arrays[] = {site, slice, energy, marks, x};
-    for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) free(arrays[k]);
+    free(x);
+    free(marks);
+    free(energy);
+    free(slice);
+    free(site);
     return status;
 }
 
-basin_status basin_lattice_of(basin_system *system, const basin_climb_options *o, const basin_lattice *before,
-                              basin_lattice *l, basin_error *error) {
-    *l = (basin_lattice){system->cell,
-                         NULL,
-                         (int)system->total,
-                         o->vacancy,
-                         o->md.temperature,
-                         o->applied,
-                         {o->period[0], o->period[1], o->period[2]}};
+basin_status basin_lattice_of(basin_system *system, const basin_climb_options *options, const basin_lattice *before,
+                              basin_lattice *lattice, basin_error *error) {
+    *lattice = (basin_lattice){.cell = system->cell,
+                               .count = (int)system->total,
+                               .vacancy = options->vacancy,
+                               .temperature = options->md.temperature,
+                               .applied = options->applied,
+                               .period = {options->period[0], options->period[1], options->period[2]}};
     if (system->types != 1)
         return basin_fail(error, BASIN_BAD_INPUT, "discrete diffusion is for vacancies in one element");
-    NEW(l->site, l->count);
-    BASIN_TRY(read_sites(system, l, error));
-    const double shell = 1.2 * l->vacancy.spacing;
-    bool fits = o->margin <= 0 || grow(l, l, 4, o->margin, 4);
-    mark_steep(l, o->gradient);
-    if (before) fits &= grow(l, before, 4, l->vacancy.spacing / 2, 4);
-    fits &= grow(l, l, 4, shell, 3) && grow(l, l, 3, shell, 2);
+    NEW(lattice->site, lattice->count);
+    BASIN_TRY(read_sites(system, lattice, error));
+    const double shell = 1.2 * lattice->vacancy.spacing;
+    bool fits = options->margin <= 0 || grow(lattice, lattice, 4, options->margin, 4);
+    mark_steep(lattice, options->gradient);
+    if (before) fits &= grow(lattice, before, 4, lattice->vacancy.spacing / 2, 4);
+    fits &= grow(lattice, lattice, 4, shell, 3) && grow(lattice, lattice, 3, shell, 2);
     int core = 0;
-    for (int i = 0; i < l->count; i++) core += l->site[i].zone == 4;
+    for (int i = 0; i < lattice->count; i++) core += lattice->site[i].zone == 4;
     if (!core)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "zone 4 is empty: every atom that is not fixed is in the perfect crystal");
@@ -98,36 +107,36 @@ basin_status basin_lattice_of(basin_system *system, const basin_climb_options *o
 }
 
 /* The force on an atom depends on its neighbours' densities, so on atoms within two cutoffs. */
-basin_status region_cut(basin_system *system, const basin_lattice *l, double expansion, dynamic_region *r,
+basin_status region_cut(basin_system *system, const basin_lattice *lattice, double expansion, dynamic_region *region,
                         basin_error *error) {
-    int *near = within(l, l, 2, 2 * system->cutoff / expansion);
+    int *near = within(lattice, lattice, 2, 2 * system->cutoff / expansion);
     int64_t *id = basin_system_gather(system, BASIN_IDS);
-    basin_cell cell = l->cell;
+    basin_cell cell = lattice->cell;
     for (int k = 0; k < 9; k++) cell.edge[k / 3][k % 3] *= expansion;
     for (int k = 0; k < 3; k++) cell.origin[k] *= expansion;
-    *r = (dynamic_region){basin_system_create(system->group, &cell), NULL, id, NULL, 0};
-    NEW(r->x, l->count);
-    NEW(r->zone, l->count);
-    basin_system_set_type(r->system, 0, system->element[0], system->mass[0]);
-    for (int i = 0; i < l->count; i++) {
+    *region = (dynamic_region){.system = basin_system_create(system->group, &cell), .id = id};
+    NEW(region->x, lattice->count);
+    NEW(region->zone, lattice->count);
+    basin_system_set_type(region->system, 0, system->element[0], system->mass[0]);
+    for (int i = 0; i < lattice->count; i++) {
         if (!near[i]) continue;
-        basin_atom atom = {.id = id[i], .marks = l->site[i].zone < 2 ? BASIN_FIXED : 0};
-        add_scaled(atom.x, expansion, l->site[i].x);
-        if (basin_group_rank(system->group) == 0) basin_system_add(r->system, &atom);
-        memcpy(r->x[r->count], atom.x, sizeof atom.x);
-        r->id[r->count] = atom.id;
-        r->zone[r->count++] = l->site[i].zone;
+        basin_atom atom = {.id = id[i], .marks = lattice->site[i].zone < 2 ? BASIN_FIXED : 0};
+        add_scaled(atom.x, expansion, lattice->site[i].x);
+        if (basin_group_rank(system->group) == 0) basin_system_add(region->system, &atom);
+        memcpy(region->x[region->count], atom.x, sizeof atom.x);
+        region->id[region->count] = atom.id;
+        region->zone[region->count++] = lattice->site[i].zone;
     }
     free(near);
-    BASIN_TRY(basin_system_commit(r->system, error));
-    return basin_system_set_potential(r->system, basin_system_potential(system), NULL, BASIN_MIXED, error);
+    BASIN_TRY(basin_system_commit(region->system, error));
+    return basin_system_set_potential(region->system, basin_system_potential(system), NULL, BASIN_MIXED, error);
 }
 
-void region_free(dynamic_region *r) {
-    basin_system_free(r->system);
-    free(r->x);
-    free(r->id);
-    free(r->zone);
+void region_free(dynamic_region *region) {
+    basin_system_free(region->system);
+    free(region->x);
+    free(region->id);
+    free(region->zone);
 }
 
 basin_status remove_atom(basin_system *system, int64_t id, basin_error *error) {

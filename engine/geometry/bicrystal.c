@@ -13,13 +13,13 @@ static double repeat_length(const int *direction) {
 }
 
 /* The upper grain, if the lower one's cell holds a whole number of its repeats. */
-static bool upper_grain(const basin_bicrystal *b, basin_crystal *upper) {
-    *upper = b->lower;
-    memcpy(upper->orient, b->upper, sizeof upper->orient);
+static bool upper_grain(const basin_bicrystal *bicrystal, basin_crystal *upper) {
+    *upper = bicrystal->lower;
+    memcpy(upper->orient, bicrystal->upper, sizeof upper->orient);
     bool fits = true;
     for (int k = 0; k < 3; k++) {
-        const double cells =
-            (double)b->lower.cells[k] * repeat_length(b->lower.orient[k]) / larger(repeat_length(b->upper[k]), 1);
+        const double cells = (double)bicrystal->lower.cells[k] * repeat_length(bicrystal->lower.orient[k]) /
+                             larger(repeat_length(bicrystal->upper[k]), 1);
         upper->cells[k] = (int64_t)larger(rint(cells), 1);
         fits &= k == 2 || fabs(cells - (double)upper->cells[k]) < 1e-9;
     }
@@ -52,16 +52,16 @@ static basin_status merge_overlaps(basin_system *system, double distance, basin_
     return basin_system_remove(system, MERGED, error);
 }
 
-basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *b, basin_system **system,
+basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *bicrystal, basin_system **system,
                                    basin_error *error) {
-    basin_crystal crystal[2] = {b->lower};
+    basin_crystal crystal[2] = {bicrystal->lower};
     basin_system *grain[2] = {NULL, NULL};
     *system = NULL;
-    if (!upper_grain(b, &crystal[1]))
+    if (!upper_grain(bicrystal, &crystal[1]))
         return basin_fail(
             error, BASIN_BAD_INPUT,
             "the grains do not fit: the cell must hold a whole number of the upper one's repeats along x and y");
-    if (!(b->overlap >= 0 && b->overlap < 1))
+    if (!(bicrystal->overlap >= 0 && bicrystal->overlap < 1))
         return basin_fail(error, BASIN_BAD_INPUT, "the overlap must be from 0 to under 1");
     basin_status status = BASIN_OK;
     for (int g = 0; g < 2 && !status; g++) {
@@ -73,13 +73,13 @@ basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *b,
         cell.edge[2][2] += grain[1]->cell.edge[2][2];
         *system = basin_system_create(group, &cell);
         basin_system_set_type(*system, 0, grain[0]->element[0], grain[0]->mass[0]);
-        add_grain(*system, grain[0], &b->lower, 0, (basin_vec){0});
-        add_grain(*system, grain[1], &b->lower, grain[0]->total,
-                  (basin_vec){b->shift[0], b->shift[1], grain[0]->cell.edge[2][2]});
+        add_grain(*system, grain[0], &bicrystal->lower, 0, (basin_vec){0});
+        add_grain(*system, grain[1], &bicrystal->lower, grain[0]->total,
+                  (basin_vec){bicrystal->shift[0], bicrystal->shift[1], grain[0]->cell.edge[2][2]});
         status = basin_system_commit(*system, error);
     }
-    const double spacing = b->lower.constant * (b->lower.lattice == BASIN_FCC ? M_SQRT1_2 : sqrt(0.75));
-    if (!status) status = merge_overlaps(*system, larger(b->overlap * spacing, 0.5), error);
+    const double spacing = bicrystal->lower.constant * (bicrystal->lower.lattice == BASIN_FCC ? M_SQRT1_2 : sqrt(0.75));
+    if (!status) status = merge_overlaps(*system, larger(bicrystal->overlap * spacing, 0.5), error);
     for (int g = 0; g < 2; g++) basin_system_free(grain[g]);
     if (!status) return BASIN_OK;
     basin_system_free(*system);
@@ -88,15 +88,15 @@ basin_status basin_bicrystal_build(basin_group *group, const basin_bicrystal *b,
 }
 
 /* The energy above that of as many atoms in the bulk, over the area. */
-static basin_status excess(basin_group *self, basin_potential *potential, const basin_bicrystal *b, double bulk,
+static basin_status excess(basin_group *self, basin_potential *potential, const basin_bicrystal *bicrystal, double bulk,
                            double *energy, basin_error *error) {
     basin_system *system;
-    if (basin_bicrystal_build(self, b, &system, error) || !system) return error->status;
+    if (basin_bicrystal_build(self, bicrystal, &system, error) || !system) return error->status;
     basin_relax_options options = basin_relax_defaults();
     options.ftol = 2e-3;
     options.stress_tol = 0.01;
     options.max_steps = 300;
-    options.cell[2] = b->lower.periodic[2];
+    options.cell[2] = bicrystal->lower.periodic[2];
     basin_relax_result result = {0};
     basin_status status = basin_system_set_potential(system, potential, NULL, BASIN_DOUBLE, error);
     if (!status) status = basin_relax(system, &options, &result, error);
@@ -107,15 +107,15 @@ static basin_status excess(basin_group *self, basin_potential *potential, const 
 }
 
 /* The fewest repeats in the plane that both grains fit. */
-static basin_bicrystal thin_copy(const basin_bicrystal *b) {
-    basin_bicrystal thin = *b;
+static basin_bicrystal thin_copy(const basin_bicrystal *bicrystal) {
+    basin_bicrystal thin = *bicrystal;
     basin_crystal unused;
     thin.lower.edit = NULL;
     for (int k = 0; k < 2; k++)
-        for (thin.lower.cells[k] = 1; thin.lower.cells[k] < b->lower.cells[k] && !upper_grain(&thin, &unused);)
+        for (thin.lower.cells[k] = 1; thin.lower.cells[k] < bicrystal->lower.cells[k] && !upper_grain(&thin, &unused);)
             thin.lower.cells[k]++;
     thin.lower.cells[2] =
-        (int64_t)ceil(THIN_GRAIN / (b->lower.constant * larger(repeat_length(b->lower.orient[2]), 1)));
+        (int64_t)ceil(THIN_GRAIN / (bicrystal->lower.constant * larger(repeat_length(bicrystal->lower.orient[2]), 1)));
     return thin;
 }
 

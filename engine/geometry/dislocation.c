@@ -9,45 +9,48 @@ enum { IMAGES = 8 };
 
 /* In the plane across the line, m runs along the cut and n is the line × m. */
 typedef struct {
-    basin_dislocation *d;
+    basin_dislocation *wanted;
     int normal;
     basin_vec m, n, b;
     double size[2], core[2][2];
     volterra_field field;
-    basin_vec
-        drift[2]; /* the part of the sum over images that is linear, less the plastic strain: per Å along m and n */
-} layout;
+    /* The part of the sum over images that is linear, less the plastic strain: per Å along m and n. */
+    basin_vec drift[2];
+} line_layout;
 
-static basin_status orient(layout *l, basin_error *error) {
-    const basin_dislocation *d = l->d;
-    if (d->line < 0 || d->line > 2 || d->across < 0 || d->across > 2 || d->line == d->across)
+static basin_status orient(line_layout *layout, basin_error *error) {
+    const basin_dislocation *wanted = layout->wanted;
+    if (wanted->line < 0 || wanted->line > 2 || wanted->across < 0 || wanted->across > 2 ||
+        wanted->line == wanted->across)
         return basin_fail(error, BASIN_BAD_INPUT, "the line and the cut need two different axes");
-    l->normal = 3 - d->line - d->across;
-    l->m[d->across] = 1;
-    cross((basin_vec){d->line == 0, d->line == 1, d->line == 2}, l->m, l->n);
-    int twice[3];
-    bool whole = norm(d->burgers) > 0 && norm(d->burgers) < 10;
+    layout->normal = 3 - wanted->line - wanted->across;
+    layout->m[wanted->across] = 1;
+    cross((basin_vec){wanted->line == 0, wanted->line == 1, wanted->line == 2}, layout->m, layout->n);
+    int twice[3] = {0};
+    bool whole = norm(wanted->burgers) > 0 && norm(wanted->burgers) < 10;
     for (int k = 0; k < 3 && whole; k++) {
-        const basin_vec axis = {d->crystal.orient[k][0], d->crystal.orient[k][1], d->crystal.orient[k][2]};
-        l->b[k] = d->crystal.constant * dot(axis, d->burgers) / norm(axis);
-        twice[k] = (int)lround(2 * d->burgers[k]);
-        whole = fabs(2 * d->burgers[k] - twice[k]) < 1e-9;
+        const basin_vec axis = {wanted->crystal.orient[k][0], wanted->crystal.orient[k][1],
+                                wanted->crystal.orient[k][2]};
+        layout->b[k] = wanted->crystal.constant * dot(axis, wanted->burgers) / norm(axis);
+        twice[k] = (int)lround(2 * wanted->burgers[k]);
+        whole = fabs(2 * wanted->burgers[k] - twice[k]) < 1e-9;
     }
-    if (!whole || (d->crystal.lattice == BASIN_FCC ? twice[0] + twice[1] + twice[2]
-                                                   : (twice[0] ^ twice[1]) | (twice[0] ^ twice[2])) &
-                      1)
+    const bool even_sum = (twice[0] + twice[1] + twice[2]) % 2 == 0;
+    const bool same_parity = (twice[0] - twice[1]) % 2 == 0 && (twice[0] - twice[2]) % 2 == 0;
+    if (!whole || !(wanted->crystal.lattice == BASIN_FCC ? even_sum : same_parity))
         return basin_fail(error, BASIN_BAD_INPUT, "the Burgers vector (%g, %g, %g) is not a vector of the lattice",
-                          d->burgers[0], d->burgers[1], d->burgers[2]);
+                          wanted->burgers[0], wanted->burgers[1], wanted->burgers[2]);
     /* Where the cut is not the glide plane, it must close over atoms that are taken out. */
-    if (dot(l->b, l->n) * (d->dipole ? 1 : -1) < -1e-9) add_scaled(l->b, -2, l->b);
+    if (dot(layout->b, layout->n) * (wanted->dipole ? 1 : -1) < -1e-9) add_scaled(layout->b, -2, layout->b);
     return BASIN_OK;
 }
 
 /* The atoms of one repeat, tiled around a point of the plane: m, n, and height along the line. */
-static int columns_near(const layout *l, basin_system *repeat, const double *point, basin_vec **found) {
+static int columns_near(const line_layout *layout, basin_system *repeat, const double *point, basin_vec **found) {
     const basin_vec *edge = repeat->cell.edge;
-    const double period[2] = {edge[l->d->across][l->d->across], edge[l->normal][l->normal]};
-    const double reach = 2 * l->d->crystal.constant;
+    const double period[2] = {edge[layout->wanted->across][layout->wanted->across],
+                              edge[layout->normal][layout->normal]};
+    const double reach = 2 * layout->wanted->crystal.constant;
     size_t room = 0;
     int count = 0;
     RESERVE(*found, room, 1);
@@ -55,11 +58,12 @@ static int columns_near(const layout *l, basin_system *repeat, const double *poi
         for (int tile = 0; tile < 49; tile++) {
             const double *x = repeat->atoms.x[i];
             const int column = tile / 7 - 3, row = tile % 7 - 3;
-            const double along = remainder(dot(x, l->m) - point[0], period[0]) + column * period[0];
-            const double up = remainder(dot(x, l->n) - point[1], period[1]) + row * period[1];
+            const double along = remainder(dot(x, layout->m) - point[0], period[0]) + column * period[0];
+            const double up = remainder(dot(x, layout->n) - point[1], period[1]) + row * period[1];
             if (hypot(along, up) > reach) continue;
             RESERVE(*found, room, count + 1);
-            memcpy((*found)[count++], (basin_vec){point[0] + along, point[1] + up, x[l->d->line]}, sizeof(basin_vec));
+            memcpy((*found)[count++], (basin_vec){point[0] + along, point[1] + up, x[layout->wanted->line]},
+                   sizeof(basin_vec));
         }
     return count;
 }
@@ -72,6 +76,7 @@ static bool is_easy(const double *const corner[3], const double *centre, double 
     return fabs(remainder(height[1] - height[0], b)) > fabs(b) / 6;
 }
 
+/* Moves `core` to the centre of the nearest triangle of [111] columns that makes an easy core. */
 static void place_easy_core(const basin_vec *x, int count, double b, double *core) {
     const double side = fabs(b) * 2 * M_SQRT2 / 3, wanted[2] = {core[0], core[1]};
     double least = INFINITY;
@@ -105,116 +110,128 @@ static void place_between_planes(const basin_vec *x, int count, double *core) {
     }
 }
 
-static basin_status place_cores(layout *l, basin_system *repeat, basin_error *error) {
-    basin_dislocation *d = l->d;
-    const double b = norm(l->b), up = l->n[l->normal];
-    const bool bcc_screw =
-        d->crystal.lattice == BASIN_BCC && fabs(fabs(l->b[d->line]) - sqrt(0.75) * d->crystal.constant) < 1e-6;
+static basin_status place_cores(line_layout *layout, basin_system *repeat, basin_error *error) {
+    basin_dislocation *wanted = layout->wanted;
+    const double b = norm(layout->b), up = layout->n[layout->normal];
+    const bool bcc_screw = wanted->crystal.lattice == BASIN_BCC &&
+                           fabs(fabs(layout->b[wanted->line]) - sqrt(0.75) * wanted->crystal.constant) < 1e-6;
+    const int axis[2] = {wanted->across, layout->normal};
     for (int c = 0; c < 2; c++)
-        l->size[c] =
-            norm(repeat->cell.edge[c ? l->normal : d->across]) * (double)d->crystal.cells[c ? l->normal : d->across];
-    for (int k = 0; k < 1 + d->dipole; k++) {
-        double *core = l->core[k];
-        core[0] = d->placed ? d->core[k][d->across]
-                  : k       ? l->core[0][0] + l->size[0] / 2
-                            : l->size[0] / (d->dipole ? 4 : 2);
-        core[1] = d->placed ? up * d->core[k][l->normal] : k ? l->core[0][1] : up * l->size[1] / 2;
+        layout->size[c] = norm(repeat->cell.edge[axis[c]]) * (double)wanted->crystal.cells[axis[c]];
+    for (int k = 0; k < 1 + wanted->dipole; k++) {
+        double *core = layout->core[k];
+        if (wanted->placed) {
+            core[0] = wanted->core[k][wanted->across];
+            core[1] = up * wanted->core[k][layout->normal];
+        } else if (k == 0) {
+            core[0] = layout->size[0] / (wanted->dipole ? 4 : 2);
+            core[1] = up * layout->size[1] / 2;
+        } else {
+            core[0] = layout->core[0][0] + layout->size[0] / 2;
+            core[1] = layout->core[0][1];
+        }
         basin_vec *x = NULL;
-        const int count = columns_near(l, repeat, core, &x);
+        const int count = columns_near(layout, repeat, core, &x);
         if (bcc_screw)
-            place_easy_core(x, count, (k ? -1 : 1) * l->b[d->line], core);
+            place_easy_core(x, count, (k ? -1 : 1) * layout->b[wanted->line], core);
         else
             place_between_planes(x, count, core);
         free(x);
-        d->core[k][d->across] = core[0];
-        d->core[k][l->normal] = up * core[1];
-        d->core[k][d->line] = 0;
+        wanted->core[k][wanted->across] = core[0];
+        wanted->core[k][layout->normal] = up * core[1];
+        wanted->core[k][wanted->line] = 0;
     }
-    const double apart = d->dipole ? fabs(l->core[1][0] - l->core[0][0]) : l->size[0] / 2;
-    const double room = smaller(smaller(apart, l->size[0] - apart) * (d->dipole ? 1 : 2), l->size[1]);
+    const double apart = wanted->dipole ? fabs(layout->core[1][0] - layout->core[0][0]) : layout->size[0] / 2;
+    const double room = smaller(smaller(apart, layout->size[0] - apart) * (wanted->dipole ? 1 : 2), layout->size[1]);
     if (room >= LEAST_ROOM * b) return BASIN_OK;
     return basin_fail(error, BASIN_BAD_INPUT,
                       "the cell, %.1f × %.1f Å across the line, is too small for %s: cores need %.1f Å (%g b) each "
                       "way, and have %.1f",
-                      l->size[0], l->size[1], d->dipole ? "a dipole" : "a dislocation", LEAST_ROOM * b, LEAST_ROOM,
-                      room);
+                      layout->size[0], layout->size[1], wanted->dipole ? "a dipole" : "a dislocation", LEAST_ROOM * b,
+                      LEAST_ROOM, room);
 }
 
-static void sum_images(const layout *l, double x, double y, double *u) {
-    const double ahead = atan2(l->core[1][1] - l->core[0][1], l->core[1][0] - l->core[0][0]);
+static void sum_images(const line_layout *layout, double x, double y, double *u) {
+    const double ahead = atan2(layout->core[1][1] - layout->core[0][1], layout->core[1][0] - layout->core[0][0]);
     u[0] = u[1] = u[2] = 0;
     for (int i = -IMAGES; i <= IMAGES; i++)
         for (int j = -IMAGES; j <= IMAGES; j++)
             for (int k = 0; k < 2; k++)
-                volterra_add(&l->field, k ? -1 : 1, x - l->core[k][0] - i * l->size[0],
-                             y - l->core[k][1] - j * l->size[1], ahead, u);
+                volterra_add(&layout->field, k ? -1 : 1, x - layout->core[k][0] - i * layout->size[0],
+                             y - layout->core[k][1] - j * layout->size[1], ahead, u);
 }
 
 /* The sum converges only conditionally, to a periodic field plus a linear one (Cai, Bulatov, Chang, Li and Yip, Philos.
  * Mag. 83, 539). We replace the linear part by the dipole's plastic strain, which leaves no mean stress. */
-static void tilt_cell(layout *l, basin_cell *cell) {
-    const double corner[2] = {(l->core[0][0] + l->core[1][0] - l->size[0]) / 2,
-                              (l->core[0][1] + l->core[1][1] - l->size[1]) / 2};
-    const double slip[2] = {(l->core[1][1] - l->core[0][1]) / l->size[1],
-                            -(l->core[1][0] - l->core[0][0]) / l->size[0]};
+static void tilt_cell(line_layout *layout, basin_cell *cell) {
+    const double corner[2] = {(layout->core[0][0] + layout->core[1][0] - layout->size[0]) / 2,
+                              (layout->core[0][1] + layout->core[1][1] - layout->size[1]) / 2};
+    const double slip[2] = {(layout->core[1][1] - layout->core[0][1]) / layout->size[1],
+                            -(layout->core[1][0] - layout->core[0][0]) / layout->size[0]};
     basin_vec here, there;
-    sum_images(l, corner[0], corner[1], here);
+    sum_images(layout, corner[0], corner[1], here);
     for (int c = 0; c < 2; c++) {
-        sum_images(l, corner[0] + !c * l->size[0], corner[1] + c * l->size[1], there);
-        for (int k = 0; k < 3; k++) l->drift[c][k] = (there[k] - here[k] - slip[c] * l->b[k]) / l->size[c];
-        add_scaled(cell->edge[c ? l->normal : l->d->across], slip[c] * (c ? l->n[l->normal] : 1), l->b);
+        sum_images(layout, corner[0] + !c * layout->size[0], corner[1] + c * layout->size[1], there);
+        for (int k = 0; k < 3; k++)
+            layout->drift[c][k] = (there[k] - here[k] - slip[c] * layout->b[k]) / layout->size[c];
+        add_scaled(cell->edge[c ? layout->normal : layout->wanted->across],
+                   slip[c] * (c ? layout->n[layout->normal] : 1), layout->b);
     }
 }
 
 static bool displace(void *data, basin_atom *atom) {
-    const layout *l = data;
-    const basin_crystal *own = &l->d->crystal;
-    const double x = dot(atom->x, l->m), y = dot(atom->x, l->n), gap = fabs(dot(l->b, l->n));
-    const bool on_cut = l->d->dipole ? (x > l->core[0][0]) != (x > l->core[1][0]) : x < l->core[0][0];
-    if (gap > 1e-6 && on_cut && y - l->core[0][1] >= -gap / 2 - 1e-6 && y - l->core[0][1] < gap / 2 - 1e-6)
+    const line_layout *layout = data;
+    const basin_crystal *own = &layout->wanted->crystal;
+    const double x = dot(atom->x, layout->m), y = dot(atom->x, layout->n), gap = fabs(dot(layout->b, layout->n));
+    const bool on_cut =
+        layout->wanted->dipole ? (x > layout->core[0][0]) != (x > layout->core[1][0]) : x < layout->core[0][0];
+    if (gap > 1e-6 && on_cut && y - layout->core[0][1] >= -gap / 2 - 1e-6 && y - layout->core[0][1] < gap / 2 - 1e-6)
         return false;
     if (own->edit && !own->edit(own->data, atom)) return false;
     basin_vec u = {0};
-    if (l->d->dipole) {
-        sum_images(l, x, y, u);
-        add_scaled(u, -x, l->drift[0]);
-        add_scaled(u, -y, l->drift[1]);
+    if (layout->wanted->dipole) {
+        sum_images(layout, x, y, u);
+        add_scaled(u, -x, layout->drift[0]);
+        add_scaled(u, -y, layout->drift[1]);
     } else {
-        volterra_add(&l->field, 1, x - l->core[0][0], y - l->core[0][1], 0, u);
+        volterra_add(&layout->field, 1, x - layout->core[0][0], y - layout->core[0][1], 0, u);
     }
     add_scaled(atom->x, 1, u);
     return true;
 }
 
-static basin_status plan(layout *l, basin_potential *potential, basin_error *error) {
-    basin_crystal one = l->d->crystal;
+static basin_status plan(line_layout *layout, basin_potential *potential, basin_error *error) {
+    basin_crystal one = layout->wanted->crystal;
     one.edit = NULL;
-    for (int k = 0; k < 3; k++) one.cells[k] = one.periodic[k] = true;
+    for (int k = 0; k < 3; k++) {
+        one.cells[k] = 1;
+        one.periodic[k] = true;
+    }
     basin_group *self = basin_group_self();
     basin_system *repeat;
     double stiffness[6][6];
     basin_status status = basin_crystal_build(self, &one, &repeat, error);
-    if (!status) status = orient(l, error);
-    if (!status) status = place_cores(l, repeat, error);
+    if (!status) status = orient(layout, error);
+    if (!status) status = place_cores(layout, repeat, error);
     if (!status) status = basin_system_set_potential(repeat, potential, NULL, BASIN_DOUBLE, error);
     if (!status) status = basin_system_stiffness(repeat, stiffness, error);
-    if (!status) volterra_solve(&l->field, stiffness, l->b, l->m, l->n);
+    if (!status) volterra_solve(&layout->field, stiffness, layout->b, layout->m, layout->n);
     basin_system_free(repeat);
     basin_group_free(self);
     return status;
 }
 
-static basin_status build(layout *l, basin_group *group, basin_system **system, basin_error *error) {
-    const basin_dislocation *d = l->d;
+static basin_status build(line_layout *layout, basin_group *group, basin_system **system, basin_error *error) {
+    const basin_dislocation *wanted = layout->wanted;
     basin_cell tilt = {0};
-    if (d->dipole) tilt_cell(l, &tilt);
-    basin_crystal crystal = d->crystal;
+    if (wanted->dipole) tilt_cell(layout, &tilt);
+    basin_crystal crystal = wanted->crystal;
     crystal.edit = displace;
-    crystal.data = l;
+    crystal.data = layout;
     /* Open at first, so that no atom is wrapped by the edges of the cell before its tilt. */
-    for (int k = 0; k < 3; k++) crystal.periodic[k] = k == d->line;
+    for (int k = 0; k < 3; k++) crystal.periodic[k] = k == wanted->line;
     BASIN_TRY(basin_crystal_build(group, &crystal, system, error));
-    if (!d->dipole) return BASIN_OK;
+    if (!wanted->dipole) return BASIN_OK;
     for (int k = 0; k < 3; k++) {
         add_scaled((*system)->cell.edge[k], 1, tilt.edge[k]);
         (*system)->cell.periodic[k] = true;
@@ -224,14 +241,14 @@ static basin_status build(layout *l, basin_group *group, basin_system **system, 
 
 basin_status basin_dislocation_build(basin_group *group, basin_potential *potential, basin_dislocation *dislocation,
                                      basin_system **system, basin_error *error) {
-    layout *l;
-    NEW(l, 1);
-    l->d = dislocation;
+    line_layout *layout;
+    NEW(layout, 1);
+    layout->wanted = dislocation;
     *system = NULL;
-    basin_status status = plan(l, potential, error);
-    if (!status) status = build(l, group, system, error);
+    basin_status status = plan(layout, potential, error);
+    if (!status) status = build(layout, group, system, error);
     if (!status) status = basin_system_set_potential(*system, potential, NULL, BASIN_DOUBLE, error);
-    free(l);
+    free(layout);
     if (!status) return BASIN_OK;
     basin_system_free(*system);
     *system = NULL;

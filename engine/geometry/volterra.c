@@ -1,5 +1,5 @@
-/* The integral formalism (Bacon, Barnett and Scattergood, Prog. Mater. Sci. 23, 51, Section 4.1). Unlike the sextic
- * one, it has no degenerate orientations. */
+/* A straight dislocation's anisotropic elastic field, by the integral formalism (Bacon, Barnett and Scattergood, Prog.
+ * Mater. Sci. 23, 51, Section 4.1). Unlike the sextic one, it has no degenerate orientations. */
 #include "geometry/volterra.h"
 
 #include "core/vec.h"
@@ -11,8 +11,8 @@ static void contract(const double stiffness[6][6], const double *a, const double
     for (int j = 0; j < 3; j++)
         for (int k = 0; k < 3; k++) {
             out[j][k] = 0;
-            for (int il = 0; il < 9; il++)
-                out[j][k] += a[il / 3] * stiffness[pair[il / 3][j]][pair[k][il % 3]] * b[il % 3];
+            for (int i = 0; i < 3; i++)
+                for (int l = 0; l < 3; l++) out[j][k] += a[i] * stiffness[pair[i][j]][pair[k][l]] * b[l];
         }
 }
 
@@ -64,8 +64,8 @@ void volterra_solve(volterra_field *field, const double stiffness[6][6], const d
 
 void volterra_add(const volterra_field *field, double sign, double x, double y, double ahead, double *u) {
     const double turns = (ahead + remainder(atan2(y, x) - ahead, 2 * M_PI)) / (2 * M_PI), whole = floor(turns);
-    const double place = smaller((turns - whole) * VOLTERRA_ANGLES, VOLTERRA_ANGLES - 1e-9),
-                 part = place - floor(place);
+    const double place = smaller((turns - whole) * VOLTERRA_ANGLES, VOLTERRA_ANGLES - 1e-9);
+    const double part = place - floor(place);
     add_scaled(u, sign * log(x * x + y * y + 1e-4) / 2, field->radial);
     add_scaled(u, sign * whole, field->burgers);
     add_scaled(u, sign * (1 - part), field->angular[(int)place]);

@@ -9,6 +9,7 @@
 
 #define LEAST_M 0.02 /* towards zero, h0 runs off to infinity and the curve no longer changes */
 enum { RESAMPLES = 1000, MOST_LEVELS = 64, GRID = 401 };
+/* Kocks's law is H = h0 (1 − (τ/τc)^m)^n. A fit also has the activation volume and the attempt time. */
 enum { H0, M, N, CRITICAL, VOLUME, ATTEMPT, FITTED };
 
 static basin_estimate mean_wait(int jumps, double time) {
@@ -18,66 +19,66 @@ static basin_estimate mean_wait(int jumps, double time) {
 }
 
 basin_hold_summary basin_hold_summarise(const basin_hold_sample *samples, int count) {
-    basin_hold_summary s = {0};
+    basin_hold_summary summary = {0};
     double wait = 0, hypertime = 0, confirmed = 0, squares = 0;
-    for (const basin_hold_sample *one = samples; one < samples + count; one++) {
-        s.early += one->early;
-        if (one->early) continue;
-        s.waited++;
-        s.jumps += one->jumped;
-        s.confirmed += one->confirmed;
-        s.stress += one->stress * one->wait;
-        wait += one->wait;
-        hypertime += one->hypertime;
-        confirmed += one->confirmed_hypertime;
+    for (const basin_hold_sample *sample = samples; sample < samples + count; sample++) {
+        summary.early += sample->early;
+        if (sample->early) continue;
+        summary.waited++;
+        summary.jumps += sample->jumped;
+        summary.confirmed += sample->confirmed;
+        summary.stress += sample->stress * sample->wait;
+        wait += sample->wait;
+        hypertime += sample->hypertime;
+        confirmed += sample->confirmed_hypertime;
     }
-    s.stress /= wait;
-    s.wait = mean_wait(s.jumps, wait);
-    s.hypertime = mean_wait(s.jumps, hypertime);
-    s.confirmed_hypertime = mean_wait(s.confirmed, confirmed);
+    summary.stress /= wait;
+    summary.wait = mean_wait(summary.jumps, wait);
+    summary.hypertime = mean_wait(summary.jumps, hypertime);
+    summary.confirmed_hypertime = mean_wait(summary.confirmed, confirmed);
     const double boost = hypertime / wait;
     for (int k = 0; k < count; k++)
-        squares += samples[k].early ? 0 : pow(samples[k].hypertime - boost * samples[k].wait, 2);
-    const double half = s.waited > 1
-                            ? gsl_cdf_tdist_Pinv(0.975, s.waited - 1) * sqrt(squares * s.waited / (s.waited - 1)) / wait
-                            : INFINITY;
-    s.boost = (basin_estimate){boost, fmax(boost - half, fmin(boost, 1)), boost + half}; /* a bias never slows */
-    return s;
+        if (!samples[k].early) squares += pow(samples[k].hypertime - boost * samples[k].wait, 2);
+    const double half = summary.waited > 1 ? gsl_cdf_tdist_Pinv(0.975, summary.waited - 1) *
+                                                 sqrt(squares * summary.waited / (summary.waited - 1)) / wait
+                                           : INFINITY;
+    summary.boost = (basin_estimate){boost, fmax(boost - half, fmin(boost, 1)), boost + half}; /* a bias never slows */
+    return summary;
 }
 
 typedef struct {
     int count;
     double load[MOST_LEVELS], energy[MOST_LEVELS], weight[MOST_LEVELS]; /* load is τ/τc */
-} points;
+} barrier_curve;
 
 /* The weighted sum of squares at the exponents in `fit`, with h0, which is linear, set to its best. */
-static double misfit(const points *p, double fit[FITTED]) {
+static double misfit(const barrier_curve *curve, double fit[FITTED]) {
     double cross = 0, squares = 1e-300, total = 0;
-    for (int k = 0; k < p->count; k++) {
-        const double shape = pow(fmax(1 - pow(p->load[k], fit[M]), 0), fit[N]);
-        cross += p->weight[k] * shape * p->energy[k];
-        squares += p->weight[k] * shape * shape;
-        total += p->weight[k] * p->energy[k] * p->energy[k];
+    for (int k = 0; k < curve->count; k++) {
+        const double shape = pow(fmax(1 - pow(curve->load[k], fit[M]), 0), fit[N]);
+        cross += curve->weight[k] * shape * curve->energy[k];
+        squares += curve->weight[k] * shape * shape;
+        total += curve->weight[k] * curve->energy[k] * curve->energy[k];
     }
     fit[H0] = cross / squares;
     return total - cross * fit[H0];
 }
 
 /* The exponents are sines of the simplex's coordinates, which keeps them in range. */
-static double residual(const points *p, const gsl_vector *angle, double fit[FITTED]) {
+static double residual(const barrier_curve *curve, const gsl_vector *angle, double fit[FITTED]) {
     fit[M] = LEAST_M + (1 - LEAST_M) * pow(sin(gsl_vector_get(angle, 0)), 2);
     fit[N] = 1 + pow(sin(gsl_vector_get(angle, 1)), 2);
-    return misfit(p, fit);
+    return misfit(curve, fit);
 }
 
 /* Resampling gives no width to an exponent that sits on a limit of its range, so the intervals also take in every pair
  * that a likelihood-ratio test accepts. The variance of a level's energy is (kT)² over its events. */
-static void widen_exponents(const points *p, double kt, double best[FITTED], basin_kocks *fit) {
-    const double limit = misfit(p, best) + gsl_cdf_chisq_Pinv(0.95, 1) * kt * kt;
+static void widen_exponents(const barrier_curve *curve, double kt, double best[FITTED], basin_kocks *fit) {
+    const double limit = misfit(curve, best) + gsl_cdf_chisq_Pinv(0.95, 1) * kt * kt;
     for (int k = 0; k < GRID * GRID; k++) {
         const int row = k / GRID;
         double trial[FITTED] = {[M] = LEAST_M + (1 - LEAST_M) * row / (GRID - 1), [N] = 1 + (k % GRID) / (GRID - 1.0)};
-        if (misfit(p, trial) > limit) continue;
+        if (misfit(curve, trial) > limit) continue;
         const double half = 0.5 / (GRID - 1);
         fit->m =
             (basin_estimate){best[M], fmin(fit->m.low, trial[M] - half), fmin(fmax(fit->m.high, trial[M] + half), 1)};
@@ -91,15 +92,15 @@ static double objective(const gsl_vector *angle, void *data) {
     return residual(data, angle, fit);
 }
 
-static void fit_points(points *p, double fit[FITTED]) {
-    gsl_multimin_function function = {objective, 2, p};
+static void fit_points(barrier_curve *curve, double fit[FITTED]) {
+    gsl_multimin_function function = {objective, 2, curve};
     gsl_multimin_fminimizer *simplex = gsl_multimin_fminimizer_alloc(gsl_multimin_fminimizer_nmsimplex2, 2);
     double start[2] = {M_PI_4, M_PI_4}, step[2] = {0.3, 0.3};
     const gsl_vector_view from = gsl_vector_view_array(start, 2), by = gsl_vector_view_array(step, 2);
     gsl_multimin_fminimizer_set(simplex, &function, &from.vector, &by.vector);
     for (int k = 0; k < 500 && gsl_multimin_fminimizer_size(simplex) > 1e-5; k++)
         gsl_multimin_fminimizer_iterate(simplex);
-    residual(p, simplex->x, fit);
+    residual(curve, simplex->x, fit);
     gsl_multimin_fminimizer_free(simplex);
 }
 
@@ -110,46 +111,54 @@ static const basin_hold_sample *pick(basin_hold_set set, int trial, int which, i
 
 /* False if fewer than three levels, or two samples of the ramp, have a jump. */
 static bool fit_trial(basin_hold_set ramp, const basin_hold_set *levels, int count, double kt, double stress, int trial,
-                      points *used, double fit[FITTED]) {
+                      barrier_curve *used, double fit[FITTED]) {
     double jumps = 0, critical = 0, time = 0, time2 = 0;
     for (int k = 0; k < ramp.count; k++) {
-        const basin_hold_sample *s = pick(ramp, trial, count, k);
-        if (!s->jumped) continue;
+        const basin_hold_sample *sample = pick(ramp, trial, count, k);
+        if (!sample->jumped) continue;
         jumps++;
-        critical += s->stress;
-        time += s->wait;
-        time2 += s->wait * s->wait;
+        critical += sample->stress;
+        time += sample->wait;
+        time2 += sample->wait * sample->wait;
     }
     fit[CRITICAL] = critical / jumps;
     fit[ATTEMPT] = sqrt((time2 - time * time / jumps) / (jumps - 1));
-    points p = {0};
+    barrier_curve curve = {0};
     for (int level = 0; level < count; level++) {
         double events = 0, hypertime = 0, wait = 0, load = 0;
         for (int k = 0; k < levels[level].count; k++) {
-            const basin_hold_sample *s = pick(levels[level], trial, level, k);
-            if (s->early) continue;
-            events += s->jumped;
-            hypertime += s->hypertime;
-            wait += s->wait;
-            load += s->stress * s->wait;
+            const basin_hold_sample *sample = pick(levels[level], trial, level, k);
+            if (sample->early) continue;
+            events += sample->jumped;
+            hypertime += sample->hypertime;
+            wait += sample->wait;
+            load += sample->stress * sample->wait;
         }
-        p.load[p.count] = fmax(load / wait / fit[CRITICAL], 0);
-        p.energy[p.count] = kt * log(hypertime / events / fit[ATTEMPT]);
-        p.weight[p.count] = events;
-        p.count += events > 0;
+        curve.load[curve.count] = fmax(load / wait / fit[CRITICAL], 0);
+        curve.energy[curve.count] = kt * log(hypertime / events / fit[ATTEMPT]);
+        curve.weight[curve.count] = events;
+        curve.count += events > 0;
     }
-    if (p.count < 3 || !(fit[ATTEMPT] > 0)) return false;
-    fit_points(&p, fit);
-    if (used) *used = p;
+    if (curve.count < 3 || !(fit[ATTEMPT] > 0)) return false;
+    fit_points(&curve, fit);
+    if (used) *used = curve;
     const double power = pow(stress / fit[CRITICAL], fit[M]);
     fit[VOLUME] = power < 1 ? BASIN_GPA * fit[H0] * fit[N] * pow(1 - power, fit[N] - 1) * fit[M] * power / stress : 0;
     return true;
 }
 
+/* The middle 95% of the resampled values, which it sorts, stretched to hold the best one. */
+static basin_estimate percentile_interval(double best, double *resampled, size_t count) {
+    gsl_sort(resampled, 1, count);
+    const double low = gsl_stats_quantile_from_sorted_data(resampled, 1, count, 0.025);
+    const double high = gsl_stats_quantile_from_sorted_data(resampled, 1, count, 0.975);
+    return (basin_estimate){best, fmin(low, best), fmax(high, best)};
+}
+
 basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
                              double stress, basin_kocks *fit, basin_error *error) {
     double best[FITTED], trial[FITTED], (*spread)[RESAMPLES];
-    points measured;
+    barrier_curve measured;
     if (count > MOST_LEVELS)
         return basin_fail(error, BASIN_BAD_INPUT, "the Kocks fit takes up to %d levels", MOST_LEVELS);
     if (!fit_trial(ramp, levels, count, BASIN_KB * temperature, stress, 0, &measured, best))
@@ -162,13 +171,11 @@ basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, 
         for (int value = 0; value < FITTED; value++) spread[value][kept] = trial[value];
         kept++;
     }
-    basin_estimate *const out[] = {&fit->h0, &fit->m, &fit->n, &fit->critical_stress, &fit->volume};
-    for (int value = 0; value < ATTEMPT; value++) {
-        gsl_sort(spread[value], 1, kept);
-        *out[value] = (basin_estimate){
-            best[value], fmin(gsl_stats_quantile_from_sorted_data(spread[value], 1, kept, 0.025), best[value]),
-            fmax(gsl_stats_quantile_from_sorted_data(spread[value], 1, kept, 0.975), best[value])};
-    }
+    fit->h0 = percentile_interval(best[H0], spread[H0], kept);
+    fit->m = percentile_interval(best[M], spread[M], kept);
+    fit->n = percentile_interval(best[N], spread[N], kept);
+    fit->critical_stress = percentile_interval(best[CRITICAL], spread[CRITICAL], kept);
+    fit->volume = percentile_interval(best[VOLUME], spread[VOLUME], kept);
     widen_exponents(&measured, BASIN_KB * temperature, best, fit);
     fit->attempt_time = best[ATTEMPT];
     free(spread);
