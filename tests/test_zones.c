@@ -114,8 +114,15 @@ static void remembers_nothing(const example *ex) {
     basin_system_free(system);
 }
 
-int main(void) {
+/* With arguments, tries that plug-in or OpenKIM model, and that fcc element, instead of the tables. */
+int main(int argc, char **argv) {
     start();
+    if (argc == 3) {
+        const example other = {argv[1], argv[2], 3.7, {10, 2, 2}, false, "x>4"};
+        follows_changes(&other, BASIN_DOUBLE);
+        remembers_nothing(&other);
+        return finish();
+    }
     const example examples[] = {
         /* A free ball across the corner of the cell; an alloy's surface; a cell thinner than the cutoff; ADP. */
         {"Cu_mishin1", "Cu", 3.615, {7, 6, 6}, false, "not (sphere(0,0,0,4) or sphere(25.3,21.7,0,4))"},

@@ -2,7 +2,7 @@
 #ifndef BASIN_POTENTIAL_FULL_LIST_H
 #define BASIN_POTENTIAL_FULL_LIST_H
 
-#include "parallel/halo.h"
+#include "potential/zones.h"
 
 typedef struct potential_term potential_term;
 
@@ -12,13 +12,27 @@ typedef struct {
     int *index;
 } adjacency;
 
+/* All atoms and ghosts, in an order that starts with those whose energy is wanted. */
+typedef struct {
+    bool is_listed;
+    int wanted;
+    int *atom, *element;
+    adjacency with_skin;
+} list_part;
+
 typedef struct {
     halo halo;
     int64_t listing;
     int owned, all;
     basin_vec *x, *force;
     int *element;
-    adjacency with_skin, within_cutoff;
+    zoning zones;
+    list_part near, far;            /* without zones, every atom is near */
+    basin_vec *part_x, *part_force; /* in the order of the part at hand */
+    adjacency within_cutoff;
+    bool knows_far; /* the far atoms' energies stay the same until a fixed atom moves */
+    basin_tally far_tally;
+    basin_vec *far_force;
 } full_list;
 
 /* Sets the system's forces, and adds to the tally. */

@@ -32,12 +32,14 @@ INLINE int append_rows(const int32_t *rows, unsigned bits, int32_t *found, int c
 
 /* Appends the rows of the points in [first, end) that are within reach. */
 INLINE int scan(probe *p, const search_points *points, int first, int end, int32_t *found, int count) {
+    const float *x = points->x[0], *y = points->x[1], *z = points->x[2];
+    const int32_t *rows = points->row;
     for (int at = first; at < end; at += WIDTH) {
-        const vreal dx = load(points->x[0] + at) - p->centre[0], dy = load(points->x[1] + at) - p->centre[1];
-        const vreal dz = load(points->x[2] + at) - p->centre[2], s = dx * dx + dy * dy + dz * dz;
+        const vreal dx = load(x + at) - p->centre[0], dy = load(y + at) - p->centre[1];
+        const vreal dz = load(z + at) - p->centre[2], s = dx * dx + dy * dy + dz * dz;
         const unsigned present = (1U << (end - at < WIDTH ? end - at : WIDTH)) - 1;
         p->nearest2 = lesser(p->nearest2, s);
-        count = append_rows(points->row + at, bits_below(s, p->reach2) & present, found, count);
+        count = append_rows(rows + at, bits_below(s, p->reach2) & present, found, count);
     }
     return count;
 }
