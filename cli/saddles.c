@@ -117,7 +117,10 @@ static void report_search(const invocation *call, const basin_saddles *found) {
                 basin_search_ending_name(ending));
     say(call, "\n");
     if (found->saddles)
-        say(call, "%d saddles under %.3f eV; new ones %s dried up, and the list is about %.0f%% complete\n",
+        say(call,
+            "%d saddles under %.3f eV; new ones %s dried up. Completeness: about %.0f%% of further successes would be "
+            "on "
+            "this list\n",
             found->saddles, found->ceiling, found->dried_up ? "have" : "have NOT", floor(100 * found->completeness));
 }
 
@@ -220,6 +223,7 @@ static void settle_options(const invocation *call) {
         own->options.max_barrier = call->count == 1 ? usual.max_barrier : INFINITY;
         if (!flag_given(call, "window")) own->options.window = usual.window;
     }
+    own->options.max_saddles = usual.max_saddles;
     own->options.seed = (uint64_t)own->seed;
     own->options.symmetry = !own->no_symmetry;
     own->options.verify = !own->no_verify;

@@ -17,6 +17,7 @@ typedef struct {
     bool symmetry;   /* also try each saddle at every place that looks the same */
     bool prefactors; /* find them; otherwise they are NaN */
     bool verify;     /* for basin_saddle_between alone: check the saddle's order, and where it leads */
+    int max_saddles; /* the search ends once it has this many */
 } basin_saddle_options;
 
 typedef struct {
@@ -64,14 +65,15 @@ typedef struct {
     int64_t searches, endings[BASIN_SEARCH_ENDINGS];
     int64_t force_calls; /* all of them, on all ranks; in a large system most are of a part of it */
     int64_t check_calls; /* those of them that went into checks of order and connection */
-    bool dried_up;       /* it stopped for want of new saddles, and not at `max_calls` */
+    bool dried_up;       /* it stopped for want of new saddles, and not at a limit */
     double completeness; /* the estimated chance that one more successful search ends on a listed mechanism */
     bool reaches_final;  /* for basin_saddle_between: the minimum beyond was seen to be the final state */
     char remark[256];    /* why the list is empty or cut short; else empty */
     struct basin_saddle_shapes *shapes; /* private */
 } basin_saddles;
 
-/* Saddles up to 0.5 eV above the lowest and under 5 eV, to 1e-3 eV/Å, with symmetry, prefactors and checks. */
+/* Up to 5,000 saddles, within 0.5 eV of the lowest and under 5 eV, to 1e-3 eV/Å, with symmetry, prefactors and checks.
+ */
 basin_saddle_options basin_saddle_defaults(void);
 /* Relaxes the system, leaves it at that minimum, and lists the saddles that lead out of it. Every team must hold the
  * same system, and all their ranks share the searches. An empty list is no error: see `remark`. Call

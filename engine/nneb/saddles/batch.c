@@ -7,7 +7,7 @@
 
 #define RADIUS 3.1      /* spacings */
 #define ROUGH_FTOL 0.02 /* eV/Å: enough to tell which saddle it is */
-enum { MOST_CALLS = 250 };
+enum { MOST_CALLS = 250, MOST_CONVEX = 6 };
 
 typedef struct {
     region part;
@@ -57,8 +57,9 @@ static basin_status run(batch *work, const landscape *land, const site_list *sit
         work->search[s] = climb_create(part);
         work->copy[s] = basin_system_copy(part->system);
         sites_push(land, sites, part, plan->site, plan->seed, plan->first + s, work->force);
+        const double give = s % 2 ? basin_random_uniform(plan->seed, 4, plan->first + s, 0) : 0;
         climb_start(&work->search[s], CLIMB_PUSHING, part->minimum, work->force,
-                    (climb_limits){ROUGH_FTOL, plan->ceiling, MOST_CALLS});
+                    (climb_limits){ROUGH_FTOL, plan->ceiling, MOST_CALLS, MOST_CONVEX, give});
     }
     lane_state *lanes = lanes_create();
     const basin_status status = climb_together(work, lanes, error);

@@ -1,4 +1,4 @@
-/* The saddle between two minima. One climb from half way finds most, and an elastic band the rest. */
+/* The saddle between two minima. A climb from the straight line finds most, and an elastic band the rest. */
 #include "core/vec.h"
 #include "nneb/match.h"
 #include "nneb/modes.h"
@@ -12,7 +12,7 @@
 #define SAME_STATE 0.05 /* Å */
 #define ASIDE 0.03      /* Å: the start is this far off the line, which symmetry might hold on a ridge */
 #define CLOSEST 0.5     /* spacings: a straight line that brings atoms nearer than this is no guide */
-enum { MOST_CALLS = 300 };
+enum { MOST_CALLS_FROM_LINE = 120, MOST_CALLS = 400, MOST_CONVEX = 2 };
 
 typedef struct {
     const basin_saddle_options *options;
@@ -56,9 +56,14 @@ static basin_status adopt_final(crossing *way, basin_error *error) {
 
 static basin_status climb_and_check(crossing *way, climb_phase phase, const basin_vec *start,
                                     const basin_vec *direction, basin_error *error) {
-    const climb_limits limits = {way->options->ftol, way->options->max_barrier, MOST_CALLS};
+    const climb_limits limits = {way->options->ftol, way->options->max_barrier,
+                                 phase == CLIMB_SETTLING ? MOST_CALLS_FROM_LINE : MOST_CALLS, MOST_CONVEX, 0};
     climb_start(&way->search, phase, start, direction, limits);
-    BASIN_TRY(climb_finish(&way->search, error));
+    basin_system_set(way->whole.system, BASIN_POSITIONS, start);
+    spring_model springs = springs_of(way->whole.system);
+    const basin_status status = climb_finish(&way->search, &springs, error);
+    springs_free(&springs);
+    if (status) return status;
     way->found->searches++;
     way->verdict = (saddle_verdict){0};
     if (way->search.ending != BASIN_SEARCH_FOUND || !way->options->verify) return BASIN_OK;
@@ -70,7 +75,7 @@ static basin_status climb_and_check(crossing *way, climb_phase phase, const basi
     return BASIN_OK;
 }
 
-/* Whether two atoms would collide half way along the straight line. */
+/* Whether two atoms would collide at this point of the straight line. */
 static bool line_is_blocked(const crossing *way, const basin_vec *middle) {
     const landscape *land = &way->found->shapes->land;
     const motion half = region_motion(&way->whole, middle, middle);
@@ -102,14 +107,13 @@ static bool is_convincing(const crossing *way) {
            along < vectors_dot(group, way->final, way->chord, whole->atoms);
 }
 
-static basin_status try_from_half_way(crossing *way, basin_error *error) {
+static basin_status try_from_line(crossing *way, double fraction, basin_error *error) {
     region *whole = &way->whole;
     basin_vec *start = duplicate(whole->minimum, whole->atoms, sizeof *start), *aside;
     modes_guess(&whole->allowed, way->chord, way->options->seed, NEW(aside, whole->atoms));
     freedom_project(&whole->allowed, aside);
     vectors_add(start, ASIDE / vectors_longest(whole->system->group, aside, whole->atoms), aside, whole->atoms);
-    vectors_add(start, 0.5, way->chord, whole->atoms);
-    way->search.ending = BASIN_SEARCH_LOST;
+    vectors_add(start, fraction, way->chord, whole->atoms);
     basin_status status = BASIN_OK;
     if (!line_is_blocked(way, start)) status = climb_and_check(way, CLIMB_SETTLING, start, way->chord, error);
     free(aside);
@@ -144,7 +148,9 @@ static basin_status cross_over(crossing *way, basin_error *error) {
     basin_saddles *found = way->found;
     climb *search = &way->search;
     BASIN_TRY(adopt_final(way, error));
-    BASIN_TRY(try_from_half_way(way, error));
+    static const double fraction[] = {0.5, 0.7, 0.3};
+    search->ending = BASIN_SEARCH_LOST;
+    for (int k = 0; k < 3 && !is_convincing(way); k++) BASIN_TRY(try_from_line(way, fraction[k], error));
     if (!is_convincing(way)) BASIN_TRY(try_from_band(way, error));
     if (search->ending == BASIN_SEARCH_FOUND && search->energy > found->ceiling) search->ending = BASIN_SEARCH_TOO_HIGH;
     found->endings[search->ending]++;

@@ -14,9 +14,11 @@ enum { MOST_PRODUCTS = 24 };
 basin_status check_search(const basin_system *system, const basin_saddle_options *options, basin_error *error) {
     if (!basin_system_potential(system) || basin_system_term(system, 1))
         return basin_fail(error, BASIN_BAD_INPUT, "a saddle search needs a system with a potential and no other term");
-    if (!(options->max_barrier > 0 && options->ftol > 0 && options->patience > 0 && options->window >= 0))
-        return basin_fail(error, BASIN_BAD_INPUT,
-                          "a saddle search needs a positive max_barrier, ftol and patience, and no negative window");
+    if (!(options->max_barrier > 0 && options->ftol > 0 && options->patience > 0 && options->max_saddles > 0 &&
+          options->window >= 0))
+        return basin_fail(
+            error, BASIN_BAD_INPUT,
+            "a saddle search needs a positive max_barrier, max_saddles, ftol and patience, and no negative window");
     return BASIN_OK;
 }
 

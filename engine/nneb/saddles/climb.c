@@ -13,8 +13,9 @@
 #define TURN_TOLERANCE 0.5 /* on the residual of the mode, as a share of its curvature */
 #define SOFTEST 0.1        /* eV/Å²: smaller curvatures are taken to be this */
 #define HEADROOM 1.0       /* eV: how far above a saddle an unrelaxed search may pass */
-#define SETTLED 0.5        /* eV/Å */
-enum { CALLS_IN_A_PUSH = 3, MOST_SETTLING = 12, TURN_EVERY = 25, MOST_CONVEX_TURNS = 10 };
+#define SETTLED 0.5        /* eV/Å, on any atom */
+#define CREEP 0.2          /* Å²/eV */
+enum { CALLS_IN_A_PUSH = 3, MOST_SETTLING = 12, TURN_EVERY = 25 };
 
 static const basin_group *group_of(const climb *search) { return basin_system_group(search->part->system); }
 
@@ -22,8 +23,14 @@ static double overlap(const climb *search, const basin_vec *a, const basin_vec *
     return vectors_dot(group_of(search), a, b, search->part->atoms);
 }
 
+/* How far a displacement takes the atom that moves most, in Å. */
 static double longest(const climb *search, const basin_vec *a) {
-    return vectors_longest(group_of(search), a, search->part->atoms);
+    if (!search->springs) return vectors_longest(group_of(search), a, search->part->atoms);
+    basin_vec *unscaled = duplicate(a, search->part->atoms, sizeof *a);
+    springs_apply(search->springs, -0.5, unscaled);
+    const double length = vectors_longest(group_of(search), unscaled, search->part->atoms);
+    free(unscaled);
+    return length;
 }
 
 static void copy(const climb *search, basin_vec *to, const basin_vec *from) {
@@ -84,7 +91,8 @@ void climb_start(climb *search, climb_phase phase, const basin_vec *x, const bas
     search->limits = limits;
     search->phase = phase;
     search->calls = search->turns = search->convex_turns = search->steps = 0;
-    search->curvature = search->resistance = 0;
+    search->curvature = search->resistance = search->last_along = 0;
+    search->boldness = 1;
     optimiser_reset(&search->across);
     freedom_move_to(&search->part->allowed, x);
     copy(search, search->x, x);
@@ -109,15 +117,25 @@ static const basin_vec *force_across(climb *search, const basin_vec *direction) 
 static void relax_across(climb *search, const basin_vec *direction) {
     copy(search, search->wanted, search->x);
     optimiser_step(&search->across, search->wanted, force_across(search, direction));
+    if (!search->springs) return;
+    /* The optimiser has limited its step in the coordinates of the springs, and not in Å. */
+    basin_vec *taken = (basin_vec *)search->across.move;
+    const double excess = larger(1 - LONGEST_STEP / longest(search, taken), 0);
+    add(search, search->wanted, -excess, taken);
+    for (size_t k = 0; k < search->across.length; k++) search->across.move[k] *= 1 - excess;
 }
 
-/* Newton's step along the mode. Where it curves upwards, or hardly at all, that becomes the longest step uphill. */
+/* Newton's step along the mode. Where it curves upwards, or hardly at all, that becomes the longest step uphill.
+ * Steps shorten while they overshoot, as they do when the curvature is out of date. */
 static void step(climb *search) {
     const double along = overlap(search, search->force, search->mode);
     const double limit = LONGEST_STEP / longest(search, search->mode);
     const double length = search->curvature < 0 ? fabs(along) / larger(-search->curvature, SOFTEST) : limit;
+    const bool overshot = along * search->last_along < 0 && fabs(along) > 0.5 * fabs(search->last_along);
+    search->boldness = overshot ? larger(search->boldness * 0.5, 0.1) : smaller(1.3 * search->boldness, 1);
+    search->last_along = along;
     relax_across(search, search->mode);
-    add(search, search->wanted, -copysign(smaller(length, limit), along), search->mode);
+    add(search, search->wanted, -copysign(search->boldness * smaller(length, limit), along), search->mode);
 }
 
 static void probe(climb *search, const basin_vec *direction) {
@@ -142,14 +160,15 @@ static double lowest_ritz_pair(const climb *search, double *weight) {
     gsl_eigen_symmv(&matrix.matrix, &value.vector, &ritz.matrix, work);
     gsl_eigen_symmv_free(work);
     const size_t lowest = gsl_vector_min_index(&value.vector);
-    for (size_t k = 0; k < size; k++) weight[k] = vectors[k * size + lowest];
+    const double sign = copysign(1, vectors[lowest]); /* the mode keeps its sense */
+    for (size_t k = 0; k < size; k++) weight[k] = sign * vectors[k * size + lowest];
     return values[lowest];
 }
 
 static void after_turning(climb *search) {
     if (search->curvature < 0) {
         search->phase = CLIMB_FOLLOWING;
-    } else if (++search->convex_turns > MOST_CONVEX_TURNS) {
+    } else if (++search->convex_turns > search->limits.most_convex) {
         end(search, BASIN_SEARCH_LOST);
         return;
     }
@@ -187,15 +206,16 @@ static void turn(climb *search, basin_vec *residual) {
     after_turning(search);
 }
 
-/* Once the resistance stops growing, some mode has become unstable. */
+/* Once the resistance falls, some mode has become unstable. Following it at once finds the lowest saddles over and
+ * over; pushing on for a while finds those that lie the way of the push. */
 static void keep_pushing(climb *search) {
     if (search->steps < CALLS_IN_A_PUSH) {
         relax_across(search, search->push);
         return;
     }
     const double resistance = -overlap(search, search->force, search->push);
-    const bool yields = resistance < search->resistance;
-    search->resistance = resistance;
+    const bool yields = resistance < (1 - search->limits.give) * search->resistance;
+    search->resistance = larger(search->resistance, resistance);
     copy(search, search->mode, search->x);
     add(search, search->mode, -1, search->landmark);
     make_unit(search, search->mode);
@@ -207,20 +227,26 @@ static void keep_pushing(climb *search) {
         push_on(search);
 }
 
+/* Relaxes across the direction and creeps uphill along it, until the forces are small enough for modes to mean much. */
 static void keep_settling(climb *search) {
-    if (search->steps <= MOST_SETTLING && longest(search, force_across(search, search->mode)) > SETTLED) {
-        relax_across(search, search->mode);
+    const double across = vectors_longest(group_of(search), force_across(search, search->push), search->part->atoms);
+    if (search->steps > MOST_SETTLING || across < SETTLED) {
+        search->phase = CLIMB_FOLLOWING;
+        probe(search, search->mode);
         return;
     }
-    search->phase = CLIMB_FOLLOWING;
-    probe(search, search->mode);
+    relax_across(search, search->push);
+    if (search->steps <= 2) return; /* the first forces are those of atoms squeezed together */
+    const double uphill = -CREEP * overlap(search, search->force, search->mode);
+    const double limit = LONGEST_STEP / longest(search, search->mode);
+    add(search, search->wanted, copysign(smaller(fabs(uphill), limit), uphill), search->mode);
 }
 
 static void keep_following(climb *search) {
     copy(search, search->wanted, search->x);
     add(search, search->wanted, -1, search->landmark);
     const bool stale = longest(search, search->wanted) > TURN_AFTER || search->steps > TURN_EVERY;
-    if (sqrt(overlap(search, search->force, search->force)) < search->limits.ftol)
+    if (search->residual < search->limits.ftol)
         end(search, BASIN_SEARCH_FOUND);
     else if (search->energy > search->limits.ceiling + HEADROOM)
         end(search, BASIN_SEARCH_TOO_HIGH);
@@ -230,7 +256,7 @@ static void keep_following(climb *search) {
         step(search);
 }
 
-void climb_advance(climb *search, double energy, basin_vec *force) {
+static void advance(climb *search, double energy, double residual, basin_vec *force) {
     if (!search->turns) copy(search, search->x, search->wanted);
     freedom_move_to(&search->part->allowed, search->x);
     freedom_project(&search->part->allowed, force);
@@ -239,6 +265,7 @@ void climb_advance(climb *search, double energy, basin_vec *force) {
     } else {
         copy(search, search->force, force);
         search->energy = energy;
+        search->residual = residual;
         search->steps++;
         if (search->phase == CLIMB_PUSHING)
             keep_pushing(search);
@@ -251,15 +278,47 @@ void climb_advance(climb *search, double energy, basin_vec *force) {
         end(search, BASIN_SEARCH_TOO_LONG);
 }
 
-basin_status climb_finish(climb *search, basin_error *error) {
-    basin_vec *force;
+void climb_advance(climb *search, double energy, basin_vec *force) {
+    advance(search, energy, sqrt(overlap(search, force, force)), force);
+}
+
+/* From the coordinates of the springs, which agree with the true ones at `origin`, to the true ones. */
+static void unscale(const climb *search, const basin_vec *origin, basin_vec *x) {
+    add(search, x, -1, origin);
+    springs_apply(search->springs, -0.5, x);
+    add(search, x, 1, origin);
+}
+
+basin_status climb_finish(climb *search, const spring_model *springs, basin_error *error) {
+    basin_vec *origin = duplicate(search->x, search->part->atoms, sizeof *origin), *x, *force;
     basin_status status = BASIN_OK;
+    NEW(x, search->part->atoms);
     NEW(force, search->part->atoms);
-    while (search->phase != CLIMB_ENDED && !status) {
-        double energy;
-        status = region_evaluate(search->part, search->wanted, &energy, force, error);
-        if (!status) climb_advance(search, energy, force);
+    search->springs = springs;
+    if (springs) {
+        springs_apply(springs, 0.5, search->mode);
+        springs_apply(springs, -0.5, search->push); /* the normal of a plane, so it changes as a force does */
+        make_unit(search, search->mode);
+        make_unit(search, search->push);
     }
+    while (search->phase != CLIMB_ENDED) {
+        double energy;
+        copy(search, x, search->wanted);
+        if (springs) unscale(search, origin, x);
+        status = region_evaluate(search->part, x, &energy, force, error);
+        if (status) break;
+        const double residual = sqrt(overlap(search, force, force));
+        if (springs) springs_apply(springs, -0.5, force);
+        advance(search, energy, residual, force);
+    }
+    if (springs) {
+        unscale(search, origin, search->x);
+        springs_apply(springs, -0.5, search->mode);
+        make_unit(search, search->mode);
+    }
+    search->springs = NULL;
     free(force);
+    free(x);
+    free(origin);
     return status;
 }

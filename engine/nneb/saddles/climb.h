@@ -9,6 +9,7 @@
 #include "basin/saddles.h"
 #include "minimise/optimiser.h"
 #include "nneb/saddles/region.h"
+#include "nneb/saddles/springs.h"
 
 enum { MOST_TURNS = 8 };
 
@@ -23,24 +24,28 @@ typedef struct {
     double ftol;    /* on the norm of the forces */
     double ceiling; /* the highest barrier of interest */
     int most_calls;
+    int most_convex; /* how often it may find no unstable mode */
+    double give;     /* a push ends when the resistance has fallen by this share of its peak */
 } climb_limits;
 
 typedef struct {
     region *part;
+    const spring_model *springs; /* if not NULL, the vectors below are in its coordinates */
     climb_limits limits;
     climb_phase phase;
     basin_search_ending ending;
     int calls;
     basin_vec *wanted; /* where the next forces are to be taken */
     basin_vec *x, *force;
-    double energy;
-    basin_vec *mode; /* of unit length */
+    double energy, residual; /* the second is the norm of the forces */
+    basin_vec *mode;         /* of unit length */
     double curvature;
     optimiser across;
+    double last_along, boldness; /* the last force along the mode, and the share of Newton's step that is taken */
 
     basin_vec *push, *landmark; /* the direction; and where the last push or turn began */
-    double resistance;          /* to the last push */
-    int steps;                  /* since then */
+    double resistance;          /* the most that a push has met */
+    int steps;                  /* since the landmark */
     int convex_turns;
 
     int turns; /* the size of Lanczos's basis; 0 unless the mode is being turned */
@@ -53,7 +58,7 @@ void climb_free(climb *search);
 void climb_start(climb *search, climb_phase phase, const basin_vec *x, const basin_vec *direction, climb_limits limits);
 /* Takes the energy above the minimum and the forces at `wanted`, and spoils the forces. */
 void climb_advance(climb *search, double energy, basin_vec *force);
-/* Runs one search to its end. */
-basin_status climb_finish(climb *search, basin_error *error);
+/* Runs a search that has just started to its end; with `springs`, in the coordinates that they give. */
+basin_status climb_finish(climb *search, const spring_model *springs, basin_error *error);
 
 #endif

@@ -9,7 +9,7 @@
 #define RADIUS 6.2        /* spacings: holding the atoms beyond adds about 1 meV to a point defect's barrier */
 #define EXACT_ENERGY 2e-4 /* eV */
 #define EXACT_PLACE 0.005 /* Å */
-enum { MOST_CALLS = 600 };
+enum { MOST_CALLS = 600, MOST_CONVEX = 6 };
 
 static void record(region *part, basin_vec *top, basin_vec *beyond, saddle *result) {
     rigid_align(&part->allowed.rigid, &part->system->cell, part->minimum, top);
@@ -38,8 +38,9 @@ static basin_status climb_from(refiner *work, const motion *guess, const saddle 
     basin_vec *direction = duplicate(beyond, part->atoms, sizeof *beyond);
     vectors_add(direction, -1, part->minimum, part->atoms);
     climb search = climb_create(part);
-    climb_start(&search, CLIMB_FOLLOWING, top, direction, (climb_limits){work->ftol, ceiling, MOST_CALLS});
-    basin_status status = climb_finish(&search, error);
+    climb_start(&search, CLIMB_FOLLOWING, top, direction,
+                (climb_limits){work->ftol, ceiling, MOST_CALLS, MOST_CONVEX, 0});
+    basin_status status = climb_finish(&search, NULL, error);
     result->ending = search.ending;
     result->barrier = search.energy;
     if (!status && result->ending == BASIN_SEARCH_FOUND) {

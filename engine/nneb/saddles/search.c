@@ -10,7 +10,9 @@
 #define ROUGHLY_SAME 0.12 /* Å, between a guess and the saddle that it would become */
 #define STIFFENING 1.1    /* the most by which a small region raises a barrier */
 #define SHAKE 0.02        /* Å */
-enum { FEWEST_DRY_SWEEPS = 3, BARREN_AFTER = 3, MOST_SADDLES = 5000 };
+#define AMPLY_COMPLETE 0.98
+enum { FEWEST_DRY_SWEEPS = 4, BARREN_AFTER = 3, SEARCHES_A_FAMILY = 200, MOST_CAUTION = 5 };
+enum { WELL_KNOWN = 8, AMPLE_HITS = 800 }; /* hits on one family, and on all */
 
 /* A saddle to be refined: the end of a search, or an image of one in the list. */
 typedef struct {
@@ -34,7 +36,8 @@ typedef struct {
     size_t pending_room;
     double *lowest_from; /* each kind of site */
     int sweeps, last_fruitful;
-    int64_t batches;
+    double last_sweep;                  /* unless something new turns up */
+    int64_t batches, fruitful_searches; /* so far; and up to the last new saddle */
 } exploration;
 
 basin_saddle_options basin_saddle_defaults(void) {
@@ -45,7 +48,8 @@ basin_saddle_options basin_saddle_defaults(void) {
                                   .seed = 1,
                                   .symmetry = true,
                                   .prefactors = true,
-                                  .verify = true};
+                                  .verify = true,
+                                  .max_saddles = 5000};
 }
 
 /* Gives every rank a saddle that one rank has. */
@@ -67,9 +71,15 @@ static bool is_listed(const exploration *run, const saddle *met) {
     return met->ending == BASIN_SEARCH_FOUND && met->barrier <= run->found->ceiling;
 }
 
+static bool is_full(const exploration *run) {
+    int listed = 0;
+    for (int s = 0; s < run->list->count; s++) listed += is_listed(run, &run->list->saddle[s]);
+    return listed >= run->options->max_saddles;
+}
+
 static bool at_a_limit(const exploration *run) {
     const int64_t most = run->options->max_calls;
-    return (most && run->found->force_calls >= most) || run->list->count >= MOST_SADDLES;
+    return (most && run->found->force_calls >= most) || is_full(run);
 }
 
 static void postpone(exploration *run, const guess *next) {
@@ -169,7 +179,10 @@ static int add_saddle(exploration *run, const guess *source, saddle *met) {
     if (!is_listed(run, met)) return place;
     if (run->options->window > 0)
         run->found->ceiling = smaller(run->found->ceiling, met->barrier + run->options->window);
-    if (searched) run->last_fruitful = run->sweeps;
+    if (searched) {
+        run->last_fruitful = run->sweeps;
+        run->fruitful_searches = run->found->searches;
+    }
     if (run->options->symmetry && (searched || !has_twin)) postpone_images(run, place);
     return place;
 }
@@ -270,9 +283,9 @@ static basin_status sweep(exploration *run, basin_error *error) {
     }
     basin_status status = BASIN_OK;
     for (int done = 0; done < count && !status && !at_a_limit(run); done += ranks) {
-        const double expected =
-            run->last_fruitful + run->options->patience * larger(FEWEST_DRY_SWEEPS, run->last_fruitful);
-        basin_group_progress(run->group, "saddles", smaller((run->sweeps - 1 + (double)done / count) / expected, 0.99));
+        basin_group_progress(
+            run->group, "saddles",
+            smaller((run->sweeps - 1 + (double)done / count) / larger(run->last_sweep, run->sweeps + 1), 0.99));
         status = run_batches(run, kinds + done, count - done < ranks ? count - done : ranks, error);
     }
     free(kinds);
@@ -281,29 +294,43 @@ static basin_status sweep(exploration *run, basin_error *error) {
     return refine_pending(run, error);
 }
 
-/* Good and Turing's estimate: the chance of a family not yet met is the share of hits on families met only once. */
-static double estimate_completeness(const exploration *run, int *met_once) {
+typedef struct {
+    int families, hits, met_once, fewest_hits;
+} tally;
+
+static tally count_families(const exploration *run) {
     const saddle_list *list = run->list;
-    int *hits, total = 0;
+    tally sum = {.fewest_hits = WELL_KNOWN};
+    int *hits;
     NEW(hits, list->count);
     for (int s = 0; s < list->count; s++)
         if (is_listed(run, &list->saddle[s])) hits[list->saddle[s].family] += list->saddle[s].hits;
-    *met_once = 0;
     for (int s = 0; s < list->count; s++) {
-        total += hits[s];
-        *met_once += hits[s] == 1;
+        sum.families += hits[s] > 0;
+        sum.hits += hits[s];
+        sum.met_once += hits[s] == 1;
+        if (hits[s] && hits[s] < sum.fewest_hits) sum.fewest_hits = hits[s];
     }
     free(hits);
-    /* One more than were met once, so that no finite number of searches claims certainty. */
-    return larger(1 - (*met_once + 1.0) / (total + 1), 0);
+    return sum;
 }
 
-/* It waits as long again as the last new saddle took, and twice that while some family has been met only once. */
-static bool has_dried_up(const exploration *run) {
-    int met_once;
-    run->found->completeness = estimate_completeness(run, &met_once);
-    const double wait = run->options->patience * larger(FEWEST_DRY_SWEEPS, run->last_fruitful) * (met_once ? 2 : 1);
-    return run->sweeps - run->last_fruitful >= wait;
+/* It waits as long again as the last new saddle took. A family that is seldom met suggests others that have not been
+ * met at all, the more so the more families there are, so then it waits longer. */
+static void judge_progress(exploration *run) {
+    const tally sum = count_families(run);
+    const double patience = run->options->patience;
+    run->last_sweep = run->last_fruitful + patience * larger(FEWEST_DRY_SWEEPS, run->last_fruitful);
+    const double caution =
+        sum.fewest_hits < WELL_KNOWN ? patience * SEARCHES_A_FAMILY * smaller(sum.families, MOST_CAUTION) : 0;
+    const bool dry =
+        run->sweeps >= run->last_sweep && (double)(run->found->searches - run->fruitful_searches) >= caution;
+    /* Good and Turing's estimate, with one more family met once, so that no number of searches claims certainty. */
+    run->found->completeness = larger(1 - (sum.met_once + 1.0) / (sum.hits + 1), 0);
+    /* A rugged basin never runs quite dry. */
+    const bool trickles = run->sweeps >= FEWEST_DRY_SWEEPS && sum.hits >= AMPLE_HITS * patience &&
+                          run->found->completeness >= AMPLY_COMPLETE;
+    run->found->dried_up = (dry || trickles) && !at_a_limit(run);
 }
 
 static void conclude(const exploration *run) {
@@ -313,7 +340,7 @@ static void conclude(const exploration *run) {
         if (met->ending == BASIN_SEARCH_FOUND)
             found->endings[is_listed(run, met) ? met->ending : BASIN_SEARCH_TOO_HIGH] += met->hits;
     }
-    const bool full = run->list->count >= MOST_SADDLES;
+    const bool full = is_full(run);
     list_publish(found);
     char *remark = found->remark;
     const size_t room = sizeof found->remark;
@@ -325,7 +352,7 @@ static void conclude(const exploration *run) {
             "the free atoms form a perfect crystal, with no defect, solute or surface, so nothing can move without "
             "first making a defect. Add one, or choose atoms to search around");
     else if (full)
-        snprintf(remark, room, "the list is cut short at %d saddles; search around fewer atoms", MOST_SADDLES);
+        snprintf(remark, room, "the list is cut short at %d saddles; search around fewer atoms", found->saddles);
     else if (!found->dried_up)
         snprintf(remark, room, "the search was cut short by its limit of %lld force calls",
                  (long long)run->options->max_calls);
@@ -343,7 +370,7 @@ static basin_status explore(exploration *run, basin_error *error) {
     for (int kind = 0; kind < run->sites.kinds; kind++) run->lowest_from[kind] = INFINITY;
     while (!found->dried_up && !at_a_limit(run)) {
         BASIN_TRY(sweep(run, error));
-        found->dried_up = has_dried_up(run) && !at_a_limit(run);
+        judge_progress(run);
     }
     conclude(run);
     return run->options->prefactors ? list_find_prefactors(found, run->group, error) : BASIN_OK;

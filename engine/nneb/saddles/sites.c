@@ -123,17 +123,38 @@ static void push_block(const landscape *land, const site_list *sites, const regi
     free(near.item);
 }
 
-/* The site shoves a neighbour ahead of it, as in an exchange or a crowdion; or the two go their own ways. */
-static void push_pair(const landscape *land, const region *part, int site, dice *luck, basin_vec *direction) {
+/* The next atom of a chain: one that lies ahead rather than behind, and a site rather than another atom. */
+static neighbour next_link(const site_list *sites, const neighbourhood *near, const double *heading, dice *luck) {
+    neighbour best = near->item[0];
+    double highest = -INFINITY;
+    for (int n = 0; n < near->count; n++) {
+        const neighbour *other = &near->item[n];
+        if (other->distance == 0) continue;
+        const double score =
+            dot(other->offset, heading) / other->distance + 0.5 * (sites->kind[other->atom] >= 0) + uniform(luck);
+        if (score <= highest) continue;
+        highest = score;
+        best = *other;
+    }
+    return best;
+}
+
+/* Each of a few atoms shoves the next, as in an exchange, a crowdion, or a row that slides along an edge. With much
+ * scatter they go their own ways, as when a dumbbell turns. */
+static void push_chain(const landscape *land, const site_list *sites, const region *part, int site, dice *luck,
+                       basin_vec *direction) {
     neighbourhood near = {0};
-    landscape_near(land, land->x[site], BONDED * land->spacing, &near);
-    const neighbour *other = &near.item[(int)(uniform(luck) * near.count)];
-    const double along = uniform(luck) < 0.6 ? 1.5 / land->spacing : 0;
-    for (int member = 0; member < 2; member++) {
-        basin_vec way;
-        random_direction(luck, way);
-        add_scaled(way, along, other->offset);
-        push_atom(part, member ? other->atom : site, 1, way, direction);
+    basin_vec heading, aside;
+    random_direction(luck, heading);
+    const double scatter = uniform(luck) < 0.75 ? 0.5 : 3;
+    for (int left = 2 + (int)(2.5 * uniform(luck)), atom = site; left > 0; left--) {
+        landscape_near(land, land->x[atom], BONDED * land->spacing, &near);
+        const neighbour next = next_link(sites, &near, heading, luck);
+        for (int k = 0; k < 3 && left > 1; k++) heading[k] = next.offset[k] / land->spacing;
+        random_direction(luck, aside);
+        push_atom(part, atom, 1, heading, direction);
+        push_atom(part, atom, scatter, aside, direction);
+        atom = next.atom;
     }
     free(near.item);
 }
@@ -143,10 +164,10 @@ void sites_push(const landscape *land, const site_list *sites, const region *par
     dice luck = {seed, number, 0};
     memset(direction, 0, part->atoms * sizeof *direction);
     const double choice = uniform(&luck);
-    if (choice < 0.35)
+    if (choice < 0.3)
         push_block(land, sites, part, site, &luck, direction);
     else if (choice < 0.65)
-        push_pair(land, part, site, &luck, direction);
+        push_chain(land, sites, part, site, &luck, direction);
     /* Some of this in every push keeps it from being a rigid motion. */
     basin_vec way;
     random_direction(&luck, way);
