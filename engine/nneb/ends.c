@@ -104,7 +104,7 @@ static void share(const freedom *allowed, end_state *end) {
                          end->found.moved);
     if (end->found.fall > 0)
         basin_group_warn(team,
-                         "the %s state is no minimum, but balanced on a saddle with a curvature of %.3g eV/Å²; it was "
+                         "the %s state is no minimum, but balanced on a saddle with a curvature of %.2g eV/Å²; it was "
                          "moved off, and fell by %.4f eV (--no-verify keeps it)",
                          end->name, end->found.curvature, end->found.fall);
 }

@@ -10,8 +10,9 @@
  * stopping there is in proportion to this tolerance. */
 #define TOLERANCE 0.01
 
-/* A preconditioner about halves the products that it takes to bring out a mode. */
-static int most_products(const freedom *allowed, int plain) { return allowed->elastic ? plain / 2 : plain; }
+/* Plain, a second mode of −0.05 eV/Å² beside a dumbbell in Al takes 26 products to emerge, and the −0.1 of one in Fe
+ * takes up to 20. A preconditioner saves a few. */
+static int most_products(const freedom *allowed, int plain) { return allowed->elastic ? 3 * plain / 4 : plain; }
 
 /* Of two unstable modes, the mixture that lies across the band. */
 static void cross_band(const freedom *allowed, const eigenpairs *modes, basin_vec *tangent) {
@@ -65,7 +66,7 @@ basin_status minimum_examine(freedom *allowed, const basin_vec *x, uint64_t seed
     vectors_add(direction, 2, noise, allowed->atoms);
     free(noise);
     eigenpairs lowest = {
-        .count = 1, .tolerance = TOLERANCE, .most_products = most_products(allowed, 28), .vector = direction};
+        .count = 1, .tolerance = TOLERANCE, .most_products = most_products(allowed, 30), .vector = direction};
     BASIN_TRY(modes_lowest(allowed, x, &lowest, force_calls, error));
     *curvature = 0;
     if (lowest.value[0] < -FLAT) BASIN_TRY(modes_curvature(allowed, x, direction, curvature, force_calls, error));
