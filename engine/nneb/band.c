@@ -397,6 +397,13 @@ static basin_status conclude(band *b, basin_error *error) {
     return basin_fail(error, BASIN_FAILED, "%s", r->trouble);
 }
 
+/* Whether only a few atoms take part. If many do, as when a dislocation nucleates, the tangent itself is a long wave,
+ * and preconditioned steps can tear the band apart. */
+static bool is_local(band *b) {
+    const double length = difference(b, 0, b->images - 1, b->behind);
+    return !b->ends.free_end && length < 3 * vectors_longest(b->team, b->behind, b->n);
+}
+
 static basin_status solve(band *b, basin_error *error) {
     const int team = basin_group_team(b->team);
     b->moving = b->images - 2 + b->ends.free_end;
@@ -415,7 +422,7 @@ static basin_status solve(band *b, basin_error *error) {
     NEW(b->mode_at, b->n);
     optimiser o = optimiser_create(b->options->method, group_whole(b->team), (size_t)b->count * b->n, MAX_MOVE);
     o.data = b;
-    if (b->allowed.elastic) NEW(b->tangents, (size_t)b->count * b->n);
+    if (b->allowed.elastic && is_local(b)) NEW(b->tangents, (size_t)b->count * b->n);
     basin_status status = converge_on_saddle(b, &o, error);
     if (!status) status = conclude(b, error);
     optimiser_free(&o);
