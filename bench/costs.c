@@ -92,7 +92,6 @@ static void hold_outside(basin_system *system, const basin_dislocation *d, doubl
         if (hypot(atoms.x[i][0] - d->core[0][0], atoms.x[i][1] - d->core[0][1]) > radius) atoms.marks[i] = BASIN_FIXED;
 }
 
-/* Each relaxation takes so long that one round must do. */
 basin_status bench_dislocation(const bench *b, basin_error *error) {
     const char *name = "Force calls to relax a dislocation in 100,800 Al, over plain L-BFGS";
     if (!bench_wants(b, name)) return BASIN_OK;
@@ -101,14 +100,15 @@ basin_status bench_dislocation(const bench *b, basin_error *error) {
     basin_status status = build_edge(b, 50, 42, 2, &d, &built, error);
     if (!status) hold_outside(built, &d, 132);
     basin_relax_result result[2];
-    double seconds[2];
-    for (int plain = 0; plain < 2 && !status; plain++) {
+    double seconds[2] = {INFINITY, INFINITY};
+    for (int k = 0; k < 2 * ROUNDS && !status; k++) {
+        const int plain = k % 2;
         basin_relax_options options = basin_relax_defaults();
         options.no_preconditioner = plain;
         basin_system *system = basin_system_copy(built);
         const double began = basin_seconds();
         status = basin_relax(system, &options, &result[plain], error);
-        seconds[plain] = basin_seconds() - began;
+        seconds[plain] = fmin(seconds[plain], basin_seconds() - began);
         if (!status && !result[plain].converged)
             status = basin_fail(error, BASIN_FAILED, "a relaxation did not converge");
         basin_system_free(system);
