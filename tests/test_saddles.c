@@ -326,7 +326,6 @@ static void test_dumbbell(void) {
         CHECK(found.mechanism[0].count == 8 && found.mechanism[1].count == 4);
         NEAR(found.mechanism[0].reverse_barrier, found.mechanism[0].barrier, 1e-3);
         CHECK(found.endings[BASIN_SEARCH_UNCONNECTED] > 0);
-                   found.mechanism[m].reverse_barrier);
     }
     basin_saddles_free(&found);
     basin_system_free(system);
