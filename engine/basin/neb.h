@@ -15,7 +15,7 @@ typedef struct {
     bool climb;
     bool free_end; /* the last image slides at constant energy, and need not be a minimum */
     basin_minimiser method;
-    bool verify;            /* check that the climbing image ends on a first-order saddle, and move it on if not */
+    bool verify; /* check that the ends are minima and the top a first-order saddle, and move them on if not */
     bool no_preconditioner; /* which L-BFGS otherwise has where it pays */
 } basin_neb_options;
 

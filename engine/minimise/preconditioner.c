@@ -39,12 +39,12 @@ typedef struct {
 } level;
 
 struct preconditioner {
+    quad whole; /* the content of all nodes */
     const basin_group *group;
     bool periodic[3];
+    int levels;
     basin_vec extent; /* of the grids, Å */
     unsigned *marks;
-    quad whole; /* the content of all nodes */
-    int levels;
     level level[MOST_LEVELS];
 };
 

@@ -95,6 +95,7 @@ static basin_status begin_rough(band *b, basin_error *error) {
     return BASIN_OK;
 }
 
+/* The answer is always converged in the model's own precision. */
 static void end_rough(band *b) {
     if (!b->rough) return;
     images_free(&b->own);
@@ -249,8 +250,8 @@ static bool hand_over(band *b) {
     return b->result->top != top;
 }
 
-/* Preconditions each image across the band (after Makri, Ortner and Kermode, J. Chem.
- * Phys. 150, 094109). Only the way to the answer changes, since the forces stay as they are. */
+/* Preconditions each image across the band (after Makri, Ortner and Kermode, J. Chem. Phys. 150, 094109).
+ * Only the way to the answer changes, since the forces stay as they are. */
 static void precondition(void *data, basin_vec *vector) {
     band *b = data;
     for (int k = 0; k < b->count; k++) {
