@@ -25,7 +25,8 @@ set(objects $<TARGET_OBJECTS:engine_objects>)
 # One source for all kernels, compiled for each instruction set and precision.
 macro(add_kernels name bytes)
   add_library(${name}_double OBJECT potential/eam/pair_kernel.c)
-  add_library(${name}_mixed OBJECT potential/eam/pair_kernel.c potential/eam/search_kernel.c potential/eam/lane_kernel.c)
+  add_library(${name}_mixed OBJECT potential/eam/pair_kernel.c potential/eam/search_kernel.c
+              potential/eam/lane_kernel.c potential/eam/lane_list_kernel.c potential/eam/lane_bond_kernel.c)
   target_compile_definitions(${name}_double PRIVATE MIXED=0)
   target_compile_definitions(${name}_mixed PRIVATE MIXED=1)
   foreach(target ${name}_double ${name}_mixed)

@@ -44,7 +44,38 @@ void basin_md_free(basin_md *md) {
     free(md->mobility);
     free(md->root_mobility);
     free(md->mass);
+    free(md->span);
     free(md);
+}
+
+/* A span is at most a batch of noise, and is made of whole blocks so that its loops fill their vectors. */
+static void find_spans(basin_md *md) {
+    enum { BLOCK = 16 };
+    const int owned = md->system->atoms.owned;
+    RESIZE(md->span, owned / BLOCK + 1);
+    md->spans = 0;
+    for (int first = 0; first < owned; first += BLOCK) {
+        const int count = owned - first < BLOCK ? owned - first : BLOCK;
+        bool moves = false;
+        for (int i = first; i < first + count; i++) moves |= md->mass[i] > 0;
+        if (!moves) continue;
+        atom_span *last = md->spans ? &md->span[md->spans - 1] : NULL;
+        if (last && last->first + last->count == first && last->count < NOISE_BATCH)
+            last->count += count;
+        else
+            md->span[md->spans++] = (atom_span){first, count, first};
+    }
+}
+
+/* Spans of the same masses read one copy of the mobilities, which then stays in cache. */
+static void share_mobilities(basin_md *md) {
+    const atom_span *model = md->span;
+    for (atom_span *span = md->span; span < md->span + md->spans; span++) {
+        const size_t bytes = (size_t)span->count * sizeof *md->mass;
+        if (span->count > model->count || memcmp(md->mass + span->first, md->mass + model->first, bytes) != 0)
+            model = span;
+        span->alike = model->first;
+    }
 }
 
 static void update_mobility(basin_md *md) {
@@ -58,11 +89,16 @@ static void update_mobility(basin_md *md) {
     for (int i = 0; i < atoms->owned; i++) {
         const bool fixed = atoms->marks[i] & BASIN_FIXED;
         md->mass[i] = fixed ? 0 : system->mass[atoms->type[i]];
-        md->mobility[i] = fixed ? 0 : 1 / (md->mass[i] * BASIN_MVV);
-        md->root_mobility[i] = sqrt(md->mobility[i]);
+        const double mobility = fixed ? 0 : 1 / (md->mass[i] * BASIN_MVV);
+        for (int k = 0; k < 3; k++) {
+            md->mobility[i][k] = mobility;
+            md->root_mobility[i][k] = sqrt(mobility);
+        }
         md->partly_held |= !fixed && atoms->marks[i] & BASIN_HELD;
         if (fixed) memset(atoms->v[i], 0, sizeof *atoms->v);
     }
+    find_spans(md);
+    share_mobilities(md);
     const kinetic_state state = kinetic_measure(system);
     md->total_mass = state.mass;
     md->freedom = state.freedom;
@@ -78,14 +114,13 @@ static void hold_axes(basin_md *md) {
             if (basin_is_held(atoms->marks[i], k)) atoms->v[i][k] = atoms->f[i][k] = 0;
 }
 
-/* Unit normal numbers for the atoms from `first` on, and zero along their held axes. */
-static void draw_noise(const basin_md *md, random_purpose purpose, int first, float noise[4][NOISE_BATCH]) {
+/* Unit normal numbers for up to a batch of atoms, and zero along their held axes. */
+static void draw_noise(const basin_md *md, random_purpose purpose, int first, int count, float noise[NOISE_BATCH][3]) {
     const atom_table *atoms = &md->system->atoms;
-    const int count = atoms->owned - first < NOISE_BATCH ? atoms->owned - first : NOISE_BATCH;
     random_noise((random_key){md->options.seed, md->sample, purpose, md->step}, atoms->id + first, count, noise);
     for (int i = 0; md->partly_held && i < count; i++)
         for (int k = 0; k < 3; k++)
-            if (basin_is_held(atoms->marks[first + i], k)) noise[k][i] = 0;
+            if (basin_is_held(atoms->marks[first + i], k)) noise[i][k] = 0;
 }
 
 basin_status md_blame(const basin_md *md, basin_error *error) {
@@ -106,20 +141,26 @@ void basin_md_draw_velocities(basin_md *md, double temperature) {
     md->ordering = 0;
     update_mobility(md);
     atom_table *atoms = &md->system->atoms;
-    float noise[4][NOISE_BATCH];
+    float noise[NOISE_BATCH][3];
     for (int i = 0; i < atoms->owned; i++) {
-        if (i % NOISE_BATCH == 0) draw_noise(md, FOR_VELOCITIES, i, noise);
+        const int left = atoms->owned - i;
+        if (i % NOISE_BATCH == 0) draw_noise(md, FOR_VELOCITIES, i, left < NOISE_BATCH ? left : NOISE_BATCH, noise);
         for (int k = 0; k < 3; k++)
-            atoms->v[i][k] = sqrt(BASIN_KB * temperature) * md->root_mobility[i] * noise[k][i % NOISE_BATCH];
+            atoms->v[i][k] = sqrt(BASIN_KB * temperature) * md->root_mobility[i][k] * noise[i % NOISE_BATCH][k];
     }
     const kinetic_state state = kinetic_measure(md->system);
     for (int i = 0; i < atoms->owned; i++) add_scaled(atoms->v[i], -1, state.drift);
 }
 
-VECTORISED static void kick(int count, double dt, const double *mobility, const basin_vec *restrict f,
-                            basin_vec *restrict v) {
-    for (int i = 0; i < count; i++)
-        for (int k = 0; k < 3; k++) v[i][k] += dt * mobility[i] * f[i][k];
+VECTORISED static void kick(size_t length, double dt, const double *restrict mobility, const double *restrict f,
+                            double *restrict v) {
+    for (size_t k = 0; k < length; k++) v[k] += dt * mobility[k] * f[k];
+}
+
+static void half_kick(const basin_md *md, atom_span span) {
+    const atom_table *atoms = &md->system->atoms;
+    kick(3 * (size_t)span.count, md->options.timestep / 2, (const double *)(md->mobility + span.alike),
+         (const double *)(atoms->f + span.first), (double *)(atoms->v + span.first));
 }
 
 /* Both drifts return how many speeds are past `limit`, or not numbers. */
@@ -132,19 +173,14 @@ VECTORISED static int drift(size_t length, double dt, double limit, const double
     return (int)fast;
 }
 
-VECTORISED static int drift_with_friction(int count, double dt, double limit, double kept, double agitation,
-                                          const double *root_mobility, const float (*restrict noise)[NOISE_BATCH],
-                                          basin_vec *restrict v, basin_vec *restrict x) {
-    double push[NOISE_BATCH][3];
-    for (int i = 0; i < count; i++)
-        for (int k = 0; k < 3; k++) push[i][k] = agitation * root_mobility[i] * noise[k][i];
-    const double *p = (const double *)push;
-    double *velocity = (double *)v, *position = (double *)x;
+VECTORISED static int drift_with_friction(size_t length, double dt, double limit, double kept, double agitation,
+                                          const double *restrict root_mobility, const float *restrict noise,
+                                          double *restrict v, double *restrict x) {
     int64_t fast = 0;
-    for (int k = 0; k < 3 * count; k++) {
-        const double before = velocity[k], after = kept * before + p[k];
-        position[k] += dt / 2 * (before + after);
-        velocity[k] = after;
+    for (size_t k = 0; k < length; k++) {
+        const double before = v[k], after = kept * before + agitation * root_mobility[k] * noise[k];
+        x[k] += dt / 2 * (before + after);
+        v[k] = after;
         fast += !(fabs(after) < limit);
     }
     return (int)fast;
@@ -174,16 +210,17 @@ basin_status md_before_forces(basin_md *md, basin_error *error) {
     const double agitation = sqrt((1 - kept * kept) * BASIN_KB * options->temperature);
     hold_axes(md);
     int fast = 0;
-    for (int i = 0; i < atoms->owned; i += NOISE_BATCH) {
-        const int count = atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH;
-        kick(count, dt / 2, md->mobility + i, atoms->f + i, atoms->v + i);
+    for (const atom_span *span = md->span; span < md->span + md->spans; span++) {
+        const size_t length = 3 * (size_t)span->count;
+        double *v = (double *)(atoms->v + span->first), *x = (double *)(atoms->x + span->first);
+        half_kick(md, *span);
         if (options->thermostat == BASIN_LANGEVIN) {
-            float noise[4][NOISE_BATCH];
-            draw_noise(md, FOR_LANGEVIN, i, noise);
-            fast += drift_with_friction(count, dt, limit, kept, agitation, md->root_mobility + i, noise, atoms->v + i,
-                                        atoms->x + i);
+            float noise[NOISE_BATCH][3];
+            draw_noise(md, FOR_LANGEVIN, span->first, span->count, noise);
+            fast += drift_with_friction(length, dt, limit, kept, agitation,
+                                        (const double *)(md->root_mobility + span->alike), (const float *)noise, v, x);
         } else {
-            fast += drift(3 * (size_t)count, dt, limit, (const double *)(atoms->v + i), (double *)(atoms->x + i));
+            fast += drift(length, dt, limit, v, x);
         }
     }
     grips_stop(md, options->thermostat == BASIN_LANGEVIN ? dt / 2 : dt);
@@ -193,13 +230,12 @@ basin_status md_before_forces(basin_md *md, basin_error *error) {
 }
 
 void md_after_forces(basin_md *md, const basin_energy *energy) {
-    atom_table *atoms = &md->system->atoms;
     md->measured = energy != NULL;
     if (energy) md->energy = *energy;
     update_mobility(md);
     grips_balance(md);
     hold_axes(md);
-    kick(atoms->owned, md->options.timestep / 2, md->mobility, atoms->f, atoms->v);
+    for (int s = 0; s < md->spans; s++) half_kick(md, md->span[s]);
     const companion *extra = &md->system->companion;
     if (extra->data) extra->kick(extra->data, md);
     if (md->with_barostat) barostat_close(md);

@@ -16,14 +16,23 @@ typedef struct {
     thermostat_chain chain;
 } barostat;
 
+typedef struct {
+    int first, count;
+    int alike; /* where atoms of the same masses begin */
+} atom_span;
+
 struct basin_md {
     basin_system *system;
     basin_md_options options;
     uint32_t sample;
     int64_t step;
     thermostat_chain chain;
-    /* For each atom, and zero if it is fixed: acceleration for unit force, its square root, and mass. */
-    double *mobility, *root_mobility, *mass;
+    /* For each atom, and zero if it is fixed: acceleration for unit force, its square root, and mass. The first two
+     * are repeated for each axis, so that the loops over them are flat. */
+    basin_vec *mobility, *root_mobility;
+    double *mass;
+    atom_span *span; /* the stretches of atoms in which any moves */
+    int spans;
     int64_t ordering;
     double total_mass, freedom; /* of the atoms that move */
     bool drifts[3];             /* no atom is held along this axis, so the whole may drift */

@@ -38,6 +38,13 @@ void lanes_spread(lane_state *lanes, neighbour_row *const rows[], basin_system *
     lanes->methods->lanes_spread(lanes->data, rows, systems);
 }
 
+/* Lanes have lists of their own, so a system's matter only to other terms that have neighbours. */
+static bool needs_lists(const basin_system *system) {
+    bool needs = system->companion.data;
+    for (int t = 1; t < system->terms; t++) needs |= system->term[t].reach > 0;
+    return needs;
+}
+
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error) {
     basin_tally tallies[MAX_WIDTH] = {{0}};
@@ -52,7 +59,7 @@ basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], in
         basin_system *system = systems[*culprit];
         basin_energy *energy = energies ? &energies[*culprit] : NULL;
         if (lanes->shared) {
-            BASIN_TRY(domain_refresh(system, error));
+            if (needs_lists(system)) BASIN_TRY(domain_refresh(system, error));
             BASIN_TRY(system_finish(system, 1, &tallies[*culprit], energy, error));
         } else {
             BASIN_TRY(basin_system_evaluate(system, energy, error));
@@ -69,7 +76,8 @@ basin_status basin_systems_evaluate(basin_system *const systems[], int count, ba
         const int width = lanes_width(systems[done]);
         batch = count - done < width ? count - done : width;
         lane_state *lanes = lanes_create();
-        status = lanes_evaluate(lanes, systems + done, batch, energies ? energies + done : NULL, &culprit, error);
+        basin_energy unasked[MAX_WIDTH]; /* with energies, fixed atoms get their forces too */
+        status = lanes_evaluate(lanes, systems + done, batch, energies ? energies + done : unasked, &culprit, error);
         if (shared) *shared |= lanes->shared;
         lanes_free(lanes);
     }

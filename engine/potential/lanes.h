@@ -15,7 +15,8 @@ lane_state *lanes_create(void);
 void lanes_free(lane_state *lanes);
 /* Call when a member's atoms have been replaced. */
 void lanes_forget(lane_state *lanes);
-/* basin_system_evaluate for up to MAX_WIDTH systems; `energies` may be NULL. On failure, sets `culprit`. */
+/* basin_system_evaluate for up to MAX_WIDTH systems; on failure, sets `culprit`. `energies` may be NULL,
+ * and the forces on fixed atoms are then not kept up. */
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error);
 

@@ -26,10 +26,14 @@ static inline float logarithm(float u) {
     return (float)e * 0.69314718F + 2 * z * (1 + z2 * (1.F / 3 + z2 * (1.F / 5 + z2 * (1.F / 7))));
 }
 
-static inline void box_muller(uint32_t first, uint32_t second, float *a, float *b) {
-    const float radius = sqrtf(-2 * logarithm(((float)(int32_t)(first >> 1) + 0.5F) * 0x1p-31F));
+/* Box and Muller's two halves: a radius from one number, turned by an angle from another. */
+static inline float radius_of(uint32_t bits) {
+    return sqrtf(-2 * logarithm(((float)(int32_t)(bits >> 1) + 0.5F) * 0x1p-31F));
+}
+
+static inline void turn(float radius, uint32_t bits, float *a, float *b) {
     /* Half the angle lies within ±π/2, where short Taylor series suffice. */
-    const float h = (float)(int32_t)second * (float)(M_PI * 0x1p-32), h2 = h * h;
+    const float h = (float)(int32_t)bits * (float)(M_PI * 0x1p-32), h2 = h * h;
     const float sine =
         h * (1 + h2 * (-1.F / 6 + h2 * (1.F / 120 + h2 * (-1.F / 5040 + h2 * (1.F / 362880 - h2 * (1 / 39916800.F))))));
     const float cosine =
@@ -38,20 +42,30 @@ static inline void box_muller(uint32_t first, uint32_t second, float *a, float *
     *b = radius * 2 * sine * cosine;
 }
 
-VECTORISED void random_noise(random_key key, const int64_t *id, int count, float noise[4][NOISE_BATCH]) {
+VECTORISED void random_noise(random_key key, const int64_t *id, int count, float (*noise)[3]) {
     uint32_t bits[4][NOISE_BATCH];
     for (int i = 0; i < count; i++) {
         const threefry4x32_ctr_t r = draw(key, id[i]);
         for (int k = 0; k < 4; k++) bits[k][i] = r.v[k];
     }
-    for (int k = 0; k < 4; k += 2)
-        for (int i = 0; i < count; i++) box_muller(bits[k][i], bits[k + 1][i], &noise[k][i], &noise[k + 1][i]);
+    /* Short loops, so that the processor overlaps their long chains of arithmetic. */
+    float radius[2][NOISE_BATCH], normal[4][NOISE_BATCH];
+    for (size_t k = 0; k < 2; k++) {
+        for (int i = 0; i < count; i++) radius[k][i] = radius_of(bits[2 * k][i]);
+        for (int i = 0; i < count; i++) turn(radius[k][i], bits[2 * k + 1][i], &normal[2 * k][i], &normal[2 * k + 1][i]);
+    }
+    for (int i = 0; i < count; i++)
+        for (int k = 0; k < 3; k++) noise[i][k] = normal[k][i];
 }
 
 void basin_random_normals(uint64_t seed, uint32_t stream, int64_t index, int64_t step, double normal[4]) {
-    float noise[4][NOISE_BATCH];
-    random_noise((random_key){seed, stream, FOR_CALLER, step}, &index, 1, noise);
-    for (int k = 0; k < 4; k++) normal[k] = noise[k][0];
+    const threefry4x32_ctr_t r = draw((random_key){seed, stream, FOR_CALLER, step}, index);
+    for (int k = 0; k < 4; k += 2) {
+        float a, b;
+        turn(radius_of(r.v[k]), r.v[k + 1], &a, &b);
+        normal[k] = a;
+        normal[k + 1] = b;
+    }
 }
 
 double basin_random_uniform(uint64_t seed, uint32_t stream, int64_t index, int64_t step) {

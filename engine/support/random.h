@@ -15,7 +15,7 @@ typedef struct {
 
 enum { NOISE_BATCH = 256 };
 
-/* Four unit normals, good to single precision, for each of up to NOISE_BATCH ids. */
-void random_noise(random_key key, const int64_t *id, int count, float noise[4][NOISE_BATCH]);
+/* Three unit normals, good to single precision, for each of up to NOISE_BATCH ids. */
+void random_noise(random_key key, const int64_t *id, int count, float (*noise)[3]);
 
 #endif

@@ -132,17 +132,18 @@ static void apply(basin_bias *bias, const survey *found, basin_tally *tally) {
 static basin_status add_bias(void *data, basin_system *system, basin_tally *tally, basin_error *error) {
     basin_bias *bias = data;
     const site_list *sites = &bias->sites;
-    if (bias->shell_plan != system->shell_plans) {
+    if (sites->tied && sites->total != system->total)
+        return basin_fail(error, BASIN_BAD_INPUT, "atoms were added or removed, so the bias needs a new reference");
+    if (!sites->tied && bias->shell_plan != system->shell_plans) {
         bias->shell_plan = system->shell_plans;
         list_sites(bias, bias->state.cutoff);
         bias->torn = group_count(system->group, sites->bonds) < bias->all_bonds;
-        if (bias->kind->learns) learning_set_strengths(bias);
+        bias->has_strengths = false;
     }
-    const basin_vec *x = system->atoms.x;
-    basin_vec *current = bias->current;
-    for (int bond = 0; bond < sites->bonds; bond++)
-        subtract(x[sites->pair[bond][1]], x[sites->pair[bond][0]], current[bond]);
-    distort(bias, current, 0, measure_count(bias), bias->summed);
+    sites_measure(bias, bias->current);
+    if (bias->kind->learns && !bias->has_strengths) learning_set_strengths(bias);
+    bias->has_strengths = true;
+    distort(bias, bias->current, 0, measure_count(bias), bias->summed);
     const survey found = take_survey(bias);
     bias->state.energy = 0;
     if (bias->torn) {
@@ -168,10 +169,15 @@ static void destroy(void *data) {
     free(bias);
 }
 
-static void list_within(basin_bias *bias, double cutoff) {
+static void set_reach(basin_bias *bias, double reach) {
     basin_system *system = bias->system;
     for (int t = 0; t < system->terms; t++)
-        if (system->term[t].data == bias) system->term[t].reach = cutoff + STRETCH;
+        if (system->term[t].data == bias) system->term[t].reach = reach;
+}
+
+static void list_within(basin_bias *bias, double cutoff) {
+    basin_system *system = bias->system;
+    set_reach(bias, cutoff + STRETCH);
     system->shell_listing = 0;
     domain_ghosts(system, cutoff + STRETCH);
     list_sites(bias, cutoff);
@@ -209,6 +215,10 @@ basin_status basin_bias_renew(basin_bias *bias, const basin_vec *reference, basi
     bias->state.measures = group_count(system->group, measure_count(bias));
     if (!bias->all_bonds)
         return basin_fail(error, BASIN_BAD_INPUT, "no boosted atom has a neighbour within %.2f Å", asked);
+    bias->torn = bias->has_strengths = false;
+    if (basin_group_size(system->group) > 1) return BASIN_OK;
+    sites_tie(bias);
+    set_reach(bias, 0);
     return BASIN_OK;
 }
 

@@ -6,7 +6,20 @@
 #include "ensemble/checkpoint.h"
 #include "parallel/system.h"
 
-/* This rank's boosted atoms and their bonds, rebuilt from the atoms' reference positions at every relisting. */
+/* A bond in terms that outlast wrapping and reordering: its atoms' places in id order, and the periods to add to the
+ * difference of their unwrapped positions. */
+typedef struct {
+    int serial[2], periods[3];
+} tied_bond;
+
+/* A bond whose atoms are now this many periods out of reach of each other. */
+typedef struct {
+    int bond, periods[3];
+} crossing_bond;
+
+/* This rank's boosted atoms and their bonds, found from the atoms' reference positions. On domains they are
+ * found again at every relisting. A rank that has the whole system ties them to its own atoms instead, and needs no
+ * ghosts. */
 typedef struct {
     int count, bonds;
     int *first;     /* count + 1 of them: where each atom's bonds begin */
@@ -16,6 +29,11 @@ typedef struct {
     bins sorted;
     int *near;
     size_t first_room, pair_room, reference_room, local_room, near_room;
+
+    tied_bond *tied; /* or NULL */
+    crossing_bond *crossing;
+    int crossings;
+    int64_t total, ordering, listing; /* the system's, for which `pair` and `crossing` hold */
 } site_list;
 
 typedef struct bond_record bond_record;
@@ -36,6 +54,7 @@ struct basin_bias {
     int64_t shell_plan; /* for which `sites` was made */
     bool torn;          /* a neighbour has left the halo, so the distortion is past any threshold */
     bool summed;        /* the envelope depends on the mean, so every gradient is needed */
+    bool has_strengths; /* `strength` is of the present bonds */
     site_list sites;
     basin_vec *current, *gradient;
     double *squared, *strength;
@@ -56,6 +75,10 @@ void bias_describe(const basin_bias_options *options, char settings[SETTINGS]);
 
 /* sites.c */
 void sites_build(basin_bias *bias, double cutoff);
+/* For a system on one rank: replaces the ghosts in the bonds by the atoms that they copy. */
+void sites_tie(basin_bias *bias);
+/* Sets the present vector of each bond. */
+void sites_measure(basin_bias *bias, basin_vec *current);
 /* The mean distance from a boosted atom to its nearest neighbour in the list. */
 double sites_spacing(const basin_bias *bias);
 void sites_free(site_list *sites);

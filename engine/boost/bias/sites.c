@@ -28,6 +28,9 @@ void sites_build(basin_bias *bias, double cutoff) {
     site_list *sites = &bias->sites;
     const atom_table *atoms = &bias->system->atoms;
     const int all = atoms->owned + atoms->ghosts;
+    free(sites->tied);
+    sites->tied = NULL;
+    sites->crossings = 0;
     RESERVE(sites->local, sites->local_room, all);
     memcpy(sites->local, atoms->reference, (size_t)all * sizeof *sites->local);
     for (int i = 0; i < all; i++)
@@ -39,6 +42,61 @@ void sites_build(basin_bias *bias, double cutoff) {
     sites->count = sites->bonds = sites->first[0] = 0;
     for (int i = 0; i < atoms->owned; i++)
         if (atoms->marks[i] & BASIN_BOOSTED) add_site(bias, i);
+}
+
+void sites_tie(basin_bias *bias) {
+    site_list *sites = &bias->sites;
+    const basin_system *system = bias->system;
+    const atom_table *atoms = &system->atoms;
+    NEW(sites->tied, sites->bonds);
+    RESIZE(sites->crossing, sites->bonds);
+    for (int bond = 0; bond < sites->bonds; bond++) {
+        const int i = sites->pair[bond][0], j = sites->pair[bond][1];
+        const int original = j < atoms->owned ? j : system->shell.source[j - atoms->owned].atom;
+        tied_bond *tied = &sites->tied[bond];
+        tied->serial[0] = (int)atoms->serial[i];
+        tied->serial[1] = (int)atoms->serial[original];
+        for (int k = 0; k < 3; k++) tied->periods[k] = atoms->image[i][k] - atoms->image[j][k];
+    }
+    sites->total = system->total;
+    sites->ordering = sites->listing = -1;
+}
+
+static void follow_order(site_list *sites, const basin_system *system) {
+    int *index;
+    NEW(index, system->atoms.owned);
+    for (int i = 0; i < system->atoms.owned; i++) index[system->atoms.serial[i]] = i;
+    for (int bond = 0; bond < sites->bonds; bond++)
+        for (int end = 0; end < 2; end++) sites->pair[bond][end] = index[sites->tied[bond].serial[end]];
+    free(index);
+    sites->ordering = system->ordering;
+}
+
+static void follow_wrapping(site_list *sites, const basin_system *system) {
+    sites->crossings = 0;
+    for (int bond = 0; bond < sites->bonds; bond++) {
+        const int *from = system->atoms.image[sites->pair[bond][0]], *to = system->atoms.image[sites->pair[bond][1]];
+        crossing_bond crossing = {.bond = bond};
+        for (int k = 0; k < 3; k++) crossing.periods[k] = sites->tied[bond].periods[k] + to[k] - from[k];
+        if (crossing.periods[0] | crossing.periods[1] | crossing.periods[2]) sites->crossing[sites->crossings++] = crossing;
+    }
+    sites->listing = system->listing;
+}
+
+static void separations(int bonds, const int (*restrict pair)[2], const basin_vec *restrict x, basin_vec *restrict d) {
+    for (int bond = 0; bond < bonds; bond++)
+        for (int k = 0; k < 3; k++) d[bond][k] = x[pair[bond][1]][k] - x[pair[bond][0]][k];
+}
+
+void sites_measure(basin_bias *bias, basin_vec *current) {
+    site_list *sites = &bias->sites;
+    const basin_system *system = bias->system;
+    if (sites->tied && sites->ordering != system->ordering) follow_order(sites, system);
+    if (sites->tied && sites->listing != system->listing) follow_wrapping(sites, system);
+    separations(sites->bonds, sites->pair, system->atoms.x, current);
+    const basin_cell cell = system->cell;
+    for (const crossing_bond *crossing = sites->crossing; crossing < sites->crossing + sites->crossings; crossing++)
+        cell_translate(&cell, crossing->periods, 1, current[crossing->bond]);
 }
 
 double sites_spacing(const basin_bias *bias) {
@@ -66,5 +124,7 @@ void sites_free(site_list *sites) {
     free(sites->reference);
     free(sites->local);
     free(sites->near);
+    free(sites->tied);
+    free(sites->crossing);
     bins_free(&sites->sorted);
 }

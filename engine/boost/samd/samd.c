@@ -49,12 +49,9 @@ VECTORISED static void pull(size_t length, double impulse, const double *restric
 }
 
 VECTORISED static void wander(int count, double dt, double kept, double agitation, const double *restrict root_mobility,
-                              const float (*restrict noise)[NOISE_BATCH], double *restrict speed, double *restrict s) {
-    float push[NOISE_BATCH][3];
-    for (int i = 0; i < count; i++)
-        for (int k = 0; k < 3; k++) push[i][k] = noise[k][i];
+                              const float *restrict noise, double *restrict speed, double *restrict s) {
     for (int k = 0; k < 3 * count; k++) {
-        const double after = kept * speed[k] + agitation * root_mobility[k] * ((const float *)push)[k];
+        const double after = kept * speed[k] + agitation * root_mobility[k] * noise[k];
         s[k] += dt / 2 * (speed[k] + after);
         speed[k] = after;
     }
@@ -66,9 +63,9 @@ static void stir(basin_samd *samd, const basin_md *md, int64_t step, double dt, 
     const random_key key = {md->options.seed, md->sample, FOR_SHUFFLING, step};
     for (int i = 0; i < atoms->owned; i += NOISE_BATCH) {
         const int count = atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH;
-        float noise[4][NOISE_BATCH];
+        float noise[NOISE_BATCH][3];
         random_noise(key, atoms->id + i, count, noise);
-        wander(count, dt, kept, agitation, samd->root_mobility[i], noise, atoms->s_speed[i], atoms->s[i]);
+        wander(count, dt, kept, agitation, samd->root_mobility[i], (const float *)noise, atoms->s_speed[i], atoms->s[i]);
     }
 }
 

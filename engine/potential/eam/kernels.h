@@ -25,10 +25,14 @@ typedef int search_kernel(const neighbour_list *list, int place, float too_close
 typedef void pair_kernel(eam_state *term, basin_system *system, basin_tally *tally);
 
 typedef struct {
-    /* Converts the systems' positions, and returns how much any pair may have closed since the list was made. */
-    double (*load)(eam_lanes *lanes, basin_system *const systems[]);
+    /* Converts the positions of the first atoms of `by_role`. */
+    void (*load)(eam_lanes *lanes, basin_system *const systems[], int atoms);
+    /* How much a pair of these atoms may have closed since their sites were `then`. */
+    double (*closing)(const eam_lanes *lanes, const void *then, int atoms);
     /* Appends the pairs in one lane's list that no earlier lane has within reach. */
     void (*merge)(eam_lanes *lanes, int lane, const neighbour_list *list);
+    /* Makes the near list of the first segments. */
+    void (*prune)(eam_lanes *lanes, size_t segments, double reach);
     /* Sets each system's forces. */
     void (*evaluate)(eam_lanes *lanes, basin_system *const systems[], basin_tally *tallies);
     /* lanes_survey and lanes_spread of potential/lanes.h. */

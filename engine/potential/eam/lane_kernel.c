@@ -1,323 +1,280 @@
-/* EAM forces of several systems at once, one in each lane. Idle lanes repeat the first system. */
+/* EAM and ADP forces of several systems at once, one in each lane.
+ *
+ * Each pass takes a segment in two stages, separations first and tables second, so that the processor overlaps many
+ * lookups. For like atoms the density pass also keeps the slopes, and the force pass then needs no table. */
 #include "core/vec.h"
-#include "parallel/system.h"
-#include "potential/eam/lanes.h"
+#include "potential/eam/lane_vectors.h"
 #include "potential/eam/lookup.h"
-#include "support/memory.h"
+
+enum { AHEAD = 32 }; /* pairs by which kept slopes are fetched early: they stream through the outer cache */
 
 typedef struct {
-    vunsigned fraction[3];
-    vreal slope; /* F′ */
-} lane_site;
+    vreal density, pair; /* (dρ/dr)/r and (dφ/dr)/r */
+} pair_slopes;
 
+/* ADP's dipole μ and quadrupole λ, the second in Voigt's order. */
 typedef struct {
-    vreal force[3], density;
-} lane_sum_row;
+    vreal mu[3], lambda[6];
+} lane_moments;
 
+/* What a pass needs at hand. */
 typedef struct {
-    vreal edge[3][3]; /* in Å for each unit of `fraction` */
-} lane_frame;
-
-static lane_frame frame_of(const eam_lanes *lanes) {
     lane_frame frame;
-    for (int k = 0; k < 9; k++)
-        for (int lane = 0; lane < WIDTH; lane++)
-            frame.edge[k / 3][k % 3][lane] = (float)(lanes->frame[lane][k / 3][k % 3] * 0x1p-32);
-    return frame;
+    table_scale scale;
+    lane_site *site;
+    lane_sum_row *sum;
+    lane_moments *moments;
+} pass;
+
+/* The pairs of one segment that are within the cutoff in some lane. */
+typedef struct {
+    int32_t i;
+    int32_t *j;
+    size_t count;
+    pair_tables tables;
+    pair_slopes *kept; /* or NULL */
+} pair_run;
+
+INLINE pass pass_of(const eam_lanes *lanes) {
+    return (pass){frame_of(lanes), scale_of(lanes->model), lanes->sites, lanes->sums, lanes->moments};
 }
 
-/* Sets d to the vector from i to the nearest image of j, and returns its square. */
-INLINE vreal between(const lane_frame *frame, bool tilted, const lane_site *i, const lane_site *j, vreal d[3]) {
-    vreal s[3];
-    UNROLLED for (int k = 0; k < 3; k++) s[k] = __builtin_convertvector((vint)(j->fraction[k] - i->fraction[k]), vreal);
-    UNROLLED for (int k = 0; k < 3; k++) {
-        d[k] = tilted ? s[0] * frame->edge[0][k] + s[1] * frame->edge[1][k] + s[2] * frame->edge[2][k]
-                      : s[k] * frame->edge[k][k];
+INLINE void prefetch_slopes(const pair_slopes *slopes) {
+    UNROLLED for (size_t line = 0; line < sizeof *slopes; line += 64) __builtin_prefetch((const char *)slopes + line);
+}
+
+/* Fills the run from the near list, with each pair's place in the tables, and for ADP its vector. */
+INLINE void find_inside(const pass *p, bool tilted, bool angular, const int32_t *near, size_t listed, pair_run *run,
+                        table_place *at, vreal (*d)[3]) {
+    const lane_site i = p->site[run->i];
+    size_t count = 0;
+    for (size_t n = 0; n < listed; n++) {
+        const int32_t j = near[n];
+        vreal unused[3];
+        const vreal square = between(&p->frame, tilted, &i, &p->site[j], angular ? d[count] : unused);
+        locate(&p->scale, square, &at[count]);
+        run->j[count] = j;
+        count += bits_below(square, p->scale.cutoff2) != 0;
     }
-    return d[0] * d[0] + d[1] * d[1] + d[2] * d[2];
+    run->count = count;
 }
 
-typedef double vdouble __attribute__((vector_size(32), aligned(8), may_alias));
-typedef uint64_t vwide __attribute__((vector_size(32)));
-typedef uint32_t narrow __attribute__((vector_size(16)));
-
-enum { TILE = 32 }; /* atoms converted at a time, so that turning systems into lanes stays in cache */
-
-/* The offsets, in a tile of rows, of one atom of each lane. */
-static void tile_offsets(int32_t offset[WIDTH]) {
-    for (int lane = 0; lane < WIDTH; lane++) offset[lane] = lane * TILE * 4;
-}
-
-static void to_fractions(const basin_vec *x, int count, const vdouble inverse[3], uint32_t (*row)[4]) {
-    for (int i = 0; i < count; i++) {
-        const vdouble shifted = (x[i][0] * inverse[0] + x[i][1] * inverse[1] + x[i][2] * inverse[2]) + 0x1.8p52;
-        const narrow low = __builtin_convertvector((vwide)shifted, narrow);
-        memcpy(row[i], &low, sizeof low);
+INLINE void add_densities(const pass *p, const pair_run *run, const table_place *at) {
+    vreal density = {0};
+    for (size_t n = 0; run->kept && n < run->count; n++) {
+        prefetch_slopes(&run->kept[n + AHEAD]);
+        const vreal each = look_up_packed(run->tables.packed, &at[n], &run->kept[n].density, &run->kept[n].pair);
+        density += each;
+        p->site[run->j[n]].density += each;
     }
+    for (size_t n = 0; !run->kept && n < run->count; n++) {
+        vreal at_i, at_j;
+        pair_densities(&p->scale, &run->tables, &at[n], &at_i, &at_j);
+        density += at_i;
+        p->site[run->j[n]].density += at_j;
+    }
+    p->site[run->i].density += density;
 }
 
-static double load_lanes(eam_lanes *lanes, basin_system *const systems[]) {
-    vdouble inverse[WIDTH][3] = {{{0}}};
-    for (int lane = 0; lane < WIDTH; lane++) {
-        basin_vec m[3];
-        invert(lanes->frame[lane], m);
-        for (int k = 0; k < 9; k++) inverse[lane][k / 3][k % 3] = m[k / 3][k % 3] * 0x1p32;
-    }
-    const lane_frame frame = frame_of(lanes);
-    lane_site *site = lanes->sites;
-    const lane_site *listed = lanes->listed_sites;
-    uint32_t tile[WIDTH][TILE][4];
-    int32_t offset[WIDTH];
-    tile_offsets(offset);
-    vreal first = {0}, second = {0}; /* minus the two largest squared moves in each lane */
-    for (int start = 0; start < lanes->atoms; start += TILE) {
-        const int count = lanes->atoms - start < TILE ? lanes->atoms - start : TILE;
-        for (int lane = 0; lane < WIDTH; lane++)
-            to_fractions(systems[lane < lanes->active ? lane : 0]->atoms.x + start, count, inverse[lane], tile[lane]);
-        for (int i = 0; i < count; i++) {
-            const quad q = gather(tile[0][i], offset);
-            UNROLLED for (int k = 0; k < 3; k++) site[start + i].fraction[k] = (vunsigned)q.c[k];
-            vreal d[3];
-            const vreal moved = -between(&frame, true, &listed[start + i], &site[start + i], d);
-            second = lesser(second, -lesser(-first, -moved));
-            first = lesser(first, moved);
+/* μ = Σ u d and λ = Σ w d d (Mishin, Mehl and Papaconstantopoulos, Acta Mater. 53, 4029, Eqs. 2 and 3). */
+INLINE void add_moments(const pass *p, const pair_run *run, const table_place *at, vreal (*d)[3]) {
+    vreal mu[3] = {{0}}, lambda[6] = {{0}}, unused;
+    for (size_t n = 0; n < run->count; n++) {
+        const vreal u = look_up(&p->scale, run->tables.dipole, &at[n], &unused);
+        lane_moments *j = &p->moments[run->j[n]];
+        UNROLLED for (int k = 0; k < 3; k++) {
+            const vreal each = u * d[n][k];
+            mu[k] += each;
+            j->mu[k] -= each;
         }
     }
-    double worst = 0;
-    for (int lane = 0; lane < WIDTH; lane++) worst = larger(worst, sqrtf(-first[lane]) + sqrtf(-second[lane]));
-    return worst;
-}
-
-static void merge_list(eam_lanes *lanes, int lane, const neighbour_list *list) {
-    const lane_frame frame = frame_of(lanes);
-    const lane_site *site = lanes->sites;
-    const double reach = lanes->model->functions->cutoff + lanes->skin;
-    const vreal reach2 = splat((real)(reach * reach));
-    const unsigned mine = 1U << lane;
-    RESERVE(lanes->pair, lanes->pair_room, lanes->pairs + list->count * (size_t)list->width + 1);
-    size_t pairs = lanes->pairs;
-    for (size_t b = 0; b < list->count; b++) {
-        const int32_t *block = list->blocks + b * (size_t)(BLOCK_HEAD + list->width), i = block[BLOCK_ATOM] / 4;
-        for (int n = 0; n < list->width; n++) {
-            int32_t j = block[BLOCK_HEAD + n] / 4;
-            if (j >= list->owned) j = list->halo.source[j - list->owned].atom;
-            vreal d[3];
-            const unsigned near = bits_below(between(&frame, lanes->tilted, &site[i], &site[j], d), reach2);
-            lanes->pair[pairs][0] = i;
-            lanes->pair[pairs][1] = j;
-            pairs += ((near & (2 * mine - 1)) == mine) & (i != j);
+    UNROLLED for (int k = 0; k < 3; k++) p->moments[run->i].mu[k] += mu[k];
+    for (size_t n = 0; n < run->count; n++) {
+        const vreal w = look_up(&p->scale, run->tables.quadrupole, &at[n], &unused), r[3] = {d[n][0], d[n][1], d[n][2]};
+        lane_moments *j = &p->moments[run->j[n]];
+        UNROLLED for (int k = 0; k < 6; k++) {
+            const vreal each = w * r[voigt[k][0]] * r[voigt[k][1]];
+            lambda[k] += each;
+            j->lambda[k] += each;
         }
     }
-    lanes->pairs = pairs;
+    UNROLLED for (int k = 0; k < 6; k++) p->moments[run->i].lambda[k] += lambda[k];
 }
 
-/* Also picks out the pairs that are within the cutoff in any lane, which are all that the force pass needs. */
-INLINE void density_pass(eam_lanes *lanes, bool tilted) {
-    const lane_frame frame = frame_of(lanes);
-    const table_scale scale = scale_of(lanes->model);
-    const lane_site *site = lanes->sites;
-    lane_sum_row *sum = lanes->sums;
-    const int32_t *neighbour = lanes->neighbour;
+INLINE void density_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angular) {
+    const pass p = pass_of(lanes);
+    const int32_t *near = lanes->near;
     int32_t *inside = lanes->inside;
-    vreal square[SEGMENT_MAX + 1];
+    pair_slopes *kept = lanes->slopes;
+    const pair_slopes *full = kept + lanes->slope_room - SEGMENT_MAX - AHEAD;
     table_place at[SEGMENT_MAX];
-    for (lane_segment *segment = lanes->segment; segment < lanes->segment + lanes->segments; segment++) {
-        const lane_site i = site[segment->atom];
-        const pair_tables tables = lanes->model->tables[segment->types];
-        const size_t listed = (size_t)segment->count;
-        size_t count = 0;
-        for (size_t n = 0; n < listed; n++) {
-            vreal d[3];
-            const vreal s = between(&frame, tilted, &i, &site[neighbour[n]], d);
-            square[count] = s;
-            inside[count] = neighbour[n];
-            count += bits_below(s, scale.cutoff2) != 0;
-        }
-        for (size_t n = 0; n < count; n++) locate(&scale, square[n], &at[n]);
-        vreal density = {0};
-        for (size_t n = 0; n < count; n++) {
-            vreal at_i, at_j;
-            pair_densities(&scale, &tables, &at[n], &at_i, &at_j);
-            density += at_i;
-            sum[inside[n]].density += at_j;
-        }
-        sum[segment->atom].density += density;
-        segment->inside = (int32_t)count;
-        neighbour += listed;
-        inside += count;
+    vreal d[SEGMENT_MAX][3];
+    for (size_t s = 0; s < segments; s++) {
+        lane_segment *segment = &lanes->segment[s];
+        pair_run run = {segment->atom, inside, 0, lanes->model->tables[segment->types], NULL};
+        segment->keeps = run.tables.packed && kept < full && s < lanes->segments[FREE];
+        if (segment->keeps) run.kept = kept;
+        find_inside(&p, tilted, angular, near, (size_t)segment->near, &run, at, d);
+        add_densities(&p, &run, at);
+        if (angular) add_moments(&p, &run, at, d);
+        segment->inside = (int32_t)run.count;
+        near += segment->near;
+        inside += run.count;
+        if (segment->keeps) kept += run.count;
     }
 }
 
-static void embed(eam_lanes *lanes, basin_tally *tallies) {
-    const eam_functions *p = lanes->model->functions;
+/* The slope of spline_at, from a single-precision copy of its coefficients. */
+INLINE vreal embedding_slope(const spline *curve, const void *table, vreal density) {
+    const vreal place = density * (real)curve->per_step;
+    const vint m = __builtin_convertvector(lesser(keep(place > 0, place), splat((real)(curve->points - 2))), vint);
+    const vreal t = lesser(place - __builtin_convertvector(m, vreal), splat(1));
+    const offsets row = {m * 4};
+    const quad c = gather(table, row.lane);
+    return c.c[0] + t * (c.c[1] + t * c.c[2]);
+}
+
+/* Removes λ's trace, and returns the energy of μ and λ. */
+INLINE vreal angular_energy(lane_moments *moments) {
+    vreal *lambda = moments->lambda, energy = {0};
+    const vreal third = (lambda[0] + lambda[1] + lambda[2]) / 3;
+    UNROLLED for (int k = 0; k < 3; k++) {
+        lambda[k] -= third;
+        energy += (moments->mu[k] * moments->mu[k] + lambda[k] * lambda[k]) / 2 + lambda[k + 3] * lambda[k + 3];
+    }
+    return energy;
+}
+
+static void embed(eam_lanes *lanes, int atoms, basin_tally *tallies) {
+    const eam_model *model = lanes->model;
     lane_site *site = lanes->sites;
-    const lane_sum_row *sum = lanes->sums;
+    lane_moments *moments = lanes->moments;
     vreal densest = {0};
-    for (int i = 0; i < lanes->atoms; i++) {
-        const int element = lanes->model->element[lanes->type[i]];
-        const spline *curve = &p->embed[element];
-        const vreal density = sum[i].density;
+    for (int n = 0; n < atoms; n++) {
+        const int i = lanes->by_role[n], type = lanes->type[i], element = model->element[type];
+        const vreal density = site[i].density, angular = moments ? angular_energy(&moments[i]) : splat(0);
         densest = -lesser(-densest, -density);
-        /* The slope of spline_at, from a single-precision copy of its coefficients. */
-        const vreal place = density * (real)curve->per_step;
-        const vint m = __builtin_convertvector(lesser(keep(place > 0, place), splat((real)(curve->points - 2))), vint);
-        const vreal t = lesser(place - __builtin_convertvector(m, vreal), splat(1));
-        const offsets row = {m * 4};
-        const quad c = gather(lanes->model->embed_slope[lanes->type[i]], row.lane);
-        site[i].slope = c.c[0] + t * (c.c[1] + t * c.c[2]);
+        site[i].slope = embedding_slope(&model->functions->embed[element], model->embed_slope[type], density);
         double unused;
         for (int lane = 0; tallies->wanted && lane < lanes->active; lane++)
-            tallies[lane].energy += embedding(p, element, density[lane], &unused);
+            tallies[lane].energy += embedding(model->functions, element, density[lane], &unused) + angular[lane];
     }
     lanes->densest = 0;
     for (int lane = 0; lane < WIDTH; lane++) lanes->densest = larger(lanes->densest, densest[lane]);
 }
 
-INLINE void force_pass(eam_lanes *lanes, bool tilted, bool wanted, basin_tally *tallies) {
-    const lane_frame frame = frame_of(lanes);
-    const table_scale scale = scale_of(lanes->model);
-    const lane_site *site = lanes->sites;
-    lane_sum_row *sum = lanes->sums;
-    const int32_t *inside = lanes->inside;
-    vreal d[SEGMENT_MAX][3];
+/* Sets `gradient` to the dipole and quadrupole parts of dE/dd, but for a multiple of d, which it returns. */
+INLINE vreal angular_gradient(const pass *p, const pair_run *run, size_t n, const table_place *at, const vreal d[3],
+                              vreal gradient[3]) {
+    const lane_moments *i = &p->moments[run->i], *j = &p->moments[run->j[n]];
+    vreal u_slope, w_slope, lambda[6], mu_d = {0}, d_lambda_d = {0};
+    const vreal u = look_up(&p->scale, run->tables.dipole, at, &u_slope);
+    const vreal w = look_up(&p->scale, run->tables.quadrupole, at, &w_slope);
+    UNROLLED for (int k = 0; k < 6; k++) lambda[k] = i->lambda[k] + j->lambda[k];
+    const vreal lambda_d[3] = {lambda[0] * d[0] + lambda[5] * d[1] + lambda[4] * d[2],
+                               lambda[5] * d[0] + lambda[1] * d[1] + lambda[3] * d[2],
+                               lambda[4] * d[0] + lambda[3] * d[1] + lambda[2] * d[2]};
+    UNROLLED for (int k = 0; k < 3; k++) {
+        const vreal mu = i->mu[k] - j->mu[k];
+        gradient[k] = u * mu + 2 * w * lambda_d[k];
+        mu_d += mu * d[k];
+        d_lambda_d += lambda_d[k] * d[k];
+    }
+    return u_slope * mu_d + w_slope * d_lambda_d;
+}
+
+/* `kept` says whether the run has kept slopes; `tallies` is NULL unless they are wanted. */
+INLINE void add_forces(const pass *p, bool tilted, bool angular, bool kept, const pair_run *run, int active,
+                       basin_tally *tallies) {
+    const lane_site i = p->site[run->i];
+    const bool staged = !kept || angular || tallies;
     table_place at[SEGMENT_MAX];
-    for (const lane_segment *segment = lanes->segment; segment < lanes->segment + lanes->segments; segment++) {
-        const lane_site i = site[segment->atom];
-        const pair_tables tables = lanes->model->tables[segment->types];
-        const size_t count = (size_t)segment->inside;
-        for (size_t n = 0; n < count; n++) locate(&scale, between(&frame, tilted, &i, &site[inside[n]], d[n]), &at[n]);
-        vreal force[3] = {{0}}, energy = {0}, virial[6] = {{0}};
-        for (size_t n = 0; n < count; n++) {
-            const int32_t j = inside[n];
-            const vreal along = pair_stiffness(&scale, &tables, &at[n], i.slope, site[j].slope, wanted, &energy);
-            UNROLLED for (int k = 0; k < 3; k++) {
-                force[k] += along * d[n][k];
-                sum[j].force[k] -= along * d[n][k];
-            }
-            if (!wanted) continue;
-            UNROLLED for (int k = 0; k < 6; k++) virial[k] += along * d[n][voigt[k][0]] * d[n][voigt[k][1]];
+    vreal stage[SEGMENT_MAX][3], force[3] = {{0}}, energy = {0}, virial[6] = {{0}}, unused;
+    for (size_t n = 0; staged && n < run->count; n++)
+        locate(&p->scale, between(&p->frame, tilted, &i, &p->site[run->j[n]], stage[n]), &at[n]);
+    for (size_t n = 0; n < run->count; n++) {
+        const size_t j = (size_t)run->j[n];
+        vreal d[3], along, gradient[3];
+        UNROLLED for (int k = 0; staged && k < 3; k++) d[k] = stage[n][k];
+        if (!staged) between(&p->frame, tilted, &i, &p->site[j], d);
+        if (kept) {
+            prefetch_slopes(&run->kept[n + AHEAD]);
+            along = run->kept[n].pair + (i.slope + p->site[j].slope) * run->kept[n].density;
+        } else {
+            along = pair_stiffness(&p->scale, &run->tables, &at[n], i.slope, p->site[j].slope, false, &unused);
         }
-        UNROLLED for (int k = 0; k < 3; k++) sum[segment->atom].force[k] += force[k];
-        inside += count;
-        for (int lane = 0; wanted && lane < lanes->active; lane++) {
-            tallies[lane].energy += energy[lane];
-            for (int k = 0; k < 6; k++) tallies[lane].virial[k] += virial[k][lane];
+        if (angular) along += angular_gradient(p, run, n, &at[n], d, gradient);
+        UNROLLED for (int k = 0; k < 3; k++) {
+            gradient[k] = angular ? gradient[k] + along * d[k] : along * d[k];
+            force[k] += gradient[k];
+            p->sum[j].force[k] -= gradient[k];
         }
+        if (!tallies) continue;
+        energy += look_up(&p->scale, run->tables.pair, &at[n], &unused);
+        UNROLLED for (int k = 0; k < 6; k++) virial[k] += d[voigt[k][0]] * gradient[voigt[k][1]];
+    }
+    UNROLLED for (int k = 0; k < 3; k++) p->sum[run->i].force[k] += force[k];
+    for (int lane = 0; tallies && lane < active; lane++) {
+        tallies[lane].energy += energy[lane];
+        for (int k = 0; k < 6; k++) tallies[lane].virial[k] += virial[k][lane];
     }
 }
 
-/* Also clears the sums for the next step. */
-static void store_forces(eam_lanes *lanes, basin_system *const systems[]) {
-    lane_sum_row *sum = lanes->sums;
-    for (int start = 0; start < lanes->atoms; start += TILE) {
-        const int count = lanes->atoms - start < TILE ? lanes->atoms - start : TILE;
-        for (int lane = 0; lane < lanes->active; lane++) {
-            basin_vec *f = systems[lane]->atoms.f + start;
-            for (int i = 0; i < count; i++)
-                for (int k = 0; k < 3; k++) f[i][k] = sum[start + i].force[k][lane];
-        }
-        memset(sum + start, 0, (size_t)count * sizeof *sum);
+INLINE void force_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angular, basin_tally *tallies) {
+    const pass p = pass_of(lanes);
+    int32_t *inside = lanes->inside;
+    pair_slopes *kept = lanes->slopes;
+    for (const lane_segment *segment = lanes->segment; segment < lanes->segment + segments; segment++) {
+        const pair_run run = {segment->atom, inside, (size_t)segment->inside, lanes->model->tables[segment->types],
+                              kept};
+        if (segment->keeps)
+            add_forces(&p, tilted, angular, true, &run, lanes->active, tallies);
+        else
+            add_forces(&p, tilted, angular, false, &run, lanes->active, tallies);
+        inside += run.count;
+        if (segment->keeps) kept += run.count;
     }
+}
+
+static __attribute__((noinline, nonnull)) void forces_and_tallies(eam_lanes *lanes, basin_tally *tallies) {
+    if (lanes->moments)
+        force_pass(lanes, lanes->segments[IDLE], true, true, tallies);
+    else
+        force_pass(lanes, lanes->segments[IDLE], true, false, tallies);
+}
+
+static void clear_sums(eam_lanes *lanes, int atoms) {
+    lane_sum_row *sum = lanes->sums;
+    lane_moments *moments = lanes->moments;
+    for (const int *i = lanes->by_role; i < lanes->by_role + atoms; i++) {
+        UNROLLED for (int k = 0; k < 3; k++) sum[*i].force[k] = splat(0);
+        if (moments) moments[*i] = (lane_moments){0};
+    }
+}
+
+/* Each use of this is compiled for its own case. Energy and stress need every atom, and forces only some. */
+INLINE void both_passes(eam_lanes *lanes, bool tilted, bool angular, basin_tally *tallies) {
+    const lane_role embedded = tallies->wanted ? IDLE : FELT;
+    density_pass(lanes, lanes->segments[embedded], tilted, angular);
+    embed(lanes, lanes->up_to[embedded], tallies);
+    if (tallies->wanted)
+        forces_and_tallies(lanes, tallies);
+    else
+        force_pass(lanes, lanes->segments[FREE], tilted, angular, NULL);
 }
 
 static void evaluate_lanes(eam_lanes *lanes, basin_system *const systems[], basin_tally *tallies) {
-    if (lanes->tilted)
-        density_pass(lanes, true);
-    else
-        density_pass(lanes, false);
-    embed(lanes, tallies);
-    if (tallies->wanted)
-        force_pass(lanes, true, true, tallies);
+    if (lanes->moments && lanes->tilted)
+        both_passes(lanes, true, true, tallies);
+    else if (lanes->moments)
+        both_passes(lanes, false, true, tallies);
     else if (lanes->tilted)
-        force_pass(lanes, true, false, tallies);
+        both_passes(lanes, true, false, tallies);
     else
-        force_pass(lanes, false, false, tallies);
-    store_forces(lanes, systems);
+        both_passes(lanes, false, false, tallies);
+    VARIANT(store_forces)(lanes, lanes->sums, systems, lanes->up_to[tallies->wanted ? IDLE : FREE], false);
+    clear_sums(lanes, lanes->up_to[tallies->wanted ? IDLE : SOURCE]);
 }
 
-static vmask lane_bits(void) {
-    vmask bits;
-    for (int lane = 0; lane < WIDTH; lane++) bits[lane] = 1 << lane;
-    return bits;
-}
-
-/* Turns the sums into each system's rows, or with `reverse` the rows into sums. */
-static void exchange_rows(eam_lanes *lanes, neighbour_row *const rows[], bool reverse) {
-    quad *sum = lanes->sums;
-    neighbour_row tile[WIDTH][TILE] = {{{{0}, 0}}};
-    int32_t offset[WIDTH];
-    tile_offsets(offset);
-    for (int start = 0; start < lanes->atoms; start += TILE) {
-        const size_t count = (size_t)(lanes->atoms - start < TILE ? lanes->atoms - start : TILE);
-        for (int lane = 0; reverse && lane < lanes->active; lane++)
-            memcpy(tile[lane], rows[lane] + start, count * sizeof **rows);
-        for (size_t i = 0; reverse && i < count; i++) sum[start + i] = gather(&tile[0][i], offset);
-        for (size_t i = 0; !reverse && i < count; i++) {
-            const quad q = transpose(sum[start + i]);
-            UNROLLED for (int lane = 0; lane < WIDTH; lane++)
-                memcpy(&tile[lane][i], (const part *)&q.c[lane % 4] + lane / 4, sizeof **tile);
-        }
-        for (int lane = 0; !reverse && lane < lanes->active; lane++)
-            memcpy(rows[lane] + start, tile[lane], count * sizeof **rows);
-    }
-}
-
-static void survey_lanes(eam_lanes *lanes, double radius, neighbour_row *const rows[]) {
-    const lane_frame frame = frame_of(lanes);
-    lane_site *site = lanes->sites;
-    const vreal radius2 = splat((real)(radius * radius));
-    const int32_t *inside = lanes->inside;
-    const vmask bits = lane_bits();
-    quad *sum = lanes->sums;
-    exchange_rows(lanes, rows, true);
-    /* The forces are done, so the tags can take the place of the embedding slopes. */
-    for (int i = 0; i < lanes->atoms; i++) site[i].slope = sum[i].c[3];
-    memset(sum, 0, (size_t)lanes->atoms * sizeof *sum);
-    RESERVE(lanes->bond, lanes->bond_room, lanes->pairs + 1);
-    lane_bond *found = lanes->bond;
-    vreal d[3];
-    for (const lane_segment *segment = lanes->segment; segment < lanes->segment + lanes->segments; segment++) {
-        const lane_site i = site[segment->atom];
-        for (const int32_t *end = inside + segment->inside; inside < end; inside++) {
-            *found = (lane_bond){{segment->atom, *inside},
-                                 bits_below(between(&frame, lanes->tilted, &i, &site[*inside], d), radius2)};
-            found += found->lanes != 0;
-        }
-    }
-    lanes->bonds = (size_t)(found - lanes->bond);
-    for (const lane_bond *b = lanes->bond; b < found; b++) {
-        const int32_t i = b->atom[0], j = b->atom[1];
-        const vmask near = (bits & (int32_t)b->lanes) != 0;
-        between(&frame, lanes->tilted, &site[i], &site[j], d);
-        UNROLLED for (int k = 0; k < 3; k++) {
-            sum[i].c[k] += keep(near, d[k]);
-            sum[j].c[k] -= keep(near, d[k]);
-        }
-        sum[i].c[3] = (vreal)((vunsigned)sum[i].c[3] + (vunsigned)keep(near, site[j].slope));
-        sum[j].c[3] = (vreal)((vunsigned)sum[j].c[3] + (vunsigned)keep(near, site[i].slope));
-    }
-    exchange_rows(lanes, rows, false);
-}
-
-/* The sites, which the next step loads afresh, serve as room for the forces. */
-static void spread_lanes(eam_lanes *lanes, neighbour_row *const rows[], basin_system *const systems[]) {
-    const vmask bits = lane_bits();
-    const quad *row = lanes->sums;
-    quad *force = lanes->sites;
-    exchange_rows(lanes, rows, true);
-    memset(force, 0, (size_t)lanes->atoms * sizeof *force);
-    for (const lane_bond *b = lanes->bond; b < lanes->bond + lanes->bonds; b++) {
-        const vmask near = (bits & (int32_t)b->lanes) != 0;
-        UNROLLED for (int k = 0; k < 3; k++) {
-            const vreal pull = keep(near, row[b->atom[0]].c[k] - row[b->atom[1]].c[k]);
-            force[b->atom[0]].c[k] += pull;
-            force[b->atom[1]].c[k] -= pull;
-        }
-    }
-    for (int i = 0; i < lanes->atoms; i++)
-        for (int lane = 0; lane < lanes->active; lane++)
-            for (int k = 0; k < 3; k++) systems[lane]->atoms.f[i][k] += force[i].c[k][lane];
-    memset(lanes->sums, 0, (size_t)lanes->atoms * sizeof *row);
-}
-
-const lane_kernels VARIANT(lanes) = {load_lanes, merge_list, evaluate_lanes, survey_lanes, spread_lanes};
+const lane_kernels VARIANT(lanes) = {VARIANT(load_lanes), VARIANT(closing),      VARIANT(merge_list),  VARIANT(prune_list),
+                                     evaluate_lanes,      VARIANT(survey_lanes), VARIANT(spread_lanes)};

@@ -6,6 +6,9 @@
 
 #define LANE_SKIN 1.6 /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
 #define LEAST_SKIN 0.3
+#define NEAR_SKIN 0.5
+#define LEAST_NEAR_SKIN 0.1
+#define SLOPE_BYTES 24e6 /* about an outer cache; past it, looking a slope up again is as quick as keeping it */
 #define SCRAMBLED 1.3 /* a union of lists this much longer than one means that atoms have changed places */
 enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
 
@@ -19,7 +22,7 @@ static double skin_allowed(const basin_system *system) {
 
 int eam_lane_width(const basin_system *system) {
     const eam_state *term = eam_state_of(system);
-    const bool fits = term && term->model->precision == BASIN_MIXED && term->model->functions->kind != ADP &&
+    const bool fits = term && term->model->precision == BASIN_MIXED &&
                       basin_group_size(system->group) == 1 && system->total <= MOST_ATOMS &&
                       skin_allowed(system) >= LEAST_SKIN;
     return fits ? kernels_chosen()->vector_bytes / (int)sizeof(float) : 1;
@@ -27,8 +30,13 @@ int eam_lane_width(const basin_system *system) {
 
 static void free_sites(eam_lanes *lanes) {
     free(lanes->sites);
-    free(lanes->listed_sites);
+    free(lanes->at_listing.sites);
+    free(lanes->at_pruning.sites);
     free(lanes->sums);
+    free(lanes->moments);
+    free(lanes->slopes);
+    free(lanes->role);
+    free(lanes->by_role);
 }
 
 void eam_lanes_free(void *data) {
@@ -36,6 +44,7 @@ void eam_lanes_free(void *data) {
     free_sites(lanes);
     free(lanes->pair);
     free(lanes->neighbour);
+    free(lanes->near);
     free(lanes->inside);
     free(lanes->segment);
     free(lanes->bond);
@@ -63,25 +72,36 @@ static bool alike(basin_system *const systems[], int count) {
     return true;
 }
 
-/* Sets each lane's frame from its cell, and returns a bound on its strain since the list was made. */
-static double set_frames(eam_lanes *lanes, basin_system *const systems[]) {
-    double worst = 0;
+static void set_frames(eam_lanes *lanes, basin_system *const systems[]) {
     lanes->tilted = false;
     for (int lane = 0; lane < lanes->width; lane++) {
         const basin_cell *cell = &systems[lane < lanes->active ? lane : 0]->cell;
-        basin_vec *frame = lanes->frame[lane], inverse[3], map[3];
-        double strain2 = 0;
+        basin_vec *frame = lanes->frame[lane];
         for (int k = 0; k < 9; k++) {
             frame[k / 3][k % 3] = cell->edge[k / 3][k % 3] * lanes->stretch[k / 3];
             lanes->tilted |= k % 4 && frame[k / 3][k % 3] != 0;
         }
-        if (!lanes->listed) continue;
-        invert(lanes->listed_frame[lane], inverse);
-        multiply(inverse, frame, map);
-        for (int k = 0; k < 9; k++) strain2 += pow(map[k / 3][k % 3] - (k % 4 == 0), 2);
-        worst = larger(worst, sqrt(strain2));
     }
-    return worst;
+}
+
+static void take_snapshot(const eam_lanes *lanes, lane_snapshot *snapshot) {
+    memcpy(snapshot->sites, lanes->sites, (size_t)lanes->atoms * sizeof(float[4]) * (size_t)lanes->width);
+    memcpy(snapshot->frame, lanes->frame, sizeof lanes->frame);
+}
+
+/* What the moves of the first atoms of `by_role`, and the strain, have left of a list's skin. */
+static double skin_left(const eam_lanes *lanes, const lane_snapshot *then, int atoms) {
+    double strain = 0;
+    for (int lane = 0; lane < lanes->active; lane++) {
+        basin_vec inverse[3], map[3];
+        double square = 0;
+        invert(then->frame[lane], inverse);
+        multiply(inverse, lanes->frame[lane], map);
+        for (int k = 0; k < 9; k++) square += pow(map[k / 3][k % 3] - (k % 4 == 0), 2);
+        strain = larger(strain, sqrt(square));
+    }
+    const double reach = lanes->model->functions->cutoff + then->skin;
+    return then->skin - strain * reach - lanes->kernels->closing(lanes, then->sites, atoms);
 }
 
 /* Stretches open axes until no atom is near the image of another. */
@@ -101,49 +121,106 @@ static void choose_stretch(eam_lanes *lanes, basin_system *const systems[]) {
     }
 }
 
-/* Sorts the merged pairs by atom and by the neighbour's type, and cuts them into segments. */
+static lane_role role_of_pair(const eam_lanes *lanes, const int32_t pair[2]) {
+    return lanes->role[pair[0]] < lanes->role[pair[1]] ? lanes->role[pair[0]] : lanes->role[pair[1]];
+}
+
+/* A companion follows the neighbours of fixed atoms too, so with one every atom counts as free. */
+static void assign_roles(eam_lanes *lanes, basin_system *const systems[]) {
+    memset(lanes->role, IDLE, (size_t)lanes->atoms);
+    for (int s = 0; s < lanes->active; s++)
+        for (int i = 0; i < lanes->atoms; i++)
+            if (systems[s]->companion.data || !(systems[s]->atoms.marks[i] & BASIN_FIXED)) lanes->role[i] = FREE;
+    for (lane_role role = FELT; role < IDLE && memchr(lanes->role, IDLE, (size_t)lanes->atoms); role++)
+        for (size_t p = 0; p < lanes->pairs; p++)
+            for (int end = 0; end < 2; end++)
+                if (lanes->role[lanes->pair[p][end]] == role - 1 && lanes->role[lanes->pair[p][!end]] == IDLE)
+                    lanes->role[lanes->pair[p][!end]] = (unsigned char)role;
+    int count = 0;
+    for (lane_role role = FREE; role < ROLES; role++) {
+        for (int i = 0; i < lanes->atoms; i++)
+            if (lanes->role[i] == role) lanes->by_role[count++] = i;
+        lanes->up_to[role] = count;
+    }
+}
+
+VECTORISED static bool any_freed(int atoms, const unsigned char *role, const unsigned *marks) {
+    unsigned freed = 0;
+    for (int i = 0; i < atoms; i++) freed |= (role[i] != FREE) & !(marks[i] & BASIN_FIXED);
+    return freed;
+}
+
+static bool roles_hold(const eam_lanes *lanes, const basin_system *system) {
+    if (lanes->up_to[FREE] == lanes->atoms) return true;
+    return !system->companion.data && !any_freed(lanes->atoms, lanes->role, system->atoms.marks);
+}
+
+static size_t key_of_pair(const eam_lanes *lanes, const int32_t pair[2]) {
+    const size_t row = role_of_pair(lanes, pair) * (size_t)lanes->atoms + (size_t)pair[0];
+    return row * (size_t)lanes->model->types + (size_t)lanes->type[pair[1]];
+}
+
+/* Sorts the merged pairs by role, atom and the neighbour's type, and cuts them into segments. */
 static void make_segments(eam_lanes *lanes) {
-    const int types = lanes->model->types;
-    const size_t keys = (size_t)lanes->atoms * (size_t)types;
+    const int types = lanes->model->types, keys = lanes->atoms * types;
     int *end;
-    NEW(end, keys + 1);
+    NEW(end, ROLES * keys + 1);
     RESERVE(lanes->neighbour, lanes->neighbour_room, lanes->pairs);
+    RESERVE(lanes->near, lanes->near_room, lanes->pairs + 1);
     RESERVE(lanes->inside, lanes->inside_room, lanes->pairs + 1);
-    for (size_t p = 0; p < lanes->pairs; p++) end[lanes->pair[p][0] * types + lanes->type[lanes->pair[p][1]] + 1]++;
-    for (size_t key = 0; key < keys; key++) end[key + 1] += end[key];
+    for (size_t p = 0; p < lanes->pairs; p++) end[key_of_pair(lanes, lanes->pair[p]) + 1]++;
+    for (int key = 0; key < ROLES * keys; key++) end[key + 1] += end[key];
     for (size_t p = 0; p < lanes->pairs; p++)
-        lanes->neighbour[end[lanes->pair[p][0] * types + lanes->type[lanes->pair[p][1]]]++] = lanes->pair[p][1];
-    lanes->segments = 0;
-    for (int key = 0, at = 0; key < (int)keys; key++)
-        while (at < end[key]) {
-            const int count = end[key] - at < SEGMENT_MAX ? end[key] - at : SEGMENT_MAX, i = key / types;
-            RESERVE(lanes->segment, lanes->segment_room, lanes->segments + 1);
-            lanes->segment[lanes->segments++] = (lane_segment){i, lanes->type[i] * types + key % types, count, 0};
-            at += count;
-        }
+        lanes->neighbour[end[key_of_pair(lanes, lanes->pair[p])]++] = lanes->pair[p][1];
+    size_t segments = 0;
+    for (int role = FREE, at = 0; role < ROLES; role++) {
+        for (int key = 0; key < keys; key++)
+            while (at < end[role * keys + key]) {
+                const int left = end[role * keys + key] - at, i = key / types;
+                const lane_segment segment = {.atom = i,
+                                              .types = lanes->type[i] * types + key % types,
+                                              .count = left < SEGMENT_MAX ? left : SEGMENT_MAX};
+                RESERVE(lanes->segment, lanes->segment_room, segments + 1);
+                lanes->segment[segments++] = segment;
+                at += segment.count;
+            }
+        lanes->segments[role] = segments;
+    }
     free(end);
+}
+
+static void allocate_sites(eam_lanes *lanes) {
+    const size_t atoms = (size_t)lanes->atoms, vector = sizeof(float) * (size_t)lanes->width;
+    free_sites(lanes);
+    lanes->sites = basin_allocate(atoms, 4 * vector);
+    lanes->at_listing.sites = basin_allocate(atoms, 4 * vector);
+    lanes->at_pruning.sites = basin_allocate(atoms, 4 * vector);
+    lanes->sums = basin_allocate(atoms, 4 * vector);
+    lanes->moments = lanes->model->functions->kind == ADP ? basin_allocate(atoms, 9 * vector) : NULL;
+    /* Room for as many pairs as any metal has. */
+    lanes->slope_room = (size_t)smaller(SLOPE_BYTES / (double)(2 * vector), 64.0 * lanes->atoms + 4 * SEGMENT_MAX);
+    lanes->slopes = basin_allocate(lanes->slope_room, 2 * vector);
+    NEW(lanes->role, atoms);
+    NEW(lanes->by_role, atoms);
+    for (int i = 0; i < lanes->atoms; i++) lanes->by_role[i] = i;
 }
 
 static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     const kernel_set *kernels = kernels_for_lanes(count);
+    const eam_model *model = eam_state_of(systems[0])->model;
     const int width = kernels->vector_bytes / (int)sizeof(float), atoms = systems[0]->atoms.owned;
-    if (width != lanes->width || atoms != lanes->atoms) {
-        free_sites(lanes);
-        const size_t size = sizeof(float[4]) * (size_t)width;
-        lanes->sites = basin_allocate((size_t)atoms, size);
-        lanes->listed_sites = basin_allocate((size_t)atoms, size);
-        lanes->sums = basin_allocate((size_t)atoms, size);
-    }
+    const bool fits = width == lanes->width && atoms == lanes->atoms && (model->functions->kind == ADP) == !!lanes->moments;
     lanes->kernels = kernels->lanes;
     lanes->width = width;
     lanes->atoms = atoms;
     lanes->active = count;
-    lanes->model = eam_state_of(systems[0])->model;
-    lanes->skin = LANE_SKIN;
+    lanes->model = model;
+    if (!fits) allocate_sites(lanes);
+    lanes->at_listing.skin = LANE_SKIN;
     for (int s = 0; s < count; s++) {
         lanes->member[s] = systems[s];
         lanes->ordering[s] = systems[s]->ordering;
-        lanes->skin = smaller(lanes->skin, skin_allowed(systems[s]));
+        lanes->at_listing.skin = smaller(lanes->at_listing.skin, skin_allowed(systems[s]));
     }
 }
 
@@ -151,12 +228,12 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
 static basin_status merge_lists(eam_lanes *lanes, basin_system *const systems[], int *culprit, double *growth,
                                 basin_error *error) {
     set_frames(lanes, systems);
-    lanes->kernels->load(lanes, systems);
+    lanes->kernels->load(lanes, systems, lanes->atoms);
     lanes->pairs = 0;
     size_t single = 0;
     for (*culprit = 0; *culprit < lanes->active; ++*culprit) {
         basin_system *system = systems[*culprit];
-        BASIN_TRY(neighbours_build(&lanes->scratch, system, system->cutoff + lanes->skin, 4, error));
+        BASIN_TRY(neighbours_build(&lanes->scratch, system, system->cutoff + lanes->at_listing.skin, 4, error));
         lanes->kernels->merge(lanes, *culprit, &lanes->scratch);
         if (!single) single = lanes->pairs;
     }
@@ -179,23 +256,43 @@ static basin_status build(eam_lanes *lanes, basin_system *const systems[], int c
     BASIN_TRY(merge_lists(lanes, systems, culprit, &lanes->growth, error));
     /* Full lanes are about twice as fast as single systems, which is lost when the lists have little in common. */
     if (lanes->growth > 2.7 * count / lanes->width) return BASIN_OK;
+    assign_roles(lanes, systems);
     make_segments(lanes);
-    memcpy(lanes->listed_sites, lanes->sites, (size_t)lanes->atoms * sizeof(float[4]) * (size_t)lanes->width);
-    memcpy(lanes->listed_frame, lanes->frame, sizeof lanes->frame);
+    take_snapshot(lanes, &lanes->at_listing);
     lanes->listed = true;
     return BASIN_OK;
 }
 
-static bool still_valid(eam_lanes *lanes, basin_system *const systems[], int count) {
-    if (!lanes->listed || count != lanes->active) return false;
-    for (int s = 0; s < count; s++)
-        if (lanes->member[s] != systems[s] || lanes->ordering[s] != systems[s]->ordering) return false;
-    const double strain = set_frames(lanes, systems);
-    const double moved = lanes->kernels->load(lanes, systems);
-    return moved + strain * (systems[0]->cutoff + lanes->skin) < lanes->skin;
+static size_t segments_needed(const eam_lanes *lanes, bool wanted) { return lanes->segments[wanted ? IDLE : FELT]; }
+
+static void prune(eam_lanes *lanes, bool wanted, double skin) {
+    lanes->pruned = segments_needed(lanes, wanted);
+    lanes->at_pruning.skin = smaller(skin, NEAR_SKIN);
+    lanes->kernels->prune(lanes, lanes->pruned, lanes->model->functions->cutoff + lanes->at_pruning.skin);
+    take_snapshot(lanes, &lanes->at_pruning);
+    lanes->bond_radius = 0;
 }
 
-static basin_status prepare(eam_lanes *lanes, basin_system *const systems[], int count, int *culprit,
+/* Loads the positions and brings the near list up to date, unless the full list has to be made again. Idle atoms are
+ * looked at only for a pruning or an energy. */
+static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, bool wanted) {
+    if (!lanes->listed || count != lanes->active) return false;
+    for (int s = 0; s < count; s++)
+        if (lanes->member[s] != systems[s] || lanes->ordering[s] != systems[s]->ordering ||
+            !roles_hold(lanes, systems[s]))
+            return false;
+    set_frames(lanes, systems);
+    const int atoms = lanes->up_to[wanted ? IDLE : SOURCE];
+    lanes->kernels->load(lanes, systems, atoms);
+    if (segments_needed(lanes, wanted) <= lanes->pruned && skin_left(lanes, &lanes->at_pruning, atoms) > 0) return true;
+    if (atoms < lanes->atoms) lanes->kernels->load(lanes, systems, lanes->atoms);
+    const double skin = skin_left(lanes, &lanes->at_listing, lanes->atoms);
+    if (!(skin > LEAST_NEAR_SKIN)) return false;
+    prune(lanes, wanted, skin);
+    return true;
+}
+
+static basin_status prepare(eam_lanes *lanes, basin_system *const systems[], int count, bool wanted, int *culprit,
                             basin_error *error) {
     if (lanes->rest > 0 || count < 2 || eam_lane_width(systems[0]) < count ||
         2 * count * (int)sizeof(float) < kernels_for_lanes(count)->vector_bytes) {
@@ -203,9 +300,12 @@ static basin_status prepare(eam_lanes *lanes, basin_system *const systems[], int
         lanes->listed = false;
         return BASIN_OK;
     }
-    if (still_valid(lanes, systems, count)) return BASIN_OK;
+    if (follow(lanes, systems, count, wanted)) return BASIN_OK;
     BASIN_TRY(build(lanes, systems, count, culprit, error));
-    if (lanes->listed) return BASIN_OK;
+    if (lanes->listed) {
+        prune(lanes, wanted, lanes->at_listing.skin);
+        return BASIN_OK;
+    }
     lanes->rest = lanes->next_rest;
     if (lanes->next_rest < LONGEST_REST) lanes->next_rest *= 2;
     return BASIN_OK;
@@ -215,7 +315,7 @@ basin_status eam_over_lanes(void **data, basin_system *const systems[], int coun
                             int *culprit, basin_error *error) {
     if (!*data) *data = duplicate(&(eam_lanes){.next_rest = FIRST_REST}, 1, sizeof(eam_lanes));
     eam_lanes *lanes = *data;
-    BASIN_TRY(prepare(lanes, systems, count, culprit, error));
+    BASIN_TRY(prepare(lanes, systems, count, tallies->wanted, culprit, error));
     *shared = lanes->listed;
     if (!*shared) return BASIN_OK;
     lanes->type = systems[0]->atoms.type;

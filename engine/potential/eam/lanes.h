@@ -7,14 +7,32 @@
 
 enum { SEGMENT_MAX = 96 };
 
-/* Atom i's neighbours of one type. */
+/* What the forces on the free atoms need of an atom. A pair has the first of its two atoms' roles. */
+typedef enum {
+    FREE,   /* not fixed, in some lane */
+    FELT,   /* fixed, and listed with a free atom: its density */
+    SOURCE, /* fixed, and listed with a felt atom: its position */
+    IDLE,   /* nothing */
+    ROLES
+} lane_role;
+
+/* Atom i's neighbours of one type and role. Of `count` that are listed, `near` were near the cutoff in some lane at the
+ * last pruning, and `inside` are within it at this step. */
 typedef struct {
-    int32_t atom, types, count, inside; /* `inside` of them were within the cutoff in some lane at this step */
+    int32_t atom, types, count, near, inside;
+    bool keeps; /* its slopes from the density pass to the force pass */
 } lane_segment;
+
+/* The positions at which a list was made, and by how much it reached past the cutoff. */
+typedef struct {
+    void *sites;
+    basin_vec frame[MAX_WIDTH][3];
+    double skin;
+} lane_snapshot;
 
 typedef struct {
     int32_t atom[2];
-    uint32_t lanes; /* a bit for each lane in which they are neighbours */
+    uint32_t lanes; /* a bit for each lane in which they were neighbours at the last survey */
 } lane_bond;
 
 struct eam_lanes {
@@ -30,20 +48,30 @@ struct eam_lanes {
 
     /* Positions are fractions of a frame in units of 2⁻³², so integer overflow finds the nearest image. The frame is
      * the cell, stretched along open axes. */
-    double stretch[3], skin;
-    basin_vec frame[MAX_WIDTH][3], listed_frame[MAX_WIDTH][3];
+    double stretch[3];
+    basin_vec frame[MAX_WIDTH][3];
     bool tilted;
-    void *sites, *listed_sites, *sums; /* four vectors for each atom */
+    void *sites, *sums; /* four vectors for each atom */
+    void *moments;      /* nine for ADP, or NULL */
+    void *slopes;       /* two for each of `slope_room` pairs */
+    size_t slope_room;
     double densest;
 
+    unsigned char *role;
+    int *by_role, up_to[ROLES]; /* the atoms in order of role, and where each role ends */
+
+    /* The full list is seldom made. The near list is pruned from it every few steps, for `pruned` of the segments. */
+    lane_snapshot at_listing, at_pruning;
     int32_t (*pair)[2];
-    int32_t *neighbour, *inside;
+    int32_t *neighbour, *near, *inside;
     lane_segment *segment;
-    size_t pairs, segments, pair_room, neighbour_room, inside_room, segment_room;
+    size_t segments[ROLES], pruned; /* where each role's segments end */
+    size_t pairs, pair_room, neighbour_room, near_room, inside_room, segment_room;
     neighbour_list scratch;
 
-    lane_bond *bond; /* the pairs that the last survey found */
+    lane_bond *bond; /* the pairs that may come within `bond_radius` before the next pruning, which sets that to zero */
     size_t bonds, bond_room;
+    double bond_radius;
 };
 
 /* The lanes in EAM's table of shortcuts. */

@@ -53,6 +53,15 @@ INLINE vreal look_up_pair(const table_scale *scale, const pair_tables *tables, c
     vreal unused;
     return wanted ? look_up(scale, tables->pair, at, &unused) : splat(0);
 }
+
+/* Returns the density, and sets both slopes, from one row of a packed table. */
+INLINE vreal look_up_packed(const void *packed, const table_place *at, vreal *density_slope, vreal *pair_slope) {
+    const quad q = gather(packed, at->row.lane);
+    const vreal t = at->t, chord = q.c[1] + t * q.c[3];
+    *density_slope = 2 * (chord + t * q.c[3]);
+    *pair_slope = q.c[2] + t * (vreal)((vunsigned)q.c[3] << 16);
+    return q.c[0] + t * chord;
+}
 #else
 INLINE void locate(const table_scale *scale, vreal s, table_place *at) {
     const vmask inside = (s < scale->cutoff2) & (s > 0);

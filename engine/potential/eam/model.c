@@ -27,11 +27,14 @@ static int32_t bits_of(float s) {
     return bits;
 }
 
+static float float_of(uint32_t bits) {
+    float value;
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}
+
 static double row_start(int row, int dropped) {
-    const int32_t bits = bits_of(SMALLEST_SQUARE) + ((row - 1) << dropped);
-    float s;
-    memcpy(&s, &bits, sizeof s);
-    return s;
+    return float_of((uint32_t)(bits_of(SMALLEST_SQUARE) + ((row - 1) << dropped)));
 }
 
 static int row_count(double cutoff2, int dropped) {
@@ -139,6 +142,28 @@ static const void *slopes_of(eam_model *model, const pair_tables *t) {
     return table;
 }
 
+/* Five coefficients in four floats: the density's first two, the constant of (dφ/dr)/r, and the two curvatures, which
+ * change a slope by under 1% in a row and so need only 16 bits each. The last float as it stands is the density's, and
+ * its low half is the pair's. The others make up for the rounding, so that both functions still meet at the rows' ends. */
+static const void *packed_of(eam_model *model, const pair_tables *t) {
+    const int dropped = model->dropped_bits;
+    const int rows = row_count(model->functions->cutoff * model->functions->cutoff, dropped);
+    const float(*density)[4] = t->density_i, (*slopes)[4] = t->slopes;
+    float(*table)[4] = own_table(model, rows);
+    for (int row = 1; row < rows; row++) {
+        const double width = row_start(row + 1, dropped) - row_start(row, dropped);
+        const uint32_t low = ((uint32_t)bits_of(slopes[row][3]) + 0x8000) >> 16;
+        /* The density's is kept clear of denormal numbers, which are slow. */
+        const float curvature = fabsf(density[row][2]) > 1e-20F ? density[row][2] : 1e-20F;
+        const float both = float_of((((uint32_t)bits_of(curvature) - low + 0x8000) & 0xFFFF0000) | low);
+        table[row][0] = density[row][0];
+        table[row][1] = (float)(density[row][1] + (density[row][2] - both) * width);
+        table[row][2] = (float)(slopes[row][2] + (slopes[row][3] - float_of(low << 16)) * width / 2);
+        table[row][3] = both;
+    }
+    return table;
+}
+
 static const void *embed_slope_of(eam_model *model, const spline *curve) {
     float(*table)[4] = own_table(model, curve->points);
     for (int row = 1; row < curve->points; row++)
@@ -163,7 +188,8 @@ static void fill_pair(eam_model *model, int i, int j) {
     t->dipole = table_of(model, &functions->dipole[ab], false);
     t->quadrupole = table_of(model, &functions->quadrupole[ab], false);
     if (model->precision == BASIN_MIXED) t->slopes = slopes_of(model, t);
-    *mirror = (pair_tables){t->density_j, t->density_i, t->pair, t->dipole, t->quadrupole, t->slopes};
+    if (model->precision == BASIN_MIXED && a == b) t->packed = packed_of(model, t);
+    *mirror = (pair_tables){t->density_j, t->density_i, t->pair, t->dipole, t->quadrupole, t->slopes, t->packed};
     if (model->precision == BASIN_MIXED && a != b) mirror->slopes = slopes_of(model, mirror);
 }
 

@@ -12,6 +12,7 @@ typedef struct {
     const void *density_i, *density_j; /* at i from j, and at j from i */
     const void *pair, *dipole, *quadrupole;
     const void *slopes; /* mixed only: the derivatives of density_i and pair in one row */
+    const void *packed; /* mixed, and like elements only: the density and both derivatives in one row */
 } pair_tables;
 
 #define SMALLEST_SQUARE 0.125F /* the mixed tables start here, in Å² */

@@ -1,0 +1,112 @@
+/* Properties of lanes over many steps: ADP, alloys, fixed atoms and biases, against the plain reference kernel. */
+#include "check.h"
+#include "parallel/system.h"
+#include "potential/lanes.h"
+
+#define WORST_FORCE 1e-3 /* eV/Å, the oracle's limit */
+
+/* A long bar, with `solutes` turned into the potential's second element. */
+static basin_system *bar(const char *potential, const char *solute, const char *solutes) {
+    basin_system *system = copper(world, 4, 4, 12);
+    basin_cell cell = *basin_system_cell(system);
+    for (int k = 0; k < 3; k++) cell.edge[k][k] *= 1.03;
+    basin_system_deform(system, &cell);
+    basin_system_set_type(system, 1, solute, 0);
+    OK(basin_system_select(system, solutes, BASIN_USER_MARK, NULL, &error));
+    for (int i = 0; i < system->atoms.owned; i++) system->atoms.type[i] = !!(system->atoms.marks[i] & BASIN_USER_MARK);
+    use_potential(system, potential, NULL, BASIN_MIXED);
+    return system;
+}
+
+/* Every atom that is free keeps moving along a line of its own, so that pairs keep entering the cutoff. */
+static void creep(basin_system *system, int sample) {
+    const basin_atoms atoms = basin_system_atoms(system);
+    for (int i = 0; i < atoms.owned; i++) {
+        if (atoms.marks[i] & BASIN_FIXED) continue;
+        for (int k = 0; k < 3; k++) atoms.x[i][k] += 0.07 * (basin_random_uniform(7, sample, atoms.id[i], k) - 0.5);
+    }
+}
+
+/* Without an energy, only the forces on free atoms count. */
+static void compare_with_reference(basin_system *system, const basin_energy *energy) {
+    const int count = system->atoms.owned;
+    basin_system *copy = basin_system_copy(system);
+    basin_site_energy *site = basin_allocate((size_t)count, sizeof *site);
+    OK(basin_system_site_energies(copy, site, &error));
+    double worst = 0, total = 0, virial[6] = {0};
+    for (int i = 0; i < count; i++) {
+        const basin_site_energy *exact = &site[system->atoms.serial[i]];
+        total += exact->energy;
+        for (int k = 0; k < 6; k++) virial[k] += exact->virial[k];
+        if (!energy && system->atoms.marks[i] & BASIN_FIXED) continue;
+        for (int k = 0; k < 3; k++) worst = fmax(worst, fabs(system->atoms.f[i][k] - exact->force[k]));
+    }
+    NEAR(worst, 0, WORST_FORCE);
+    if (energy) NEAR(energy->energy / count, total / count, 1e-5);
+    for (int k = 0; energy && k < 6; k++) NEAR(energy->virial[k] / count, virial[k] / count, WORST_FORCE);
+    free(site);
+    basin_system_free(copy);
+}
+
+static void follows_reference(basin_system *start, const char *fixed) {
+    if (fixed) OK(basin_system_select(start, fixed, BASIN_FIXED, NULL, &error));
+    const int count = lanes_width(start);
+    basin_system *systems[MAX_WIDTH] = {0};
+    lane_state *lanes = lanes_create();
+    for (int s = 0; s < count; s++) systems[s] = basin_system_copy(start);
+    for (int step = 0; step < 14; step++) {
+        basin_system *one = systems[step % count];
+        for (int s = 0; s < count; s++) creep(systems[s], s);
+        basin_cell cell = *basin_system_cell(one);
+        cell.edge[2][0] += 0.8;
+        if (step == 5) basin_system_deform(one, &cell);
+        if (step == 7) displace(one, "z>30", 0.2, 0, 0.1);
+        for (int i = 0; step == 10 && i < one->atoms.owned; i += 97) one->atoms.marks[i] &= ~BASIN_FIXED;
+        basin_energy energies[MAX_WIDTH];
+        const bool measure = step % 4 == 3;
+        int culprit;
+        OK(lanes_evaluate(lanes, systems, count, measure ? energies : NULL, &culprit, &error));
+        CHECK(lanes_were_shared(lanes));
+        compare_with_reference(one, measure ? &energies[step % count] : NULL);
+    }
+    for (int s = 0; s < count; s++) basin_system_free(systems[s]);
+    lanes_free(lanes);
+    basin_system_free(start);
+}
+
+/* A bias keeps its bonds while atoms are wrapped into the cell and renumbered. */
+static void bias_follows_its_atoms(const char *kind) {
+    basin_system *system = copper(world, 3, 3, 3);
+    basin_bias_options options = {.vmax = 0.4};
+    basin_bias *bias;
+    OK(basin_bias_find(kind, &options.kind, &error));
+    OK(basin_bias_attach(system, &options, &bias, &error));
+    shake(system, 0.02, 3);
+    energy_of(system);
+    const double before = basin_bias_read(bias).energy;
+    CHECK(before > 0 && before < options.vmax);
+    basin_vec *forces = basin_system_gather(system, BASIN_FORCES);
+    displace(system, "z>-100", 4.3, -17.1, 30.2);
+    OK(domain_relist(system, true, &error));
+    energy_of(system);
+    NEAR(basin_bias_read(bias).energy, before, 1e-10);
+    basin_vec *after = basin_system_gather(system, BASIN_FORCES);
+    double worst = 0;
+    for (int i = 0; i < 3 * system->atoms.owned; i++) worst = fmax(worst, fabs(after[i / 3][i % 3] - forces[i / 3][i % 3]));
+    NEAR(worst, 0, 1e-9);
+    free(forces);
+    free(after);
+    basin_system_free(system);
+}
+
+int main(void) {
+    start();
+    follows_reference(bar("AlCu.adp", "Al", "x<1 and y<5"), NULL);
+    follows_reference(bar("AlCu.adp", "Al", "x<1 and y<5"), "z>6");
+    follows_reference(bar("CuZr_mm.eam.fs", "Zr", "x<1 and y<1"), "z>6");
+    bias_follows_its_atoms("bond");
+    bias_follows_its_atoms("strain");
+    setenv("BASIN_SIMD", "portable512", 1);
+    follows_reference(bar("AlCu.adp", "Al", "x<1 and y<5"), "z>6");
+    return finish();
+}
