@@ -5,16 +5,16 @@
 
 #define WORST_FORCE 1e-3 /* eV/Å, the oracle's limit */
 
-/* A long bar, with `solutes` turned into the potential's second element. */
-static basin_system *bar(const char *potential, const char *solute, const char *solutes) {
-    basin_system *system = copper(world, 4, 4, 12);
+/* A long bar, with `solutes` turned into aluminium. */
+static basin_system *bar(const char *potential, const char *elements, const char *solutes) {
+    basin_system *system = copper(world, 4, 4, 10);
     basin_cell cell = *basin_system_cell(system);
     for (int k = 0; k < 3; k++) cell.edge[k][k] *= 1.03;
     basin_system_deform(system, &cell);
-    basin_system_set_type(system, 1, solute, 0);
+    basin_system_set_type(system, 1, "Al", 0);
     OK(basin_system_select(system, solutes, BASIN_USER_MARK, NULL, &error));
     for (int i = 0; i < system->atoms.owned; i++) system->atoms.type[i] = !!(system->atoms.marks[i] & BASIN_USER_MARK);
-    use_potential(system, potential, NULL, BASIN_MIXED);
+    use_potential(system, potential, elements, BASIN_MIXED);
     return system;
 }
 
@@ -60,7 +60,7 @@ static void follows_reference(basin_system *start, const char *fixed) {
         basin_cell cell = *basin_system_cell(one);
         cell.edge[2][0] += 0.8;
         if (step == 5) basin_system_deform(one, &cell);
-        if (step == 7) displace(one, "z>30", 0.2, 0, 0.1);
+        if (step == 7) displace(one, "z>25", 0.2, 0, 0.1);
         for (int i = 0; step == 10 && i < one->atoms.owned; i += 97) one->atoms.marks[i] &= ~BASIN_FIXED;
         basin_energy energies[MAX_WIDTH];
         const bool measure = step % 4 == 3;
@@ -92,7 +92,8 @@ static void bias_follows_its_atoms(const char *kind) {
     NEAR(basin_bias_read(bias).energy, before, 1e-10);
     basin_vec *after = basin_system_gather(system, BASIN_FORCES);
     double worst = 0;
-    for (int i = 0; i < 3 * system->atoms.owned; i++) worst = fmax(worst, fabs(after[i / 3][i % 3] - forces[i / 3][i % 3]));
+    for (int i = 0; i < 3 * system->atoms.owned; i++)
+        worst = fmax(worst, fabs(after[i / 3][i % 3] - forces[i / 3][i % 3]));
     NEAR(worst, 0, 1e-9);
     free(forces);
     free(after);
@@ -101,12 +102,12 @@ static void bias_follows_its_atoms(const char *kind) {
 
 int main(void) {
     start();
-    follows_reference(bar("AlCu.adp", "Al", "x<1 and y<5"), NULL);
-    follows_reference(bar("AlCu.adp", "Al", "x<1 and y<5"), "z>6");
-    follows_reference(bar("CuZr_mm.eam.fs", "Zr", "x<1 and y<1"), "z>6");
+    follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), NULL);
+    follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), "z>3");
+    follows_reference(bar("NiAlH_jea.eam.fs", "Ni,Al", "x<1 and y<1"), "z>3");
     bias_follows_its_atoms("bond");
     bias_follows_its_atoms("strain");
     setenv("BASIN_SIMD", "portable512", 1);
-    follows_reference(bar("AlCu.adp", "Al", "x<1 and y<5"), "z>6");
+    follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), "z>3");
     return finish();
 }

@@ -38,13 +38,6 @@ void lanes_spread(lane_state *lanes, neighbour_row *const rows[], basin_system *
     lanes->methods->lanes_spread(lanes->data, rows, systems);
 }
 
-/* Lanes have lists of their own, so a system's matter only to other terms that have neighbours. */
-static bool needs_lists(const basin_system *system) {
-    bool needs = system->companion.data;
-    for (int t = 1; t < system->terms; t++) needs |= system->term[t].reach > 0;
-    return needs;
-}
-
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error) {
     basin_tally tallies[MAX_WIDTH] = {{0}};
@@ -59,7 +52,8 @@ basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], in
         basin_system *system = systems[*culprit];
         basin_energy *energy = energies ? &energies[*culprit] : NULL;
         if (lanes->shared) {
-            if (needs_lists(system)) BASIN_TRY(domain_refresh(system, error));
+            /* Even with no other term: if it were left to whoever looks, its wrapping would change the trajectory. */
+            BASIN_TRY(domain_refresh(system, error));
             BASIN_TRY(system_finish(system, 1, &tallies[*culprit], energy, error));
         } else {
             BASIN_TRY(basin_system_evaluate(system, energy, error));

@@ -52,7 +52,8 @@ VECTORISED void random_noise(random_key key, const int64_t *id, int count, float
     float radius[2][NOISE_BATCH], normal[4][NOISE_BATCH];
     for (size_t k = 0; k < 2; k++) {
         for (int i = 0; i < count; i++) radius[k][i] = radius_of(bits[2 * k][i]);
-        for (int i = 0; i < count; i++) turn(radius[k][i], bits[2 * k + 1][i], &normal[2 * k][i], &normal[2 * k + 1][i]);
+        for (int i = 0; i < count; i++)
+            turn(radius[k][i], bits[2 * k + 1][i], &normal[2 * k][i], &normal[2 * k + 1][i]);
     }
     for (int i = 0; i < count; i++)
         for (int k = 0; k < 3; k++) noise[i][k] = normal[k][i];

@@ -78,14 +78,20 @@ static void follow_wrapping(site_list *sites, const basin_system *system) {
         const int *from = system->atoms.image[sites->pair[bond][0]], *to = system->atoms.image[sites->pair[bond][1]];
         crossing_bond crossing = {.bond = bond};
         for (int k = 0; k < 3; k++) crossing.periods[k] = sites->tied[bond].periods[k] + to[k] - from[k];
-        if (crossing.periods[0] | crossing.periods[1] | crossing.periods[2]) sites->crossing[sites->crossings++] = crossing;
+        if (crossing.periods[0] | crossing.periods[1] | crossing.periods[2])
+            sites->crossing[sites->crossings++] = crossing;
     }
     sites->listing = system->listing;
 }
 
-static void separations(int bonds, const int (*restrict pair)[2], const basin_vec *restrict x, basin_vec *restrict d) {
-    for (int bond = 0; bond < bonds; bond++)
-        for (int k = 0; k < 3; k++) d[bond][k] = x[pair[bond][1]][k] - x[pair[bond][0]][k];
+/* Two axes at a time, which is faster than what the compiler makes of the plain loop. */
+static void separations(size_t bonds, const int (*pair)[2], const basin_vec *x, basin_vec *d) {
+    typedef double two_axes __attribute__((vector_size(16), aligned(8), may_alias));
+    for (size_t bond = 0; bond < bonds; bond++) {
+        const double *from = x[pair[bond][0]], *to = x[pair[bond][1]];
+        *(two_axes *)d[bond] = *(const two_axes *)to - *(const two_axes *)from;
+        d[bond][2] = to[2] - from[2];
+    }
 }
 
 void sites_measure(basin_bias *bias, basin_vec *current) {
@@ -93,7 +99,7 @@ void sites_measure(basin_bias *bias, basin_vec *current) {
     const basin_system *system = bias->system;
     if (sites->tied && sites->ordering != system->ordering) follow_order(sites, system);
     if (sites->tied && sites->listing != system->listing) follow_wrapping(sites, system);
-    separations(sites->bonds, sites->pair, system->atoms.x, current);
+    separations((size_t)sites->bonds, sites->pair, system->atoms.x, current);
     const basin_cell cell = system->cell;
     for (const crossing_bond *crossing = sites->crossing; crossing < sites->crossing + sites->crossings; crossing++)
         cell_translate(&cell, crossing->periods, 1, current[crossing->bond]);

@@ -16,23 +16,46 @@ static void follow_change(basin_samd *samd, int i, uint32_t tags, const double *
     if ((int)(tags / TAG_COUNT) > samd->most_neighbours) samd->most_neighbours = (int)(tags / TAG_COUNT);
 }
 
-/* Replaces the sum of the vectors to the neighbours, which is −N R, by the force on the atom over N. */
-static inline void couple(basin_samd *samd, int i, uint32_t tags, double *sum, basin_tally *tally) {
+typedef int64_t wide_bits __attribute__((vector_size(32)));
+
+/* Turns the sum of the vectors to the neighbours, which is −N R, into the force on the atom over N. */
+static inline __attribute__((always_inline)) wide_row couple(basin_samd *samd, int i, uint32_t tags, wide_row to,
+                                                             basin_tally *tally) {
     const atom_table *atoms = &samd->system->atoms;
     const uint32_t count = tags / TAG_COUNT;
     const double per_neighbour = count ? 1.0 / count : 0;
-    if (__builtin_expect(tags != atoms->set[i], 0)) follow_change(samd, i, tags, sum, per_neighbour);
-    const basin_vec to = {sum[0], sum[1], sum[2]};
-    for (int k = 0; k < 3; k++) {
-        const double offset = atoms->offset[i][k] = fabs(to[k]) * per_neighbour;
-        sum[k] = (offset - atoms->s[i][k]) * copysign(samd->stiffness[i] * per_neighbour, to[k]);
-    }
-    if (!tally) return;
+    if (__builtin_expect(tags != atoms->set[i], 0))
+        follow_change(samd, i, tags, (basin_vec){to[0], to[1], to[2]}, per_neighbour);
+    const wide_bits sign = (wide_bits)to & INT64_MIN;
+    const wide_row offset = (wide_row)((wide_bits)to ^ sign) * per_neighbour;
+    const wide_row s = {atoms->s[i][0], atoms->s[i][1], atoms->s[i][2]};
+    const wide_row sum = (wide_row)((wide_bits)((offset - s) * (samd->stiffness[i] * per_neighbour)) ^ sign);
+    for (int k = 0; k < 3; k++) atoms->offset[i][k] = offset[k];
+    if (!tally) return sum;
     tally->energy += samd->stiffness[i] / 2 * distance2(atoms->s[i], atoms->offset[i]);
     for (int k = 0; k < 6; k++)
         tally->virial[k] += (sum[voigt[k][0]] * to[voigt[k][1]] + sum[voigt[k][1]] * to[voigt[k][0]]) / 2;
     tally->branch += (uint64_t)samd->tag[i] *
                      (8 * (uint64_t)tags + (to[0] < 0) + 2 * (uint64_t)(to[1] < 0) + 4 * (uint64_t)(to[2] < 0));
+    return sum;
+}
+
+VECTORISED static void couple_alone(basin_samd *samd, basin_tally *tally) {
+    for (int i = 0; i < samd->list.owned; i++) {
+        const wide_row pull = couple(samd, i, (uint32_t)(int64_t)samd->sum[i][3], samd->sum[i], tally);
+        samd->place[i] = (wide_row){pull[0], pull[1], pull[2], samd->place[i][3]};
+    }
+}
+
+VECTORISED static void couple_rows(basin_samd *samd, basin_tally *tally) {
+    typedef float narrow_row __attribute__((vector_size(16), aligned(4), may_alias));
+    for (int i = 0; i < samd->system->atoms.owned; i++) {
+        neighbour_row *row = &samd->row[i];
+        narrow_row to = *(narrow_row *)row;
+        to[3] = 0;
+        const wide_row pull = couple(samd, i, row->tags, __builtin_convertvector(to, wide_row), tally);
+        *(narrow_row *)row = __builtin_convertvector(pull, narrow_row);
+    }
 }
 
 static basin_status list_pairs(basin_samd *samd, basin_error *error) {
@@ -99,11 +122,7 @@ static basin_status add_alone(basin_samd *samd, basin_tally *tally, basin_error 
     const size_t bonds =
         find_bonds(samd->pairs, samd->pair, samd->place, samd->options.radius * samd->options.radius, samd->bond);
     sum_over_bonds(samd, bonds);
-    for (int i = 0; i < list->owned; i++) {
-        basin_vec sum = {samd->sum[i][0], samd->sum[i][1], samd->sum[i][2]};
-        couple(samd, i, (uint32_t)(int64_t)samd->sum[i][3], sum, tally->wanted ? tally : NULL);
-        for (int k = 0; k < 3; k++) samd->place[i][k] = sum[k];
-    }
+    couple_alone(samd, tally->wanted ? tally : NULL);
     halo_forward(&list->halo, samd->place, list->owned, sizeof *samd->place);
     sum_over_bonds(samd, bonds);
     for (int i = 0; i < list->owned; i++)
@@ -143,12 +162,7 @@ void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], int 
         basin_samd *own = systems[lane]->companion.data;
         own->added = true;
         own->tally = (basin_tally){.wanted = wanted};
-        for (int i = 0; i < atoms; i++) {
-            neighbour_row *row = &own->row[i];
-            basin_vec sum = {row->x[0], row->x[1], row->x[2]};
-            couple(own, i, row->tags, sum, wanted ? &own->tally : NULL);
-            for (int k = 0; k < 3; k++) row->x[k] = (float)sum[k];
-        }
+        couple_rows(own, wanted ? &own->tally : NULL);
     }
     lanes_spread(lanes, rows, systems);
 }

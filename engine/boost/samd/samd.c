@@ -65,7 +65,8 @@ static void stir(basin_samd *samd, const basin_md *md, int64_t step, double dt, 
         const int count = atoms->owned - i < NOISE_BATCH ? atoms->owned - i : NOISE_BATCH;
         float noise[NOISE_BATCH][3];
         random_noise(key, atoms->id + i, count, noise);
-        wander(count, dt, kept, agitation, samd->root_mobility[i], (const float *)noise, atoms->s_speed[i], atoms->s[i]);
+        wander(count, dt, kept, agitation, samd->root_mobility[i], (const float *)noise, atoms->s_speed[i],
+               atoms->s[i]);
     }
 }
 

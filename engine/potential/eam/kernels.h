@@ -29,8 +29,8 @@ typedef struct {
     void (*load)(eam_lanes *lanes, basin_system *const systems[], int atoms);
     /* How much a pair of these atoms may have closed since their sites were `then`. */
     double (*closing)(const eam_lanes *lanes, const void *then, int atoms);
-    /* Appends the pairs in one lane's list that no earlier lane has within reach. */
-    void (*merge)(eam_lanes *lanes, int lane, const neighbour_list *list);
+    /* Appends the pairs in the first blocks of one lane's list that no earlier lane has within reach. */
+    void (*merge)(eam_lanes *lanes, int lane, const neighbour_list *list, size_t blocks);
     /* Makes the near list of the first segments. */
     void (*prune)(eam_lanes *lanes, size_t segments, double reach);
     /* Sets each system's forces. */

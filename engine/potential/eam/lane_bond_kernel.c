@@ -22,7 +22,7 @@ static void exchange_rows(eam_lanes *lanes, neighbour_row *const rows[], bool re
         for (size_t i = 0; reverse && i < count; i++) sum[start + i] = gather(&tile[0][i], offset);
         for (size_t i = 0; !reverse && i < count; i++) {
             const quad q = transpose(sum[start + i]);
-            UNROLLED for (int lane = 0; lane < WIDTH; lane++) *(part *)&tile[lane][i] = row_of_lane(&q, lane);
+            UNROLLED for (int lane = 0; lane < WIDTH; lane++) * (part *)&tile[lane][i] = row_of_lane(&q, lane);
         }
         for (int lane = 0; !reverse && lane < lanes->active; lane++)
             memcpy(rows[lane] + start, tile[lane], count * sizeof **rows);

@@ -276,5 +276,6 @@ static void evaluate_lanes(eam_lanes *lanes, basin_system *const systems[], basi
     clear_sums(lanes, lanes->up_to[tallies->wanted ? IDLE : SOURCE]);
 }
 
-const lane_kernels VARIANT(lanes) = {VARIANT(load_lanes), VARIANT(closing),      VARIANT(merge_list),  VARIANT(prune_list),
-                                     evaluate_lanes,      VARIANT(survey_lanes), VARIANT(spread_lanes)};
+const lane_kernels VARIANT(lanes) = {VARIANT(load_lanes),  VARIANT(closing), VARIANT(merge_list),
+                                     VARIANT(prune_list),  evaluate_lanes,   VARIANT(survey_lanes),
+                                     VARIANT(spread_lanes)};

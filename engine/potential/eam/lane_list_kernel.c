@@ -39,7 +39,8 @@ void VARIANT(load_lanes)(eam_lanes *lanes, basin_system *const systems[], int at
     }
 }
 
-void VARIANT(store_forces)(const eam_lanes *lanes, const quad *force, basin_system *const systems[], int atoms, bool add) {
+void VARIANT(store_forces)(const eam_lanes *lanes, const quad *force, basin_system *const systems[], int atoms,
+                           bool add) {
     quad tile[TILE];
     for (int start = 0; start < atoms; start += TILE) {
         const int count = atoms - start < TILE ? atoms - start : TILE, *atom = lanes->by_role + start;
@@ -70,19 +71,23 @@ double VARIANT(closing)(const eam_lanes *lanes, const void *then, int atoms) {
     return worst;
 }
 
-void VARIANT(merge_list)(eam_lanes *lanes, int lane, const neighbour_list *list) {
+static int32_t original_of(const neighbour_list *list, int32_t atom) {
+    return atom < list->owned ? atom : list->halo.source[atom - list->owned].atom;
+}
+
+void VARIANT(merge_list)(eam_lanes *lanes, int lane, const neighbour_list *list, size_t blocks) {
     const lane_frame frame = frame_of(lanes);
     const lane_site *site = lanes->sites;
     const double reach = lanes->model->functions->cutoff + lanes->at_listing.skin;
     const vreal reach2 = splat((real)(reach * reach));
     const unsigned mine = 1U << lane;
-    RESERVE(lanes->pair, lanes->pair_room, lanes->pairs + list->count * (size_t)list->width + 1);
+    RESERVE(lanes->pair, lanes->pair_room, lanes->pairs + blocks * (size_t)list->width + 1);
     size_t pairs = lanes->pairs;
-    for (size_t b = 0; b < list->count; b++) {
-        const int32_t *block = list->blocks + b * (size_t)(BLOCK_HEAD + list->width), i = block[BLOCK_ATOM] / 4;
+    for (size_t b = 0; b < blocks; b++) {
+        const int32_t *block = list->blocks + b * (size_t)(BLOCK_HEAD + list->width);
+        const int32_t i = original_of(list, block[BLOCK_ATOM] / 4);
         for (int n = 0; n < list->width; n++) {
-            int32_t j = block[BLOCK_HEAD + n] / 4;
-            if (j >= list->owned) j = list->halo.source[j - list->owned].atom;
+            const int32_t j = original_of(list, block[BLOCK_HEAD + n] / 4);
             vreal d[3];
             const unsigned near = bits_below(between(&frame, lanes->tilted, &site[i], &site[j], d), reach2);
             lanes->pair[pairs][0] = i;

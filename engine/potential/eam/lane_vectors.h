@@ -53,12 +53,13 @@ static inline void tile_offsets(int32_t offset[WIDTH]) {
 INLINE part row_of_lane(const quad *rows, int lane) { return ((const part *)&rows->c[lane % 4])[lane / 4]; }
 
 /* Sets, or adds to, the systems' forces on the first atoms of `by_role`. */
-void VARIANT(store_forces)(const eam_lanes *lanes, const quad *force, basin_system *const systems[], int atoms, bool add);
+void VARIANT(store_forces)(const eam_lanes *lanes, const quad *force, basin_system *const systems[], int atoms,
+                           bool add);
 
 /* The members of lane_kernels that are in lane_list_kernel.c and lane_bond_kernel.c. */
 void VARIANT(load_lanes)(eam_lanes *lanes, basin_system *const systems[], int atoms);
 double VARIANT(closing)(const eam_lanes *lanes, const void *then, int atoms);
-void VARIANT(merge_list)(eam_lanes *lanes, int lane, const neighbour_list *list);
+void VARIANT(merge_list)(eam_lanes *lanes, int lane, const neighbour_list *list, size_t blocks);
 void VARIANT(prune_list)(eam_lanes *lanes, size_t segments, double reach);
 void VARIANT(survey_lanes)(eam_lanes *lanes, double radius, neighbour_row *const rows[]);
 void VARIANT(spread_lanes)(eam_lanes *lanes, neighbour_row *const rows[], basin_system *const systems[]);

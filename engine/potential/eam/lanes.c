@@ -5,16 +5,17 @@
 #include "support/memory.h"
 
 #define LANE_SKIN 1.6 /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
+#define WIDE_SKIN 2.1 /* where most atoms are fixed, so that a rebuild costs many more steps */
 #define LEAST_SKIN 0.3
-#define NEAR_SKIN 0.5
+#define NEAR_SKIN 0.5 /* of the pruned list */
 #define LEAST_NEAR_SKIN 0.1
 #define SLOPE_BYTES 24e6 /* about an outer cache; past it, looking a slope up again is as quick as keeping it */
-#define SCRAMBLED 1.3 /* a union of lists this much longer than one means that atoms have changed places */
+#define SCRAMBLED 1.3    /* a union of lists this much longer than one means that atoms have changed places */
 enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
 
 /* The skin that still leaves each pair a single image within reach. */
 static double skin_allowed(const basin_system *system) {
-    double skin = LANE_SKIN;
+    double skin = WIDE_SKIN;
     for (int k = 0; k < 3; k++)
         if (system->cell.periodic[k]) skin = smaller(skin, cell_height(&system->cell, k) / 2 - system->cutoff - 0.01);
     return skin;
@@ -22,9 +23,8 @@ static double skin_allowed(const basin_system *system) {
 
 int eam_lane_width(const basin_system *system) {
     const eam_state *term = eam_state_of(system);
-    const bool fits = term && term->model->precision == BASIN_MIXED &&
-                      basin_group_size(system->group) == 1 && system->total <= MOST_ATOMS &&
-                      skin_allowed(system) >= LEAST_SKIN;
+    const bool fits = term && term->model->precision == BASIN_MIXED && basin_group_size(system->group) == 1 &&
+                      system->total <= MOST_ATOMS && skin_allowed(system) >= LEAST_SKIN;
     return fits ? kernels_chosen()->vector_bytes / (int)sizeof(float) : 1;
 }
 
@@ -189,6 +189,12 @@ static void make_segments(eam_lanes *lanes) {
     free(end);
 }
 
+static bool is_mostly_fixed(const basin_system *system) {
+    int fixed = 0;
+    for (int i = 0; i < system->atoms.owned; i++) fixed += (system->atoms.marks[i] & BASIN_FIXED) != 0;
+    return 2 * fixed > system->atoms.owned;
+}
+
 static void allocate_sites(eam_lanes *lanes) {
     const size_t atoms = (size_t)lanes->atoms, vector = sizeof(float) * (size_t)lanes->width;
     free_sites(lanes);
@@ -209,19 +215,29 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     const kernel_set *kernels = kernels_for_lanes(count);
     const eam_model *model = eam_state_of(systems[0])->model;
     const int width = kernels->vector_bytes / (int)sizeof(float), atoms = systems[0]->atoms.owned;
-    const bool fits = width == lanes->width && atoms == lanes->atoms && (model->functions->kind == ADP) == !!lanes->moments;
+    const bool fits =
+        width == lanes->width && atoms == lanes->atoms && (model->functions->kind == ADP) == !!lanes->moments;
     lanes->kernels = kernels->lanes;
     lanes->width = width;
     lanes->atoms = atoms;
     lanes->active = count;
     lanes->model = model;
     if (!fits) allocate_sites(lanes);
-    lanes->at_listing.skin = LANE_SKIN;
+    lanes->at_listing.skin = is_mostly_fixed(systems[0]) ? WIDE_SKIN : LANE_SKIN;
     for (int s = 0; s < count; s++) {
         lanes->member[s] = systems[s];
         lanes->ordering[s] = systems[s]->ordering;
         lanes->at_listing.skin = smaller(lanes->at_listing.skin, skin_allowed(systems[s]));
     }
+}
+
+/* Whether the system's fixed atoms are just where the first has them. Their pairs then need listing only once. */
+static bool shares_fixed_atoms(const basin_system *system, const basin_system *first) {
+    for (int i = 0; i < system->atoms.owned; i++)
+        if (system->atoms.marks[i] & BASIN_FIXED && distance2(system->atoms.x[i], first->atoms.x[i]) != 0) return false;
+    for (int k = 0; k < 3; k++)
+        if (distance2(system->cell.edge[k], first->cell.edge[k]) != 0) return false;
+    return true;
 }
 
 /* Merges the systems' lists, and gives the length of the union over that of one. */
@@ -233,8 +249,15 @@ static basin_status merge_lists(eam_lanes *lanes, basin_system *const systems[],
     size_t single = 0;
     for (*culprit = 0; *culprit < lanes->active; ++*culprit) {
         basin_system *system = systems[*culprit];
-        BASIN_TRY(neighbours_build(&lanes->scratch, system, system->cutoff + lanes->at_listing.skin, 4, error));
-        lanes->kernels->merge(lanes, *culprit, &lanes->scratch);
+        neighbour_list *list = &lanes->scratch;
+        const double reach = system->cutoff + lanes->at_listing.skin;
+        if (*culprit > 0 && is_mostly_fixed(system) && shares_fixed_atoms(system, systems[0])) {
+            BASIN_TRY(neighbours_build_near(list, system, reach, 4, error));
+            lanes->kernels->merge(lanes, *culprit, list, list->first[RIM]);
+        } else {
+            BASIN_TRY(neighbours_build(list, system, reach, 4, error));
+            lanes->kernels->merge(lanes, *culprit, list, list->count);
+        }
         if (!single) single = lanes->pairs;
     }
     *growth = (double)lanes->pairs / (double)(single + !single);

@@ -144,7 +144,8 @@ static const void *slopes_of(eam_model *model, const pair_tables *t) {
 
 /* Five coefficients in four floats: the density's first two, the constant of (dφ/dr)/r, and the two curvatures, which
  * change a slope by under 1% in a row and so need only 16 bits each. The last float as it stands is the density's, and
- * its low half is the pair's. The others make up for the rounding, so that both functions still meet at the rows' ends. */
+ * its low half is the pair's. The others make up for the rounding, so that both functions still meet at the rows' ends.
+ */
 static const void *packed_of(eam_model *model, const pair_tables *t) {
     const int dropped = model->dropped_bits;
     const int rows = row_count(model->functions->cutoff * model->functions->cutoff, dropped);

@@ -1,0 +1,1 @@
+basin_test(lanes 1 test_lanes)
