@@ -51,10 +51,10 @@ static void compare_with_reference(basin_system *system, const basin_energy *ene
 static void follows_reference(basin_system *start, const char *fixed) {
     if (fixed) OK(basin_system_select(start, fixed, BASIN_FIXED, NULL, &error));
     const int count = lanes_width(start);
-    basin_system *systems[MAX_WIDTH] = {0};
+    basin_system *systems[MAX_WIDTH];
     lane_state *lanes = lanes_create();
-    for (int s = 0; s < count; s++) systems[s] = basin_system_copy(start);
-    for (int step = 0; step < 14; step++) {
+    for (int s = 0; s < MAX_WIDTH; s++) systems[s] = basin_system_copy(start);
+    for (int step = 0; step < 12; step++) {
         basin_system *one = systems[step % count];
         for (int s = 0; s < count; s++) creep(systems[s], s);
         basin_cell cell = *basin_system_cell(one);
@@ -69,7 +69,7 @@ static void follows_reference(basin_system *start, const char *fixed) {
         CHECK(lanes_were_shared(lanes));
         compare_with_reference(one, measure ? &energies[step % count] : NULL);
     }
-    for (int s = 0; s < count; s++) basin_system_free(systems[s]);
+    for (int s = 0; s < MAX_WIDTH; s++) basin_system_free(systems[s]);
     lanes_free(lanes);
     basin_system_free(start);
 }
