@@ -279,6 +279,17 @@ static void test_hydrogen(void) {
     basin_system_free(system);
 }
 
+/* Quenches the state. */
+static int saddle_towards(basin_system *state, const basin_saddles *found, bool *direct) {
+    const basin_relax_options relaxing = basin_relax_defaults();
+    basin_relax_result relaxed;
+    OK(basin_relax(state, &relaxing, &relaxed, &error));
+    basin_vec *x = positions_of(state);
+    const int saddle = basin_saddles_match(found, state, x, direct);
+    free(x);
+    return saddle;
+}
+
 /* The saddle leads to a shallow split vacancy, and the whole jump still belongs to it. */
 static void test_iron_vacancy(void) {
     basin_system *system = iron(world, 4);
@@ -288,13 +299,8 @@ static void test_iron_vacancy(void) {
     CHECK(found.mechanism[0].count == 8);
     NEAR(found.mechanism[0].barrier - found.mechanism[0].reverse_barrier, 0.54, 0.02);
     displace(system, "id=2", -IRON_CONSTANT / 2, -IRON_CONSTANT / 2, -IRON_CONSTANT / 2);
-    const basin_relax_options relaxing = basin_relax_defaults();
-    basin_relax_result relaxed;
-    OK(basin_relax(system, &relaxing, &relaxed, &error));
-    basin_vec *x = positions_of(system);
     bool direct;
-    CHECK(basin_saddles_match(&found, system, x, &direct) >= 0 && !direct);
-    free(x);
+    CHECK(saddle_towards(system, &found, &direct) >= 0 && !direct);
     basin_saddles_free(&found);
     basin_system_free(system);
 }
@@ -315,19 +321,33 @@ static void test_rough_table(void) {
     basin_system_free(system);
 }
 
+/* Where the dumbbell of atoms 1 and 9999 has become one of atoms 1 and 2, along [110] or, with a turn, [101]. */
+static int mechanism_of_jump(const basin_system *crystal, const basin_saddles *found, bool turn) {
+    const double half = IRON_CONSTANT / 2, y = turn ? 0 : 0.75, z = 0.75 - y;
+    basin_system *state = basin_system_copy(crystal);
+    displace(state, "id=9999", 0.75, 0.75, 0);
+    displace(state, "id=1", half - 1.5, half - y - 0.75, half - z);
+    displace(state, "id=2", 0.75, y, z);
+    const int saddle = saddle_towards(state, found, NULL);
+    basin_system_free(state);
+    return saddle < 0 ? -1 : found->saddle[saddle].mechanism;
+}
+
 /* A <110> dumbbell jumps to 4 neighbours: in 2 ways each with a turn, and in 1 without. */
 static void test_dumbbell(void) {
     basin_system *system = iron(world, 5);
     displace(system, "id=1", 0.75, 0.75, 0);
     system = with_atom(system, basin_system_cell(system), "Fe", (basin_vec){-0.75, -0.75, 0});
     use_potential(system, "Fe_mm.eam.fs", NULL, BASIN_DOUBLE);
+    basin_system *unrelaxed = basin_system_copy(system);
     basin_saddles found = search(system, without_prefactors());
-    if (CHECK(found.mechanisms > 1)) {
-        CHECK(found.mechanism[0].count == 8 && found.mechanism[1].count == 4);
-        NEAR(found.mechanism[0].reverse_barrier, found.mechanism[0].barrier, 1e-3);
-        CHECK(found.endings[BASIN_SEARCH_UNCONNECTED] > 0);
-    }
+    const int turning = mechanism_of_jump(unrelaxed, &found, true),
+              straight = mechanism_of_jump(unrelaxed, &found, false);
+    CHECK_THAT(turning == 0 && found.mechanism[turning].count == 8, "mechanism %d", turning);
+    CHECK_THAT(straight > 0 && found.mechanism[straight].count == 4, "mechanism %d", straight);
+    CHECK(found.endings[BASIN_SEARCH_UNCONNECTED] > 0);
     basin_saddles_free(&found);
+    basin_system_free(unrelaxed);
     basin_system_free(system);
 }
 

@@ -8,12 +8,12 @@
 
 typedef struct {
     basin_search_ending ending;
-    double barrier, reverse_barrier;
-    motion path;
     int anchor; /* the site at the centre of its region */
     int family; /* the first of the saddles that symmetry relates it to */
     int hits;
     int64_t found_after;
+    double barrier, reverse_barrier;
+    motion path;
 } saddle;
 
 typedef struct basin_saddle_shapes {

@@ -9,6 +9,7 @@
 #define RADIUS 6.2        /* spacings: holding the atoms beyond adds about 1 meV to a point defect's barrier */
 #define EXACT_ENERGY 2e-4 /* eV */
 #define EXACT_PLACE 0.005 /* Å */
+#define SHALLOWEST 1e-4   /* eV: less of a fall is a plateau, as where an atom has evaporated */
 enum { MOST_CALLS = 600, MOST_CONVEX = 6 };
 
 static void record(region *part, basin_vec *top, basin_vec *beyond, saddle *result) {
@@ -23,8 +24,9 @@ static basin_status check(refiner *work, climb *search, basin_vec *beyond, saddl
     const int64_t before = work->force_calls;
     BASIN_TRY(check_saddle(&work->part, search->x, search->mode, NULL, beyond, &verdict, error));
     work->check_calls += work->force_calls - before;
-    if (!verdict.leads_back) result->ending = verdict.first_order ? BASIN_SEARCH_UNCONNECTED : BASIN_SEARCH_WRONG_ORDER;
     result->reverse_barrier = result->barrier - verdict.energy_beyond;
+    if (!verdict.leads_back || result->reverse_barrier < SHALLOWEST)
+        result->ending = verdict.first_order ? BASIN_SEARCH_UNCONNECTED : BASIN_SEARCH_WRONG_ORDER;
     record(&work->part, search->x, beyond, result);
     return BASIN_OK;
 }

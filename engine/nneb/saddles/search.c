@@ -11,7 +11,7 @@
 #define STIFFENING 1.1    /* the most by which a small region raises a barrier */
 #define SHAKE 0.02        /* Å */
 #define AMPLY_COMPLETE 0.98
-enum { FEWEST_DRY_SWEEPS = 4, BARREN_AFTER = 3, SEARCHES_A_FAMILY = 200, MOST_CAUTION = 5 };
+enum { FEWEST_DRY_SWEEPS = 4, BARREN_AFTER = 3, SEARCHES_A_FAMILY = 400, MOST_CAUTION = 4 };
 enum { WELL_KNOWN = 8, AMPLE_HITS = 800 }; /* hits on one family, and on all */
 
 /* A saddle to be refined: the end of a search, or an image of one in the list. */
@@ -295,12 +295,12 @@ static basin_status sweep(exploration *run, basin_error *error) {
 }
 
 typedef struct {
-    int families, hits, met_once, fewest_hits;
+    int families, hits, met_once;
 } tally;
 
 static tally count_families(const exploration *run) {
     const saddle_list *list = run->list;
-    tally sum = {.fewest_hits = WELL_KNOWN};
+    tally sum = {0};
     int *hits;
     NEW(hits, list->count);
     for (int s = 0; s < list->count; s++)
@@ -309,20 +309,20 @@ static tally count_families(const exploration *run) {
         sum.families += hits[s] > 0;
         sum.hits += hits[s];
         sum.met_once += hits[s] == 1;
-        if (hits[s] && hits[s] < sum.fewest_hits) sum.fewest_hits = hits[s];
     }
     free(hits);
     return sum;
 }
 
-/* It waits as long again as the last new saddle took. A family that is seldom met suggests others that have not been
- * met at all, the more so the more families there are, so then it waits longer. */
+/* It waits as long again as the last new saddle took. Where there are several families there tend to be more, and rare
+ * ones, so it waits longer for each; and also while a lone family is seldom met. */
 static void judge_progress(exploration *run) {
     const tally sum = count_families(run);
     const double patience = run->options->patience;
     run->last_sweep = run->last_fruitful + patience * larger(FEWEST_DRY_SWEEPS, run->last_fruitful);
-    const double caution =
-        sum.fewest_hits < WELL_KNOWN ? patience * SEARCHES_A_FAMILY * smaller(sum.families, MOST_CAUTION) : 0;
+    const double suspected =
+        sum.families > 1 ? smaller(sum.families - 1, MOST_CAUTION) : 0.5 * (sum.families && sum.hits < WELL_KNOWN);
+    const double caution = patience * SEARCHES_A_FAMILY * suspected;
     const bool dry =
         run->sweeps >= run->last_sweep && (double)(run->found->searches - run->fruitful_searches) >= caution;
     /* Good and Turing's estimate, with one more family met once, so that no number of searches claims certainty. */
