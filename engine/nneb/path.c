@@ -44,6 +44,27 @@ static basin_status compare_atoms(basin_system *a, basin_system *b, int frame, b
     return basin_group_agree(a->group, status, error);
 }
 
+/* Only the first frame's holds count. A frame that holds nothing asks for nothing else. */
+static void compare_holds(const freedom *allowed, basin_system *later, int frame) {
+    unsigned *marks;
+    basin_system_get(later, BASIN_MARKS, NEW(marks, allowed->atoms));
+    double held = 0, differing = 0;
+    for (size_t i = 0; i < allowed->atoms; i++) {
+        bool differs = false;
+        for (int k = 0; k < 3; k++) differs |= basin_is_held(marks[i], k) != basin_is_held(allowed->marks[i], k);
+        differing += differs;
+        held += (marks[i] & BASIN_HELD) != 0;
+    }
+    free(marks);
+    const basin_group *group = allowed->system->group;
+    held = group_total(group, held);
+    differing = group_total(group, differing);
+    if (held > 0 && differing > 0 && basin_group_rank(group_whole(group)) == 0)
+        basin_group_warn(group,
+                         "frames 1 and %d differ in how they hold %.0f of the atoms; only the holds of frame 1 count",
+                         frame, differing);
+}
+
 static basin_status compare_frames(basin_system *a, basin_system *b, int frame, basin_error *error) {
     if (a->total != b->total)
         return basin_fail(error, BASIN_BAD_INPUT, "frames 1 and %d differ in count: %lld and %lld atoms", frame,
@@ -133,6 +154,7 @@ static basin_status load_frames(basin_system *const frames[], int count, const f
     for (int k = 1; k < count && !status; k++) {
         basin_vec *now = x + (size_t)k * allowed->atoms;
         const basin_vec *before = now - allowed->atoms;
+        compare_holds(allowed, frames[k], k + 1);
         basin_system_get(frames[k], BASIN_POSITIONS, now);
         match_frame(allowed, before, now);
         held_move = larger(held_move, settle_held(allowed, before, now));
