@@ -2,6 +2,7 @@
 
 /* A prefactor that --temperature merely implies must not make a job take hours. */
 enum { MOST_ATOMS_UNASKED = 1500 };
+#define STATIONARY 0.01 /* eV/Å: under this, an image that did not climb lies on the saddle all the same */
 
 typedef struct {
     basin_neb_options options;
@@ -77,11 +78,29 @@ static basin_status write_band(invocation *call, basin_system *system, const bas
     return basin_writer_close(writer, !status, error) ? error->status : status;
 }
 
+/* The system is at the top image. Unless that climbed, only symmetry or luck puts it on the saddle. */
+static basin_status doubt_unclimbed(invocation *call, basin_system *system, bool *reliable, basin_error *error) {
+    basin_relax_options in_place = basin_relax_defaults();
+    in_place.max_steps = 0;
+    basin_relax_result top;
+    BASIN_TRY(basin_relax(system, &in_place, &top, error));
+    if (top.residual < STATIONARY) return BASIN_OK;
+    *reliable = false;
+    if (basin_group_rank(call->world) == 0)
+        basin_group_warn(call->world,
+                         "the top image is no saddle, with a force of %.2g eV/Å, so a prefactor or rate from it is "
+                         "unreliable; leave out --no-climb",
+                         top.residual);
+    return BASIN_OK;
+}
+
 static basin_status report_rate(invocation *call, basin_system *system, const basin_neb_result *r, basin_error *error) {
-    const double temperature = ((const neb_flags *)call->own)->temperature;
+    const neb_flags *own = call->own;
+    const double temperature = own->temperature;
     const basin_vec *saddle = r->path + (size_t)r->top * (size_t)basin_system_home(system, NULL);
     basin_prefactor prefactor;
     BASIN_TRY(basin_prefactor_find(system, r->path, saddle, &prefactor, error));
+    if (own->no_climb) BASIN_TRY(doubt_unclimbed(call, system, &prefactor.reliable, error));
     const char *doubt = prefactor.reliable ? "" : " (UNRELIABLE)";
     put(call, "prefactor", real_value(prefactor.value));
     put(call, "prefactor_reliable", json_boolean(prefactor.reliable));
@@ -101,7 +120,7 @@ static double free_atoms(basin_system *system) {
     return count;
 }
 
-/* A job hands its temperature to every stage, so a rate that cannot be had must not fail the band. */
+/* A temperature only implies a rate, so one that cannot be had must not fail the band. */
 static void try_rate(invocation *call, basin_system *system, const basin_neb_result *r) {
     basin_error why;
     if (free_atoms(system) > MOST_ATOMS_UNASKED)
