@@ -95,7 +95,14 @@ basin_status visit_frames(invocation *call, const char *path, bool all,
     if (all) BASIN_TRY(refuse_flags(call, "frame", "picks one frame, and cannot go with --all-frames", error));
     if (all) return basin_frames_read(call->team, path, &options, name_and_visit, &v, error);
     basin_system *system;
-    BASIN_TRY(basin_system_read(call->team, path, &options, &system, error));
+    int64_t frame;
+    BASIN_TRY(basin_system_read_numbered(call->team, path, &options, &system, &frame, error));
+    const bool drops_frames = path == call->operand[0] && frame > 0 && !call->flags.frame;
+    if (drops_frames && basin_group_rank(call->world) == 0)
+        basin_group_warn(call->world,
+                         "%s has %lld frames, and only the last is used; give --all-frames, or pick one with "
+                         "--frame",
+                         path, (long long)frame + 1);
     const basin_status status = name_and_visit(&v, 0, system, error);
     basin_system_free(system);
     return status;

@@ -26,6 +26,9 @@ typedef struct {
  * for all teams, which must all make the call. */
 basin_status basin_system_read(basin_group *group, const char *path, const basin_read_options *options,
                                basin_system **system, basin_error *error);
+/* The same, and tells which frame it was, counted from 0. */
+basin_status basin_system_read_numbered(basin_group *group, const char *path, const basin_read_options *options,
+                                        basin_system **system, int64_t *frame, basin_error *error);
 
 /* Hands each frame of a file to `visit`, counted from 0, and frees it afterwards. */
 basin_status basin_frames_read(basin_group *group, const char *path, const basin_read_options *options,

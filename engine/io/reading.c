@@ -216,11 +216,18 @@ static basin_status commit(reading *r, const char *path, basin_status status, ba
 
 basin_status basin_system_read(basin_group *group, const char *path, const basin_read_options *options,
                                basin_system **system, basin_error *error) {
+    int64_t frame;
+    return basin_system_read_numbered(group, path, options, system, &frame, error);
+}
+
+basin_status basin_system_read_numbered(basin_group *group, const char *path, const basin_read_options *options,
+                                        basin_system **system, int64_t *frame, basin_error *error) {
     reading r = {.group = group, .options = options ? *options : (basin_read_options){.frame = -1}};
     basin_status status = begin(&r, path, error);
     if (!status) status = read_chosen_frame(&r);
     status = commit(&r, path, status, error);
     *system = status ? NULL : r.system;
+    *frame = r.frames - 1;
     if (!status) r.system = NULL;
     reading_close(&r);
     return status;
