@@ -21,7 +21,10 @@ static const basin_parameter flags[] = {
     {"elastic", BASIN_SWITCH, FIELD(elastic), NULL, 0, 0, NULL, "then find the elastic constants"},
     {0}};
 
-static basin_status report_stiffness(invocation *call, const basin_system *system, basin_error *error) {
+static basin_status report_stiffness(invocation *call, basin_system *system, basin_error *error) {
+    if (!call->flags.volume && basin_system_shape(system).dimensions < 3 && basin_group_rank(call->world) == 0)
+        basin_group_warn(call->world, "the elastic constants are taken over the whole cell, and so are diluted by any "
+                                      "empty space in it; --volume own takes them over the atoms' own volume");
     double c[6][6];
     BASIN_TRY(basin_system_stiffness(system, c, error));
     json_t *rows = json_array();
