@@ -1,5 +1,5 @@
-/* Held atoms and masses, through flags and job stages. Its argument is the program; a second one is a Python script of
- * round trips, which is run instead. */
+/* Held atoms, masses and frames, through flags, bands and job stages. Its argument is the program; a second one is a
+ * Python script of round trips, which is run instead. */
 #include "program.h"
 
 #define CU " --potential Cu_mishin1 "
@@ -63,6 +63,70 @@ static void stages(void) {
     CHECK(!basin("run same.ini") && !holds("errors", "selects no atom") && holds("same.out/md.xyz", "move_mask"));
 }
 
+static void dropped_frames(void) {
+    write_file("two.xyz", "1\n\nCu 0 0 0\n1\n\nCu 1 0 0\n");
+    CHECK(!basin("convert two.xyz one.xyz") && holds("errors", "has 2 frames") && holds("errors", "--all-frames"));
+    CHECK(!basin_under("cat two.xyz |", "convert - piped.xyz") && holds("errors", "has 2 frames"));
+    CHECK(same_text("one.xyz", "piped.xyz"));
+    CHECK(!basin("convert two.xyz one.xyz --frame 2") && !holds("errors", "frames"));
+    CHECK(!basin("convert two.xyz all.xyz --all-frames") && !holds("errors", "frames"));
+    CHECK(!basin("convert one.xyz again.xyz") && !holds("errors", "frames"));
+}
+
+static void diluted_stiffness(void) {
+    CHECK(!basin("build fcc --lattice-constant 3.615 --cells 1,1,3 --output column.data"));
+    CHECK(!basin("relax column.data" CU "--elastic") && !holds("errors", "diluted"));
+    CHECK(!basin("relax column.data" CU "--elastic --boundary ppf") && holds("errors", "diluted"));
+    CHECK(!basin("relax column.data" CU "--elastic --boundary ppf --volume own") && !holds("errors", "diluted"));
+}
+
+/* A square wire of copper along z, with a vacancy on its axis. A neighbour may have hopped into that, and the whole be
+ * turned by half a turn and shifted along the axis. */
+static void write_wire(const char *name, bool hopped, bool turned, double shift) {
+    enum { LAYERS = 6, ATOMS = 26 };
+    const double half = 3.615 / 2, side = turned ? -half : half;
+    char text[4096];
+    int at = snprintf(text, sizeof text, "%d\nLattice=\"20 0 0 0 20 0 0 0 %f\"\n", ATOMS, LAYERS * half);
+    for (int site = 1; site < 9 * LAYERS; site++) {
+        int x = (site + 1) % 3 - 1, y = (site / 3 + 1) % 3 - 1, z = site / 9;
+        if ((x + y + z) % 2) continue;
+        if (hopped && x == 1 && y == 0 && z == 1) x = z = 0;
+        at += snprintf(text + at, sizeof text - (size_t)at, "Cu %f %f %f\n", 10 + side * x, 10 + side * y,
+                       fmod(z * half + shift, LAYERS * half));
+    }
+    write_file(name, text);
+}
+
+/* Nothing relaxes, so the band is the first path. */
+#define STRAIGHT CU "--ftol 100 --no-verify --no-climb --json"
+
+static void bands(void) {
+    write_wire("before.xyz", false, false, 0);
+    write_wire("after.xyz", true, false, 0);
+    CHECK(!basin("convert after.xyz held.xyz --fixed-z id=1,2"));
+    CHECK(!basin("neb before.xyz held.xyz" STRAIGHT) && holds("errors", "how they hold 2 of"));
+    CHECK(!basin("neb held.xyz before.xyz" STRAIGHT) && !holds("errors", "how they hold"));
+
+    /* A rigid motion of the final state changes no energy along the path. */
+    CHECK(!basin("neb before.xyz after.xyz" STRAIGHT));
+    const double unmoved = number("barrier");
+    for (int k = 0; k < 3; k++) {
+        write_wire("moved.xyz", true, true, 4.4 + k);
+        CHECK(!basin("neb before.xyz moved.xyz" STRAIGHT));
+        NEAR(number("barrier"), unmoved, 1e-3);
+    }
+}
+
+/* A vacancy's hop is symmetric, so a middle image lies on the saddle without climbing. */
+static void unclimbed_rate(void) {
+    CHECK(!basin("build fcc --lattice-constant 3.615 --cells 2 --remove id=1 --output vacancy.data"));
+    write_file("hop.txt", "1\n2 0 0 0\n");
+    CHECK(!basin("neb vacancy.data hop.txt" CU "--no-climb --images 6 --temperature 600 --json"));
+    CHECK(holds("errors", "is no saddle") && !is_true("prefactor_reliable"));
+    CHECK(!basin("neb vacancy.data hop.txt" CU "--no-climb --images 3 --temperature 600 --json"));
+    CHECK(!holds("errors", "is no saddle") && is_true("prefactor_reliable"));
+}
+
 static void round_trips(const char *script) {
     const int status =
         basin_run_program((const char *[]){"/usr/bin/python3", script, program, NULL}, scratch("."), "log");
@@ -85,5 +149,9 @@ int main(int argc, char **argv) {
     repeats();
     masses();
     stages();
+    dropped_frames();
+    diluted_stiffness();
+    bands();
+    unclimbed_rate();
     return finish();
 }

@@ -51,7 +51,7 @@ static void shorten_in_cell(const freedom *allowed, const basin_vec *before, bas
 
 /* The nearest image means nothing for a cluster or wire that has been turned. It is made one piece instead, and then
  * cut as the first frame is. False if it is not the same kind of body. */
-static bool rejoin(const freedom *allowed, const basin_vec *before, basin_vec *x) {
+static bool rejoin(const freedom *allowed, basin_vec *x) {
     const basin_system *system = allowed->system;
     const body *first = &allowed->rigid.body;
     const body own = body_find(system->group, &system->cell, x, (int)allowed->atoms, allowed->rigid.reach);
@@ -61,13 +61,16 @@ static bool rejoin(const freedom *allowed, const basin_vec *before, basin_vec *x
         cell_translate(&system->cell, first->joining[i], -1, x[i]);
     }
     free(own.joining);
-    if (same && first->dimensions == 1) {
-        basin_vec period = {0}, measure = {0};
-        cell_translate(&system->cell, first->period[0], 1, period);
-        add_scaled(measure, 1 / dot(period, period), period);
-        shorten_moves(allowed, period, measure, before, x);
-    }
     return same;
+}
+
+static void shorten_along_wire(const freedom *allowed, const basin_vec *before, basin_vec *x) {
+    const body *wire = &allowed->rigid.body;
+    if (wire->dimensions != 1) return;
+    basin_vec period = {0}, measure = {0};
+    cell_translate(&allowed->system->cell, wire->period[0], 1, period);
+    add_scaled(measure, 1 / dot(period, period), period);
+    shorten_moves(allowed, period, measure, before, x);
 }
 
 /* Held atoms have not moved far, so they show by how many periods a rejoined body is off. */
@@ -86,10 +89,13 @@ static void return_to_anchors(const freedom *allowed, const basin_vec *before, b
 
 void match_frame(const freedom *allowed, const basin_vec *before, basin_vec *x) {
     const basin_cell *cell = &allowed->system->cell;
-    if (allowed->rigid.turns && rejoin(allowed, before, x)) {
+    /* A shift of the whole can hide which image is the nearest, so look again without it. */
+    if (allowed->rigid.turns && rejoin(allowed, x)) {
+        shorten_along_wire(allowed, before, x);
         return_to_anchors(allowed, before, x);
+        rigid_align(&allowed->rigid, cell, before, x);
+        shorten_along_wire(allowed, before, x);
     } else {
-        /* A shift of the whole can hide which image is the nearest, so look again without it. */
         shorten_in_cell(allowed, before, x);
         rigid_align(&allowed->rigid, cell, before, x);
         shorten_in_cell(allowed, before, x);
