@@ -94,7 +94,7 @@ static void write_wire(const char *name, bool hopped, bool turned, double shift)
         at += snprintf(text + at, sizeof text - (size_t)at, "Cu %f %f %f\n", 10 + side * x, 10 + side * y,
                        fmod(z * half + shift, LAYERS * half));
     }
-    write_file(name, text);
+    write_file(name, "%s", text);
 }
 
 /* Nothing relaxes, so the band is the first path. */
