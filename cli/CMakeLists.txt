@@ -1,5 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 add_executable(basin ${sources})
-target_link_libraries(basin cases oracle engine)
+# Whole archives: a name that a case and the engine both define is then an error, and plug-ins find all of the library.
+target_link_libraries(basin cases -Wl,--whole-archive oracle engine -Wl,--no-whole-archive)
 set_target_properties(basin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR} ENABLE_EXPORTS ON)
 install(TARGETS basin)

@@ -66,7 +66,8 @@ typedef struct {
 } command;
 
 extern const command energy_command, relax_command, neb_command, md_command, samd_command, hyper_command, build_command,
-    analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command, region_command;
+    analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command, region_command,
+    saddles_command, rate_command;
 
 /* main.c */
 /* Parses the invocation's words, and runs the command. */
@@ -89,6 +90,9 @@ void print_help(const command *c, const invocation *call);
 /* Refuses the flags of modes other than this one. */
 basin_status refuse_other_modes(const invocation *call, const command_mode *modes, int mode, const char *why,
                                 basin_error *error);
+
+/* launch.c: with no launcher, starts the program again on this many ranks (0 for all cores), and does not return. */
+void use_all_cores(const invocation *call, int64_t ranks);
 
 /* loading.c */
 /* Reads a list such as xx,yy. `order`, unless NULL, gets the components as listed, and then −1. */

@@ -24,6 +24,7 @@ static const stage_kind kinds[] = {{"job", NULL, NULL},
                                    {"hyper", &hyper_command, "structure"},
                                    {"samd", &samd_command, "structure"},
                                    {"neb", &neb_command, "structure"},
+                                   {"rate", &rate_command, "structure"},
                                    {"analyze", &analyze_command, "structure"},
                                    {0}};
 

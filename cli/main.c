@@ -2,17 +2,32 @@
 
 #include <gsl/gsl_errno.h>
 
-static const command *const commands[] = {
-    &energy_command, &relax_command,     &neb_command,     &md_command,      &hyper_command,
-    &samd_command,   &build_command,     &analyze_command, &convert_command, &run_command,
-    &verify_command, &reproduce_command, &report_command,  &region_command,  NULL};
+static const command *const commands[] = {&rate_command,
+                                          &saddles_command,
+                                          &energy_command,
+                                          &relax_command,
+                                          &neb_command,
+                                          &md_command,
+                                          &hyper_command,
+                                          &samd_command,
+                                          &build_command,
+                                          &analyze_command,
+                                          &convert_command,
+                                          &region_command,
+                                          &run_command,
+                                          &verify_command,
+                                          &reproduce_command,
+                                          &report_command,
+                                          NULL};
 
 static void print_overview(FILE *out) {
     fprintf(out, "basin %s: molecular dynamics for rare events in metals\n\nUsage: basin COMMAND [FLAGS]\n\n",
             BASIN_VERSION);
     for (int k = 0; commands[k]; k++) fprintf(out, "  %-10s %s\n", commands[k]->name, commands[k]->summary);
-    fprintf(out, "\n'basin COMMAND --help' lists its flags. Units: eV, Å, ps, K, amu, GPa.\n"
-                 "Exit status: 0 done; 1 a check failed or a solver did not converge; 2 bad input.\n");
+    fprintf(
+        out,
+        "\n'basin COMMAND --help' lists its flags. Units: eV, Å, ps, K, amu, GPa.\n"
+        "Exit status: 0 done; 1 a check failed, a solver did not converge or a rate is not trusted; 2 bad input.\n");
 }
 
 static basin_status find_command(const char *name, const command **found, basin_error *error) {

@@ -1,0 +1,105 @@
+/* From a structure to a checked rate. The model of oracle/window.c gives the right answers, and each statistical check
+ * wrongly fails less than once in 1e3. The argument is the program. */
+#include "hops.h"
+#include "program.h"
+
+#define DAMPING 0.05
+
+static basin_rate_options options_at(double temperature) {
+    basin_rate_options options = basin_rate_defaults();
+    options.temperature = temperature;
+    options.around = BASIN_BOOSTED;
+    options.damping = DAMPING;
+    options.seconds = 300;
+    return options;
+}
+
+/* Two windows, of which the second is 6% higher: at 400 K an escape takes about 10 ns, and a third are the second's.
+ * Scaling its energy is the same as cooling it, but for a change of its frequencies. */
+static void two_windows(void) {
+    const double temperature = 400, scale[2] = {1, 1.06}, barrier = WINDOW_A * pow(WELL_AT, 4);
+    basin_group *team = basin_group_split(world, basin_group_size(world));
+    basin_system *system;
+    OK(window_build(team, scale, 2, &system, &error));
+    const basin_rate_options options = options_at(temperature);
+    basin_rate found;
+    OK(basin_rate_find(system, &options, &found, &error));
+    CHECK_THAT(found.trusted && found.boost > 10 && found.other_events == 0, "%s", found.verdict);
+    CHECK(found.rate.high < 1.3 * found.rate.value && found.boosted == 2);
+    if (CHECK(found.mechanisms == 2))
+        for (int k = 0; k < 2; k++) {
+            const double faster = sqrt(scale[k]);
+            const double exact = faster * window_rate(temperature / scale[k], DAMPING * faster);
+            const basin_estimate wide =
+                basin_poisson_rate(found.mechanism[k].events, (double)found.events / found.rate.value, 1 - 5e-4);
+            NEAR(found.mechanism[k].barrier, scale[k] * barrier, 1e-4);
+            CHECK_THAT(wide.low < 1.05 * exact && wide.high > exact / 1.05, "window %d: %.3g /s, not %.3g", k + 1,
+                       found.mechanism[k].rate.value, exact);
+        }
+    basin_rate_free(&found);
+    basin_system_free(system);
+    basin_group_free(team);
+}
+
+/* Rates on an exact line, each known to a factor exp(±0.196). */
+static void arrhenius(void) {
+    const double temperatures[3] = {300, 400, 600};
+    basin_estimate rates[3];
+    double spread = 0;
+    for (int k = 0; k < 3; k++) {
+        const double rate = 1e13 * exp(-0.5 / (BASIN_KB * temperatures[k]));
+        rates[k] = (basin_estimate){rate, rate * exp(-0.196), rate * exp(0.196)};
+        spread += pow((1 / temperatures[k] - 1.0 / 400) / BASIN_KB, 2);
+    }
+    basin_arrhenius fit;
+    OK(basin_arrhenius_fit(temperatures, rates, 3, &fit, &error));
+    NEAR(fit.energy.value, 0.5, 1e-10);
+    NEAR(fit.prefactor.value / 1e13, 1, 1e-8);
+    NEAR(fit.energy.high - 0.5, 0.196 / sqrt(spread), 1e-10);
+    FAILS(basin_arrhenius_fit(temperatures, rates, 1, &fit, &error), "two temperatures");
+}
+
+/* Near 0 K, 1 GPa shrinks each edge by 1/3B, with Mishin's B = 138.3 GPa, less a hundredth for its stiffening. */
+static void stress(void) {
+    basin_system *system = copper(world, 2, 2, 2);
+    const basin_loading loading = {.barostat = {true, true, true}, .stress = {-1, -1, -1}};
+    OK(basin_system_bring_to_stress(system, &loading, 1, 1, &error));
+    NEAR(1 - basin_system_cell(system)->edge[0][0] / (2 * COPPER_CONSTANT), 1 / (3 * 138.3), 1.5e-4);
+    basin_system_free(system);
+}
+
+#define CU " --potential Cu_mishin1 --ranks 1 "
+
+static void as_a_user(void) {
+    CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 2 --output perfect.data"));
+    fails("rate perfect.data" CU, 1, "no rate to measure");
+    fails("rate perfect.data --around id=99" CU, 2, "selects no atom");
+    fails("rate perfect.data --component zz" CU, 2, "needs --stress");
+
+    /* LAMMPS's barrier in this cell is 0.68 to 0.69 eV, and a vacancy's diffusivity is its rate times a²/12. */
+    CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 3 --remove id=1 --output vacancy.data"));
+    const char *words = "rate vacancy.data --temperature 500 --within 100 --checkpoint saved --json" CU;
+    CHECK(!basin(words) && is_true("trusted") && length("mechanisms") == 1);
+    const double rate = number("rate");
+    const json_t *way = json_array_get(json_object_get(answer, "mechanisms"), 0);
+    CHECK(json_integer_value(json_object_get(way, "count")) == 12);
+    NEAR(json_number_value(json_object_get(way, "barrier")), 0.685, 0.01);
+    NEAR(log(rate / number("harmonic_rate")), 0, 3.3 / sqrt(number("events")) + 0.2);
+    NEAR(number_of(answer, "diffusivity", "value") / (rate * 1e-20 * pow(COPPER_CONSTANT, 2) / 12), 1, 0.08);
+    CHECK(!basin(words) && number("rate") == rate);
+
+    CHECK(basin("rate vacancy.data --temperature 500 --minutes 0.001 --json" CU) == 1 && !is_true("trusted"));
+    CHECK(strstr(output, "time ran out") != NULL);
+}
+
+int main(int argc, char **argv) {
+    start();
+    two_windows();
+    if (argc > 1) {
+        program = argv[1];
+        arrhenius();
+        stress();
+        as_a_user();
+    }
+    return finish();
+}
