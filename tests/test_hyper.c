@@ -320,6 +320,7 @@ static void evidence_under_load(void) {
     remove_atoms(vacancy, "id=1");
     OK(basin_system_set_precision(vacancy, BASIN_MIXED, &error));
     OK(basin_system_select(vacancy, "sphere(0,0,0,2.7)", BASIN_BOOSTED, NULL, &error));
+    /* A ramp takes a hop during its prestrain for part of the start, so that time is too short for one. */
     for (int unsafe = 0; unsafe < 2; unsafe++) {
         basin_hold holds[COUNT];
         basin_drive drives[COUNT];
@@ -329,7 +330,7 @@ static void evidence_under_load(void) {
             md.loading.rate[0] = 1e4;
             const basin_bias_options bias = {kind_named("bond"), 0.3, unsafe ? 0.65 : 0.2, 0};
             holds[k] = (basin_hold){md, .settle = 1, .limit = 1000, .bias = bias};
-            drives[k] = (basin_drive){md, bias, 0.2, .last_strain = 0.1, .settle = 1, .limit = 1000};
+            drives[k] = (basin_drive){md, bias, 0.2, .last_strain = 0.1, .settle = 0.2, .limit = 1000};
         }
         basin_hyper_sample logs[COUNT] = {{0}};
         basin_hold_options holding = basin_hold_defaults();

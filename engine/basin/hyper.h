@@ -23,6 +23,7 @@ typedef struct {
 } basin_event;
 
 /* The log of one sample of any boosted run. */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): released fields keep their order */
 typedef struct {
     bool done;
     int events;

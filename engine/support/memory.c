@@ -1,8 +1,21 @@
 /* Readers bound their counts before they allocate, so running out here means the machine is full. */
 #include "support/memory.h"
 
+#include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+/* Millions of atoms span more small pages than the processor can keep addresses for. The advice covers the whole
+ * block, since realloc can move a mapping without copying only if it is all of one kind. */
+static void *with_huge_pages(void *data, size_t bytes) {
+    if (bytes < (size_t)8 << 20) return data;
+    const size_t into_page = (uintptr_t)data % (size_t)sysconf(_SC_PAGESIZE);
+    madvise((char *)data - into_page, into_page + malloc_usable_size(data), MADV_HUGEPAGE);
+    return data;
+}
+
 static void *checked(void *data, size_t count, size_t size) {
-    if (data) return data;
+    if (data) return with_huge_pages(data, count * size);
     fprintf(stderr, "basin: out of memory for %zu items of %zu bytes; use more ranks or fewer atoms\n", count, size);
     abort();
 }
