@@ -63,6 +63,7 @@ basin_status run_basin(const bench *b, lammps_job *job, int ranks, const char *c
 bench_part bench_dynamics, bench_hyper, bench_neb;                  /* ratios.c */
 bench_part bench_strain, bench_samd, bench_held, bench_dislocation; /* costs.c */
 bench_part bench_extraction, bench_master;                          /* methods.c */
+bench_part bench_heptamer;                                          /* heptamer.c */
 bench_part bench_size, bench_memory, bench_ranks, bench_crack;      /* scaling.c */
 
 #endif

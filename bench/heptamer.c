@@ -91,8 +91,6 @@ static basin_status count_calls(basin_system *system, int seed, double *calls, b
     return status;
 }
 
-basin_status bench_heptamer(const bench *b, basin_error *error);
-
 basin_status bench_heptamer(const bench *b, basin_error *error) {
     const char *name = "Force calls to find the Pt heptamer's 27 saddles";
     if (!bench_wants(b, name)) return BASIN_OK;

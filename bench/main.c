@@ -16,6 +16,7 @@ static const table tables[] = {
     {"ratios",
      "| Against ourselves | Measured | Over | Ratio | At most |\n|---|--:|--:|--:|--:|",
      {bench_strain, bench_samd, bench_held, bench_dislocation, bench_size}},
+    {"ratios", "| Force calls | Measured | At most |\n|---|--:|--:|", {bench_heptamer}},
     {"scaling", "| Work | Measured | At most |\n|---|--:|--:|", {bench_memory, bench_extraction, bench_master}},
     {"scaling",
      "| Million atom-steps a second | One rank | Two ranks | Gain (at least 1.85) |\n|---|--:|--:|--:|",

@@ -148,7 +148,8 @@ basin_status check_lanes(const basin_oracle_subject *subject, basin_oracle_resul
     basin_system_free(start);
     basin_group_free(self);
     if (status) return status;
-    if (!shared) return conclude(result, BASIN_ORACLE_SKIP, "lanes take only EAM tables, in cells two cutoffs thick");
+    if (!shared)
+        return conclude(result, BASIN_ORACLE_SKIP, "lanes take only EAM and ADP tables, in cells two cutoffs thick");
     char more[100];
     snprintf(more, sizeof more, "; temperatures after 0.3 ps by %.1e K (limit 0.1)", kelvin);
     return grade_shortfall(&miss, kelvin <= 0.1, more, result);

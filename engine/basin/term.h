@@ -40,7 +40,8 @@ typedef struct {
     uint64_t branch;
 } basin_energy;
 
-/* Evaluates all forces. With `energy` NULL it skips the sums, which is faster. */
+/* Evaluates all forces. With `energy` NULL it skips the sums, which is faster; the forces on fixed atoms may then be
+ * incomplete. */
 basin_status basin_system_evaluate(basin_system *system, basin_energy *energy, basin_error *error);
 
 /* The same for several systems of one group. Copies of one solid in mixed precision share SIMD lanes, and then `shared`

@@ -97,7 +97,8 @@ static void add_blocks(neighbour_list *list, handed_pairs *handed, int i, int ty
     const int width = list->width, stride = BLOCK_HEAD + width;
     const int given = list->packed ? hand_over(handed, i, found, count, count & (width - 1)) : 0;
     for (int k = 0; k < MAX_WIDTH; k++) found[count + k] = 4 * i;
-    RESERVE(list->blocks, list->room, (list->count + 1) * (size_t)stride + (BLOCK_HEAD + 1) * (size_t)count + MAX_WIDTH);
+    RESERVE(list->blocks, list->room,
+            (list->count + 1) * (size_t)stride + (BLOCK_HEAD + 1) * (size_t)count + MAX_WIDTH);
     for (int first = given; first < count; first += width) {
         int32_t *block = list->blocks + list->count++ * (size_t)stride;
         block[BLOCK_ATOM] = 4 * i;

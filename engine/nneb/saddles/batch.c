@@ -43,7 +43,13 @@ static basin_status climb_together(batch *work, lane_state *lanes, basin_error *
             basin_system_set(work->copy[s], BASIN_POSITIONS, work->search[s].wanted);
         }
         if (!count) return BASIN_OK;
-        BASIN_TRY(lanes_evaluate(lanes, systems, count, energies, &culprit, error));
+        /* The minimum is sound, so a state that is refused is one in which a push has driven two atoms together. */
+        if (lanes_evaluate(lanes, systems, count, energies, &culprit, error)) {
+            if (error->status != BASIN_BAD_INPUT || !going[culprit]->calls) return error->status;
+            going[culprit]->phase = CLIMB_ENDED;
+            going[culprit]->ending = BASIN_SEARCH_TOO_HIGH;
+            continue;
+        }
         for (int s = 0; s < count; s++) advance(work, going[s], systems[s], energies[s].energy);
     }
 }
