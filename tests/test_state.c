@@ -118,7 +118,12 @@ static void bias_of_the_quenched_basin(void) {
     options.data = &bonds;
     basin_hyper_sample sample = {0};
     OK(basin_hyper_run(system, &options, &sample, &error));
-    CHECK(bonds == 6);
+    CHECK(bonds == 6 && !strstr(warnings, "light boosted atom"));
+    basin_hyper_samples_clear(&sample, 1);
+    options.md.timestep = 0.002;
+    options.bias.vmax = 0.35;
+    OK(basin_hyper_run(system, &options, &sample, &error));
+    CHECK(basin_group_rank(world) || strstr(warnings, "light boosted atom"));
     basin_hyper_samples_clear(&sample, 1);
     basin_system_free(system);
 }

@@ -1,4 +1,5 @@
 /* What an expert would choose for a boosted run, from the saddles that matter. */
+#include "boost/hyper/log.h"
 #include "core/rigid.h"
 #include "core/vec.h"
 #include "minimise/optimiser.h"
@@ -12,8 +13,11 @@
 #define LEADING_MOVER 0.6      /* of the longest move to the saddle */
 #define UNDER_SADDLE 0.72      /* heat spreads the distortion on the dividing surface to either side of the saddle's */
 #define SHORTFALL 3.0          /* by which the boost may miss its aim before the other bias is tried */
-#define PILOT_TIME 8.0         /* ps */
-#define LEAST_EFFECTIVE 0.2    /* samples of the boost in a ps; an even boost gives 5 */
+#define NEAR_SADDLE 0.9     /* where the boost falls short without it; the check of crossings then has the last word */
+#define KINK_ERROR 0.7      /* kT */
+#define CLOSE_DAMPING 0.1   /* ps */
+#define PILOT_TIME 8.0      /* ps */
+#define LEAST_EFFECTIVE 0.2 /* samples of the boost in a ps; an even boost gives 5 */
 enum { LARGEST_UNCUT = 1500, MOST_PILOTS = 6, SAMPLES_IN_A_TEAM = 8, FEWEST_SAMPLES = 16 };
 
 /* The highest angular frequency, by power iteration on the mass-weighted Hessian. */
@@ -136,6 +140,18 @@ static void define_events(rate_job *job) {
     job->hyper.event_distance = larger(job->hyper.event_distance, 0.2);
 }
 
+/* A light solute gets short steps and a close thermostat, whose friction is still small beside its frequencies. */
+static void spare_light_atoms(rate_job *job) {
+    basin_hyper_options guess = job->hyper;
+    guess.bias.vmax = lowest_barrier(job);
+    const double kick = kink_error(job->whole, &guess);
+    if (kick == 0) return;
+    const double tenths = floor(1e4 * guess.md.timestep * smaller(KINK_ERROR / kick, 1));
+    job->hyper.md.timestep = 1e-4 * larger(tenths, 1);
+    job->hyper.md.damping = smaller(job->hyper.md.damping, CLOSE_DAMPING);
+    job->hyper.check_every = lround(2 / job->hyper.md.timestep);
+}
+
 basin_status choose_bias(rate_job *job, basin_error *error) {
     job->expected = exits_guess(job, job->kt);
     for (int k = 0; k < job->hot_exits; k++) job->expected += exit_guess(1, job->hot[k].barrier, NAN, false, job->kt);
@@ -156,6 +172,7 @@ basin_status choose_bias(rate_job *job, basin_error *error) {
         if (k && status) *bias = (basin_bias_options){0};
         if (k) status = BASIN_OK;
     }
+    if (!status) spare_light_atoms(job);
     free(x);
     return status;
 }
@@ -233,9 +250,10 @@ static basin_status raise_vmax(rate_job *job, double wait, double *boost, basin_
         const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time;
         const bool rare = (double)seen.events < 3 + 2 * seen.time / wait;
         if (steady && rare) {
+            const bool saturated = pilots && seen.boost < 2 * *boost;
             job->hyper.bias.vmax = vmax;
             *boost = seen.boost;
-            if (log(seen.boost) > wanted - 0.4) break;
+            if (saturated || log(seen.boost) > wanted - 0.4) break;
             vmax = smaller(vmax * smaller(wanted / log(seen.boost), 1.5), (vmax + too_high) / 2);
         } else {
             too_high = vmax;
@@ -245,15 +263,22 @@ static basin_status raise_vmax(rate_job *job, double wait, double *boost, basin_
     return BASIN_OK;
 }
 
-/* Bonds are cheaper, and come first. But a boost is at most the odds against heat reaching q in any direction, and
- * where a saddle hardly stretches a bond, as in slip, those are better for the strain. */
+static bool falls_short(const rate_job *job, double wait, double boost) {
+    return SHORTFALL * boost * job->expected * wait < 1;
+}
+
+/* A boost is at most the odds against heat reaching q in any direction. Where that is too little, q first goes nearer
+ * the saddle; and where a saddle hardly stretches a bond, as in slip, the odds may be better for the strain. */
 basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
+    const basin_bias_options other = job->other_bias;
     BASIN_TRY(raise_vmax(job, wait, boost, error));
-    if (!job->other_bias.kind || SHORTFALL * *boost * job->expected * wait > 1) return BASIN_OK;
+    if (job->result->attempts > 1 || !falls_short(job, wait, *boost)) return BASIN_OK;
+    job->hyper.bias.q = floor(1e3 * job->hyper.bias.q * NEAR_SADDLE / UNDER_SADDLE) / 1e3;
+    BASIN_TRY(raise_vmax(job, wait, boost, error));
+    if (!other.kind || !falls_short(job, SHORTFALL * wait, *boost)) return BASIN_OK;
     const basin_bias_options first = job->hyper.bias;
     const double first_boost = *boost;
-    job->hyper.bias = job->other_bias;
-    job->other_bias.kind = NULL;
+    job->hyper.bias = other;
     BASIN_TRY(raise_vmax(job, wait, boost, error));
     if (*boost > first_boost) return BASIN_OK;
     job->hyper.bias = first;

@@ -7,12 +7,13 @@
 
 #include <gsl/gsl_cdf.h>
 
-#define USUAL_WAIT 70.0    /* ps of MD between events, at the higher bias */
-#define SHORTEST_WAIT 25.0 /* under this, the basin does not come to equilibrium between them */
-#define LOWER_BOOST 3.0    /* times less, at the lower bias */
-#define ROUND_WORK 1e8     /* atom-steps */
-#define FALSE_ALARM 0.01   /* of each statistical check */
-#define THEORY_SLACK 10.0  /* by which a harmonic rate may be too high */
+#define USUAL_WAIT 70.0   /* ps of MD between events, at the higher bias */
+#define LEAST_WAIT 25.0   /* under this, the basin does not come to equilibrium between them */
+#define LOWER_BOOST 3.0   /* times less, at the lower bias */
+#define SHORTER_STEP 0.7  /* at the lower bias, so that agreement speaks for the time step too */
+#define ROUND_WORK 1e8    /* atom-steps */
+#define FALSE_ALARM 0.01  /* of each statistical check */
+#define THEORY_SLACK 30.0 /* by which a harmonic rate may be too high */
 enum { HIGHER, LOWER };
 enum { MOST_ATTEMPTS = 4, FEWEST_EVENTS = 10, FEWEST_AT_LOWER = 3, LEAST_EFFECTIVE = 100 };
 
@@ -64,6 +65,7 @@ static basin_status run_round(attempt *run, basin_error *error) {
     const int level = level_of(run, run->rounds);
     basin_hyper_options options = job->hyper;
     options.bias.vmax = run->vmax[level];
+    if (level == LOWER) options.md.timestep *= SHORTER_STEP;
     options.md.seed = basin_seed_of_sample(options.md.seed, run->rounds * MOST_ATTEMPTS + job->result->attempts);
     options.on_event = label_event;
     options.data = job;
@@ -89,7 +91,7 @@ static basin_status run_round(attempt *run, basin_error *error) {
 static flaw plain_flaw(const attempt *run) {
     const basin_hyper_summary *higher = &run->at[HIGHER];
     if (run->all.biased_crossings) return BIASED_CROSSING;
-    const bool too_often = higher->events >= FEWEST_EVENTS && higher->time < SHORTEST_WAIT * (double)higher->events;
+    const bool too_often = higher->events >= FEWEST_EVENTS && higher->time < LEAST_WAIT * (double)higher->events;
     return run->vmax[HIGHER] > 0 && too_often ? TOO_OFTEN : NO_FLAW;
 }
 
@@ -160,7 +162,7 @@ static void describe(const attempt *run, flaw found, char *text, size_t room) {
         break;
     case TOO_OFTEN: snprintf(text, room, "events came too often for the basin to settle between them"); break;
     case DISAGREEMENT:
-        snprintf(text, room, "the rate is %.2g times that at a lower Vmax", result->agreement.value);
+        snprintf(text, room, "the rate is %.2g times that at a lower Vmax and time step", result->agreement.value);
         break;
     case MISSING_MECHANISM:
         snprintf(text, room, "the mechanism at %.3f eV came far more rarely than its harmonic rate says",
@@ -184,8 +186,9 @@ static void give_verdict(const attempt *run, flaw found) {
     } else {
         result->trusted = true;
         if (run->vmax[HIGHER] > 0)
-            text += snprintf(text, room, "no crossing was biased, a lower Vmax agrees (ratio %.2g, 99%%: %.2g to %.2g)",
-                             result->agreement.value, result->agreement.low, result->agreement.high);
+            text += snprintf(
+                text, room, "no crossing was biased, a lower Vmax and time step agree (ratio %.2g, 99%%: %.2g to %.2g)",
+                result->agreement.value, result->agreement.low, result->agreement.high);
         else
             text += snprintf(text, room, "it needed no bias");
         snprintf(text, room / 2, ", no expected mechanism is missing, and the waits are exponential%s",
@@ -257,6 +260,7 @@ static void play_safer(const attempt *run, flaw found, double *wait) {
     rate_job *job = run->job;
     if (found == TOO_OFTEN) job->expected = run->all.rate.value / PER_SECOND;
     if (found == DISAGREEMENT || found == NOT_EXPONENTIAL) *wait *= LOWER_BOOST;
+    if (found == DISAGREEMENT) job->hyper.md.timestep *= SHORTER_STEP;
     if (found == MISSING_MECHANISM || found == DISAGREEMENT || (found == BIASED_CROSSING && !boost_culprits(run)))
         job->hyper.bias.q = ceil(850 * job->hyper.bias.q) / 1e3;
 }

@@ -1,5 +1,6 @@
 /* Pools the logs of any boosted run into one rate, and says what speaks against it. */
 #include "boost/hyper/log.h"
+#include "parallel/system.h"
 #include "support/memory.h"
 
 #include <gsl/gsl_cdf.h>
@@ -8,6 +9,7 @@
 #define PER_SECOND 1e12
 #define LEAST_EFFECTIVE 50 /* blocks; with fewer, the hypertime is off by over a quarter, and most often too short */
 
+#define LIGHT 0.3            /* of the mean mass: such an atom vibrates above the lattice's band */
 enum { FEWEST_SAMPLES = 4 }; /* for their scatter to mean anything */
 
 static char *next_warning(basin_hyper_summary *summary) { return summary->warning[summary->warnings++]; }
@@ -125,4 +127,22 @@ void basin_hyper_summarise(const basin_hyper_sample *samples, int count, basin_h
     summary->exponential_p = steady && isfinite(summary->hypertime) ? test_waits(samples, count, summary->events) : NAN;
     warn_of_bias(summary, worst_bias);
     if (steady) warn_of_waits(summary, checks);
+}
+
+/* A bias's force jumps at q, by 2 Vmax/(q r) for a bond of r = 2 Å, and a step across that kink errs by the jump times
+ * its move. The lattice carries that heat away from its own atoms, but a light solute keeps it. */
+double kink_error(const basin_system *system, const basin_hyper_options *options) {
+    const atom_table *atoms = &system->atoms;
+    double negated[2] = {-INFINITY, -INFINITY}, mean = 0; /* the least masses of boosted atoms, and of all that move */
+    for (int i = 0; i < atoms->owned; i++) {
+        const double mass = system->mass[atoms->type[i]];
+        if (atoms->marks[i] & BASIN_BOOSTED) negated[0] = fmax(negated[0], -mass);
+        if (!(atoms->marks[i] & BASIN_FIXED)) negated[1] = fmax(negated[1], -mass);
+        mean += mass / (double)system->total;
+    }
+    basin_group_max(system->group, negated, 2);
+    const double lightest = -negated[isinf(negated[0]) ? 1 : 0], kt = BASIN_KB * options->md.temperature;
+    if (lightest > LIGHT * group_total(system->group, mean) || !options->bias.kind) return 0;
+    const double q = options->bias.q > 0 ? options->bias.q : options->bias.kind->q;
+    return options->bias.vmax / q * sqrt(kt / (lightest * BASIN_MVV)) * options->md.timestep / kt;
 }

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+#define MOST_HEATING 0.3 /* kT² ps; at 2.4, hydrogen in nickel jumps many times too often */
+
 basin_hyper_options basin_hyper_defaults(void) {
     return (basin_hyper_options){.md = basin_md_defaults(),
                                  .bias = {.kind = &bond_boost},
@@ -185,5 +187,12 @@ basin_status hyper_run(const basin_system *start, const basin_hyper_options *opt
 
 basin_status basin_hyper_run(const basin_system *start, const basin_hyper_options *options, basin_hyper_sample *samples,
                              basin_error *error) {
+    /* The heat that a solute holds goes as the square of each error, times the time that it has to gather. */
+    const double kick = kink_error(start, options);
+    if (kick * kick * fmin(options->md.damping, 1) > MOST_HEATING && basin_group_rank(group_whole(start->group)) == 0)
+        basin_group_warn(start->group,
+                         "steps across the edge of the bias heat a light boosted atom, which can make the rate many "
+                         "times too high: use --timestep %.1g and --damping 0.1",
+                         options->md.timestep * 0.7 / fmax(kick, 0.7));
     return hyper_run(start, options, false, samples, error);
 }

@@ -19,6 +19,9 @@ basin_event *log_event(event_log *log, const basin_event *event);
 /* Hands the events over to the finished record. */
 basin_hyper_sample log_close(event_log *log, double timestep);
 
+/* diagnostics.c: the error in kT that a step leaves when a light boosted atom crosses q; 0 if there is no such atom. */
+double kink_error(const basin_system *system, const basin_hyper_options *options);
+
 void archive_event(basin_archive *archive, basin_event *event);
 void archive_events(basin_archive *archive, basin_hyper_sample *record);
 /* Passes a finished record whole. */
