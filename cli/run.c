@@ -82,7 +82,8 @@ static void remove_checkpoints(const char *folder) {
         char path[BASIN_PATH_MAX + 300];
         snprintf(path, sizeof path, "%s/%s", folder, entry->d_name);
         if (!fnmatch("sample-+([0-9]).checkpoint?(.before)", entry->d_name, FNM_EXTMATCH)) unlink(path);
-        if (!fnmatch("@(ramp|level-+([0-9]))", entry->d_name, FNM_EXTMATCH)) remove_checkpoints(path);
+        if (!fnmatch("@(ramp|level-+([0-9])|+([0-9.])K|round-+([0-9])-+([0-9]))", entry->d_name, FNM_EXTMATCH))
+            remove_checkpoints(path);
     }
     closedir(entries);
 }

@@ -39,6 +39,7 @@ static void leave(void) {
 // clang-format off
 GUARD(double, gsl_cdf_beta_P, (double x, double a, double b), (x, a, b))
 GUARD(double, gsl_cdf_gamma_P, (double x, double a, double b), (x, a, b))
+GUARD(double, gsl_cdf_poisson_P, (unsigned int k, double mu), (k, mu))
 GUARD(double, gsl_cdf_chisq_Q, (double x, double nu), (x, nu))
 GUARD(double, gsl_cdf_chisq_Pinv, (double p, double nu), (p, nu))
 GUARD(double, gsl_cdf_tdist_Pinv, (double p, double nu), (p, nu))

@@ -81,7 +81,8 @@ def compare(first, found, carried, label):
 def trip(first, source, carried, one, other):
     """What the warnings own up to is not looked for."""
     label = f"{source}, {one}, {other}"
-    said = convert(source, f"one.{one}", "--elements", "Al,H,Ni") + convert(f"one.{one}", f"other.{other}")
+    frame = ["--frame", "2"] if source in ("in.xyz", "XDATCAR") else []
+    said = convert(source, f"one.{one}", "--elements", "Al,H,Ni", *frame) + convert(f"one.{one}", f"other.{other}")
     lost = {what: word for name in (one, other) for what, word in TARGETS[name].items() if what in carried}
     assert all(word in said for word in lost.values()), f"{label}: {said}"
     assert lost or source == "in.con" or "vasp" in (one, other) or not said, f"{label}: {said}"

@@ -50,7 +50,9 @@ static void dynamics(const char *plugin) {
              plugin);
     CHECK(!basin(words) && number("events") == 0 && number("boost") > 10 && number("rate") == 0 &&
           number("rate_low") == 0);
-    NEAR(number("rate_high") * number("hypertime") * 1e-12, -log(0.025), 1e-6);
+    /* With no event the bound is Poisson's, over the least hypertime that its noise allows. */
+    CHECK(number("boost_low") < number("boost") && number("boost") < number("boost_high"));
+    NEAR(number("rate_high") * number("time") * number("boost_low") * 1e-12, -log(0.025), 1e-6);
     CHECK(length("warnings") >= 1);
     CHECK(!basin("verify forces momentum --json") && is_true("passed") && length("checks") == 2);
 }
