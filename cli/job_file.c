@@ -303,7 +303,8 @@ static basin_status check_stage(const job *j, const stage *s, const invocation *
     json_t *words = job_words(j, s);
     invocation trial = job_invocation(call, words);
     basin_status status = parse_flags(s->command, &trial, error);
-    if (!status) status = apply_loading(&trial, NULL, error);
+    for (int k = 0; k < SHARED_TABLES && !status; k++)
+        if (s->command->shared[k] == loading_flags) status = apply_loading(&trial, NULL, error);
     if (!status && s->command->check) status = s->command->check(&trial, error);
     invocation_free(&trial);
     free(trial.argv);

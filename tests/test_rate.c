@@ -75,6 +75,9 @@ static void as_a_user(void) {
     fails("rate perfect.data" CU, 1, "no rate to measure");
     fails("rate perfect.data --around id=99" CU, 2, "selects no atom");
     fails("rate perfect.data --component zz" CU, 2, "needs --stress");
+    write_file("rate.ini",
+               "[job]\nversion = 1\npotential = Cu_mishin1\n[rate]\nstructure = perfect.data\nstress = 0\n");
+    CHECK(!basin("run rate.ini --check"));
 
     /* LAMMPS's barrier in this cell is 0.68 to 0.69 eV, and a vacancy's diffusivity is its rate times a²/12. */
     CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 3 --remove id=1 --output vacancy.data"));
