@@ -10,6 +10,7 @@ BASIN_BEGIN_PUBLIC
 
 typedef enum { BASIN_GO_ON, BASIN_RESTART, BASIN_STOP } basin_after_event;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): released fields keep their order */
 typedef struct {
     int64_t step;
     bool counted;     /* false if it came while the sample was settling, when the clock stands still */
@@ -37,6 +38,7 @@ typedef struct {
     bool ramped;            /* the load rose meanwhile, so the events have no steady rate */
 } basin_hyper_sample;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): released fields keep their order */
 typedef struct {
     basin_md_options md;
     basin_bias_options bias;

@@ -66,7 +66,7 @@ int *nearest_targets(const basin_cell *cell, const basin_vec *points, int count,
         double least = INFINITY;
         found[i] = -1;
         for (int n = padding_near(&p, i); n--;) {
-            const int j = p.near[n];
+            const int j = p.near[n]; /* NOLINT(clang-analyzer-core.NullDereference): it grows as they are found */
             if (p.source[j] < count || distance2(p.x[i], p.x[j]) >= least) continue;
             least = distance2(p.x[i], p.x[j]);
             found[i] = p.source[j] - count;

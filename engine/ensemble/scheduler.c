@@ -35,6 +35,7 @@ static basin_status blame(const schedule *plan, int index, basin_error *error) {
 }
 
 static double progress_of(const schedule *plan, const basin_replica_set *set) {
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): launch() has made the replicas */
     return is_replicated(plan) ? set->progress : set->replica[0]->progress;
 }
 
