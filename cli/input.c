@@ -70,6 +70,16 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
     return basin_group_agree(call->world, status, error);
 }
 
+basin_status load_later(invocation *call, const char *path, const basin_system *first, basin_system **frame,
+                        basin_error *error) {
+    bool found;
+    *frame = basin_system_copy(first);
+    BASIN_TRY(basin_system_read_final(*frame, path, &found, error));
+    if (found) return BASIN_OK;
+    basin_system_free(*frame);
+    return load_system(call, path, BASIN_DOUBLE, frame, error);
+}
+
 typedef struct {
     const invocation *call;
     const char *path;

@@ -143,17 +143,6 @@ static basin_status follow_up(invocation *call, basin_system *system, const basi
     return BASIN_OK;
 }
 
-/* A structure, or the atoms that move from `first` as LAMMPS's NEB lists them. */
-static basin_status load_later(invocation *call, const char *path, const basin_system *first, basin_system **frame,
-                               basin_error *error) {
-    bool found;
-    *frame = basin_system_copy(first);
-    BASIN_TRY(basin_system_read_final(*frame, path, &found, error));
-    if (found) return BASIN_OK;
-    basin_system_free(*frame);
-    return load_system(call, path, BASIN_DOUBLE, frame, error);
-}
-
 static basin_status run(invocation *call, basin_error *error) {
     neb_flags *own = call->own;
     own->options.images = (int)own->images;

@@ -36,6 +36,7 @@ static void keeps_the_barrier(void) {
     options.temperature = 900;
     options.radius = 4;
     options.duration = 0;
+    options.final = band.path + 2 * (size_t)basin_system_home(system, NULL);
     basin_region region;
     OK(cut(system, &band, &options, &region));
     const double allowed = 0.2 * BASIN_KB * options.temperature;
@@ -55,6 +56,10 @@ static void keeps_the_barrier(void) {
     const double bottom = energy_of(region.system);
     basin_neb_result inside = hop(region.system, "id=2", to_corner);
     NEAR(inside.barrier, undropped.barrier, 1e-5);
+    NEAR(energy_of(region.final) - bottom, inside.energy[2], 1e-5);
+    int64_t off_the_corner;
+    OK(basin_system_select(region.final, "id=2 and x>0.5 and x<35.6", BASIN_USER_MARK, &off_the_corner, &error));
+    CHECK(off_the_corner == 0);
     CHECK(inside.barrier > band.barrier && inside.barrier < band.barrier + allowed);
     NEAR(region.barrier_error, inside.barrier - band.barrier, 0.05 * allowed);
     basin_system_set(region.system, BASIN_POSITIONS, region.saddle);

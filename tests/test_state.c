@@ -86,6 +86,8 @@ static void loads_across_vacuum(void) {
     CHECK(warns_of(slab, (basin_loading){.rate = {0, 0, 1e9}}, "strains nothing"));
     OK(basin_system_select(slab, "z<1 or z>12", BASIN_FIXED, NULL, &error));
     CHECK(!warns_of(slab, (basin_loading){.rate = {0, 0, 1e9}}, ""));
+    OK(basin_system_select(slab, "z<10", BASIN_FIXED, NULL, &error));
+    CHECK(warns_of(slab, (basin_loading){.barostat = {true}}, "most atoms are fixed"));
     basin_system_free(slab);
 }
 

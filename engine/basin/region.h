@@ -13,6 +13,7 @@ typedef struct {
     double radius;    /* to start from, Å */
     double duration;  /* of the dynamics that finds the mean positions, ps; 0 holds the far field at 0 K */
     uint64_t seed;
+    const basin_vec *final; /* the state beyond the saddle, to be cut out too: a home slice, or NULL */
 } basin_region_options;
 
 typedef struct {
@@ -24,6 +25,7 @@ typedef struct {
     int64_t free_atoms;
     bool whole;          /* no smaller region would do, so `system` is a copy with no further atom held */
     int64_t force_calls; /* of the growth, on cut-outs */
+    basin_system *final; /* `system` relaxed in the final state, if the options give one */
 } basin_region;
 
 /* At 300 K and to 0.2 kT, from a radius of 6 Å, with 8 ps of dynamics. */
@@ -33,7 +35,7 @@ basin_region_options basin_region_defaults(void);
  * home slices of `system`, which is left as it is. Only its potential counts, and no other term. */
 basin_status basin_region_cut(const basin_system *system, const basin_vec *start, const basin_vec *saddle,
                               const basin_region_options *options, basin_region *region, basin_error *error);
-/* Frees `system` and `saddle`. To keep either, set it to NULL first. */
+/* Frees `system`, `final` and `saddle`. To keep one, set it to NULL first. */
 void basin_region_free(basin_region *region);
 
 BASIN_END_PUBLIC

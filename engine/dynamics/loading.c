@@ -45,6 +45,17 @@ static bool is_clamped_along(const basin_system *system, int axis, int direction
     return sides[0] > 0 && sides[1] > 0;
 }
 
+static void review_fixed(const basin_system *system, const basin_loading *loading) {
+    int64_t fixed = 0;
+    for (int i = 0; i < system->atoms.owned; i++) fixed += (system->atoms.marks[i] & BASIN_FIXED) != 0;
+    bool held = false;
+    for (int k = 0; k < 6; k++) held |= loading->barostat[k];
+    if (held && 2 * group_count(system->group, fixed) > system->total &&
+        basin_group_rank(group_whole(system->group)) == 0)
+        basin_group_warn(system->group, "most atoms are fixed, so the stress that the barostat holds is mostly theirs. "
+                                        "In a cut-out region it means nothing");
+}
+
 void basin_loading_review(basin_system *system, const basin_loading *loading) {
     bool loaded = false, stressed = false;
     for (int k = 0; k < 6; k++) {
@@ -52,6 +63,7 @@ void basin_loading_review(basin_system *system, const basin_loading *loading) {
         stressed |= loading->rate[k] != 0 || (loading->barostat[k] && loading->stress[k] != 0);
     }
     if (!loaded) return;
+    review_fixed(system, loading);
     rigid_motions rigid = rigid_find(system);
     const bool speaks = basin_group_rank(group_whole(system->group)) == 0;
     for (int k = 0; k < 6; k++) {

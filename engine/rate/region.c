@@ -27,6 +27,7 @@ basin_region_options basin_region_defaults(void) {
 
 void basin_region_free(basin_region *region) {
     basin_system_free(region->system);
+    basin_system_free(region->final);
     free(region->saddle);
     *region = (basin_region){0};
 }
@@ -243,6 +244,35 @@ static basin_status settle(basin_region *region, basin_precision precision, basi
     return basin_system_set_precision(cut, precision, error);
 }
 
+/* Each owned atom's way from the minimum to `goal`, without rigid motion. */
+static void find_way(basin_system *whole, const minimum *home, const basin_vec *goal, basin_vec *owned_way) {
+    const int count = basin_system_home(whole, NULL);
+    basin_vec *way = duplicate(goal, (size_t)count, sizeof *way);
+    rigid_motions rigid = rigid_find(whole);
+    rigid_align(&rigid, &whole->cell, home->x, way);
+    rigid_free(&rigid);
+    for (int i = 0; i < count; i++) subtract(way[i], home->x[i], way[i]);
+    home_deliver(whole, way, owned_way, sizeof *way);
+    free(way);
+}
+
+/* The same cut-out once more, with its free atoms taken all the way to the final state. */
+static basin_status cut_final(survey site, const minimum *home, const basin_vec *final, const basin_vec *shift,
+                              basin_region *region, basin_error *error) {
+    find_way(site.whole, home, final, NEW(site.to_saddle, site.whole->atoms.owned));
+    basin_region beyond = {0};
+    basin_status status = cut_out(&site, shift, &beyond.system, error);
+    if (!status) status = settle(&beyond, BASIN_DOUBLE, error);
+    const basin_relax_options options = basin_relax_defaults();
+    basin_relax_result relaxed;
+    if (!status) basin_system_set(beyond.system, BASIN_POSITIONS, beyond.saddle);
+    if (!status) status = basin_relax(beyond.system, &options, &relaxed, error);
+    region->final = beyond.system;
+    free(beyond.saddle);
+    free(site.to_saddle);
+    return status ? status : basin_system_set_precision(region->final, basin_system_precision(region->system), error);
+}
+
 /* Finds the whole system's barrier, leaves it at the minimum, and notes each atom's way to the saddle. */
 static basin_status survey_event(survey *site, minimum *home, const basin_vec *saddle, unsigned centre, double *barrier,
                                  basin_error *error) {
@@ -257,15 +287,8 @@ static basin_status survey_event(survey *site, minimum *home, const basin_vec *s
     home->energy = bottom.energy;
     *barrier = top.energy - bottom.energy;
 
-    const int count = basin_system_home(whole, NULL), owned = whole->atoms.owned;
-    basin_vec *way = duplicate(saddle, (size_t)count, sizeof *way);
-    rigid_motions rigid = rigid_find(whole);
-    rigid_align(&rigid, &whole->cell, home->x, way);
-    rigid_free(&rigid);
-    for (int i = 0; i < count; i++) subtract(way[i], home->x[i], way[i]);
-    home_deliver(whole, way, NEW(site->to_saddle, owned), sizeof *way);
-    free(way);
-
+    const int owned = whole->atoms.owned;
+    find_way(whole, home, saddle, NEW(site->to_saddle, owned));
     for (int i = 0; i < owned; i++) site->longest_move = larger(site->longest_move, norm(site->to_saddle[i]));
     site->longest_move = group_largest(whole->group, site->longest_move);
     if (!(*barrier > 0 && site->longest_move > 1e-3))
@@ -296,6 +319,7 @@ basin_status basin_region_cut(const basin_system *system, const basin_vec *start
         status = thermal_shift(site.whole, &home, options, shift, error);
     if (!status) status = cut_out(&site, shift, &region->system, error);
     if (!status) status = settle(region, basin_system_precision(system), error);
+    if (!status && options->final) status = cut_final(site, &home, options->final, shift, region, error);
     if (status) basin_region_free(region);
     free(shift);
     free(home.x);
