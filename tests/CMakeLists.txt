@@ -11,6 +11,7 @@ endforeach()
 # basin_test(NAME RANKS COMMAND...)
 function(basin_test name ranks program)
   set(environment BASIN_MIRROR=${PROJECT_SOURCE_DIR}/../shared/potentials)
+  set(asan alloc_dealloc_mismatch=0) # OpenKIM's MEAM driver pairs new[] with delete. basin is C, and has neither.
   if(ranks EQUAL 1)
     add_test(NAME ${name} COMMAND ${program} ${ARGN})
   elseif(NOT MPIEXEC_EXECUTABLE)
@@ -20,8 +21,9 @@ function(basin_test name ranks program)
     add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} --allow-run-as-root --oversubscribe --bind-to none
                                   --mca mpi_yield_when_idle 1 -np ${ranks} $<TARGET_FILE:${program}> ${ARGN})
     # Open MPI does not free all that it allocates.
-    list(APPEND environment ASAN_OPTIONS=detect_leaks=0)
+    string(APPEND asan :detect_leaks=0)
   endif()
+  list(APPEND environment ASAN_OPTIONS=${asan})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1500)
 endfunction()
 
