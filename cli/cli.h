@@ -119,6 +119,9 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
 /* A structure, or the atoms that move from `first` as LAMMPS's NEB lists them. */
 basin_status load_later(invocation *call, const char *path, const basin_system *first, basin_system **frame,
                         basin_error *error);
+/* Marks a selection, and refuses an empty one in the name of `what`. */
+basin_status select_some(basin_system *system, const char *what, const char *selection, unsigned mark,
+                         basin_error *error);
 basin_status parse_boundary(const char *text, bool periodic[3], basin_error *error);
 /* Fails before any work is done if a file could not be written after it. `path` may be NULL. */
 basin_status check_writable(const invocation *call, const char *path, basin_error *error);

@@ -66,9 +66,7 @@ static basin_status read_bias(invocation *call, basin_system *system, basin_erro
     BASIN_TRY(basin_bias_find(own->bias, &bias->kind, error));
     BASIN_TRY(number_or_auto("--vmax", own->vmax, 0, &bias->vmax, &own->find_vmax, error));
     BASIN_TRY(number_or_auto("--q", own->q, 1e-6, &bias->q, &own->find_q, error));
-    int64_t boosted = 1;
-    if (own->boosted) BASIN_TRY(basin_system_select(system, own->boosted, BASIN_BOOSTED, &boosted, error));
-    return boosted ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
+    return own->boosted ? select_some(system, "--boost", own->boosted, BASIN_BOOSTED, error) : BASIN_OK;
 }
 
 static basin_status calibrate(invocation *call, basin_system *system, basin_error *error) {

@@ -70,6 +70,13 @@ basin_status load_system(invocation *call, const char *path, basin_precision usu
     return basin_group_agree(call->world, status, error);
 }
 
+basin_status select_some(basin_system *system, const char *what, const char *selection, unsigned mark,
+                         basin_error *error) {
+    int64_t count;
+    BASIN_TRY(basin_system_select(system, selection, mark, &count, error));
+    return count ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "%s '%s' selects no atom", what, selection);
+}
+
 basin_status load_later(invocation *call, const char *path, const basin_system *first, basin_system **frame,
                         basin_error *error) {
     bool found;

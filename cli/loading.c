@@ -55,11 +55,8 @@ basin_status apply_loading(invocation *call, basin_system *system, basin_error *
     if (flags->strain_rate != 0 && flags->md.loading.barostat[flags->component])
         return basin_fail(error, BASIN_BAD_INPUT, "%s has both a strain rate and a stress: choose one",
                           names[flags->component]);
-    for (int k = 0; system && k < 2 && flags->grip[k]; k++) {
-        int64_t count;
-        BASIN_TRY(basin_system_select(system, flags->grip[k], k ? BASIN_UPPER_GRIP : BASIN_LOWER_GRIP, &count, error));
-        if (!count) return basin_fail(error, BASIN_BAD_INPUT, "the grip '%s' selects no atom", flags->grip[k]);
-    }
+    for (int k = 0; system && k < 2 && flags->grip[k]; k++)
+        BASIN_TRY(select_some(system, "the grip", flags->grip[k], k ? BASIN_UPPER_GRIP : BASIN_LOWER_GRIP, error));
     if (system) basin_loading_review(system, &flags->md.loading);
     return BASIN_OK;
 }

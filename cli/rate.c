@@ -100,14 +100,6 @@ static basin_status measure_all(invocation *call, const basin_system *system, ba
     return doubted ? basin_fail(error, BASIN_FAILED, "%s is not trusted", each ? "a rate" : "the rate") : BASIN_OK;
 }
 
-static basin_status select_around(const invocation *call, basin_system *system, basin_error *error) {
-    rate_flags *own = call->own;
-    int64_t count;
-    own->options.around = BASIN_USER_MARK;
-    BASIN_TRY(basin_system_select(system, own->around, BASIN_USER_MARK, &count, error));
-    return count ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "--around '%s' selects no atom", own->around);
-}
-
 static basin_status run(invocation *call, basin_error *error) {
     rate_flags *own = call->own;
     use_all_cores(call, own->ranks);
@@ -118,7 +110,10 @@ static basin_status run(invocation *call, basin_error *error) {
     BASIN_TRY(check_writable(call, own->plot, error));
     basin_system *system;
     basin_status status = load_system(call, call->operand[0], BASIN_DOUBLE, &system, error);
-    if (!status && own->around) status = select_around(call, system, error);
+    if (!status && own->around) {
+        own->options.around = BASIN_USER_MARK;
+        status = select_some(system, "--around", own->around, BASIN_USER_MARK, error);
+    }
     if (!status) status = measure_all(call, system, error);
     basin_system_free(system);
     return status;

@@ -66,10 +66,8 @@ static basin_status cut(invocation *call, basin_system *const ends[2], basin_err
     region_flags *own = call->own;
     own->options.seed = (uint64_t)own->seed;
     if (own->around) {
-        int64_t count;
         own->options.centre = BASIN_USER_MARK;
-        BASIN_TRY(basin_system_select(ends[0], own->around, BASIN_USER_MARK, &count, error));
-        if (!count) return basin_fail(error, BASIN_BAD_INPUT, "--around '%s' selects no atom", own->around);
+        BASIN_TRY(select_some(ends[0], "--around", own->around, BASIN_USER_MARK, error));
     }
     const basin_relax_options downhill = basin_relax_defaults();
     basin_relax_result relaxed;

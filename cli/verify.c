@@ -69,9 +69,7 @@ static basin_status make_subject(invocation *call, basin_error *error) {
         basin_potential_free(potential);
         if (status) return status;
     }
-    int64_t boosted = 1;
-    if (own->boosted) BASIN_TRY(basin_system_select(subject->system, own->boosted, BASIN_BOOSTED, &boosted, error));
-    return boosted ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "--boost '%s' selects no atom", own->boosted);
+    return own->boosted ? select_some(subject->system, "--boost", own->boosted, BASIN_BOOSTED, error) : BASIN_OK;
 }
 
 static basin_status run_checks(invocation *call, const basin_oracle_subject *subject, basin_error *error) {
