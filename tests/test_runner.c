@@ -49,6 +49,83 @@ static basin_status toy(case_run *run, basin_error *out) {
     return status;
 }
 
+/* The mean of samples 0, 2, 0, 2, ... */
+static basin_status alternate(void *unused, case_batch *batch, basin_estimate *mean, basin_error *out) {
+    (void)unused;
+    double values[MANY];
+    const int count = case_batch_size(batch);
+    for (int k = 0; k < count; k++) {
+        if (case_batch_result(batch, k)) continue;
+        computed++;
+        BASIN_TRY(case_batch_keep(batch, k, world, json_pack("{s:f}", "x", 2.0 * (k % 2)), out));
+    }
+    case_batch_share(batch);
+    for (int k = 0; k < count; k++) values[k] = number_at(case_batch_result(batch, k), "x");
+    *mean = basin_mean(values, count);
+    return BASIN_OK;
+}
+
+static int batch_samples(case_run *run, double width, int most) {
+    case_batch batch = case_batch_open(run);
+    basin_estimate mean;
+    OK(case_batch_until(&batch, "mean", json_null(), (case_goal){.width = width, .step = 4, .most = most}, alternate,
+                        NULL, &mean, &error));
+    return case_batch_size(&batch);
+}
+
+/* A vacancy in hot copper hops within a few ps, which ends its sample. */
+static int hyper_samples(case_run *run, double width, int most, int64_t *events) {
+    basin_system *system = copper(world, 3, 3, 3);
+    remove_atoms(system, "sphere(0,0,0,0.1)");
+    basin_hyper_options options = basin_hyper_defaults();
+    options.samples = 4;
+    options.md.temperature = 1400;
+    options.md.timestep = 0.005;
+    options.bias.vmax = 0.05;
+    options.steps = 2000;
+    options.equilibrate = 100;
+    options.after_event = BASIN_STOP;
+    basin_hyper_sample *all;
+    basin_hyper_summary summary;
+    int count;
+    OK(case_hyper_until(run, "hops", json_null(), system, &options, width, most, &all, &count, &error));
+    basin_hyper_summarise(all, count, &summary);
+    *events = summary.events;
+    CHECK(count == most || summary.rate.high / summary.rate.low <= width);
+    basin_hyper_summarise(all, (count - 1) / 4 * 4, &summary);
+    CHECK(!(summary.rate.high / summary.rate.low <= width));
+    basin_hyper_samples_clear(all, count);
+    free(all);
+    basin_system_free(system);
+    return count;
+}
+
+static basin_status goals(case_run *run, basin_error *out) {
+    /* Student's interval is 2t/√(n − 1) wide: 1.10 for 16 samples and 0.96 for 20. */
+    CHECK(batch_samples(run, 1, 100) == 20 && computed == 20);
+    CHECK(batch_samples(run, 2, 100) == 8 && computed == 20);
+    CHECK(batch_samples(run, 0.1, 22) == 22 && computed == 22);
+    /* A Poisson interval spans a factor 5.3 with 8 events, so a factor 5 takes 9 or more. */
+    int64_t events;
+    CHECK(hyper_samples(run, 5, 60, &events) < 60 && events >= 8);
+    CHECK(hyper_samples(run, 1.1, 6, &events) == 6);
+    case_batch batch = case_batch_open(run);
+    basin_estimate mean;
+    return case_batch_until(&batch, "mean", json_null(), (case_goal){.width = 1, .most = 9}, alternate, NULL, &mean,
+                            out);
+}
+
+static basin_status cautious(case_run *run, basin_error *unused) {
+    (void)unused;
+    case_withhold(run, "value", "The fit has χ² = %d.", 90);
+    case_claim(run, "value", exactly(16), "A\ttab.");
+    case_withhold(run, "value", "It is on its bound.");
+    case_control(run, "No <bias>", (basin_estimate){3, 2, 4}, "over 5", false, "From %d runs.", 7);
+    case_headline(run, HEADLINE_LEARNED, "It is *%d*.", 16);
+    return BASIN_OK;
+}
+
+static basin_status (*driver)(case_run *run, basin_error *out) = toy;
 static const char *toy_potential = "Cu_mishin1";
 
 static basin_status reproduce(const char *keys, case_request request) {
@@ -60,7 +137,7 @@ static basin_status reproduce(const char *keys, case_request request) {
     request.reports = in_folder(reports, scratch("."), "it's `out`");
     json_t *summary = json_array();
     computed = 0;
-    const basin_status status = case_reproduce(&(case_definition){"toy", toy}, &request, summary, &error);
+    const basin_status status = case_reproduce(&(case_definition){"toy", driver}, &request, summary, &error);
     json_decref(summary);
     return status;
 }
@@ -102,6 +179,19 @@ static void stages_and_records(void) {
     REFUSED(reproduce("x = 2\nx = 2", plain), "case.ini:7: the key is set twice");
     REFUSED(reproduce("y = 2", plain), "sets 'x'");
     REFUSED(reproduce("x = 2", (case_request){.study = "less"}), "no study 'less'");
+}
+
+static void other_drivers(void) {
+    driver = goals;
+    REFUSED(reproduce("", (case_request){0}), "9 samples, 0 at a time");
+    driver = cautious;
+    OK(reproduce("", (case_request){0}));
+    CHECK(holds(REPORT "claims.tsv", "value\t16\t16\t16\t16\t10\t20\teV\tundecided\tVerdict withheld. The fit has χ² = "
+                                     "90. It is on its bound. A tab.\n"));
+    CHECK(holds(REPORT "our_controls.tsv", "No <bias>\t3\t2\t4\tover 5\tno\tFrom 7 runs.\n"));
+    CHECK(holds(REPORT "README.md", "- **Learned.** It is *16*.\n") &&
+          holds(REPORT "README.md", "| No \\<bias\\> | 3 \\[2, 4\\] | over 5 | not as expected |"));
+    driver = toy;
 }
 
 static void table_beside_the_case(void) {
@@ -226,6 +316,7 @@ int main(void) {
                                  "extra\tMore\t\t1\t\t\tlog\tsampled\tquick\tmore\n");
     write_file("toy/known.tsv", "scale\tid\tverdict\tci_low\tci_high\tnote\n");
     stages_and_records();
+    other_drivers();
     table_beside_the_case();
     resumed_samples();
     kills();

@@ -59,6 +59,12 @@ basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_f
  * raising that adds to what is saved. The seed is the stage's. */
 basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
                         const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error);
+/* case_hyper in batches of options->samples, until the rate's 95% interval has high/low <= width, or `most_samples`
+ * have run. It never looks at where the rate lies. Allocates *samples and sets *count. The caller clears and frees
+ * them; after a failure there are none. */
+basin_status case_hyper_until(case_run *run, const char *name, json_t *inputs, const basin_system *start,
+                              const basin_hyper_options *options, double width, int most_samples,
+                              basin_hyper_sample **samples, int *count, basin_error *error);
 
 /* basin_crystal_expansion as a stage. */
 basin_status case_expansion(case_run *run, const char *name, const basin_crystal *crystal, double temperature,
@@ -82,6 +88,19 @@ json_t *case_batch_result(const case_batch *batch, int index);
 basin_status case_batch_keep(case_batch *batch, int index, const basin_group *team, json_t *result, basin_error *error);
 /* Gives every rank every result. */
 void case_batch_share(case_batch *batch);
+
+/* When to stop sampling. It is set beforehand, and knows nothing of the band. */
+typedef struct {
+    double width; /* of the 95% interval: high − low, or high/low if logarithmic */
+    bool logarithmic;
+    int step, most; /* samples added at a time, and the budget */
+} case_goal;
+
+/* Runs the batch's samples that have no result, shares them, and gives the estimate from all of them. */
+typedef basin_status batch_function(void *data, case_batch *batch, basin_estimate *estimate, basin_error *error);
+/* case_batch_add and `measure` in turn, until the goal is met or its budget is spent. */
+basin_status case_batch_until(case_batch *batch, const char *name, json_t *inputs, case_goal goal,
+                              batch_function *measure, void *data, basin_estimate *estimate, basin_error *error);
 
 json_t *md_inputs(const basin_md_options *options);
 /* The options that decide what a hyperdynamics run gives. */
@@ -114,6 +133,17 @@ void case_claim(case_run *run, const char *id, basin_estimate estimate, const ch
     __attribute__((format(printf, 4, 5)));
 /* `why` gives the reason and the cost. */
 void case_not_run(case_run *run, const char *id, const char *why);
+/* The claim keeps its numbers, but is `undecided`, for this reason. Call it before or after case_claim. */
+void case_withhold(case_run *run, const char *id, const char *why, ...) __attribute__((format(printf, 3, 4)));
+/* Records a check of our own that the paper does not claim; the report and scoreboard keep these apart from the paper's
+ * claims. `expected` says in words where it should land, and `as_expected` whether it did. */
+void case_control(case_run *run, const char *name, basin_estimate estimate, const char *expected, bool as_expected,
+                  const char *note, ...) __attribute__((format(printf, 6, 7)));
+/* One of the five lines that open the report, in Markdown. The driver composes them from this run's numbers. The runner
+ * puts the kind's label in front, and makes up the five from the verdicts. */
+typedef enum { HEADLINE_HOLDS, HEADLINE_FAILS, HEADLINE_LEARNED } case_headline_kind;
+void case_headline(case_run *run, case_headline_kind kind, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
 static inline basin_estimate exactly(double value) { return (basin_estimate){value, value, value}; }
 
 static inline basin_estimate scaled(basin_estimate e, double factor) {

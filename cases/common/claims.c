@@ -1,8 +1,6 @@
 /* Verdicts, and how they stand to the ones on record. docs/cases.md has the rules. */
 #include "runner.h"
 
-#include <stdarg.h>
-
 /* Two 95% half-widths added in quadrature, times this, are 4.2 standard errors: 3e-5 a claim, so under one false alarm
  * in a thousand runs of thirty claims. */
 #define APART 2.15
@@ -57,6 +55,10 @@ basin_status claims_read(case_run *run, basin_error *error) {
         const int axis = position_of(text_at(row, "axis"), (const char *[]){"linear", "log"}, 2);
         const int kind = position_of(text_at(row, "kind"), (const char *[]){"single", "sampled"}, 2);
         bool valid = scale >= 0 && axis >= 0 && kind >= 0 && text_at(row, "id")[0];
+        const int origin = position_of(text_at(row, "origin"), (const char *[]){"", "paper", "control"}, 3);
+        if (origin < 0)
+            return basin_fail(error, BASIN_BAD_INPUT, "%s/claims.tsv:%.0f: the origin must be paper or control",
+                              run->source, number_at(row, "line"));
         claim *c = &run->claims[run->claim_count++];
         *c = (claim){.id = text_at(row, "id"),
                      .what = text_at(row, "what"),
@@ -64,6 +66,8 @@ basin_status claims_read(case_run *run, basin_error *error) {
                      .study = text_at(row, "study"),
                      .logarithmic = axis,
                      .sampled = kind,
+                     .is_control = origin == 2,
+                     .note = "",
                      .scale = valid ? (case_scale)scale : SCALE_PAPER,
                      .ours = {NAN, NAN, NAN}};
         c->published = cell_number(row, "published", NAN, &valid);
@@ -108,19 +112,44 @@ void case_claim(case_run *run, const char *id, basin_estimate estimate, const ch
     claim *c = claim_named(run, id);
     if (!c) return;
     c->measured = !isnan(estimate.low) && !isnan(estimate.high);
-    if (c->measured)
-        c->ours = (basin_estimate){as_written(estimate.value), as_written(estimate.low), as_written(estimate.high)};
+    if (!c->measured) estimate = exactly(NAN);
+    c->ours = (basin_estimate){as_written(estimate.value), as_written(estimate.low), as_written(estimate.high)};
     va_list arguments;
     va_start(arguments, note);
-    vsnprintf(c->note, sizeof c->note, note, arguments);
+    c->note = kept_line_from(run, note, arguments);
     va_end(arguments);
 }
 
 void case_not_run(case_run *run, const char *id, const char *why) { case_claim(run, id, exactly(NAN), "%s", why); }
 
+void case_withhold(case_run *run, const char *id, const char *why, ...) {
+    claim *c = claim_named(run, id);
+    if (!c) return;
+    va_list arguments;
+    va_start(arguments, why);
+    const char *reason = kept_line_from(run, why, arguments);
+    va_end(arguments);
+    c->withheld = c->withheld ? kept_line(run, "%s %s", c->withheld, reason) : reason;
+}
+
+void case_control(case_run *run, const char *name, basin_estimate estimate, const char *expected, bool as_expected,
+                  const char *note, ...) {
+    run->controls = realloc(run->controls, (size_t)(run->control_count + 1) * sizeof *run->controls);
+    if (!run->controls) abort();
+    va_list arguments;
+    va_start(arguments, note);
+    run->controls[run->control_count++] = (control){.name = kept_line(run, "%s", name),
+                                                    .expected = kept_line(run, "%s", expected),
+                                                    .note = kept_line_from(run, note, arguments),
+                                                    .ours = estimate,
+                                                    .as_expected = as_expected};
+    va_end(arguments);
+}
+
 verdict verdict_of(const claim *c) {
     const basin_estimate e = c->ours;
     if (!c->measured) return NOT_RUN;
+    if (c->withheld) return UNDECIDED;
     if (e.high < c->low || e.low > c->high) return DIFFERS;
     if (c->low <= e.low && e.high <= c->high) return REPRODUCED;
     if (isinf(c->low) || isinf(c->high) || !(c->low <= e.value && e.value <= c->high)) return UNDECIDED;
@@ -163,7 +192,8 @@ static const json_t *known_row(const case_run *run, const claim *c) {
 void claims_judge(case_run *run) {
     for (claim *c = run->claims; c < run->claims + run->claim_count; c++) {
         c->verdict = verdict_of(c);
-        if (!c->note[0]) snprintf(c->note, sizeof c->note, "No stage measured it.");
+        if (!c->measured && !c->note[0]) c->note = "No stage measured it.";
+        if (c->measured && c->withheld) c->note = kept_line(run, "Verdict withheld. %s %s", c->withheld, c->note);
         const json_t *row = known_row(run, c);
         verdict known_verdict;
         basin_estimate known;
@@ -171,9 +201,8 @@ void claims_judge(case_run *run) {
         if (!(c->lacks_table && c->verdict == NOT_RUN && run->request.allow_missing))
             c->regression = regression_of(c, known_verdict, known);
         /* An investigation explains only the verdict that it was made for. */
-        const size_t used = strlen(c->note);
         if (known_verdict == c->verdict && text_at(row, "note")[0])
-            snprintf(c->note + used, sizeof c->note - used, " %s", text_at(row, "note"));
+            c->note = kept_line(run, "%s %s", c->note, text_at(row, "note"));
     }
 }
 
@@ -182,7 +211,23 @@ static void put_cell(FILE *out, double value) {
     fputc('\t', out);
 }
 
+static basin_status controls_write(const case_run *run, basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    basin_file file;
+    BASIN_TRY(basin_file_open(&file, in_folder(path, run->folder, "our_controls.tsv"), error));
+    fprintf(file.stream, "name\tmeasured\tci_low\tci_high\texpected\tas_expected\tnote\n");
+    for (const control *c = run->controls; c < run->controls + run->control_count; c++) {
+        fprintf(file.stream, "%s\t", c->name);
+        put_cell(file.stream, c->ours.value);
+        put_cell(file.stream, c->ours.low);
+        put_cell(file.stream, c->ours.high);
+        fprintf(file.stream, "%s\t%s\t%s\n", c->expected, c->as_expected ? "yes" : "no", c->note);
+    }
+    return basin_file_commit(&file, error);
+}
+
 basin_status claims_write(const case_run *run, basin_error *error) {
+    BASIN_TRY(controls_write(run, error));
     char path[BASIN_PATH_MAX];
     basin_file file;
     BASIN_TRY(basin_file_open(&file, in_folder(path, run->folder, "claims.tsv"), error));

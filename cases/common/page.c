@@ -75,4 +75,13 @@ void page_table(const page *p, const char *const *heads) {
 
 void page_row(const page *p, const char *const *cells) { put_cells(p, cells, "<td>"); }
 void page_table_end(const page *p) { fputs(p->html ? "</table></div>\n" : "", p->out); }
+
+void page_list(const page *p) { fputs(p->html ? "<ul>\n" : "\n", p->out); }
+
+void page_item(const page *p, const char *subject, const char *text) {
+    put_between(p, p->html ? "<li><b>" : "- **", subject, p->html ? "</b> " : "** ");
+    put_between(p, "", text, "\n");
+}
+
+void page_list_end(const page *p) { fputs(p->html ? "</ul>\n" : "", p->out); }
 void page_end(const page *p) { fputs(p->html ? "</html>\n" : "", p->out); }

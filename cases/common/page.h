@@ -20,6 +20,16 @@ basin_status page_figure(const page *p, const char *folder, const char *path, co
 void page_table(const page *p, const char *const *heads);
 void page_row(const page *p, const char *const *cells);
 void page_table_end(const page *p);
+/* A list of notes, each after its subject in bold. */
+void page_list(const page *p);
+void page_item(const page *p, const char *subject, const char *text);
+void page_list_end(const page *p);
 void page_end(const page *p);
+
+/* verdict_tables.c: a table of the rows that are `shown`, with every note under it. */
+typedef bool claim_filter(const case_run *run, const claim *c);
+void put_claims(const page *p, const case_run *run, claim_filter *shown);
+bool has_controls(const case_run *run, claim_filter *shown);
+void put_controls(const page *p, const case_run *run, claim_filter *shown);
 
 #endif

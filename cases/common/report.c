@@ -1,5 +1,5 @@
 /* The report: tables, figures and the README that holds them. */
-#include "runner.h"
+#include "page.h"
 
 #include <errno.h>
 
@@ -58,8 +58,6 @@ void write_estimate(basin_estimate e, char text[100]) {
         snprintf(text, 100, "%.3g [%.3g, %.3g]", e.value, e.low, e.high);
 }
 
-void format_estimate(const claim *c, char text[100]) { write_estimate(c->measured ? c->ours : exactly(NAN), text); }
-
 const char *in_words(case_run *run, basin_estimate estimate) {
     char *text = run->words[run->words_used++ % 16];
     write_estimate(estimate, text);
@@ -73,80 +71,18 @@ void put_text(FILE *out, const char *text) {
     }
 }
 
-static void write_claims(FILE *out, const case_run *run) {
-    fprintf(out, "| Claim | Ours [95%%] | Published | Band | Verdict |\n|---|---|---|---|---|\n");
-    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
-        if (!claim_is_due(run, c)) continue;
-        char ours[100];
-        format_estimate(c, ours);
-        fprintf(out, "| ");
-        put_text(out, c->what);
-        fprintf(out, "%s", c->unit[0] ? ", in " : "");
-        put_text(out, c->unit);
-        fprintf(out, " | %s | ", ours);
-        fprintf(out, isnan(c->published) ? "a figure only" : "%g", c->published);
-        fprintf(out, " | %g to %g | %s%s%s |\n", c->low, c->high, verdict_names[c->verdict],
-                c->regression ? "; **regressed**: " : "", c->regression ? c->regression : "");
-    }
-    bool first = true;
-    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
-        if (!claim_is_due(run, c) || c->verdict == REPRODUCED) continue;
-        fprintf(out, "%s- `%s`, %s. ", first ? "\n" : "", c->id, verdict_names[c->verdict]);
-        put_text(out, c->note);
-        fprintf(out, "\n");
-        first = false;
-    }
-    fprintf(out, "\n[claims.tsv](claims.tsv) says how each value was had.\n");
-}
-
-void find_commit(case_run *run) {
-    char log[BASIN_PATH_MAX + 20], folder[BASIN_PATH_MAX], *text = NULL;
-    snprintf(log, sizeof log, "%s/state/commit", realpath(run->folder, folder) ? folder : "");
-    if (is_writer(run) &&
-        !basin_run_program((const char *[]){"git", "describe", "--always", "--dirty", NULL}, run->source, log))
-        text = slurp(run->folder, "state/commit");
-    snprintf(run->commit, sizeof run->commit, "%.*s", text ? (int)strcspn(text, "\n") : 7, text ? text : "unknown");
-    free(text);
-    basin_group_broadcast(run->request.world, run->commit, sizeof run->commit, 0);
-}
-
-static void write_provenance(FILE *out, const case_run *run) {
-    char processor[200] = "an unknown processor", *info = slurp("/proc", "cpuinfo");
-    const char *model = info ? strstr(info, "model name") : NULL;
-    if (model) (void)sscanf(model, "model name : %199[^\n]", processor);
-    const int ranks = basin_group_size(run->request.world);
-    const char *study = run->request.study;
-    fprintf(out, "\n## Provenance\n\n- basin %s, commit %s", BASIN_VERSION, run->commit);
-    json_object_del(run->commits, run->commit);
-    const char *commit, *lead = "; saved stages from ";
-    json_t *unused;
-    json_object_foreach(run->commits, commit, unused) {
-        fprintf(out, "%s", lead);
-        put_text(out, commit);
-        lead = ", ";
-    }
-    const char *name;
-    json_t *sum;
-    json_object_foreach(run->potentials, name, sum) {
-        fprintf(out, "\n- Potential: ");
-        put_text(out, name);
-        fprintf(out, ", sha256 `%s`", json_string_value(sum));
-    }
-    fprintf(out, "\n- Seed %lld, mixed with each stage's name\n", (long long)run->about.seed);
-    fprintf(out, "- %d ranks on %s, with %s kernels\n- Wall time: %.1f minutes, saved stages included\n", ranks,
-            processor, basin_simd(), run->seconds / 60);
-    fprintf(out, "- Command: `make reproduce CASE=%s SCALE=%s%s%s NP=%d`\n", run->name, scale_names[run->request.scale],
-            study ? " STUDY=" : "", study ? study : "", ranks);
-    free(info);
-}
-
 static basin_status write_body(FILE *out, case_run *run, basin_error *error) {
     fprintf(out, "# %s at %s scale\n\n", run->name, scale_names[run->request.scale]);
     put_text(out, run->about.title);
     fprintf(out, ". ");
     put_text(out, run->about.paper);
     fprintf(out, ".\n\n");
-    write_claims(out, run);
+    headlines_write(out, run);
+    const page p = {out, false};
+    page_heading(&p, "The paper's claims");
+    put_claims(&p, run, claim_is_due);
+    if (has_controls(run, claim_is_due)) page_heading(&p, "Our controls");
+    put_controls(&p, run, claim_is_due);
     fprintf(out, "\n## Figures\n");
     const char *name;
     json_t *caption;
@@ -162,7 +98,7 @@ static basin_status write_body(FILE *out, case_run *run, basin_error *error) {
     char *text = slurp(run->source, departures);
     if (text) fprintf(out, "\n%s", text);
     free(text);
-    write_provenance(out, run);
+    provenance_write(out, run);
     return BASIN_OK;
 }
 

@@ -1,6 +1,5 @@
 #include "runner.h"
 
-#include <stdarg.h>
 #include <unistd.h>
 
 #define USUAL_SPEED 1e7 /* atom-steps a second on one core, with samples in lanes */
@@ -41,6 +40,24 @@ bool case_wants(const case_run *run, const char *study) {
 const char *in_folder(char path[BASIN_PATH_MAX], const char *folder, const char *name) {
     snprintf(path, BASIN_PATH_MAX, "%s/%s", folder, name);
     return path;
+}
+
+const char *kept_line_from(const case_run *run, const char *format, va_list arguments) {
+    char *text;
+    if (vasprintf(&text, format, arguments) < 0) abort();
+    for (char *at = text; (at = strpbrk(at, "\t\r\n"));) *at = ' ';
+    json_t *line = json_string_nocheck(text);
+    free(text);
+    json_array_append_new(run->kept, line);
+    return json_string_value(line);
+}
+
+const char *kept_line(const case_run *run, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    const char *line = kept_line_from(run, format, arguments);
+    va_end(arguments);
+    return line;
 }
 
 void case_say(const case_run *run, const char *format, ...) {
@@ -152,7 +169,7 @@ static basin_status conclude(case_run *run, json_t *summary, basin_error *error)
     for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
         if (!claim_is_due(run, c)) continue;
         char ours[100], theirs[100];
-        format_estimate(c, ours);
+        write_estimate(c->ours, ours);
         if (isnan(c->published))
             snprintf(theirs, sizeof theirs, "band %g to %g", c->low, c->high);
         else
@@ -165,6 +182,9 @@ static basin_status conclude(case_run *run, json_t *summary, basin_error *error)
                                                  json_real(c->ours.high), "regression", c->regression));
         regressed += c->regression != NULL;
     }
+    for (const control *c = run->controls; c < run->controls + run->control_count; c++)
+        case_say(run, "Control %s: %s, %s", c->as_expected ? "as expected" : "NOT AS EXPECTED", c->name,
+                 in_words(run, c->ours));
     case_say(run, "The report is %s/README.md", run->folder);
     if (run->request.record) return claims_record(run, error);
     return regressed ? basin_fail(error, BASIN_FAILED, "%d claims of %s have regressed", regressed, run->name)
@@ -203,6 +223,7 @@ basin_status case_reproduce(const case_definition *definition, const case_reques
     json_decref(run->commits);
     json_decref(run->potentials);
     free(run->claims);
+    free(run->controls);
     free(run);
     return status;
 }

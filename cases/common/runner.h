@@ -4,6 +4,8 @@
 
 #include "case.h"
 
+#include <stdarg.h>
+
 extern const case_definition *const case_registry[]; /* ends with NULL */
 extern const char *const scale_names[3];
 
@@ -38,13 +40,21 @@ typedef struct {
     const char *id, *what, *unit, *study;
     double published, low, high;
     bool logarithmic, sampled;
+    bool is_control; /* ours, and not the paper's */
     case_scale scale;
     bool measured, lacks_table;
     basin_estimate ours;
     verdict verdict;
-    char note[1500];
-    const char *regression; /* NULL, or what went wrong */
+    const char *note, *withheld; /* the second is NULL, or why no verdict is given */
+    const char *regression;      /* NULL, or what went wrong */
 } claim;
+
+/* A check that a driver made beside the claims. */
+typedef struct {
+    const char *name, *expected, *note;
+    basin_estimate ours;
+    bool as_expected;
+} control;
 
 typedef struct {
     char *name, *text;
@@ -52,7 +62,7 @@ typedef struct {
     FILE *stream;
 } draft;
 
-enum { MOST_DRAFTS = 100 };
+enum { MOST_DRAFTS = 100, HEADLINES = 5 };
 
 struct case_run {
     case_request request;
@@ -66,7 +76,13 @@ struct case_run {
     } about;
     basin_potential *potential;
     claim *claims;
-    int claim_count;
+    control *controls;
+    int claim_count, control_count;
+    struct {
+        case_headline_kind kind;
+        const char *text;
+    } headlines[HEADLINES];
+    int headline_count;
     json_t *known, *figures, *potentials; /* the last has each name's checksum */
     draft tables[MOST_DRAFTS], details;
     int table_count;
@@ -79,6 +95,10 @@ struct case_run {
 static inline bool is_writer(const case_run *run) { return basin_group_rank(run->request.world) == 0; }
 /* Joins a folder and a name. The result is valid until the next call with the same buffer. */
 const char *in_folder(char path[BASIN_PATH_MAX], const char *folder, const char *name);
+/* Text on one line and without tabs, which lives until the case ends. */
+const char *kept_line(const case_run *run, const char *format, ...) __attribute__((format(printf, 2, 3)));
+const char *kept_line_from(const case_run *run, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 
 /* settings.c */
 basin_status settings_read(case_run *run, basin_error *error);
@@ -99,15 +119,19 @@ void claims_judge(case_run *run);
 basin_status claims_write(const case_run *run, basin_error *error);
 basin_status claims_record(const case_run *run, basin_error *error);
 
+/* headlines.c */
+void headlines_write(FILE *out, const case_run *run);
+
+/* provenance.c */
+void find_commit(case_run *run);
+void provenance_write(FILE *out, const case_run *run);
+
 /* report.c */
 /* Keeps text from the case's files from being read as Markdown or HTML. */
 void put_text(FILE *out, const char *text);
 void write_estimate(basin_estimate e, char text[100]);
 /* A whole file, which the caller frees; NULL if there is none. */
 char *slurp(const char *folder, const char *name);
-void find_commit(case_run *run);
 basin_status report_write(case_run *run, basin_error *error);
-/* Our value and its interval, for a person. */
-void format_estimate(const claim *c, char text[100]);
 
 #endif

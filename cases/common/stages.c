@@ -26,6 +26,12 @@ static json_t *share_text(const case_run *run, char *text, int root) {
     return parsed;
 }
 
+/* The report tells which commits its stages were computed with, and how long they took. */
+static void count_work(case_run *run, const char *commit, double seconds) {
+    json_object_set_new(run->commits, commit ? commit : "unknown", json_true());
+    run->seconds += seconds;
+}
+
 /* The saved file if it has these inputs. One that is damaged is as good as absent, but one from a newer basin is not
  * ours to replace. */
 static basin_status load(case_run *run, const char *name, const json_t *inputs, json_t **saved, basin_error *error) {
@@ -43,8 +49,7 @@ static basin_status load(case_run *run, const char *name, const json_t *inputs, 
     json_t *file = share_text(run, text, 0);
     json_array_append_new(run->kept, file);
     *saved = json_object_get(file, "result");
-    json_object_set_new(run->commits, json_string_value(json_object_get(file, "commit")), json_true());
-    run->seconds += number_at(file, "seconds");
+    if (file) count_work(run, json_string_value(json_object_get(file, "commit")), number_at(file, "seconds"));
     return basin_group_agree(run->request.world, status, error);
 }
 
@@ -70,7 +75,7 @@ basin_status case_stage(case_run *run, const char *name, json_t *inputs, stage_f
     const double began = basin_seconds();
     basin_status status = basin_group_agree(run->request.world, compute(data, *result, error), error);
     const double seconds = basin_seconds() - began;
-    run->seconds += seconds;
+    count_work(run, run->commit, seconds);
     if (status) return basin_fail(error, status, "%s: %s", name, error->message);
     if (is_writer(run)) status = save(run, name, inputs, *result, seconds, error);
     return basin_group_agree(run->request.world, status, error);
@@ -82,10 +87,11 @@ case_batch case_batch_open(case_run *run) {
     return batch;
 }
 
-basin_status case_batch_add(case_batch *batch, const char *name, json_t *inputs, int count, basin_error *error) {
-    inputs = complete_inputs(batch->run, inputs);
-    int found = 0;
-    for (int k = 0; k < count; k++) {
+/* Samples `first` up to `count`, with inputs that are complete. */
+static basin_status add_samples(case_batch *batch, const char *name, json_t *inputs, int first, int count,
+                                basin_error *error) {
+    int found = first;
+    for (int k = first; k < count; k++) {
         char own[200];
         json_t *saved;
         snprintf(own, sizeof own, "%s.%d", name, k + 1);
@@ -95,6 +101,36 @@ basin_status case_batch_add(case_batch *batch, const char *name, json_t *inputs,
         found += saved != NULL;
     }
     case_say(batch->run, found ? "%s (%d of %d samples saved)" : "%s", name, found, count);
+    return BASIN_OK;
+}
+
+basin_status case_batch_add(case_batch *batch, const char *name, json_t *inputs, int count, basin_error *error) {
+    return add_samples(batch, name, complete_inputs(batch->run, inputs), 0, count, error);
+}
+
+static basin_status check_goal(const char *name, case_goal goal, basin_error *error) {
+    if (goal.step > 0 && goal.most > 0 && goal.width >= (goal.logarithmic ? 1 : 0)) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "%s: no interval can reach a width of %g in %d samples, %d at a time",
+                      name, goal.width, goal.most, goal.step);
+}
+
+/* How many samples to have next, which is `count` once it is time to stop. Samples that all agree give an interval of
+ * no width, which says nothing of their scatter. */
+static int next_count(case_goal goal, int count, basin_estimate e) {
+    const bool narrow = goal.logarithmic ? e.low > 0 && e.high / e.low <= goal.width : e.high - e.low <= goal.width;
+    if (narrow && e.low < e.high) return count;
+    return goal.most - count < goal.step ? goal.most : count + goal.step;
+}
+
+basin_status case_batch_until(case_batch *batch, const char *name, json_t *inputs, case_goal goal,
+                              batch_function *measure, void *data, basin_estimate *estimate, basin_error *error) {
+    inputs = complete_inputs(batch->run, inputs);
+    BASIN_TRY(check_goal(name, goal, error));
+    *estimate = exactly(NAN);
+    for (int count = 0, next; (next = next_count(goal, count, *estimate)) > count; count = next) {
+        BASIN_TRY(add_samples(batch, name, inputs, count, next, error));
+        BASIN_TRY(measure(data, batch, estimate, error));
+    }
     return BASIN_OK;
 }
 
@@ -135,7 +171,7 @@ void case_batch_share(case_batch *batch) {
         json_t *fresh =
             share_text(batch->run, own ? json_dumps(own, JSON_COMPACT | JSON_REAL_PRECISION(17)) : NULL, (int)owner);
         json_object_set(item, "result", json_array_get(fresh, 0));
-        batch->run->seconds += number_in(fresh, 1);
+        count_work(batch->run, batch->run->commit, number_in(fresh, 1));
         json_object_del(item, "fresh");
         json_decref(fresh);
     }
@@ -150,12 +186,13 @@ json_t *md_inputs(const basin_md_options *o) {
 }
 
 json_t *hyper_inputs(const basin_hyper_options *o) {
-    return json_pack("{s:i, s:f, s:f, s:f, s:s, s:f, s:f, s:f, s:I, s:I, s:I, s:f, s:i, s:i, s:I}", "thermostat",
+    return json_pack("{s:i, s:f, s:f, s:f, s:s, s:f, s:f, s:f, s:I, s:I, s:I, s:f, s:i, s:i, s:I, s:o*}", "thermostat",
                      (int)o->md.thermostat, "temperature", o->md.temperature, "timestep", o->md.timestep, "damping",
                      o->md.damping, "bias", o->bias.kind->name, "vmax", o->bias.vmax, "q", o->bias.q, "cutoff",
                      o->bias.cutoff, "steps", (json_int_t)o->steps, "equilibrate", (json_int_t)o->equilibrate,
                      "check_every", (json_int_t)o->check_every, "event_distance", o->event_distance, "after_event",
-                     (int)o->after_event, "replicas", o->replicas, "correlation", (json_int_t)o->correlation);
+                     (int)o->after_event, "replicas", o->replicas, "correlation", (json_int_t)o->correlation,
+                     "waypoint", o->waypoint > 0 ? json_real(o->waypoint) : NULL);
 }
 
 /* A hypertime too large for a double is kept through log_boost. */
@@ -239,30 +276,67 @@ static basin_status store_sample(void *data, int sample, const basin_hyper_sampl
     return status;
 }
 
-basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
-                        const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error) {
-    sample_store store = {run, name, complete_inputs(run, json_pack("[o, o]", inputs, hyper_inputs(options))), options,
+static sample_store open_store(case_run *run, const char *name, json_t *inputs, const basin_hyper_options *options) {
+    return (sample_store){run, name, complete_inputs(run, json_pack("[o, o]", inputs, hyper_inputs(options))), options,
                           0};
-    int found = 0;
-    for (int k = 0; k < options->samples; k++) {
+}
+
+/* Loads or runs samples `first` up to `count`. Those before them are done. */
+static basin_status fill_samples(sample_store *store, const basin_system *start, basin_hyper_sample *samples, int first,
+                                 int count, basin_error *error) {
+    case_run *run = store->run;
+    int found = first;
+    for (int k = first; k < count; k++) {
         char sample_name[200];
         json_t *saved;
-        snprintf(sample_name, sizeof sample_name, "%s.%d", name, k + 1);
-        BASIN_TRY(load(run, sample_name, store.inputs, &saved, error));
+        snprintf(sample_name, sizeof sample_name, "%s.%d", store->name, k + 1);
+        BASIN_TRY(load(run, sample_name, store->inputs, &saved, error));
         if (saved) samples[k] = unpack_sample(saved);
         found += saved != NULL;
     }
-    case_say(run, found ? "%s (%d of %d samples saved)" : "%s", name, found, options->samples);
-    if (found == options->samples) return BASIN_OK;
-    basin_hyper_options o = *options;
-    o.md.seed = case_seed(run, name);
-    o.on_event = options->on_event ? forward_event : NULL;
+    case_say(run, found ? "%s (%d of %d samples saved)" : "%s", store->name, found, count);
+    if (found == count) return BASIN_OK;
+    basin_hyper_options o = *store->options;
+    o.samples = count;
+    o.md.seed = case_seed(run, store->name);
+    o.on_event = o.on_event ? forward_event : NULL;
     o.on_sample = store_sample;
-    o.data = &store;
-    const double began = store.last_saved = basin_seconds();
+    o.data = store;
+    const double began = store->last_saved = basin_seconds();
     const basin_status status = basin_hyper_run(start, &o, samples, error);
-    run->seconds += basin_seconds() - began;
-    return status ? basin_fail(error, status, "%s: %s", name, error->message) : BASIN_OK;
+    count_work(run, run->commit, basin_seconds() - began);
+    return status ? basin_fail(error, status, "%s: %s", store->name, error->message) : BASIN_OK;
+}
+
+basin_status case_hyper(case_run *run, const char *name, json_t *inputs, const basin_system *start,
+                        const basin_hyper_options *options, basin_hyper_sample *samples, basin_error *error) {
+    sample_store store = open_store(run, name, inputs, options);
+    return fill_samples(&store, start, samples, 0, options->samples, error);
+}
+
+basin_status case_hyper_until(case_run *run, const char *name, json_t *inputs, const basin_system *start,
+                              const basin_hyper_options *options, double width, int most_samples,
+                              basin_hyper_sample **samples, int *count, basin_error *error) {
+    sample_store store = open_store(run, name, inputs, options);
+    const case_goal goal = {.width = width, .logarithmic = true, .step = options->samples, .most = most_samples};
+    *samples = NULL;
+    *count = 0;
+    BASIN_TRY(check_goal(name, goal, error));
+    basin_hyper_sample *all = basin_allocate((size_t)most_samples, sizeof *all);
+    basin_hyper_summary summary = {.rate = exactly(NAN)};
+    int done = 0;
+    for (int next; (next = next_count(goal, done, summary.rate)) > done; done = next) {
+        const basin_status status = fill_samples(&store, start, all, done, next, error);
+        if (status) {
+            basin_hyper_samples_clear(all, next);
+            free(all);
+            return status;
+        }
+        basin_hyper_summarise(all, next, &summary);
+    }
+    *samples = all;
+    *count = done;
+    return BASIN_OK;
 }
 
 typedef struct {
