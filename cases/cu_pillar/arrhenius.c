@@ -3,28 +3,27 @@
 
 #include <gsl/gsl_fit.h>
 
-typedef struct {
-    basin_reals temperatures[LEVELS];
-    double time, wait;
-    threshold_settings threshold;
-} arrhenius_settings;
+#define UNDER_SADDLE 0.95 /* q over the strain of the band's saddle */
 
-static basin_status read_settings(study *s, arrhenius_settings *a, basin_error *error) {
-    char names[LEVELS][16];
-    basin_parameter keys[LEVELS + 3] = {
-        {"time", BASIN_REAL, offsetof(arrhenius_settings, time), NULL, 0.1, 1e9, NULL, NULL},
-        {"wait", BASIN_REAL, offsetof(arrhenius_settings, wait), NULL, 0, 1e9, NULL, NULL}};
-    for (size_t k = 0; k < LEVELS; k++) {
-        snprintf(names[k], sizeof names[k], "at_%s", s->level[k].name);
-        keys[2 + k] = (basin_parameter){
-            names[k], BASIN_REALS, offsetof(arrhenius_settings, temperatures) + k * sizeof(basin_reals), NULL, 1, 1300,
-            NULL,     NULL};
-    }
-    BASIN_TRY(case_section(s->run, "arrhenius", keys, a, error));
-    for (int k = 0; k < LEVELS; k++)
-        if (a->temperatures[k].count < 2)
-            return basin_fail(error, BASIN_BAD_INPUT, "case.ini: %s needs two temperatures or more", names[k]);
-    return read_threshold(s, &a->threshold, error);
+typedef struct {
+    double time, width;
+} line_settings;
+
+typedef struct {
+    basin_reals temperatures, heights, samples;
+} line_points;
+
+static basin_status read_points(const study *s, const load_level *level, line_points *l, basin_error *error) {
+    static const basin_parameter keys[] = {KEY(line_points, BASIN_REALS, temperatures, 1, 1300),
+                                           KEY(line_points, BASIN_REALS, heights, 0, 10),
+                                           KEY(line_points, BASIN_REALS, samples, 1, 1e5),
+                                           {0}};
+    char section[32];
+    snprintf(section, sizeof section, "line_%.0f", 100 * atof(level->name));
+    BASIN_TRY(case_section(s->run, section, keys, l, error));
+    if (l->heights.count != l->temperatures.count || l->samples.count != l->temperatures.count)
+        return basin_fail(error, BASIN_BAD_INPUT, "case.ini: the lists of [%s] differ in length", section);
+    return BASIN_OK;
 }
 
 /* Half an event is added, which makes the logarithm of a Poisson count nearly unbiased, and finite for none. */
@@ -32,35 +31,20 @@ static double log_rate(const rate_point *point) {
     return log(((double)point->partials + 0.5) / (point->all.hypertime * 1e-12));
 }
 
-static basin_status choose_height(const pillar *p, const load_level *level, const arrhenius_settings *a,
-                                  basin_hyper_options *o, basin_error *error) {
-    const rate_point *before = &level->point[level->points - 1];
-    char name[40];
-    snprintf(name, sizeof name, "vmax_%s_%gK", level->name, o->md.temperature);
-    if (a->wait == 0) return calibrate_height(p, name, o, before->vmax, 50, error);
-    /* Our own last rate and barrier say what boost is needed. They set how often events come, not the rate. */
-    const double expected =
-        log_rate(before) - level->barrier / BASIN_KB * (1 / o->md.temperature - 1 / before->temperature);
-    return aim_boost(p, name, o, exp(-expected) / (a->wait * 1e-12), error);
-}
-
-static basin_status measure_level(const pillar *p, load_level *level, const basin_reals *temperatures,
-                                  const arrhenius_settings *a, basin_error *error) {
+static basin_status measure_level(const pillar *p, load_level *level, const line_settings *a, const line_points *l,
+                                  basin_error *error) {
     const study *s = p->study;
     if (!level->band) return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [neb] must include %s GPa", level->name);
-    basin_hyper_options o = dynamics_options(s, "strain", temperatures->value[temperatures->count / 2], a->time);
-    BASIN_TRY(calibrate_threshold(p, level, &a->threshold, &o, error));
-    level->q = o.bias.q;
-    for (level->points = 0; level->points < temperatures->count; level->points++) {
-        const bool plain = !level->points;
-        rate_point *point = &level->point[level->points];
-        o.md.temperature = temperatures->value[level->points];
-        o.bias.vmax = 0;
-        if (!plain) BASIN_TRY(choose_height(p, level, a, &o, error));
+    level->q = floor(1000 * UNDER_SADDLE * number_at(level->band, "strain")) / 1000;
+    level->points = l->temperatures.count;
+    for (int k = 0; k < level->points; k++) {
+        basin_hyper_options o = dynamics_options(s, "strain", l->temperatures.value[k], a->time);
+        o.bias.q = level->q;
+        o.bias.vmax = l->heights.value[k];
         char id[40];
-        snprintf(id, sizeof id, "%srate_%s_%gK", plain ? "md_" : "", level->name, o.md.temperature);
-        BASIN_TRY(measure_rate(p, id, &o, point, error));
-        claim_rate(s, id, point);
+        snprintf(id, sizeof id, "%srate_%s_%gK", o.bias.vmax > 0 ? "" : "md_", level->name, o.md.temperature);
+        BASIN_TRY(measure_until(p, id, &o, a->width, (int)l->samples.value[k], &level->point[k], error));
+        claim_rate(s, id, &level->point[k]);
     }
     return BASIN_OK;
 }
@@ -129,18 +113,21 @@ static void count_corners(const study *s) {
 }
 
 basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
-    arrhenius_settings a;
-    BASIN_TRY(read_settings(s, &a, error));
+    static const basin_parameter keys[] = {
+        KEY(line_settings, BASIN_REAL, time, 0.1, 1e9), KEY(line_settings, BASIN_REAL, width, 1.01, 1e3), {0}};
+    line_settings a;
+    BASIN_TRY(case_section(s->run, "lines", keys, &a, error));
     for (int k = 0; k < LEVELS; k++) {
+        line_points l;
+        BASIN_TRY(read_points(s, &s->level[k], &l, error));
         if (cost) {
-            const double each =
-                cost_of(s, (double)s->length, a.time) + cost_of(s, (double)s->length, a.wait > 0 ? 6 : 200);
-            *cost += a.temperatures[k].count * each + cost_of(s, (double)s->length, 7 * a.threshold.time);
+            for (int n = 0; n < l.samples.count; n++)
+                *cost += l.samples.value[n] / (double)s->dynamics.samples * cost_of(s, (double)s->length, a.time);
             continue;
         }
         pillar p;
         basin_status status = pillar_make(s, s->team, s->length, s->level[k].strain, &p, error);
-        if (!status) status = measure_level(&p, &s->level[k], &a.temperatures[k], &a, error);
+        if (!status) status = measure_level(&p, &s->level[k], &a, &l, error);
         pillar_free(&p);
         if (status) return status;
         fit_level(s, &s->level[k]);

@@ -69,6 +69,9 @@ basin_hyper_options dynamics_options(const study *s, const char *bias, double te
 /* Runs the samples of one point as a saved stage, and adds a row to rates.tsv. */
 basin_status measure_rate(const pillar *p, const char *name, const basin_hyper_options *options, rate_point *point,
                           basin_error *error);
+/* The same in batches, until the rate's interval has high/low <= width or `most` samples have run. */
+basin_status measure_until(const pillar *p, const char *name, const basin_hyper_options *options, double width,
+                           int most, rate_point *point, basin_error *error);
 /* For the paper's length, in 1/s; the interval allows for the noise of the hypertime. */
 basin_estimate nucleation_rate(const study *s, const rate_point *point);
 void claim_rate(const study *s, const char *id, const rate_point *point);

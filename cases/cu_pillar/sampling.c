@@ -87,27 +87,33 @@ static void tabulate(const pillar *p, const char *name, const basin_hyper_option
              (long long)all->events, all->time, all->boost, all->effective, rate.value, rate.low, rate.high);
 }
 
-basin_status measure_rate(const pillar *p, const char *name, const basin_hyper_options *options, rate_point *point,
-                          basin_error *error) {
+basin_status measure_until(const pillar *p, const char *name, const basin_hyper_options *options, double width,
+                           int most, rate_point *point, basin_error *error) {
     basin_hyper_options o = *options;
     o.on_event = label_event;
     o.data = (void *)p;
-    basin_hyper_sample *samples = basin_allocate((size_t)o.samples, sizeof *samples);
-    const basin_status status =
-        case_hyper(p->study->run, name, pillar_inputs(p->study, p->length, p->strain), p->system, &o, samples, error);
+    basin_hyper_sample *samples;
+    int count;
+    BASIN_TRY(case_hyper_until(p->study->run, name, pillar_inputs(p->study, p->length, p->strain), p->system, &o, width,
+                               most, &samples, &count, error));
     *point = (rate_point){.temperature = o.md.temperature, .vmax = o.bias.vmax, .cells = (double)p->length};
-    for (int k = 0; k < o.samples && !status; k++) {
-        point->linear_share += (samples[k].linearity > LINEAR) / (double)o.samples;
+    for (int k = 0; k < count; k++) {
+        point->linear_share += (samples[k].linearity > LINEAR) / (double)count;
         for (int e = 0; e < samples[k].events; e++) {
             point->partials += samples[k].event[e].label != OTHER_EVENT;
             point->at_corners += samples[k].event[e].label == CORNER_PARTIAL;
         }
     }
-    if (!status) basin_hyper_summarise(samples, o.samples, &point->all);
-    if (!status) tabulate(p, name, &o, point);
-    basin_hyper_samples_clear(samples, o.samples);
+    basin_hyper_summarise(samples, count, &point->all);
+    tabulate(p, name, &o, point);
+    basin_hyper_samples_clear(samples, count);
     free(samples);
-    return status;
+    return BASIN_OK;
+}
+
+basin_status measure_rate(const pillar *p, const char *name, const basin_hyper_options *options, rate_point *point,
+                          basin_error *error) {
+    return measure_until(p, name, options, 2, options->samples, point, error);
 }
 
 typedef struct {
