@@ -15,7 +15,7 @@ export BASIN_MIRROR ?= $(MIRROR)
 endif
 
 # Values reach the shell through the environment, so that they stay text.
-export CASE SCALE STUDY NP PREFIX ROW RELEASE
+export CASE SCALE STUDY SEED NP PREFIX ROW RELEASE
 
 .NOTPARALLEL:
 .PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint clang format record-abi installable install package lint-package examples oracle report clean
@@ -46,7 +46,7 @@ test-sanitized:
 	$(MAKE) test BUILD=$(BUILD)-sanitized CMAKE_FLAGS=-DBASIN_SANITIZE=ON TEST_FLAGS=-LE\ long
 
 reproduce: program
-	@scripts/launch "$$NP" $(BUILD)/basin reproduce "$$CASE" --scale "$$SCALE" $${STUDY:+--study "$$STUDY"} $(FLAGS)
+	@scripts/launch "$$NP" $(BUILD)/basin reproduce "$$CASE" --scale "$$SCALE" $${STUDY:+--study "$$STUDY"} $${SEED:+--seed "$$SEED"} $(FLAGS)
 
 bench: build
 	@$(BUILD)/bench/bench $(BUILD)/basin ratios "$$ROW"

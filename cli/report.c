@@ -8,7 +8,7 @@ typedef struct {
 #define FIELD(name) offsetof(report_flags, name)
 static const basin_parameter flags[] = {
     {"reports", BASIN_TEXT, FIELD(reports), "reports", 0, 0, "FOLDER",
-     "has CASE/desk and oracle.json, and gets README.md"},
+     "has CASE/desk and oracle.json, and gets README.md and claims.svg"},
     {"cases", BASIN_TEXT, FIELD(cases), NULL, 0, 0, "FOLDER", "read case.ini and the claims from FOLDER/CASE"},
     {"html", BASIN_TEXT, FIELD(html), NULL, 0, 0, "PATH", "also write one page that needs no other file"},
     {0}};
@@ -17,7 +17,8 @@ static basin_status run(invocation *call, basin_error *error) {
     const report_flags *own = call->own;
     char folder[BASIN_PATH_MAX];
     if (basin_group_rank(call->world)) return BASIN_OK;
-    BASIN_TRY(scoreboard_write(own->cases ? own->cases : find_cases(folder), own->reports, own->html, error));
+    BASIN_TRY(
+        scoreboard_write(case_registry, own->cases ? own->cases : find_cases(folder), own->reports, own->html, error));
     say(call, "The scoreboard is %s/README.md%s%s\n", own->reports, own->html ? " and " : "",
         own->html ? own->html : "");
     return BASIN_OK;

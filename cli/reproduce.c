@@ -3,9 +3,10 @@
 
 #define FIELD(name) offsetof(case_request, name)
 static const basin_parameter flags[] = {
-    {"scale", BASIN_CHOICE, FIELD(scale), "quick", 0, 0, "quick|desk|paper",
-     "minutes, an hour or two, or a cluster's work"},
+    {"scale", BASIN_CHOICE, FIELD(scale), "quick", 0, 0, "quick|desk|paper", "minutes, hours, or a cluster's work"},
     {"study", BASIN_TEXT, FIELD(study), NULL, 0, 0, "NAME|all", "a case's further study"},
+    {"seed", BASIN_INTEGER, FIELD(seed), NULL, 1, 9.2e18, "N",
+     "use other random numbers, in FOLDER/CASE/SCALE-seedN, and compare the verdicts with the known ones"},
     {"output", BASIN_TEXT, FIELD(reports), "reports", 0, 0, "FOLDER", "reports go to FOLDER/CASE/SCALE"},
     {"cases", BASIN_TEXT, FIELD(cases), NULL, 0, 0, "FOLDER", "read case.ini, claims and scripts from FOLDER/CASE"},
     {"junit", BASIN_TEXT, FIELD(junit), NULL, 0, 0, "PATH",
@@ -66,10 +67,10 @@ static basin_status run(invocation *call, basin_error *error) {
         if (status > worst) worst = status;
     }
     if (basin_group_rank(call->world) || !(all || request.junit)) return worst;
-    char path[BASIN_PATH_MAX];
+    char path[BASIN_PATH_MAX], name[50] = "junit.xml";
+    if (request.seed) snprintf(name, sizeof name, "junit-seed%lld.xml", (long long)request.seed);
     basin_error own;
-    if (junit_write(request.junit ? request.junit : in_folder(path, request.reports, "junit.xml"), outcomes, claims,
-                    &own) &&
+    if (junit_write(request.junit ? request.junit : in_folder(path, request.reports, name), outcomes, claims, &own) &&
         !worst)
         return (*error = own).status;
     return worst;

@@ -268,41 +268,106 @@ static void junit(void) {
     json_decref(outcomes);
 }
 
-static claim judged(double low, double high, bool logarithmic, basin_estimate ours) {
-    claim c = {.low = low, .high = high, .logarithmic = logarithmic, .sampled = true, .measured = true, .ours = ours};
-    c.verdict = verdict_of(&c);
-    return c;
+static basin_estimate sampled;
+static uint64_t seed_seen;
+
+static basin_status sampler(case_run *run, basin_error *unused) {
+    (void)unused;
+    seed_seen = case_seed(run, "stage");
+    case_claim(run, "value", exactly(16), "A square.");
+    case_claim(run, "extra", sampled, "A rate.");
+    return BASIN_OK;
 }
 
-static void verdicts(void) {
-    CHECK(judged(1, 3, false, (basin_estimate){2.9, 2, 3.9}).verdict == REPRODUCED);
-    CHECK(judged(1, 3, false, (basin_estimate){2, 0.9, 3.1}).verdict == UNDECIDED);
-    CHECK(judged(1, 3, false, (basin_estimate){3.1, 2.9, 3.3}).verdict == UNDECIDED);
-    CHECK(judged(1, 3, false, (basin_estimate){3.2, 3.1, 3.3}).verdict == DIFFERS);
-    CHECK(judged(1, 10, true, (basin_estimate){9, 3, 27}).verdict == REPRODUCED);
-    CHECK(judged(1, 10, true, (basin_estimate){2, 0.5, 8}).verdict == UNDECIDED);
-    CHECK(judged(1, INFINITY, false, (basin_estimate){2, 0.9, 3}).verdict == UNDECIDED);
-    CHECK(judged(1, INFINITY, false, (basin_estimate){NAN, 2, INFINITY}).verdict == REPRODUCED);
+static void other_seeds(void) {
+    driver = sampler;
+    sampled = (basin_estimate){1.3, 1.05, 1.6};
+    OK(reproduce("", (case_request){.record = true}));
+    const uint64_t own = seed_seen;
+    char *first = read_file(scratch(REPORT "README.md"));
+#define OTHER "it's `out`/toy/quick-seed7/README.md"
+    OK(reproduce("", (case_request){.seed = 7}));
+    CHECK(seed_seen != own && holds(OTHER, "| reproduced | agrees |") && holds(OTHER, "SEED=7") &&
+          holds(OTHER, "Seed 7,"));
+    sampled = (basin_estimate){1.1, 0.9, 1.4};
+    OK(reproduce("", (case_request){.seed = 7}));
+    CHECK(holds(OTHER, "| undecided | 1.05 to 1.6 | reproduced | unconfirmed |"));
+    /* Too small a shift for a regression, but one of the two verdicts is wrong. */
+    sampled = (basin_estimate){0.8, 0.65, 0.98};
+    FAILS(reproduce("", (case_request){.seed = 7}), "disagrees with 1 of the known verdicts");
+    CHECK(holds(OTHER, "| differs | 1.05 to 1.6 | reproduced | disagrees |") && holds(REPORT "README.md", first));
+    free(first);
+    OK(reproduce("", (case_request){0}));
+    sampled = (basin_estimate){100, 80, 125};
+    FAILS(reproduce("", (case_request){.seed = 7}), "regressed");
+    REFUSED(reproduce("", (case_request){.seed = 7, .record = true}), "only the seed of case.ini");
+    REFUSED(reproduce("", (case_request){.seed = 1}), "confirm nothing");
 
-    const basin_estimate known = {5, 4.5, 5.5};
-    claim c = judged(0, 10, false, (basin_estimate){8, 7.5, 8.5});
-    CHECK(strstr(regression_of(&c, REPRODUCED, known), "left"));
-    c = judged(0, 10, false, (basin_estimate){5, 3.9, 6.1});
-    CHECK(strstr(regression_of(&c, REPRODUCED, known), "twice"));
-    c = judged(6, 10, false, known);
-    CHECK(strstr(regression_of(&c, UNDECIDED, known), "newly") && !regression_of(&c, DIFFERS, known));
-    c.verdict = NOT_RUN;
-    CHECK(strstr(regression_of(&c, REPRODUCED, known), "not run"));
+    /* One search decides no sampled claim, and leaves no interval for the next to miss. */
+    sampled = exactly(2);
+    OK(reproduce("", (case_request){.record = true}));
+    CHECK(holds(REPORT "claims.tsv", "extra\t2\t0\tinf\t\t1\tinf\t\tundecided\tVerdict withheld."));
+    sampled = exactly(3);
+    OK(reproduce("", (case_request){.seed = 7}));
+    driver = toy;
+}
 
-    /* Two runs of one quantity should raise 0.6 false alarms in 20,000; over 6 has a chance of 3e-6. */
-    int alarms = 0;
-    for (int trial = 0; trial < 20000; trial++) {
-        double z[4];
-        basin_random_normals(1, 0, trial, 0, z);
-        c = judged(-100, 100, false, (basin_estimate){z[0], z[0] - 1.96, z[0] + 1.96});
-        alarms += regression_of(&c, REPRODUCED, (basin_estimate){z[1], z[1] - 1.96, z[1] + 1.96}) != NULL;
+static int given[3];
+
+static basin_status talker(case_run *run, basin_error *out) {
+    for (int kind = 2; kind >= 0; kind--)
+        for (int k = 0; k < given[kind]; k++) case_headline(run, (case_headline_kind)kind, "Line\n%d.", k);
+    return sampler(run, out);
+}
+
+static void five_lines(void) {
+    static const int trials[][3] = {{0, 0, 0}, {0, 0, 1}, {0, 0, 2}, {2, 0, 2}, {0, 0, 4}, {1, 2, 2}, {2, 2, 2}};
+    driver = talker;
+    sampled = (basin_estimate){0.5, 0.4, 0.6};
+    for (size_t n = 0; n < sizeof trials / sizeof *trials; n++) {
+        memcpy(given, trials[n], sizeof given);
+        OK(reproduce("", (case_request){0}));
+        char *text = read_file(scratch(REPORT "README.md"));
+        const char *first = strstr(text, "\n\n- **Holds.** "), *end = strstr(text, "\n\n## ");
+        int lines = 0;
+        for (const char *at = first ? first + 2 : end; at < end; at = strchr(at, '\n') + 1) lines++;
+        CHECK_THAT(lines == 5, "trial %zu opens with %d lines", n, lines);
+        CHECK(n || (strstr(text, "1 of the 2 claims measured is reproduced. A value: 16 eV, against 16.\n") &&
+                    strstr(text, "1 of the 2 claims measured differs. More: 0.5 \\[0.4, 0.6\\].\n")));
+        CHECK(strstr(text, "- **value, reproduced.** A square.") != NULL);
+        free(text);
     }
-    CHECK(alarms <= 6);
+    CHECK(strstr(warnings, "five lines") != NULL);
+    driver = toy;
+}
+
+static void in_scratch(const char *command) {
+    CHECK_THAT(!basin_run_program((const char *[]){"sh", "-c", command, NULL}, scratch("."), "/dev/null"), "%s",
+               command);
+}
+
+static void commits(void) {
+#define COMMIT "git add toy common reports && git commit -qm m && "
+    write_file("toy/known.tsv", "scale\tid\tverdict\tci_low\tci_high\tnote\n");
+    OK(reproduce("x = 2", (case_request){.fresh = true}));
+    setenv("GIT_CONFIG_GLOBAL", "/dev/null", 1);
+    unsetenv("GIT_DIR"); /* which a hook that runs the tests has set */
+    unsetenv("GIT_INDEX_FILE");
+    in_scratch("git init -q && git config user.name t && git config user.email t@example.org");
+    in_scratch("mkdir reports && touch reports/claims.tsv toy/a.c && " COMMIT "git tag -m 1 -a one");
+    in_scratch("echo 1 >reports/claims.tsv && echo >>toy/known.tsv && touch stray.log");
+    OK(reproduce("x = 2", (case_request){.fresh = true}));
+    CHECK(holds(REPORT "README.md", "commit one; the stages were computed with one\n"));
+    in_scratch("touch toy/b.c");
+    unlink(scratch(REPORT "state/second.json"));
+    OK(reproduce("x = 2", (case_request){0}));
+    CHECK(holds(REPORT "README.md", "commit one-dirty; the stages were computed with one, one-dirty\n"));
+    in_scratch(COMMIT "git tag -m 2 -a two");
+    OK(reproduce("x = 2", (case_request){0}));
+    CHECK(holds(REPORT "README.md", "commit two; the stages were computed with one, one-dirty\n"));
+    in_scratch("echo >>toy/a.c");
+    OK(reproduce("x = 2", (case_request){0}));
+    CHECK(holds(REPORT "README.md", "commit two-dirty;"));
 }
 
 int main(void) {
@@ -321,6 +386,8 @@ int main(void) {
     resumed_samples();
     kills();
     junit();
-    verdicts();
+    other_seeds();
+    five_lines();
+    commits();
     return finish();
 }

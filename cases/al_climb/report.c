@@ -64,6 +64,10 @@ static void report_first(const study *s, const json_t *result) {
         case_details(s->run),
         "\nWith one vacancy, zone 3's share is %s from dynamics, and %.3f as a Boltzmann sum over relaxed energies.\n",
         in_words(s->run, one), fixed);
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "The critical supersaturation can be estimated with no dynamics. A Boltzmann sum over relaxed "
+                  "energies puts a share %.2f of one vacancy in zone 3, which gives %.0f, against the published %g.",
+                  fixed, fixed / s->shell, case_published(s->run, "supersaturation"));
     case_claim(s->run, "n3_one", one, "From %.0f basins.%s The static Boltzmann sum gives %.3f.",
                number_at(stage_of(result, 1), "basins"), state, fixed);
     case_claim(s->run, "equilibrium_n34",

@@ -76,8 +76,9 @@ static basin_status run_sink(study *s, basin_error *error) {
     }
     gsl_fit_linear(x, 1, y, 1, (size_t)count, &fit[0], &fit[1], &fit[2], &fit[3], &fit[4], &fit[5]);
     case_claim(s->run, "flux_exponent", exactly(fit[1]),
-               "With zone 3 held empty for %g us. At a supersaturation of %g the flux is %.3g a us.", k.duration * 1e-6,
-               k.supersaturations.value[count - 1], 1e6 * exp(y[count - 1]));
+               "With zone 3 held empty for %g us. At a supersaturation of %g the flux is %.3g a us. The master "
+               "equation is all but linear at these concentrations, so this could hardly differ.",
+               k.duration * 1e-6, k.supersaturations.value[count - 1], 1e6 * exp(y[count - 1]));
     return BASIN_OK;
 }
 
@@ -104,6 +105,14 @@ basin_status run_equilibrium(study *s, basin_error *error) {
             atoms[0], atoms[1], atoms[2], atoms[3], atoms[4], 100 * (s->options.expansion - 1), s->temperature,
             l->vacancy.relaxation, s->shell, shell_at_equilibrium(&literal));
     case_claim(s->run, "equilibrium_n3", exactly(s->shell),
-               "The sum over its %d sites. Eq. 5 read literally gives %.3g.", atoms[3], shell_at_equilibrium(&literal));
+               "The sum over its %d sites. The zones' margin was chosen to match the published atom counts, and this "
+               "value follows from it. Eq. 5 read literally gives %.3g.",
+               atoms[3], shell_at_equilibrium(&literal));
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "The formation volume, %.2f Å³, includes an atom's own volume: the crystal around a vacancy shrinks, "
+                  "by %.2f Å³. "
+                  "Stress couples to the second. With it zone 3 holds %.3g vacancies at equilibrium, and with the "
+                  "first, as Eq. 5 is printed, %.3g.",
+                  literal.vacancy.relaxation, -l->vacancy.relaxation, s->shell, shell_at_equilibrium(&literal));
     return run_sink(s, error);
 }

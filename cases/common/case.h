@@ -135,6 +135,9 @@ void case_claim(case_run *run, const char *id, basin_estimate estimate, const ch
 void case_not_run(case_run *run, const char *id, const char *why);
 /* The claim keeps its numbers, but is `undecided`, for this reason. Call it before or after case_claim. */
 void case_withhold(case_run *run, const char *id, const char *why, ...) __attribute__((format(printf, 3, 4)));
+/* Says that the claim's interval rests on this many independent samples, or counted events. The test for a regression
+ * otherwise allows for as few as three, and needs up to twice the shift. */
+void case_claim_samples(case_run *run, const char *id, int samples);
 /* Records a check of our own that the paper does not claim; the report and scoreboard keep these apart from the paper's
  * claims. `expected` says in words where it should land, and `as_expected` whether it did. */
 void case_control(case_run *run, const char *name, basin_estimate estimate, const char *expected, bool as_expected,

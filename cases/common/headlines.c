@@ -20,11 +20,7 @@ static bool has_verdict(const case_run *run, const claim *c, verdict v) {
     return !c->is_control && claim_is_due(run, c) && c->verdict == v;
 }
 
-static int tally(const case_run *run, verdict v) {
-    int count = 0;
-    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) count += has_verdict(run, c, v);
-    return count;
-}
+static int tally(const case_run *run, verdict v) { return claims_tally(run, claim_is_due, v); }
 
 static int measured(const case_run *run) {
     return tally(run, REPRODUCED) + tally(run, DIFFERS) + tally(run, UNDECIDED);

@@ -1,4 +1,5 @@
-/* JUnit XML: a suite for each case, and a test for each claim. Only a regression is a failure. */
+/* JUnit XML: a suite for each case, and a test for each claim. It fails on a regression, or if another seed disagrees.
+ */
 #include "runner.h"
 
 void put_markup_text(FILE *out, const char *text) {
@@ -21,10 +22,16 @@ static void put_test(FILE *out, const char *suite, const char *name, const char 
     }
 }
 
+/* NULL if the claim has not failed. */
+static const char *failure_of(const json_t *row) {
+    if (text_at(row, "regression")[0]) return text_at(row, "regression");
+    return strcmp(text_at(row, "agreement"), agreement_names[DISAGREES]) ? NULL
+                                                                         : "this seed disagrees with the known verdict";
+}
+
 static const char *element_of(const json_t *row) {
-    return text_at(row, "regression")[0]                              ? "failure"
-           : !strcmp(text_at(row, "verdict"), verdict_names[NOT_RUN]) ? "skipped"
-                                                                      : NULL;
+    if (failure_of(row)) return "failure";
+    return strcmp(text_at(row, "verdict"), verdict_names[NOT_RUN]) ? NULL : "skipped";
 }
 
 static void put_suite(FILE *out, const json_t *outcome, const json_t *claims) {
@@ -43,7 +50,7 @@ static void put_suite(FILE *out, const json_t *outcome, const json_t *claims) {
     json_array_foreach(claims, k, row) {
         if (strcmp(text_at(row, "case"), name) != 0) continue;
         put_test(out, name, text_at(row, "id"), element_of(row),
-                 text_at(row, text_at(row, "regression")[0] ? "regression" : "verdict"));
+                 failure_of(row) ? failure_of(row) : text_at(row, "verdict"));
         fprintf(out, "<system-out>%s", text_at(row, "verdict"));
         if (json_is_number(json_object_get(row, "measured"))) fprintf(out, ": %g", number_at(row, "measured"));
         fprintf(out, "</system-out></testcase>\n");

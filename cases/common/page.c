@@ -17,6 +17,7 @@ void page_begin(const page *p, const char *title) {
                     title,
                     "</title>\n<style>\nbody { font: 16px/1.45 sans-serif; color: #222; background: #fff; max-width: "
                     "62em; margin: 2em auto; padding: 0 1em }\n"
+                    "li { font-size: 14px; margin: .3em 0; overflow-wrap: anywhere }\n"
                     "h2 { margin-top: 2em } img { max-width: 100% } div { overflow-x: auto }\n"
                     "table { border-collapse: collapse; font-size: 14px } th { background: #f2f2f2 }\n"
                     "th, td { padding: .35em .7em; border-bottom: 1px solid #ddd; text-align: left; vertical-align: "
@@ -29,12 +30,13 @@ void page_heading(const page *p, const char *text) {
 }
 
 void page_paragraph(const page *p, const char *format, ...) {
-    char text[2000];
+    char *text;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
+    if (vasprintf(&text, format, arguments) < 0) abort();
     va_end(arguments);
     put_between(p, p->html ? "<p>" : "\n", text, p->html ? "</p>\n" : "\n");
+    free(text);
 }
 
 void page_link(const page *p, const char *text, const char *path) {

@@ -27,9 +27,13 @@ void page_list_end(const page *p);
 void page_end(const page *p);
 
 /* verdict_tables.c: a table of the rows that are `shown`, with every note under it. */
-typedef bool claim_filter(const case_run *run, const claim *c);
 void put_claims(const page *p, const case_run *run, claim_filter *shown);
 bool has_controls(const case_run *run, claim_filter *shown);
 void put_controls(const page *p, const case_run *run, claim_filter *shown);
+/* This run's verdicts beside the known ones. */
+void put_comparison(const page *p, const case_run *run);
+
+/* claims_picture.c: every claim of every paper, as our interval against its band, in SVG. */
+basin_status claims_picture_write(const char *path, const case_run *runs, int count, basin_error *error);
 
 #endif

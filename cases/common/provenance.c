@@ -55,7 +55,8 @@ void provenance_write(FILE *out, const case_run *run) {
     fprintf(out, "\n- Seed %lld, mixed with each stage's name\n", (long long)run->about.seed);
     fprintf(out, "- %d ranks on %s, with %s kernels\n- Wall time: %.1f minutes, saved stages included\n", ranks,
             processor, basin_simd(), run->seconds / 60);
-    fprintf(out, "- Command: `make reproduce CASE=%s SCALE=%s%s%s NP=%d`\n", run->name, scale_names[run->request.scale],
-            study ? " STUDY=" : "", study ? study : "", ranks);
+    fprintf(out, "- Command: `make reproduce CASE=%s SCALE=%s%s%s%s NP=%d`\n", run->name,
+            scale_names[run->request.scale], study ? " STUDY=" : "", study ? study : "",
+            run->request.seed ? kept_line(run, " SEED=%lld", (long long)run->request.seed) : "", ranks);
     free(info);
 }

@@ -45,17 +45,24 @@ static basin_status draw(const case_run *run, const char *name, char file_name[2
     return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s: %s", path, strerror(errno));
 }
 
+/* Three digits, or as many more as tell the two ends apart. */
+static int digits_for(basin_estimate e) {
+    const double ratio = fmax(fabs(e.low), fabs(e.high)) / (e.high - e.low);
+    return ratio >= 100 ? (int)fmin(2 + floor(log10(ratio)), 6) : 3;
+}
+
 void write_estimate(basin_estimate e, char text[100]) {
+    const int digits = digits_for(e);
     if (isnan(e.low) || isnan(e.high))
         snprintf(text, 100, "–");
+    else if (e.low == e.high)
+        snprintf(text, 100, "%.4g", e.low);
     else if (isnan(e.value) && isinf(e.high))
         snprintf(text, 100, "over %.3g", e.low);
     else if (isnan(e.value))
-        snprintf(text, 100, "%.3g to %.3g", e.low, e.high);
-    else if (e.low == e.high)
-        snprintf(text, 100, "%.4g", e.value);
+        snprintf(text, 100, "%.*g to %.*g", digits, e.low, digits, e.high);
     else
-        snprintf(text, 100, "%.3g [%.3g, %.3g]", e.value, e.low, e.high);
+        snprintf(text, 100, "%.*g [%.*g, %.*g]", digits, e.value, digits, e.low, digits, e.high);
 }
 
 const char *in_words(case_run *run, basin_estimate estimate) {
@@ -71,6 +78,22 @@ void put_text(FILE *out, const char *text) {
     }
 }
 
+/* Counts every claim of the paper, and names those that this run did not try. */
+static void put_tally(const page *p, const case_run *run) {
+    int all = 0;
+    const char *left = "";
+    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
+        all += !c->is_control;
+        if (!c->is_control && !claim_is_due(run, c)) left = kept_line(run, "%s, %s", left, c->id);
+    }
+    const int reproduced = claims_tally(run, claim_is_due, REPRODUCED),
+              differs = claims_tally(run, claim_is_due, DIFFERS),
+              undecided = claims_tally(run, claim_is_due, UNDECIDED);
+    page_paragraph(p, "Of %d: reproduced %d, differs %d, undecided %d, not run %d.", all, reproduced, differs,
+                   undecided, all - reproduced - differs - undecided);
+    if (left[0]) page_paragraph(p, "Left to a larger scale or another study: %s.", left + 2);
+}
+
 static basin_status write_body(FILE *out, case_run *run, basin_error *error) {
     fprintf(out, "# %s at %s scale\n\n", run->name, scale_names[run->request.scale]);
     put_text(out, run->about.title);
@@ -80,9 +103,14 @@ static basin_status write_body(FILE *out, case_run *run, basin_error *error) {
     headlines_write(out, run);
     const page p = {out, false};
     page_heading(&p, "The paper's claims");
+    put_tally(&p, run);
     put_claims(&p, run, claim_is_due);
     if (has_controls(run, claim_is_due)) page_heading(&p, "Our controls");
     put_controls(&p, run, claim_is_due);
+    if (run->request.seed) {
+        page_heading(&p, kept_line(run, "Seed %lld against the known verdicts", (long long)run->request.seed));
+        put_comparison(&p, run);
+    }
     fprintf(out, "\n## Figures\n");
     const char *name;
     json_t *caption;

@@ -147,7 +147,7 @@ static basin_status check_study(const case_run *run, basin_error *error) {
     return known ? BASIN_OK : basin_fail(error, BASIN_BAD_INPUT, "%s has no study '%s'", run->name, study);
 }
 
-basin_status read_case(case_run *run, basin_error *error) {
+static basin_status read_case(case_run *run, basin_error *error) {
 #define FIELD(name) (offsetof(case_run, about.name))
     static const basin_parameter about[] = {{"title", BASIN_TEXT, FIELD(title), NULL, 0, 0, NULL, NULL},
                                             {"paper", BASIN_TEXT, FIELD(paper), NULL, 0, 0, NULL, NULL},
@@ -158,62 +158,39 @@ basin_status read_case(case_run *run, basin_error *error) {
     BASIN_TRY(settings_read(run, error));
     BASIN_TRY(case_section(run, "case", about, run, error));
     BASIN_TRY(claims_read(run, error));
+    BASIN_TRY(known_read(run, error));
     return check_study(run, error);
 }
 
-static basin_status conclude(case_run *run, json_t *summary, basin_error *error) {
-    claims_judge(run);
-    BASIN_TRY(claims_write(run, error));
-    BASIN_TRY(report_write(run, error));
-    int regressed = 0;
-    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
-        if (!claim_is_due(run, c)) continue;
-        char ours[100], theirs[100];
-        write_estimate(c->ours, ours);
-        if (isnan(c->published))
-            snprintf(theirs, sizeof theirs, "band %g to %g", c->low, c->high);
-        else
-            snprintf(theirs, sizeof theirs, "published %g", c->published);
-        case_say(run, "%-24s %-11s %-32s %s %s%s%s", c->id, verdict_names[c->verdict], ours, theirs, c->unit,
-                 c->regression ? "  REGRESSED: " : "", c->regression ? c->regression : "");
-        json_array_append_new(summary, json_pack("{s:s, s:s, s:s, s:o?, s:o?, s:o?, s:s?}", "case", run->name, "id",
-                                                 c->id, "verdict", verdict_names[c->verdict], "measured",
-                                                 json_real(c->ours.value), "ci_low", json_real(c->ours.low), "ci_high",
-                                                 json_real(c->ours.high), "regression", c->regression));
-        regressed += c->regression != NULL;
-    }
-    for (const control *c = run->controls; c < run->controls + run->control_count; c++)
-        case_say(run, "Control %s: %s, %s", c->as_expected ? "as expected" : "NOT AS EXPECTED", c->name,
-                 in_words(run, c->ours));
-    case_say(run, "The report is %s/README.md", run->folder);
-    if (run->request.record) return claims_record(run, error);
-    return regressed ? basin_fail(error, BASIN_FAILED, "%d claims of %s have regressed", regressed, run->name)
-                     : BASIN_OK;
+static basin_status take_other_seed(case_run *run, basin_error *error) {
+    const long long seed = run->request.seed;
+    if (run->request.record)
+        return basin_fail(error, BASIN_BAD_INPUT, "only the seed of case.ini goes on record; drop --seed or --record");
+    if (seed == run->about.seed)
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "%lld is the seed of %s/case.ini, so it would confirm nothing; give another", seed,
+                          run->source);
+    run->about.seed = seed;
+    const size_t used = strlen(run->folder);
+    snprintf(run->folder + used, sizeof run->folder - used, "-seed%lld", seed);
+    return BASIN_OK;
 }
 
-basin_status case_reproduce(const case_definition *definition, const case_request *request, json_t *summary,
-                            basin_error *error) {
-    case_run *run = basin_allocate(1, sizeof *run);
+basin_status run_open(case_run *run, const char *name, const case_request *request, basin_error *error) {
     *run = (case_run){.request = *request,
-                      .name = definition->name,
+                      .name = name,
                       .settings = json_object(),
                       .kept = json_array(),
                       .figures = json_object(),
                       .commits = json_object(),
                       .potentials = json_object()};
-    in_folder(run->source, request->cases, run->name);
-    snprintf(run->folder, sizeof run->folder, "%s/%s/%s", request->reports, run->name, scale_names[request->scale]);
-    int lock = -1;
-    basin_status status = read_case(run, error);
-    if (!status && is_writer(run)) status = claim_folder(run, &lock, error);
-    status = basin_group_agree(request->world, status, error);
-    if (!status) find_commit(run);
-    if (!status && run->about.potential[0]) status = use_potential(run, run->about.potential, error);
-    if (!status) case_say(run, "%s at %s scale: %s", run->name, scale_names[request->scale], run->about.title);
-    if (!status) status = definition->run(run, error);
-    if (!status && is_writer(run)) status = conclude(run, summary, error);
-    status = basin_group_agree(request->world, status, error);
-    if (lock >= 0) close(lock);
+    in_folder(run->source, request->cases, name);
+    snprintf(run->folder, sizeof run->folder, "%s/%s/%s", request->reports, name, scale_names[request->scale]);
+    BASIN_TRY(read_case(run, error));
+    return request->seed ? take_other_seed(run, error) : BASIN_OK;
+}
+
+void run_close(case_run *run) {
     for (int k = 0; k < run->table_count; k++) free_draft(&run->tables[k]);
     free_draft(&run->details);
     basin_potential_free(run->potential);
@@ -224,6 +201,68 @@ basin_status case_reproduce(const case_definition *definition, const case_reques
     json_decref(run->potentials);
     free(run->claims);
     free(run->controls);
+}
+
+static void tell_claim(case_run *run, const claim *c, json_t *summary) {
+    const agreement outcome = agreement_of(c);
+    const char *theirs = isnan(c->published) ? kept_line(run, "band %g to %g", c->low, c->high)
+                                             : kept_line(run, "published %g", c->published);
+    const char *change = outcome == UNCONFIRMED || outcome == DISAGREES
+                             ? kept_line(run, "  (known verdict: %s)", verdict_names[c->known_verdict])
+                             : "";
+    case_say(run, "%-24s %-11s %-32s %s %s%s%s%s%s", c->id, verdict_names[c->verdict], in_words(run, c->ours), theirs,
+             c->unit, c->is_control ? "  (our control)" : "", change, c->regression ? "  REGRESSED: " : "",
+             c->regression ? c->regression : "");
+    json_array_append_new(summary,
+                          json_pack("{s:s, s:s, s:s, s:s, s:o?, s:o?, s:o?, s:s?, s:s*}", "case", run->name, "id",
+                                    c->id, "origin", c->is_control ? "control" : "paper", "verdict",
+                                    verdict_names[c->verdict], "measured", json_real(c->ours.value), "ci_low",
+                                    json_real(c->ours.low), "ci_high", json_real(c->ours.high), "regression",
+                                    c->regression, "agreement", run->request.seed ? agreement_names[outcome] : NULL));
+}
+
+static basin_status conclude(case_run *run, json_t *summary, basin_error *error) {
+    for (claim *c = run->claims; c < run->claims + run->claim_count; c++) claim_judge(run, c);
+    known_compare(run);
+    BASIN_TRY(results_write(run, error));
+    BASIN_TRY(report_write(run, error));
+    int regressed = 0, outcomes[4] = {0};
+    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
+        if (!claim_is_due(run, c)) continue;
+        tell_claim(run, c, summary);
+        regressed += c->regression != NULL;
+        outcomes[agreement_of(c)]++;
+    }
+    for (const control *c = run->controls; c < run->controls + run->control_count; c++)
+        case_say(run, "Control %s: %s, %s", c->as_expected ? "as expected" : "NOT AS EXPECTED", c->name,
+                 in_words(run, c->ours));
+    if (run->request.seed)
+        case_say(run, "Against the known verdicts: agrees %d, unconfirmed %d, disagrees %d, no record %d.",
+                 outcomes[AGREES], outcomes[UNCONFIRMED], outcomes[DISAGREES], outcomes[NO_RECORD]);
+    case_say(run, "The report is %s/README.md", run->folder);
+    if (run->request.record) return known_record(run, error);
+    if (run->request.seed && outcomes[DISAGREES])
+        return basin_fail(error, BASIN_FAILED, "this seed disagrees with %d of the known verdicts of %s",
+                          outcomes[DISAGREES], run->name);
+    return regressed ? basin_fail(error, BASIN_FAILED, "%d claims of %s have regressed", regressed, run->name)
+                     : BASIN_OK;
+}
+
+basin_status case_reproduce(const case_definition *definition, const case_request *request, json_t *summary,
+                            basin_error *error) {
+    case_run *run = basin_allocate(1, sizeof *run);
+    int lock = -1;
+    basin_status status = run_open(run, definition->name, request, error);
+    if (!status && is_writer(run)) status = claim_folder(run, &lock, error);
+    status = basin_group_agree(request->world, status, error);
+    if (!status) find_commit(run);
+    if (!status && run->about.potential[0]) status = use_potential(run, run->about.potential, error);
+    if (!status) case_say(run, "%s at %s scale: %s", run->name, scale_names[request->scale], run->about.title);
+    if (!status) status = definition->run(run, error);
+    if (!status && is_writer(run)) status = conclude(run, summary, error);
+    status = basin_group_agree(request->world, status, error);
+    if (lock >= 0) close(lock);
+    run_close(run);
     free(run);
     return status;
 }

@@ -13,6 +13,7 @@ typedef struct {
     basin_group *world;
     const char *cases, *reports; /* the folders that hold one folder for each case */
     case_scale scale;
+    int64_t seed;       /* 0 for the case's own; any other has a folder of its own */
     const char *study;  /* NULL, a name, or "all" */
     const char *junit;  /* the path of the XML, or NULL */
     bool fresh;         /* ignore saved stages */
@@ -22,7 +23,8 @@ typedef struct {
     void *data;
 } case_request;
 
-/* Runs a case and writes its report. Fails with BASIN_FAILED if a claim has regressed. `summary` gets the claims. */
+/* Runs a case and writes its report. Fails with BASIN_FAILED if a claim has regressed, or another seed disagrees.
+ * `summary` gets the claims. */
 basin_status case_reproduce(const case_definition *definition, const case_request *request, json_t *summary,
                             basin_error *error);
 
@@ -30,8 +32,10 @@ basin_status case_reproduce(const case_definition *definition, const case_reques
 basin_status junit_write(const char *path, const json_t *outcomes, const json_t *claims, basin_error *error);
 /* Writes text so that it stays text in XML and HTML. */
 void put_markup_text(FILE *out, const char *text);
-/* scoreboard.c: reports/README.md from the desk results, and the same as one page unless `html` is NULL. */
-basin_status scoreboard_write(const char *cases, const char *reports, const char *html, basin_error *error);
+/* scoreboard.c: README.md and claims.svg in `reports`, from the desk results of a list of cases that ends with NULL.
+ * Also the same as one page, unless `html` is NULL. */
+basin_status scoreboard_write(const case_definition *const *definitions, const char *cases, const char *reports,
+                              const char *html, basin_error *error);
 
 typedef enum { NOT_RUN, REPRODUCED, DIFFERS, UNDECIDED } verdict;
 extern const char *const verdict_names[4];
@@ -46,7 +50,12 @@ typedef struct {
     basin_estimate ours;
     verdict verdict;
     const char *note, *withheld; /* the second is NULL, or why no verdict is given */
-    const char *regression;      /* NULL, or what went wrong */
+    int samples;                 /* behind the interval; 0 if the driver has not said */
+    bool is_known;               /* known.tsv has it at this scale, with the next three */
+    verdict known_verdict;
+    basin_estimate known;
+    const char *known_note;
+    const char *regression; /* NULL, or what went wrong */
 } claim;
 
 /* A check that a driver made beside the claims. */
@@ -62,7 +71,7 @@ typedef struct {
     FILE *stream;
 } draft;
 
-enum { MOST_DRAFTS = 100, HEADLINES = 5 };
+enum { MOST_DRAFTS = 100, HEADLINES = 5, FEWEST_SAMPLES = 3 };
 
 struct case_run {
     case_request request;
@@ -102,22 +111,52 @@ const char *kept_line_from(const case_run *run, const char *format, va_list argu
 
 /* settings.c */
 basin_status settings_read(case_run *run, basin_error *error);
-/* Rows of a tab-separated file as objects of text, each with its "line". */
-basin_status read_table(const char *path, json_t **rows, basin_error *error);
-
+/* Rows of a tab-separated file as objects of text, each with its "line". They live until the case ends. */
+basin_status read_rows(const case_run *run, const char *folder, const char *name, json_t **rows, basin_error *error);
 const char *text_at(const json_t *row, const char *key);
-/* Reads case.ini and claims.tsv. */
-basin_status read_case(case_run *run, basin_error *error);
+/* An empty cell gives `absent`, and one that is no number clears `valid`. */
+double cell_number(const json_t *row, const char *key, double absent, bool *valid);
+/* From the columns measured, ci_low and ci_high. */
+basin_estimate estimate_in(const json_t *row, bool *valid);
+/* -1 if the text is none of the names. */
+int position_of(const char *text, const char *const *names, int count);
+/* A number and a tab. NaN leaves the cell empty. */
+void put_cell(FILE *out, double value);
+
+/* runner.c. Reads case.ini, claims.tsv and known.tsv. Close the run even if that fails. */
+basin_status run_open(case_run *run, const char *name, const case_request *request, basin_error *error);
+void run_close(case_run *run);
 
 /* claims.c */
 basin_status claims_read(case_run *run, basin_error *error);
+/* NULL if there is none. */
+claim *claim_named(const case_run *run, const char *id);
 verdict verdict_of(const claim *c);
-/* NULL if `c` is in keeping with what is known of it. */
-const char *regression_of(const claim *c, verdict known_verdict, basin_estimate known);
+bool lacks_interval(const claim *c, basin_estimate e);
+/* Sets the verdict and completes the note, once the drivers have ended. */
+void claim_judge(case_run *run, claim *c);
+typedef bool claim_filter(const case_run *run, const claim *c);
 bool claim_is_due(const case_run *run, const claim *c);
-void claims_judge(case_run *run);
-basin_status claims_write(const case_run *run, basin_error *error);
-basin_status claims_record(const case_run *run, basin_error *error);
+/* Of the paper's claims, without our controls. */
+int claims_tally(const case_run *run, claim_filter *shown, verdict v);
+
+/* results.c */
+basin_status results_write(const case_run *run, basin_error *error);
+basin_status results_read(case_run *run, basin_error *error);
+
+/* known.c */
+typedef enum { NO_RECORD, AGREES, UNCONFIRMED, DISAGREES } agreement;
+extern const char *const agreement_names[4];
+basin_status known_read(case_run *run, basin_error *error);
+agreement agreement_of(const claim *c);
+/* Finds the regressions. */
+void known_compare(case_run *run);
+basin_status known_record(const case_run *run, basin_error *error);
+
+/* regression.c. What one claim may have of false alarms, if its case compares so many that scatter. */
+double false_alarm_chance(int cases, int claims);
+/* NULL if `c` is in keeping with what is known of it. */
+const char *regression_of(const claim *c, double chance);
 
 /* headlines.c */
 void headlines_write(FILE *out, const case_run *run);

@@ -3,90 +3,69 @@
 
 #include <unistd.h>
 
-typedef struct {
-    case_run run;
-    json_t *results; /* the rows of its report's claims.tsv; NULL if it has no report */
-} entry;
-
-static basin_status read_entry(entry *e, const char *cases, const char *reports, const char *name, basin_error *error) {
-    e->run = (case_run){.request.scale = SCALE_DESK, .name = name, .settings = json_object(), .kept = json_array()};
+static bool has_report(const case_run *run) {
     char path[BASIN_PATH_MAX];
-    in_folder(e->run.source, cases, name);
-    snprintf(e->run.folder, sizeof e->run.folder, "%s/%s/desk", reports, name);
-    BASIN_TRY(read_case(&e->run, error));
-    return access(in_folder(path, e->run.folder, "claims.tsv"), F_OK) ? BASIN_OK : read_table(path, &e->results, error);
+    return !access(in_folder(path, run->folder, "claims.tsv"), F_OK);
 }
 
-static int count_of(const entry *e, verdict v) {
-    int count = 0;
-    for (size_t k = 0; k < json_array_size(e->results); k++)
-        count += !strcmp(text_at(json_array_get(e->results, k), "verdict"), verdict_names[v]);
-    return count;
+static bool every_claim(const case_run *run, const claim *c) {
+    (void)run;
+    (void)c;
+    return true;
 }
 
-static void put_counts(const page *p, const entry *entries, int count) {
-    page_table(p, (const char *[]){"Case", "Paper", "Reproduced", "Differs", "Undecided", "Not run", NULL});
-    for (const entry *e = entries; e < entries + count; e++) {
-        char cell[4][16];
-        for (verdict v = 0; v < 4; v++) snprintf(cell[v], sizeof *cell, e->results ? "%d" : "–", count_of(e, v));
-        page_row(p, (const char *[]){e->run.name, e->run.about.paper, cell[REPRODUCED], cell[DIFFERS], cell[UNDECIDED],
-                                     cell[NOT_RUN], NULL});
-    }
-    page_table_end(p);
+static basin_status read_desk_results(case_run *run, const char *name, const case_request *request,
+                                      basin_error *error) {
+    BASIN_TRY(run_open(run, name, request, error));
+    if (has_report(run)) BASIN_TRY(results_read(run, error));
+    for (claim *c = run->claims; c < run->claims + run->claim_count; c++)
+        if (!c->measured && !c->note[0])
+            c->note =
+                c->scale == SCALE_PAPER ? "It needs the paper's scale, on a cluster." : "No desk run has measured it.";
+    return BASIN_OK;
 }
 
-static double number_or_nan(const json_t *row, const char *key) {
-    return text_at(row, key)[0] ? strtod(text_at(row, key), NULL) : NAN;
+static void put_count_row(const page *p, const char *name, const char *paper, const case_run *runs, int count) {
+    int counts[5] = {0};
+    char cell[5][16];
+    for (const case_run *run = runs; run < runs + count; run++)
+        for (verdict v = 0; v < 4; v++) counts[v] += claims_tally(run, every_claim, v);
+    counts[4] = counts[0] + counts[1] + counts[2] + counts[3];
+    for (int k = 0; k < 5; k++) snprintf(cell[k], sizeof *cell, "%d", counts[k]);
+    page_row(p, (const char *[]){name, paper, cell[4], cell[REPRODUCED], cell[DIFFERS], cell[UNDECIDED], cell[NOT_RUN],
+                                 NULL});
 }
 
-static void put_differences(const page *p, const entry *e) {
-    page_table(p, (const char *[]){"What differs", "Ours [95%]", "Published", "Why", NULL});
-    size_t k;
-    json_t *row;
-    json_array_foreach(e->results, k, row) {
-        for (const claim *c = e->run.claims; c < e->run.claims + e->run.claim_count; c++) {
-            if (strcmp(c->id, text_at(row, "id")) != 0 || strcmp(text_at(row, "verdict"), verdict_names[DIFFERS]) != 0)
-                continue;
-            char ours[100], published[100];
-            write_estimate((basin_estimate){number_or_nan(row, "measured"), number_or_nan(row, "ci_low"),
-                                            number_or_nan(row, "ci_high")},
-                           ours);
-            if (isnan(c->published))
-                snprintf(published, sizeof published, "%g to %g %s", c->low, c->high, c->unit);
-            else
-                snprintf(published, sizeof published, "%g %s", c->published, c->unit);
-            page_row(p, (const char *[]){c->what, ours, published, text_at(row, "note"), NULL});
-        }
-    }
+static void put_counts(const page *p, const case_run *runs, int count) {
+    page_table(p, (const char *[]){"Case", "Paper", "Claims", "Reproduced", "Differs", "Undecided", "Not run", NULL});
+    for (const case_run *run = runs; run < runs + count; run++) put_count_row(p, run->name, run->about.paper, run, 1);
+    put_count_row(p, "All", "", runs, count);
     page_table_end(p);
 }
 
 /* The caption is the second line after the figure in the case's report. */
-static void find_caption(const entry *e, char *caption, size_t size) {
-    char mark[200], *text = slurp(e->run.folder, "README.md");
-    snprintf(mark, sizeof mark, "](%s)\n\n", e->run.about.figure);
+static const char *find_caption(const case_run *run) {
+    const char *mark = kept_line(run, "](%s)", run->about.figure);
+    char *text = slurp(run->folder, "README.md");
     const char *at = text ? strstr(text, mark) : NULL;
-    at = at ? at + strlen(mark) : e->run.about.figure;
-    snprintf(caption, size, "%.*s", (int)strcspn(at, "\n"), at);
+    at = at ? at + strlen(mark) : run->about.figure;
+    at += strspn(at, "\n");
+    const char *caption = kept_line(run, "%.*s", (int)strcspn(at, "\n"), at);
     free(text);
+    return caption;
 }
 
-static basin_status put_case(const page *p, const entry *e, const char *reports, basin_error *error) {
-    char text[BASIN_PATH_MAX], caption[1000];
-    snprintf(text, sizeof text, "%s: %s", e->run.name, e->run.about.title);
-    page_heading(p, text);
-    if (!e->results)
-        page_paragraph(p, "There is no result at desk scale. Run: make reproduce CASE=%s SCALE=desk", e->run.name);
-    if (!e->results) return BASIN_OK;
-    snprintf(text, sizeof text, "%s/desk/README.md", e->run.name);
-    page_link(p, "The full report", text);
-    find_caption(e, caption, sizeof caption);
-    snprintf(text, sizeof text, "%s/desk/%s", e->run.name, e->run.about.figure);
-    if (e->run.about.figure[0]) BASIN_TRY(page_figure(p, reports, text, caption, error));
-    if (count_of(e, DIFFERS))
-        put_differences(p, e);
+static basin_status put_case(const page *p, const case_run *run, basin_error *error) {
+    page_heading(p, kept_line(run, "%s: %s", run->name, run->about.title));
+    if (has_report(run))
+        page_link(p, "The full report", kept_line(run, "%s/desk/README.md", run->name));
     else
-        page_paragraph(p, "No claim differs.");
+        page_paragraph(p, "There is no result at desk scale. Run: make reproduce CASE=%s SCALE=desk", run->name);
+    if (has_report(run) && run->about.figure[0])
+        BASIN_TRY(page_figure(p, run->request.reports, kept_line(run, "%s/desk/%s", run->name, run->about.figure),
+                              find_caption(run), error));
+    put_claims(p, run, every_claim);
+    put_controls(p, run, every_claim);
     return BASIN_OK;
 }
 
@@ -110,41 +89,44 @@ static basin_status put_oracle(const page *p, const char *reports, basin_error *
     return BASIN_OK;
 }
 
-static basin_status write_page(const char *path, bool html, const entry *entries, int count, const char *reports,
+static basin_status put_page(const page *p, const case_run *runs, int count, const char *reports, basin_error *error) {
+    page_begin(p, "basin scoreboard");
+    page_paragraph(p, "Every claim of each paper, against our own runs at desk scale. A claim is reproduced if our "
+                      "value is in its band with a narrow enough 95%% interval, and differs if the whole interval is "
+                      "outside. Our own controls are listed apart, and not counted. 'make report' writes this page.");
+    put_counts(p, runs, count);
+    BASIN_TRY(page_figure(
+        p, reports, "claims.svg",
+        "Each claim as our value and 95% interval, on an axis scaled to its band. An arrow runs off the axis.", error));
+    for (int k = 0; k < count; k++) BASIN_TRY(put_case(p, &runs[k], error));
+    BASIN_TRY(put_oracle(p, reports, error));
+    page_end(p);
+    return BASIN_OK;
+}
+
+static basin_status write_page(const char *path, bool html, const case_run *runs, int count, const char *reports,
                                basin_error *error) {
     basin_file file;
     BASIN_TRY(basin_file_open(&file, path, error));
-    const page p = {file.stream, html};
-    page_begin(&p, "basin scoreboard");
-    page_paragraph(
-        &p, "Published claims against our own runs at desk scale. A claim is reproduced if our value is in its band "
-            "with a narrow "
-            "enough 95%% interval, and differs if the whole interval is outside. 'make report' writes this page.");
-    put_counts(&p, entries, count);
-    basin_status status = BASIN_OK;
-    for (int k = 0; k < count && !status; k++) status = put_case(&p, &entries[k], reports, error);
-    if (!status) status = put_oracle(&p, reports, error);
-    page_end(&p);
+    const basin_status status = put_page(&(page){file.stream, html}, runs, count, reports, error);
     if (status) basin_file_discard(&file);
     return status ? status : basin_file_commit(&file, error);
 }
 
-basin_status scoreboard_write(const char *cases, const char *reports, const char *html, basin_error *error) {
+basin_status scoreboard_write(const case_definition *const *definitions, const char *cases, const char *reports,
+                              const char *html, basin_error *error) {
     int count = 0;
-    while (case_registry[count]) count++;
-    entry *entries = basin_allocate((size_t)count, sizeof *entries);
+    while (definitions[count]) count++;
+    case_run *runs = basin_allocate((size_t)count, sizeof *runs);
+    const case_request request = {.cases = cases, .reports = reports, .scale = SCALE_DESK};
     char path[BASIN_PATH_MAX];
     basin_status status = BASIN_OK;
     for (int k = 0; k < count && !status; k++)
-        status = read_entry(&entries[k], cases, reports, case_registry[k]->name, error);
-    if (!status) status = write_page(in_folder(path, reports, "README.md"), false, entries, count, reports, error);
-    if (!status && html) status = write_page(html, true, entries, count, reports, error);
-    for (entry *e = entries; e < entries + count; e++) {
-        json_decref(e->results);
-        json_decref(e->run.settings);
-        json_decref(e->run.kept);
-        free(e->run.claims);
-    }
-    free(entries);
+        status = read_desk_results(&runs[k], definitions[k]->name, &request, error);
+    if (!status) status = claims_picture_write(in_folder(path, reports, "claims.svg"), runs, count, error);
+    if (!status) status = write_page(in_folder(path, reports, "README.md"), false, runs, count, reports, error);
+    if (!status && html) status = write_page(html, true, runs, count, reports, error);
+    for (int k = 0; k < count; k++) run_close(&runs[k]);
+    free(runs);
     return status;
 }

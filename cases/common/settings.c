@@ -60,7 +60,7 @@ basin_status case_section(case_run *run, const char *section, const basin_parame
     return BASIN_OK;
 }
 
-basin_status read_table(const char *path, json_t **rows, basin_error *error) {
+static basin_status read_table(const char *path, json_t **rows, basin_error *error) {
     *rows = json_array();
     FILE *file = fopen(path, "r");
     if (!file) return basin_fail(error, BASIN_BAD_INPUT, "%s: %s", path, strerror(errno));
@@ -88,4 +88,43 @@ basin_status read_table(const char *path, json_t **rows, basin_error *error) {
     json_decref(header);
     fclose(file);
     return status;
+}
+
+basin_status read_rows(const case_run *run, const char *folder, const char *name, json_t **rows, basin_error *error) {
+    char path[BASIN_PATH_MAX];
+    const basin_status status = read_table(in_folder(path, folder, name), rows, error);
+    json_array_append_new(run->kept, *rows);
+    return status;
+}
+
+const char *text_at(const json_t *row, const char *key) {
+    const char *text = json_string_value(json_object_get(row, key));
+    return text ? text : "";
+}
+
+double cell_number(const json_t *row, const char *key, double absent, bool *valid) {
+    char *end;
+    const char *text = text_at(row, key);
+    const double value = strtod(text, &end);
+    *valid &= !*end;
+    return *text ? value : absent;
+}
+
+int position_of(const char *text, const char *const *names, int count) {
+    while (--count >= 0 && strcmp(text, names[count]) != 0) {
+    }
+    return count;
+}
+
+basin_estimate estimate_in(const json_t *row, bool *valid) {
+    basin_estimate e;
+    e.value = cell_number(row, "measured", NAN, valid);
+    e.low = cell_number(row, "ci_low", NAN, valid);
+    e.high = cell_number(row, "ci_high", NAN, valid);
+    return e;
+}
+
+void put_cell(FILE *out, double value) {
+    if (!isnan(value)) fprintf(out, "%.6g", value);
+    fputc('\t', out);
 }

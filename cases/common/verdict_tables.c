@@ -66,3 +66,18 @@ void put_controls(const page *p, const case_run *run, claim_filter *shown) {
         if (c->note[0]) page_item(p, kept_line(run, "%s.", c->name), c->note);
     page_list_end(p);
 }
+
+void put_comparison(const page *p, const case_run *run) {
+    page_table(
+        p, (const char *[]){"Claim", "This seed [95%]", "Verdict", "Known interval", "Known verdict", "Outcome", NULL});
+    for (const claim *c = run->claims; c < run->claims + run->claim_count; c++) {
+        if (!claim_is_due(run, c)) continue;
+        char ours[100], known[100];
+        write_estimate(c->ours, ours);
+        write_estimate(c->is_known ? c->known : exactly(NAN), known);
+        page_row(p, (const char *[]){c->id, ours, verdict_names[c->verdict], known,
+                                     c->is_known ? verdict_names[c->known_verdict] : "–",
+                                     agreement_names[agreement_of(c)], NULL});
+    }
+    page_table_end(p);
+}

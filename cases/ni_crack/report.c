@@ -112,6 +112,7 @@ static void report_first_events(const model *m) {
         "In %d of %d runs at all rates, most of the line that exists 1.5 ps after the first event is Shockley partial. "
         "Stair rods are left out: they form where partials meet, in a thin cell at once.",
         partials, events);
+    case_claim_samples(m->run, "leading_partial", events);
     FILE *table = case_table(m->run, "fig4");
     for (int k = 0; k < m->groups[1].count; k++)
         write_block(table, "trial\tenergy", "past", json_object_get(result_of(&m->groups[1], k), "trials"));
@@ -132,10 +133,15 @@ static void compare_with_md(const model *m, double rate, const char *id) {
     const double boost = total(boosted, "hypertime") / total(boosted, "time");
     const double late = total_late(boosted, "hypertime", "near_hypertime") / total_late(boosted, "time", "near_time");
     const basin_estimate ratio = basin_ratio(group_mean(boosted, "stress"), group_mean(md, "stress"));
-    case_claim(m->run, id, boost >= 5 ? ratio : exactly(NAN),
+    case_claim(m->run, id, ratio,
                "%d boosted samples over %d plain ones give %s, at a mean boost of %.1f, which must be 5 or more. "
                "From a strain of %.4f on, where the events come, the boost is %.1f.",
                boosted->count, md->count, in_words(m->run, ratio), boost, m->start_strain, late);
+    if (!(boost >= 5)) case_withhold(m->run, id, "The mean boost is under 5, so the comparison tests little.");
+    case_headline(m->run, HEADLINE_LEARNED,
+                  "At %.0e/s the mean boost is %.1f, but from a strain of %.1f%% on, where the events come, it is "
+                  "%.1f. Agreement with plain MD tests the clock only that far.",
+                  rate, boost, 100 * m->start_strain, late);
     fprintf(case_details(m->run),
             "\nAt %.0e/s the boost is %.1f from a strain of %.4f on. The largest distortion is then near q, so the "
             "bias is often off.\n",
@@ -162,6 +168,9 @@ static void compare_rates(const model *m) {
     if (!fast || !slow) return;
     case_claim(m->run, "stress_md", group_mean(fast, "stress"), "The mean of %d samples.", fast->count);
     case_claim(m->run, "stress_hyper", group_mean(slow, "stress"), "The mean of %d samples.", slow->count);
+    for (int k = 0; k < 2 && case_scale_of(m->run) != SCALE_PAPER; k++)
+        case_withhold(m->run, k ? "stress_hyper" : "stress_md",
+                      "The stress depends on the crack and the cell, which are smaller than the paper's.");
     case_claim(m->run, "stress_ratio", basin_ratio(group_mean(slow, "stress"), group_mean(fast, "stress")),
                "%s over %s GPa, from %d and %d samples.", in_words(m->run, group_mean(slow, "stress")),
                in_words(m->run, group_mean(fast, "stress")), slow->count, fast->count);

@@ -163,6 +163,9 @@ static void report(scene *s, const settings *c) {
                    scaled(basin_ratio(displacement(s, &t[k]), displacement(s, &t[COLD])), c->cold_time / c->time),
                    "Eq. 5 as published, vibration included. There were %.0f counted jumps, and %.0f in plain MD.",
                    trial_sum(&t[k], "jumps"), trial_sum(&t[COLD], "jumps"));
+        if (case_scale_of(s->run) != SCALE_PAPER)
+            case_withhold(s->run, id,
+                          "The ratio depends on the lengths of the two runs, which are shorter than the paper's.");
     }
     const basin_estimate last = segregated(s, hottest);
     case_claim(s->run, "al_h.segregation", scaled(last, 1 / initial),

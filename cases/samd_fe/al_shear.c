@@ -106,6 +106,13 @@ static rate_law fit_rates(const scene *s, const settings *c) {
     return law;
 }
 
+static void need_slow_rates(scene *s, const settings *c, const char *id) {
+    double slowest = INFINITY;
+    for (int k = 0; k < c->rates.count; k++) slowest = fmin(slowest, c->rates.value[k]);
+    if (slowest > 1e6)
+        case_withhold(s->run, id, "Eq. 6 is fitted down to %.0e/s, and the paper's down to 1e6/s.", slowest);
+}
+
 /* The logarithm of the rate at which plain MD would peak at this stress. */
 static basin_estimate effective_rate(const rate_law *law, basin_estimate peak) {
     const double *v = law->covariance, x = (peak.value - law->intercept) * law->slope.value;
@@ -144,6 +151,7 @@ static void report(scene *s, const settings *c, const char *name, basin_estimate
     const rate_law law = fit_rates(s, c);
     snprintf(id, sizeof id, "al_shear.slope_%s", name);
     if (law.slope.value > 0) case_claim(s->run, id, law.slope, "From %d rates.", c->rates.count);
+    need_slow_rates(s, c, id);
     effective[0] = effective_rate(&law, first_peak(&s->trials[c->rates.count], c->to_mpa, NULL));
     effective[1] = effective_rate(&law, first_peak(hottest, c->to_mpa, NULL));
 }
@@ -160,6 +168,8 @@ static void report_rates(scene *s, const settings *c, basin_estimate effective[2
     case_claim(s->run, "al_shear.divergence",
                scaled((basin_estimate){apart, apart - half[1], apart + half[1]}, 1 / M_LN10),
                "By Eq. 6, at the highest Ts.");
+    need_slow_rates(s, c, "al_shear.speedup");
+    need_slow_rates(s, c, "al_shear.divergence");
     case_figure(s->run, "fig10",
                 "Fig. 10a and b. Shear along x: the stress, and the sideways slip of the slabs, in the first sample of "
                 "each run.");

@@ -2,6 +2,7 @@
 #include "diffusion.h"
 
 #define HOTTEST 1400.0 /* K: well short of melting */
+enum { PUBLISHED_SETS = 60 };
 enum { PLAIN, HEATED, FIRST_SET, MOST_RUNS = FIRST_SET + 200 };
 
 static const basin_parameter keys[] = {
@@ -117,13 +118,50 @@ static void report_consistency(scene *s, const results *r) {
     }
     case_claim(s->run, "consistency_all", basin_share(alike, r->count - FIRST_SET), "%.0f of %d sets.", alike,
                r->count - FIRST_SET);
+    if (r->count - FIRST_SET < PUBLISHED_SETS)
+        case_withhold(s->run, "consistency_all", "Only some of the paper's %d sets were run.", PUBLISHED_SETS);
+    case_not_run(s->run, "solute_temperature", "The samples keep only the mean temperature over all atoms.");
     case_claim(s->run, "other_events", basin_share(other, events),
                "%.0f of %.0f jumps under SAMD: iron atoms that jump beside carbon, and jumps that one or two steps of "
                "a vacancy cannot make.",
                other, events);
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "The logarithm of carbon's speedup over that of the vacancy's is %s at Ts = 40000 K, and %s for "
+                  "plain MD heated to %g K. Uniform acceleration would give 1.",
+                  in_words(s->run, exponent(r, r->headline, false)), in_words(s->run, exponent(r, HEATED, false)),
+                  r->heated);
     case_figure(s->run, "fig3_carbon",
                 "Fig. 3a and b. The root mean square displacement of carbon, at κ = 0.05 eV/Å² and γs = 5/ps.");
     case_figure(s->run, "fig4", "Fig. 4. One speedup against the other. Uniform acceleration lies on the diagonal.");
+}
+
+/* The temperature at which the vacancy's barrier alone would give it this speedup, as 1/T. */
+static double like_coldness(const results *r, double barrier, double gain) {
+    return 1 / r->b.temperature - BASIN_KB * log(gain) / barrier;
+}
+
+static void report_vacancy(scene *s, const results *r, double barrier) {
+    const mobility *best = &r->m[r->headline][VACANCY], *plain = &r->m[PLAIN][VACANCY];
+    case_claim(s->run, "temperature", best->temperature,
+               "The mean over all atoms, in the samples with a vacancy. It is what the thermostat holds, so it could "
+               "hardly differ.");
+    case_claim_samples(s->run, "temperature", (int)r->b.samples);
+    /* With no jump in plain MD there is no displacement to divide by, but the counts still give a bound. */
+    const basin_estimate gain = speedup(r, r->headline, VACANCY, plain->events == 0),
+                         counted = speedup(r, r->headline, VACANCY, true);
+    case_claim(s->run, "speedup_vacancy", gain,
+               "By Eq. 5, from %.0f jumps under SAMD and %.0f in plain MD. Counted jumps give %s.", best->events,
+               plain->events, in_words(s->run, counted));
+    case_claim_samples(s->run, "speedup_vacancy", (int)fmin((double)r->b.samples, fmin(best->events, plain->events)));
+    if (isnan(counted.value) || !(like_coldness(r, barrier, counted.high) > 0 && counted.low > 0)) return;
+    const basin_estimate like = {1 / like_coldness(r, barrier, counted.value),
+                                 1 / like_coldness(r, barrier, counted.low),
+                                 1 / like_coldness(r, barrier, counted.high)};
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "At Ts = 40000 K the vacancy jumps %s times as often as in plain MD at %g K. Over its barrier of "
+                  "%.2f eV, heating to about %.0f K (%.0f to %.0f) would do the same.",
+                  in_words(s->run, counted), r->b.temperature, barrier, 10 * round(like.value / 10),
+                  10 * round(like.low / 10), 10 * round(like.high / 10));
 }
 
 static basin_status measure_all(scene *s, results *r, defect kind, double barrier, basin_error *error) {
@@ -137,9 +175,7 @@ static basin_status measure_all(scene *s, results *r, defect kind, double barrie
                                     &r->m[run][kind], error));
     }
     if (!r->b.carbons) return BASIN_OK;
-    /* The temperature at which the vacancy's barrier alone would give it the headline set's speedup. */
-    const double coldness =
-        1 / r->b.temperature - BASIN_KB * log(speedup(r, r->headline, VACANCY, false).value) / barrier;
+    const double coldness = like_coldness(r, barrier, speedup(r, r->headline, VACANCY, false).value);
     if (kind == VACANCY) r->heated = 10 * round(1 / fmax(coldness, 1 / HOTTEST) / 10);
     benchmark heated = r->b;
     heated.plain_jumps = r->b.jumps;
@@ -167,12 +203,7 @@ static basin_status run_sets(scene *s, results *r, basin_error *error) {
         return BASIN_OK;
     BASIN_TRY(run_barrier(s, "neb_vacancy", &barrier, error));
     BASIN_TRY(measure_all(s, r, VACANCY, barrier, error));
-    const mobility *best = &r->m[r->headline][VACANCY], *plain = &r->m[PLAIN][VACANCY];
-    case_claim(s->run, "temperature", best->temperature, "The mean over the samples with a vacancy.");
-    /* With no jump in plain MD there is no displacement to divide by, but the counts still give a bound. */
-    case_claim(s->run, "speedup_vacancy", speedup(r, r->headline, VACANCY, plain->events == 0),
-               "By Eq. 5, from %.0f jumps under SAMD and %.0f in plain MD. Counted jumps give %s.", best->events,
-               plain->events, in_words(s->run, speedup(r, r->headline, VACANCY, true)));
+    report_vacancy(s, r, barrier);
     case_figure(s->run, "fig3",
                 "Fig. 3c and d. The root mean square displacement that the vacancy gives all iron atoms together. "
                 "Vibration sets the floor.");
