@@ -375,6 +375,9 @@ static void prefactor(const hop *h) {
     NEAR(h->barrier, 0.08 * pow(1.5, 4), 1e-6);
     NEAR(found / (1e12 / (2 * M_PI) * sqrt(8 * 0.08 * 2.25 / (20 * BASIN_MVV)) * 4 / (4 - 2.25)), 1, 1e-3);
     FAILS(basin_vineyard(system, h->minimum, h->minimum, &found, &error), "not 0 and 1");
+    basin_system_set(system, BASIN_POSITIONS, h->minimum);
+    OK(basin_lowest_curvature(system, &found, &error));
+    NEAR(found, 4 * 0.08 * 4, 2e-3);
     basin_system_free(system);
 }
 

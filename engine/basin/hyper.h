@@ -82,6 +82,10 @@ typedef struct {
  * NULL. `escapes` gets how many safe escapes vouch for q, unless it is NULL. */
 basin_status basin_calibrate_q(const basin_system *start, basin_hyper_options *options, const basin_calibration *recipe,
                                int *escapes, basin_error *error);
+/* One trial of the recipe for q, for a search of your own: basin_hyper_run under the repulsive wall, with Vmax for its
+ * height κq². Each sample ends at its escape. If that event's `bias` is above zero, q is too large. */
+basin_status basin_wall_run(const basin_system *start, const basin_hyper_options *options, basin_hyper_sample *samples,
+                            basin_error *error);
 /* The largest Vmax at which hypertime grows in proportion to MD time. */
 basin_status basin_calibrate_vmax(const basin_system *start, basin_hyper_options *options,
                                   const basin_calibration *recipe, basin_error *error);

@@ -56,5 +56,9 @@ basin_status basin_prefactor_find(basin_system *system, const basin_vec *minimum
 basin_status basin_vineyard(basin_system *system, const basin_vec *minimum, const basin_vec *saddle, double *prefactor,
                             basin_error *error);
 
+/* The lowest curvature of the energy at the present positions, in eV/Å², leaving out rigid motions and held
+ * coordinates. It needs no Hessian, and so suits a system of any size. */
+basin_status basin_lowest_curvature(basin_system *system, double *curvature, basin_error *error);
+
 BASIN_END_PUBLIC
 #endif

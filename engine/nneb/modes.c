@@ -92,3 +92,24 @@ void modes_guess(const freedom *allowed, const basin_vec *motion, uint64_t seed,
         for (int k = 0; k < 3; k++) guess[i][k] = weight * normal[k];
     }
 }
+
+basin_status basin_lowest_curvature(basin_system *system, double *curvature, basin_error *error) {
+    freedom allowed = freedom_find(system);
+    basin_vec *x;
+    basin_system_get(system, BASIN_POSITIONS, NEW(x, allowed.atoms));
+    allowed.elastic = preconditioner_create(system, x);
+    eigenpairs lowest = {.count = 1, .tolerance = 0.02, .most_products = 2000};
+    NEW(lowest.vector, allowed.atoms);
+    modes_guess(&allowed, lowest.vector, 1, lowest.vector);
+    int64_t calls = 0;
+    basin_status status = modes_lowest(&allowed, x, &lowest, &calls, error);
+    if (!status && lowest.products >= lowest.most_products)
+        status = basin_fail(error, BASIN_FAILED, "the lowest curvature has not converged in %d force calls",
+                            lowest.most_products);
+    *curvature = lowest.value[0];
+    basin_system_set(system, BASIN_POSITIONS, x);
+    free(lowest.vector);
+    free(x);
+    freedom_free(&allowed);
+    return status;
+}

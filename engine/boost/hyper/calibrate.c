@@ -82,6 +82,14 @@ static basin_status note_saddle(void *data, int sample, basin_event *event, basi
     return status;
 }
 
+basin_status basin_wall_run(const basin_system *start, const basin_hyper_options *options, basin_hyper_sample *samples,
+                            basin_error *error) {
+    if (!(options->bias.vmax > 0)) return basin_fail(error, BASIN_BAD_INPUT, "a wall needs a height above zero");
+    basin_hyper_options wall = *options;
+    wall.after_event = BASIN_STOP;
+    return hyper_run(start, &wall, true, samples, error);
+}
+
 static basin_status try_wall(basin_hyper_options *trial, double q, wall_record *seen, basin_error *error) {
     if (q != trial->bias.q) seen->escapes = seen->unsafe = 0;
     seen->saddles = 0;
@@ -93,7 +101,7 @@ static basin_status try_wall(basin_hyper_options *trial, double q, wall_record *
         basin_seed_of_sample(trial->md.seed, 1); /* streams apart from each other's and from the run's own */
     basin_hyper_sample *samples;
     NEW(samples, trial->samples);
-    const basin_status status = hyper_run(seen->start, trial, true, samples, error);
+    const basin_status status = basin_wall_run(seen->start, trial, samples, error);
     for (int k = 0; !status && k < trial->samples; k++) {
         if (!samples[k].events) continue;
         seen->escapes++;
