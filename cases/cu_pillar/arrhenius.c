@@ -31,22 +31,21 @@ static double log_rate(const rate_point *point) {
     return log(((double)point->partials + 0.5) / (point->all.hypertime * 1e-12));
 }
 
-static basin_status measure_level(const pillar *p, load_level *level, const line_settings *a, const line_points *l,
+static basin_status measure_point(const study *s, load_level *level, const line_settings *a, const line_points *l,
                                   basin_error *error) {
-    const study *s = p->study;
     if (!level->band) return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [neb] must include %s GPa", level->name);
-    level->q = floor(1000 * UNDER_SADDLE * number_at(level->band, "strain")) / 1000;
-    level->points = l->temperatures.count;
-    for (int k = 0; k < level->points; k++) {
-        basin_hyper_options o = dynamics_options(s, "strain", l->temperatures.value[k], a->time);
-        o.bias.q = level->q;
-        o.bias.vmax = l->heights.value[k];
-        char id[40];
-        snprintf(id, sizeof id, "%srate_%s_%gK", o.bias.vmax > 0 ? "" : "md_", level->name, o.md.temperature);
-        BASIN_TRY(measure_until(p, id, &o, a->width, (int)l->samples.value[k], &level->point[k], error));
-        claim_rate(s, id, &level->point[k]);
-    }
-    return BASIN_OK;
+    const int k = level->points++;
+    basin_hyper_options o = dynamics_options(s, "strain", l->temperatures.value[k], a->time);
+    o.bias.q = level->q = floor(1000 * UNDER_SADDLE * number_at(level->band, "strain")) / 1000;
+    o.bias.vmax = l->heights.value[k];
+    char id[40];
+    snprintf(id, sizeof id, "%srate_%s_%gK", o.bias.vmax > 0 ? "" : "md_", level->name, o.md.temperature);
+    pillar p;
+    basin_status status = pillar_make(s, s->team, s->length, level->strain, &p, error);
+    if (!status) status = measure_until(&p, id, &o, a->width, (int)l->samples.value[k], &level->point[k], error);
+    if (!status) claim_rate(s, id, &level->point[k]);
+    pillar_free(&p);
+    return status;
 }
 
 static void fit_level(const study *s, load_level *level) {
@@ -117,22 +116,19 @@ basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
         KEY(line_settings, BASIN_REAL, time, 0.1, 1e9), KEY(line_settings, BASIN_REAL, width, 1.01, 1e3), {0}};
     line_settings a;
     BASIN_TRY(case_section(s->run, "lines", keys, &a, error));
-    for (int k = 0; k < LEVELS; k++) {
-        line_points l;
-        BASIN_TRY(read_points(s, &s->level[k], &l, error));
-        if (cost) {
-            for (int n = 0; n < l.samples.count; n++)
-                *cost += l.samples.value[n] / (double)s->dynamics.samples * cost_of(s, (double)s->length, a.time);
-            continue;
+    line_points lines[LEVELS];
+    for (int k = 0; k < LEVELS; k++) BASIN_TRY(read_points(s, &s->level[k], &lines[k], error));
+    for (int n = 0; n < MOST_POINTS; n++)
+        for (int k = 0; k < LEVELS; k++) {
+            if (n >= lines[k].samples.count) continue;
+            if (cost)
+                *cost +=
+                    lines[k].samples.value[n] / (double)s->dynamics.samples * cost_of(s, (double)s->length, a.time);
+            else
+                BASIN_TRY(measure_point(s, &s->level[k], &a, &lines[k], error));
         }
-        pillar p;
-        basin_status status = pillar_make(s, s->team, s->length, s->level[k].strain, &p, error);
-        if (!status) status = measure_level(&p, &s->level[k], &a, &l, error);
-        pillar_free(&p);
-        if (status) return status;
-        fit_level(s, &s->level[k]);
-    }
     if (cost) return BASIN_OK;
+    for (int k = 0; k < LEVELS; k++) fit_level(s, &s->level[k]);
     count_corners(s);
     case_figure(
         s->run, "fig4b",
