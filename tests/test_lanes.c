@@ -18,6 +18,15 @@ static basin_system *bar(const char *potential, const char *elements, const char
     return system;
 }
 
+/* The Nb functions end 1.7 Å short of this table's cutoff, and so do the lists. */
+static basin_system *niobium(void) {
+    basin_system *system = iron(world, 8);
+    basin_system_strain(system, (double[6]){0.15, 0.15, 0.15});
+    basin_system_set_type(system, 0, "Nb", 0);
+    use_potential(system, "Farkas_Nb-Ti-Al_1996", "Nb", BASIN_MIXED);
+    return system;
+}
+
 /* Every atom that is free keeps moving along a line of its own, so that pairs keep entering the cutoff. */
 static void creep(basin_system *system, int sample) {
     const basin_atoms atoms = basin_system_atoms(system);
@@ -105,6 +114,8 @@ int main(void) {
     follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), NULL);
     follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), "z>3");
     follows_reference(bar("NiAlH_jea.eam.fs", "Ni,Al", "x<1 and y<1"), "z>3");
+    follows_reference(niobium(), NULL);
+    follows_reference(niobium(), "z>3");
     bias_follows_its_atoms("bond");
     bias_follows_its_atoms("strain");
     setenv("BASIN_SIMD", "portable512", 1);

@@ -36,7 +36,9 @@ typedef struct {
 } pair_run;
 
 INLINE pass pass_of(const eam_lanes *lanes) {
-    return (pass){frame_of(lanes), scale_of(lanes->model), lanes->sites, lanes->sums, lanes->moments};
+    table_scale scale = scale_of(lanes->model);
+    scale.cutoff2 = splat((real)(lanes->reach * lanes->reach));
+    return (pass){frame_of(lanes), scale, lanes->sites, lanes->sums, lanes->moments};
 }
 
 INLINE void prefetch_slopes(const pair_slopes *slopes) {

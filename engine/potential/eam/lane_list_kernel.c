@@ -78,7 +78,7 @@ static int32_t original_of(const neighbour_list *list, int32_t atom) {
 void VARIANT(merge_list)(eam_lanes *lanes, int lane, const neighbour_list *list, size_t blocks) {
     const lane_frame frame = frame_of(lanes);
     const lane_site *site = lanes->sites;
-    const double reach = lanes->model->functions->cutoff + lanes->at_listing.skin;
+    const double reach = lanes->reach + lanes->at_listing.skin;
     const vreal reach2 = splat((real)(reach * reach));
     const unsigned mine = 1U << lane;
     RESERVE(lanes->pair, lanes->pair_room, lanes->pairs + blocks * (size_t)list->width + 1);

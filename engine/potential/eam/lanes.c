@@ -100,7 +100,7 @@ static double skin_left(const eam_lanes *lanes, const lane_snapshot *then, int a
         for (int k = 0; k < 9; k++) square += pow(map[k / 3][k % 3] - (k % 4 == 0), 2);
         strain = larger(strain, sqrt(square));
     }
-    const double reach = lanes->model->functions->cutoff + then->skin;
+    const double reach = lanes->reach + then->skin;
     return then->skin - strain * reach - lanes->kernels->closing(lanes, then->sites, atoms);
 }
 
@@ -211,6 +211,12 @@ static void allocate_sites(eam_lanes *lanes) {
     for (int i = 0; i < lanes->atoms; i++) lanes->by_role[i] = i;
 }
 
+/* An alloy's table may reach far past the functions of the elements in use. A companion may need those pairs. */
+static double reach_needed(const basin_system *system) {
+    const eam_model *model = eam_state_of(system)->model;
+    return system->companion.data ? model->functions->cutoff : model->reach;
+}
+
 static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     const kernel_set *kernels = kernels_for_lanes(count);
     const eam_model *model = eam_state_of(systems[0])->model;
@@ -222,6 +228,7 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     lanes->atoms = atoms;
     lanes->active = count;
     lanes->model = model;
+    lanes->reach = reach_needed(systems[0]);
     if (!fits) allocate_sites(lanes);
     lanes->at_listing.skin = is_mostly_fixed(systems[0]) ? WIDE_SKIN : LANE_SKIN;
     for (int s = 0; s < count; s++) {
@@ -250,7 +257,7 @@ static basin_status merge_lists(eam_lanes *lanes, basin_system *const systems[],
     for (*culprit = 0; *culprit < lanes->active; ++*culprit) {
         basin_system *system = systems[*culprit];
         neighbour_list *list = &lanes->scratch;
-        const double reach = system->cutoff + lanes->at_listing.skin;
+        const double reach = lanes->reach + lanes->at_listing.skin;
         if (*culprit > 0 && is_mostly_fixed(system) && shares_fixed_atoms(system, systems[0])) {
             BASIN_TRY(neighbours_build_near(list, system, reach, 4, error));
             lanes->kernels->merge(lanes, *culprit, list, list->first[RIM]);
@@ -291,7 +298,7 @@ static size_t segments_needed(const eam_lanes *lanes, bool wanted) { return lane
 static void prune(eam_lanes *lanes, bool wanted, double skin) {
     lanes->pruned = segments_needed(lanes, wanted);
     lanes->at_pruning.skin = smaller(skin, NEAR_SKIN);
-    lanes->kernels->prune(lanes, lanes->pruned, lanes->model->functions->cutoff + lanes->at_pruning.skin);
+    lanes->kernels->prune(lanes, lanes->pruned, lanes->reach + lanes->at_pruning.skin);
     take_snapshot(lanes, &lanes->at_pruning);
     lanes->bond_radius = 0;
 }
@@ -299,7 +306,7 @@ static void prune(eam_lanes *lanes, bool wanted, double skin) {
 /* Loads the positions and brings the near list up to date, unless the full list has to be made again. Idle atoms are
  * looked at only for a pruning or an energy. */
 static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, bool wanted) {
-    if (!lanes->listed || count != lanes->active) return false;
+    if (!lanes->listed || count != lanes->active || lanes->reach != reach_needed(systems[0])) return false;
     for (int s = 0; s < count; s++)
         if (lanes->member[s] != systems[s] || lanes->ordering[s] != systems[s]->ordering ||
             !roles_hold(lanes, systems[s]))

@@ -39,6 +39,7 @@ struct eam_lanes {
     int width, active, atoms;
     const lane_kernels *kernels;
     const eam_model *model;
+    double reach; /* of the pairs that count, Å */
     const int *type;
     const basin_system *member[MAX_WIDTH];
     int64_t ordering[MAX_WIDTH];
