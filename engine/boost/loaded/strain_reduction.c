@@ -10,6 +10,7 @@
 #define FRAME_TIME 0.04 /* ps */
 /* Heat carries an atom past the threshold, so a new minimum may well lie short of it. */
 #define SETTLED_SHARE 0.5
+#define CASING 3.0 /* Å of fixed atoms: more than one layer */
 
 /* The relaxed state at one strain. */
 typedef struct {
@@ -25,6 +26,7 @@ typedef struct {
     basin_hold_sample *results;
     basin_protocol protocol;
     quencher quench;
+    bool bends;
     unsigned *marks;       /* a home slice */
     basin_vec *x, *mapped; /* scratch slices */
     resting_state *rest;
@@ -94,6 +96,24 @@ static double longest_boosted(const hold_job *job, const basin_vec *shift) {
     return sqrt(group_largest(job->protocol.start->group, most));
 }
 
+/* A wire or a cluster can bend, unless fixed atoms encase it, as they do a cut-out region. */
+static bool can_bend(hold_job *job) {
+    const basin_system *start = job->protocol.start;
+    if (job->quench.rigid.body.dimensions > 1) return false;
+    const basin_shape shape = basin_system_shape(job->quench.probe);
+    double extent[2][6]; /* of the moving atoms and of the fixed ones, up and down each axis */
+    for (int k = 0; k < 12; k++) extent[k / 6][k % 6] = -INFINITY;
+    basin_system_get(job->quench.probe, BASIN_POSITIONS, job->x);
+    for (size_t i = 0; i < job->quench.count; i++) {
+        double *own = extent[(job->marks[i] & BASIN_FIXED) != 0];
+        for (int k = 0; k < 6; k++) own[k] = larger(own[k], k % 2 ? -job->x[i][k / 2] : job->x[i][k / 2]);
+    }
+    basin_group_max(start->group, (double *)extent, 12);
+    for (int k = 0; k < 6; k++)
+        if (!shape.spans[k / 2] && extent[1][k] < extent[0][k] + CASING) return true;
+    return false;
+}
+
 /* How far a boosted atom is from its resting place. */
 static basin_status measure_shift(hold_job *job, held_sample *held, basin_error *error) {
     basin_system *system = held->sample.system;
@@ -102,7 +122,7 @@ static basin_status measure_shift(hold_job *job, held_sample *held, basin_error 
     rigid_align(&job->quench.rigid, &system->cell, job->mapped, job->x);
     for (size_t i = 0; i < job->quench.count; i++) subtract(job->x[i], job->mapped[i], job->x[i]);
     held->frame.shift = longest_boosted(job, job->x);
-    if (held->frame.shift <= job->options->distance || job->quench.rigid.body.dimensions > 1) return BASIN_OK;
+    if (held->frame.shift <= job->options->distance || !job->bends) return BASIN_OK;
     BASIN_TRY(subtract_bending(system, &system->cell, job->mapped, job->x, error));
     held->frame.shift = longest_boosted(job, job->x);
     return BASIN_OK;
@@ -377,6 +397,7 @@ basin_status basin_hold_run(const basin_system *start, const basin_hold_options 
                                     .archive = pass_sample,
                                     .forget = forget,
                                     .share = share};
+    job.bends = can_bend(&job);
     basin_status status = check_holds(&job, count, error);
     if (!status) status = basin_protocol_run(&job.protocol, error);
     for (int k = 0; k < job.rests; k++) free(job.rest[k].x);
