@@ -1,63 +1,142 @@
-/* What the stages of nb_kinkpair share. Each run_ function adds its atom-steps to `cost` if that is not NULL, and
- * otherwise does its work. */
+/* What the stages of nb_kinkpair share. Each subject has a run_ function, which only adds up its cost while
+ * `study.costing` is set, and a report_ function, which is called once all have run. */
 #ifndef BASIN_CASES_KINKPAIR_H
 #define BASIN_CASES_KINKPAIR_H
 
 #include "case.h"
 
-enum { SLICES = 10, YZ = 3, MOST_GROUPS = 100 };
+enum { LENGTH = 10 /* of the published line, in b */, YZ = 3, MOST_GROUPS = 200, MOST_LISTED = 32 };
 
+/* The published cell, or a cut-out of it in which only the atoms near the two lines are free. */
 typedef struct {
-    int64_t width;
-    basin_system *system; /* relaxed in its cell at temperature; NULL until it is needed */
+    int64_t length;       /* in b */
+    double radius;        /* of the free atoms, Å; 0 for the whole cell */
+    double back_stress;   /* with which the held atoms resist a jump, GPa. A cut-out is sheared by that much more. */
+    basin_system *system; /* at zero strain, in the cell of the working temperature; NULL until it is needed */
     basin_dislocation lines;
 } dipole;
 
-/* Samples with one protocol. */
+/* Samples with one protocol. Their strains and stresses are those of the whole cell that they stand for. */
 typedef struct {
-    char name[60];
+    char name[100];
+    dipole *model;
     basin_hold hold;
     int count;
-    double reduction;
-    bool traced; /* keeps its history, and the shape of the line as it jumps */
+    double reduction, stress; /* of a hold */
+    bool traced;              /* keeps its history */
     basin_hold_sample *sample;
     json_t **saved;
     basin_hold_summary summary;
 } group;
 
+/* One strain reduction. A group that was not run is NULL. `safe` has no bias in Table 1, and the safe q below it. */
+typedef struct {
+    const group *safe, *published, *high_q;
+} level;
+
+typedef struct {
+    int64_t width;
+    double boosted_radius, temperature, timestep, damping, equilibrate, settle, threshold, follow;
+} model_settings;
+
+typedef struct {
+    double radius, casing, stress;
+} cut_settings;
+
+typedef struct {
+    double rate, prestrain, last_strain;
+    int64_t whole_samples, calibrating;
+    basin_reals rates, prestrains, samples;
+} ramp_settings;
+
+typedef struct {
+    double cutoff, vmax, q, high_q, safe_q, level;
+    int64_t high_q_samples, brief_samples;
+    double brief_limit;
+    basin_reals scan, scan_samples, other_q;
+    double tolerance, fitted_vmax;
+} bias_settings;
+
+typedef struct {
+    double stress, limit, deeper_limit, example_limit;
+    basin_reals table, samples, deeper, safe_samples, deeper_samples;
+} hold_settings;
+
+typedef struct {
+    int64_t whole_samples, samples, long_samples, long_length;
+    double radius, timestep;
+} check_settings;
+
+typedef struct {
+    basin_reals stresses;
+    int64_t images;
+    double ftol, kinked_ftol;
+} band_settings;
+
 typedef struct {
     case_run *run;
     basin_group *team;
-    double radius, temperature, timestep, damping, equilibrate, settle, threshold, follow;
+    model_settings model;
+    cut_settings cut_out;
+    ramp_settings ramp;
+    bias_settings bias;
+    hold_settings holds;
+    check_settings checks;
+    band_settings neb;
+    bool costing;
+    double cost; /* atom-steps */
+
     double constant, burgers;
-    dipole full, small;
-    group groups[MOST_GROUPS];
-    int group_count;
-    double rate;
-    const group *ramp, *full_ramp; /* at the paper's rate */
-    double critical_strain;        /* in the small cell */
-    double vmax, q, high_q, cutoff;
+    double secant; /* stress over strain in the whole cell, GPa */
+    const basin_bias_kind *bond;
     basin_bias_kind printed; /* the bond boost with Eq. 7 as printed */
+    dipole whole, cut, other_cut, long_cut;
+
+    group groups[MOST_GROUPS];
+    int group_count, groups_done;
+    level levels[2 * MOST_LISTED]; /* Table 1's, and then the deeper ones */
+    int level_count;
+    const group *whole_ramp, *ramps[MOST_LISTED], *examples[MOST_LISTED];
+    const group *scanned[MOST_LISTED], *other_q[MOST_LISTED], *as_printed;
+    const group *whole_check, *radius_check, *step_check, *long_check;
+    json_t *bands[MOST_LISTED][2]; /* at each stress: straight, and seeded with a kink pair */
 } study;
 
 /* model.c */
 /* `lines` is filled in, unless it is placed already. The system is not relaxed. */
-basin_status dipole_build(const study *s, basin_group *team, int64_t width, int64_t length, basin_dislocation *lines,
+basin_status dipole_build(const study *s, basin_group *team, int64_t length, basin_dislocation *lines,
                           basin_system **system, basin_error *error);
+/* Gives `mark` to the atoms that are further than `radius` from both lines. */
+void dipole_mark_beyond(basin_system *system, const basin_dislocation *lines, double radius, unsigned mark);
 basin_status dipole_prepare(study *s, dipole *d, basin_error *error);
 json_t *dipole_inputs(const study *s, const dipole *d);
-static inline double dipole_atoms(const dipole *d) { return 30.0 * (double)(d->width * d->width); }
+double dipole_free_atoms(const study *s, const dipole *d);
 
 /* sampling.c */
-/* A ramp that never holds, with no bias. */
-group *group_add(study *s, int count, double rate, const char *format, ...) __attribute__((format(printf, 4, 5)));
-/* Runs the groups from `first` on, in one queue, so that the lanes stay full. */
-basin_status groups_run(study *s, dipole *d, int first, basin_error *error);
+/* Each adds a group with no bias, or returns NULL if `count` is 0. */
+group *group_ramp(study *s, dipole *d, int64_t count, double rate, double prestrain);
+group *group_hold(study *s, dipole *d, int64_t count, double reduction, double limit);
+/* Both pass NULL through. */
+group *group_bias(const study *s, group *g, const basin_bias_kind *kind, double vmax, double q);
+group *group_rename(group *g, const char *suffix);
+/* Runs the groups that have been added since, which share a model, in one queue, so that the lanes stay full. */
+basin_status groups_run(study *s, basin_error *error);
 
-basin_status run_ramps(study *s, double *cost, basin_error *error);
-basin_status run_holds(study *s, double *cost, basin_error *error);
-basin_status run_kocks(study *s, basin_error *error);
-basin_status run_paths(study *s, double *cost, basin_error *error);
-void report_traces(study *s);
+/* kink_watch.c */
+typedef struct kink_watch kink_watch;
+kink_watch *kink_watch_create(const study *s, const dipole *d);
+void kink_watch_add(kink_watch *watch, basin_system *system, bool following);
+json_t *kink_watch_describe(const kink_watch *watch, basin_system *quenched);
+void kink_watch_free(kink_watch *watch);
+
+/* bands.c */
+basin_status find_back_stress(study *s, dipole *d, basin_error *error);
+basin_status run_paths(study *s, bool kinked, basin_error *error);
+
+/* schedule.c */
+basin_status run_schedule(study *s, basin_error *error);
+
+basin_status report_ramps(study *s, basin_error *error);
+void report_boost(study *s);
 
 #endif

@@ -1,4 +1,4 @@
-/* The dipole, and its cell at zero stress and the working temperature. */
+/* The dipole, its cell at zero stress and the working temperature, and the cut-outs around its lines. */
 #include "kinkpair.h"
 
 typedef struct {
@@ -6,16 +6,20 @@ typedef struct {
     const basin_dislocation *lines;
 } marking;
 
+static double from_lines(const basin_dislocation *lines, const basin_vec x) {
+    return fmin(hypot(x[0] - lines->core[0][0], x[2] - lines->core[0][2]),
+                hypot(x[0] - lines->core[1][0], x[2] - lines->core[1][2]));
+}
+
 static bool mark_core(void *data, basin_atom *atom) {
     const marking *m = data;
-    for (int k = 0; k < 2; k++)
-        if (hypot(atom->x[0] - m->lines->core[k][0], atom->x[2] - m->lines->core[k][2]) < m->study->radius)
-            atom->marks = BASIN_BOOSTED;
+    if (from_lines(m->lines, atom->x) < m->study->model.boosted_radius) atom->marks = BASIN_BOOSTED;
     return true;
 }
 
-basin_status dipole_build(const study *s, basin_group *team, int64_t width, int64_t length, basin_dislocation *lines,
+basin_status dipole_build(const study *s, basin_group *team, int64_t length, basin_dislocation *lines,
                           basin_system **system, basin_error *error) {
+    const int64_t width = s->model.width;
     marking m = {s, lines};
     lines->crystal = (basin_crystal){
         BASIN_BCC,          s->constant, "Nb", {{0, 1, -1}, {1, 1, 1}, {2, -1, -1}}, {width, length / 2, width / 2},
@@ -29,19 +33,36 @@ basin_status dipole_build(const study *s, basin_group *team, int64_t width, int6
     return status;
 }
 
-json_t *dipole_inputs(const study *s, const dipole *d) {
-    return json_pack("[I, f, f, f, f]", (json_int_t)d->width, s->radius, s->temperature, s->timestep, s->equilibrate);
+void dipole_mark_beyond(basin_system *system, const basin_dislocation *lines, double radius, unsigned mark) {
+    basin_vec *x = basin_system_gather(system, BASIN_POSITIONS);
+    unsigned *marks = basin_system_gather(system, BASIN_MARKS);
+    for (int64_t i = 0; i < basin_system_size(system); i++)
+        if (from_lines(lines, x[i]) > radius) marks[i] |= mark;
+    basin_system_scatter(system, BASIN_MARKS, marks);
+    free(marks);
+    free(x);
 }
 
-typedef struct {
-    study *study;
-    dipole *dipole;
-} warming;
+static json_t *cell_inputs(const study *s) {
+    const model_settings *m = &s->model;
+    return number_list((double[]){(double)m->width, m->temperature, m->timestep, m->equilibrate}, 4);
+}
+
+json_t *dipole_inputs(const study *s, const dipole *d) {
+    const double own[] = {(double)d->length, s->model.boosted_radius, d->radius, d->radius ? s->cut_out.stress : 0,
+                          d->radius ? s->cut_out.casing : 0};
+    return json_pack("[o, o]", cell_inputs(s), number_list(own, 5));
+}
+
+double dipole_free_atoms(const study *s, const dipole *d) {
+    if (!d->radius) return 3.0 * (double)(s->model.width * s->model.width * d->length);
+    return 2 * M_PI * d->radius * d->radius * (double)d->length * s->burgers / (pow(s->constant, 3) / 2);
+}
 
 static basin_status average_cell(const study *s, basin_system *system, basin_md *md, json_t *result,
                                  basin_error *error) {
     enum { READINGS = 100 };
-    const int64_t stride = (int64_t)ceil(s->equilibrate / s->timestep / READINGS);
+    const int64_t stride = (int64_t)ceil(s->model.equilibrate / s->model.timestep / READINGS);
     double edges[9] = {0};
     for (int reading = 0; reading < READINGS; reading++) {
         BASIN_TRY(basin_md_run(md, stride, error));
@@ -53,11 +74,10 @@ static basin_status average_cell(const study *s, basin_system *system, basin_md 
 }
 
 static basin_status warm(void *data, json_t *result, basin_error *error) {
-    const warming *w = data;
-    const study *s = w->study;
+    const study *s = data;
     basin_md_options options = {.thermostat = BASIN_NOSE_HOOVER,
-                                .temperature = s->temperature,
-                                .timestep = s->timestep,
+                                .temperature = s->model.temperature,
+                                .timestep = s->model.timestep,
                                 .damping = 0.2,
                                 .seed = case_seed(s->run, "cell"),
                                 .loading = {.barostat = {true, true, true, true}}};
@@ -66,31 +86,45 @@ static basin_status warm(void *data, json_t *result, basin_error *error) {
     basin_relax_result relaxed;
     basin_system *system;
     basin_md *md = NULL;
-    basin_status status =
-        dipole_build(s, case_world(s->run), w->dipole->width, SLICES, &(basin_dislocation){0}, &system, error);
+    basin_status status = dipole_build(s, case_world(s->run), LENGTH, &(basin_dislocation){0}, &system, error);
     if (!status) status = basin_relax(system, &relax, &relaxed, error);
     if (!status) status = basin_system_set_precision(system, BASIN_MIXED, error);
     if (!status) status = basin_md_create(system, &options, 0, &md, error);
-    if (!status) basin_md_draw_velocities(md, 2 * s->temperature);
+    if (!status) basin_md_draw_velocities(md, 2 * s->model.temperature);
     if (!status) status = average_cell(s, system, md, result, error);
     basin_md_free(md);
     basin_system_free(system);
     return status;
 }
 
-basin_status dipole_prepare(study *s, dipole *d, basin_error *error) {
-    if (d->system) return BASIN_OK;
-    char name[40];
-    snprintf(name, sizeof name, "cell_%d", (int)d->width);
-    json_t *result;
-    BASIN_TRY(case_stage(s->run, name, dipole_inputs(s, d), warm, &(warming){s, d}, &result, error));
-    BASIN_TRY(dipole_build(s, s->team, d->width, SLICES, &d->lines, &d->system, error));
-    basin_cell cell = *basin_system_cell(d->system);
-    for (size_t k = 0; k < 9; k++) cell.edge[k / 3][k % 3] = number_in(json_object_get(result, "edges"), k);
-    basin_system_deform(d->system, &cell);
-    BASIN_TRY(basin_system_set_precision(d->system, BASIN_MIXED, error));
+static basin_status relax_atoms(basin_system *system, basin_error *error) {
     basin_relax_options options = basin_relax_defaults();
     options.ftol = 1e-3;
     basin_relax_result relaxed;
-    return basin_relax(d->system, &options, &relaxed, error);
+    return basin_relax(system, &options, &relaxed, error);
+}
+
+/* The far field is held as it lies under load, where the lines lean towards their jump. It follows any further strain
+ * exactly, since bcc has one atom to a lattice point. */
+static basin_status cut_out(study *s, dipole *d, basin_error *error) {
+    const double strain = s->cut_out.stress / s->secant;
+    basin_system_strain(d->system, (double[6]){[YZ] = strain});
+    BASIN_TRY(relax_atoms(d->system, error));
+    basin_system_strain(d->system, (double[6]){[YZ] = -strain});
+    dipole_mark_beyond(d->system, &d->lines, d->radius, BASIN_FIXED);
+    dipole_mark_beyond(d->system, &d->lines, d->radius + s->cut_out.casing, BASIN_USER_MARK);
+    return basin_system_remove(d->system, BASIN_USER_MARK, error);
+}
+
+basin_status dipole_prepare(study *s, dipole *d, basin_error *error) {
+    if (d->system) return BASIN_OK;
+    json_t *result;
+    BASIN_TRY(case_stage(s->run, "cell", cell_inputs(s), warm, s, &result, error));
+    BASIN_TRY(dipole_build(s, s->team, d->length, &d->lines, &d->system, error));
+    basin_cell cell = *basin_system_cell(d->system);
+    for (size_t k = 0; k < 9; k++) cell.edge[k / 3][k % 3] = number_in(json_object_get(result, "edges"), k);
+    for (int k = 0; k < 3; k++) cell.edge[1][k] *= (double)d->length / LENGTH;
+    basin_system_deform(d->system, &cell);
+    BASIN_TRY(basin_system_set_precision(d->system, BASIN_MIXED, error));
+    return d->radius ? cut_out(s, d, error) : relax_atoms(d->system, error);
 }

@@ -1,44 +1,117 @@
 #include "kinkpair.h"
 
-#define FIELD(name) offsetof(study, name)
-static const basin_parameter model_keys[] = {{"full_width", BASIN_INTEGER, FIELD(full.width), NULL, 2, 400, NULL, NULL},
-                                             {"width", BASIN_INTEGER, FIELD(small.width), NULL, 2, 400, NULL, NULL},
-                                             {"radius", BASIN_REAL, FIELD(radius), NULL, 2, 20, NULL, NULL},
-                                             {"temperature", BASIN_REAL, FIELD(temperature), NULL, 1, 2000, NULL, NULL},
-                                             {"timestep", BASIN_REAL, FIELD(timestep), NULL, 1e-5, 0.02, NULL, NULL},
-                                             {"damping", BASIN_REAL, FIELD(damping), NULL, 0.01, 100, NULL, NULL},
-                                             {"equilibrate", BASIN_REAL, FIELD(equilibrate), NULL, 1, 1000, NULL, NULL},
-                                             {"settle", BASIN_REAL, FIELD(settle), NULL, 0, 1000, NULL, NULL},
-                                             {"threshold", BASIN_REAL, FIELD(threshold), NULL, 0.1, 3, NULL, NULL},
-                                             {"follow", BASIN_REAL, FIELD(follow), NULL, 0, 100, NULL, NULL},
-                                             {0}};
+static const basin_parameter model_keys[] = {
+    KEY(model_settings, BASIN_INTEGER, width, 2, 400),     KEY(model_settings, BASIN_REAL, boosted_radius, 2, 20),
+    KEY(model_settings, BASIN_REAL, temperature, 1, 2000), KEY(model_settings, BASIN_REAL, timestep, 1e-5, 0.02),
+    KEY(model_settings, BASIN_REAL, damping, 0.01, 100),   KEY(model_settings, BASIN_REAL, equilibrate, 1, 1000),
+    KEY(model_settings, BASIN_REAL, settle, 0, 1000),      KEY(model_settings, BASIN_REAL, threshold, 0.1, 3),
+    KEY(model_settings, BASIN_REAL, follow, 0, 2),         {0}};
 
-static const basin_parameter bias_keys[] = {{"cutoff", BASIN_REAL, FIELD(cutoff), NULL, 2, 10, NULL, NULL},
-                                            {"vmax", BASIN_REAL, FIELD(vmax), NULL, 1e-6, 1, NULL, NULL},
-                                            {"q", BASIN_REAL, FIELD(q), NULL, 0.01, 1, NULL, NULL},
-                                            {"high_q", BASIN_REAL, FIELD(high_q), NULL, 0.01, 1, NULL, NULL},
+static const basin_parameter cut_keys[] = {KEY(cut_settings, BASIN_REAL, radius, 0, 1000),
+                                           KEY(cut_settings, BASIN_REAL, casing, 9, 1000),
+                                           KEY(cut_settings, BASIN_REAL, stress, 0, 1),
+                                           {0}};
+
+static const basin_parameter ramp_keys[] = {KEY(ramp_settings, BASIN_REAL, rate, 1, 1e11),
+                                            KEY(ramp_settings, BASIN_REAL, prestrain, 0, 0.01),
+                                            KEY(ramp_settings, BASIN_REAL, last_strain, 0.011, 0.1),
+                                            KEY(ramp_settings, BASIN_INTEGER, whole_samples, 2, 1e5),
+                                            KEY(ramp_settings, BASIN_INTEGER, calibrating, 1, 1e5),
+                                            KEY(ramp_settings, BASIN_REALS, rates, 1, 1e11),
+                                            KEY(ramp_settings, BASIN_REALS, prestrains, 0, 0.01),
+                                            KEY(ramp_settings, BASIN_REALS, samples, 0, 1e5),
                                             {0}};
 
-static basin_status run_stages(study *s, double *cost, basin_error *error) {
-    BASIN_TRY(run_ramps(s, cost, error));
-    BASIN_TRY(run_holds(s, cost, error));
-    if (!cost) report_traces(s);
-    if (case_scale_of(s->run) == SCALE_QUICK) return BASIN_OK;
-    if (!cost) BASIN_TRY(run_kocks(s, error));
-    return run_paths(s, cost, error);
+static const basin_parameter bias_keys[] = {KEY(bias_settings, BASIN_REAL, cutoff, 2, 10),
+                                            KEY(bias_settings, BASIN_REAL, vmax, 1e-6, 1),
+                                            KEY(bias_settings, BASIN_REAL, q, 0.01, 1),
+                                            KEY(bias_settings, BASIN_REAL, high_q, 0.01, 1),
+                                            KEY(bias_settings, BASIN_REAL, safe_q, 0.01, 1),
+                                            KEY(bias_settings, BASIN_INTEGER, high_q_samples, 0, 1e5),
+                                            KEY(bias_settings, BASIN_REAL, level, 0, 99),
+                                            KEY(bias_settings, BASIN_REALS, scan, 1e-6, 1),
+                                            KEY(bias_settings, BASIN_REALS, scan_samples, 0, 1e5),
+                                            KEY(bias_settings, BASIN_REAL, tolerance, 1.01, 100),
+                                            KEY(bias_settings, BASIN_REAL, fitted_vmax, 1e-6, 1),
+                                            KEY(bias_settings, BASIN_REALS, other_q, 0.01, 1),
+                                            KEY(bias_settings, BASIN_INTEGER, brief_samples, 0, 1e5),
+                                            KEY(bias_settings, BASIN_REAL, brief_limit, 0.1, 1e9),
+                                            {0}};
+
+static const basin_parameter hold_keys[] = {
+    KEY(hold_settings, BASIN_REAL, stress, 0.01, 2),         KEY(hold_settings, BASIN_REALS, table, 0, 99),
+    KEY(hold_settings, BASIN_REALS, samples, 2, 1e5),        KEY(hold_settings, BASIN_REAL, limit, 0.1, 1e9),
+    KEY(hold_settings, BASIN_REALS, deeper, 0, 99),          KEY(hold_settings, BASIN_REALS, safe_samples, 0, 1e5),
+    KEY(hold_settings, BASIN_REALS, deeper_samples, 0, 1e5), KEY(hold_settings, BASIN_REAL, deeper_limit, 0.1, 1e9),
+    KEY(hold_settings, BASIN_REAL, example_limit, 0, 1e9),   {0}};
+
+static const basin_parameter check_keys[] = {KEY(check_settings, BASIN_INTEGER, whole_samples, 0, 1e5),
+                                             KEY(check_settings, BASIN_INTEGER, samples, 0, 1e5),
+                                             KEY(check_settings, BASIN_REAL, radius, 8, 1000),
+                                             KEY(check_settings, BASIN_REAL, timestep, 1e-5, 0.02),
+                                             KEY(check_settings, BASIN_INTEGER, long_samples, 0, 1e5),
+                                             KEY(check_settings, BASIN_INTEGER, long_length, 12, 400),
+                                             {0}};
+
+static const basin_parameter band_keys[] = {KEY(band_settings, BASIN_REALS, stresses, 0, 1),
+                                            KEY(band_settings, BASIN_INTEGER, images, 3, BASIN_MAX_IMAGES),
+                                            KEY(band_settings, BASIN_REAL, ftol, 1e-6, 1),
+                                            KEY(band_settings, BASIN_REAL, kinked_ftol, 1e-6, 1),
+                                            {0}};
+
+/* NULL if the settings fit together. */
+static const char *conflict_in(const study *s) {
+    const ramp_settings *r = &s->ramp;
+    const hold_settings *h = &s->holds;
+    if (r->prestrains.count != r->rates.count || r->samples.count != r->rates.count)
+        return "[ramp] needs a prestrain and a sample count for each of `rates`";
+    if (r->calibrating > r->whole_samples) return "[ramp] `calibrating` is more than `whole_samples`";
+    if (h->samples.count != h->table.count || h->safe_samples.count != h->deeper.count ||
+        h->deeper_samples.count != h->deeper.count)
+        return "[holds] needs sample counts for each level of `table` and of `deeper`";
+    if (s->bias.scan_samples.count != s->bias.scan.count) return "[bias] needs a sample count for each Vmax of `scan`";
+    if (4 * h->table.count + 2 * h->deeper.count + s->bias.scan.count + s->bias.other_q.count + r->rates.count >
+        MOST_GROUPS - 6)
+        return "there are too many levels";
+    if (s->neb.stresses.value[0] >= s->neb.stresses.value[s->neb.stresses.count - 1])
+        return "[neb] needs two `stresses` or more, from the lowest up";
+    if (s->checks.long_length % 2) return "[checks] `long_length` must be even";
+    if (!s->cut_out.radius && s->checks.whole_samples) return "[checks] `whole_samples` needs a cut-out to check";
+    for (int k = 0; k < h->table.count; k++)
+        if (h->table.value[k] == s->bias.level) return NULL;
+    return "[bias] `level` must be one of [holds] `table`";
+}
+
+static basin_status read_settings(study *s, basin_error *error) {
+    BASIN_TRY(case_section(s->run, "model", model_keys, &s->model, error));
+    BASIN_TRY(case_section(s->run, "cut_out", cut_keys, &s->cut_out, error));
+    BASIN_TRY(case_section(s->run, "ramp", ramp_keys, &s->ramp, error));
+    BASIN_TRY(case_section(s->run, "bias", bias_keys, &s->bias, error));
+    BASIN_TRY(case_section(s->run, "holds", hold_keys, &s->holds, error));
+    BASIN_TRY(case_section(s->run, "checks", check_keys, &s->checks, error));
+    BASIN_TRY(case_section(s->run, "neb", band_keys, &s->neb, error));
+    if (conflict_in(s)) return basin_fail(error, BASIN_BAD_INPUT, "case.ini: %s", conflict_in(s));
+    s->whole = (dipole){.length = LENGTH};
+    s->cut = (dipole){.length = LENGTH, .radius = s->cut_out.radius};
+    s->other_cut = (dipole){.length = LENGTH, .radius = s->checks.radius};
+    s->long_cut = (dipole){.length = s->checks.long_length, .radius = s->cut_out.radius};
+    return BASIN_OK;
 }
 
 static basin_status run_study(study *s, basin_error *error) {
-    BASIN_TRY(case_section(s->run, "model", model_keys, s, error));
-    BASIN_TRY(case_section(s->run, "bias", bias_keys, s, error));
+    BASIN_TRY(read_settings(s, error));
+    BASIN_TRY(basin_bias_find("bond", &s->bond, error));
     basin_crystal niobium = {.lattice = BASIN_BCC, .element = "Nb"};
     BASIN_TRY(basin_crystal_fit(case_potential(s->run), &niobium, NULL, error));
     s->constant = niobium.constant;
     s->burgers = s->constant * sqrt(0.75);
-    double cost = 0;
-    BASIN_TRY(run_stages(s, &cost, error));
-    case_estimate(s->run, cost);
-    return run_stages(s, NULL, error);
+    s->costing = true;
+    BASIN_TRY(run_schedule(s, error));
+    case_estimate(s->run, s->cost);
+    s->costing = false;
+    BASIN_TRY(run_schedule(s, error));
+    report_boost(s);
+    return report_ramps(s, error);
 }
 
 static basin_status run(case_run *case_, basin_error *error) {
@@ -50,8 +123,10 @@ static basin_status run(case_run *case_, basin_error *error) {
         free(s->groups[k].sample);
         free(s->groups[k].saved);
     }
-    basin_system_free(s->full.system);
-    basin_system_free(s->small.system);
+    basin_system_free(s->whole.system);
+    basin_system_free(s->cut.system);
+    basin_system_free(s->other_cut.system);
+    basin_system_free(s->long_cut.system);
     basin_group_free(s->team);
     free(s);
     return status;

@@ -1,84 +1,66 @@
-/* Runs groups of samples, and follows the shape of the line that jumps. */
+/* Groups of samples: their protocols, and the queue that runs and saves them. */
 #include "kinkpair.h"
 
-#include <stdarg.h>
-
-#define STIRRING 0.35 /* Å: a core atom's shift beyond what heat alone gives, from which the lines are located */
-enum { MOST_SHAPES = 150, TRACE_EVERY = 5 };
+enum { TRACE_EVERY = 5 };
 
 typedef struct {
-    group *group;
-    int frames, shapes;
+    const group *group;
+    int frames;
     json_t *trace, *jump;
-    struct {
-        double time;
-        basin_vec core[2][SLICES];
-    } * shape; /* the latest, since the cores were last quiet */
+    kink_watch *watch;
 } record;
 
 typedef struct {
     study *study;
-    const dipole *dipole;
     case_batch batch;
     record *record;
+    basin_hyper_sample *logs;
 } queue;
 
-group *group_add(study *s, int count, double rate, const char *format, ...) {
+static group *add_group(study *s, dipole *d, int64_t count, double rate, const char *kind, double value) {
     if (s->group_count == MOST_GROUPS) abort();
     group *g = &s->groups[s->group_count++];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(g->name, sizeof g->name, format, arguments);
-    va_end(arguments);
-    g->count = count;
-    g->hold = (basin_hold){.md = basin_md_defaults(), .level = INFINITY, .settle = s->settle};
-    g->hold.md.temperature = s->temperature;
-    g->hold.md.timestep = s->timestep;
-    g->hold.md.damping = s->damping;
+    *g = (group){.model = d, .count = (int)count};
+    snprintf(g->name, sizeof g->name, d->radius ? "%s_%g_%db_within_%g" : "%s_%g_%db_whole", kind, value,
+             (int)d->length, d->radius);
+    g->hold = (basin_hold){.md = basin_md_defaults(), .level = INFINITY, .settle = s->model.settle};
+    g->hold.md.temperature = s->model.temperature;
+    g->hold.md.timestep = s->model.timestep;
+    g->hold.md.damping = s->model.damping;
     g->hold.md.loading.rate[YZ] = rate;
-    g->sample = basin_allocate((size_t)count, sizeof *g->sample);
-    g->saved = basin_allocate((size_t)count, sizeof(json_t *));
     return g;
 }
 
-/* False if a core has run too far to be found. */
-static bool locate(const queue *q, basin_system *system, int slices, basin_vec core[2][SLICES]) {
-    basin_error unused;
-    for (int k = 0; k < 2; k++)
-        if (basin_screw_core(system, 1, q->study->burgers, q->dipole->lines.core[k], slices, core[k], &unused))
-            return false;
-    return true;
+static double extra_strain(const study *s, const dipole *d) { return d->radius ? d->back_stress / s->secant : 0; }
+
+group *group_ramp(study *s, dipole *d, int64_t count, double rate, double prestrain) {
+    if (!count) return NULL;
+    group *g = add_group(s, d, count, rate, "ramp", rate);
+    g->hold.prestrain = prestrain + extra_strain(s, d);
+    g->hold.limit = (s->ramp.last_strain - prestrain) / rate * 1e12;
+    return g;
 }
 
-/* A kink pair: two adjoining slices have made two thirds of the jump while two others have made under a third. */
-static bool is_kinked(const double *along, double jump) {
-    bool ahead = false, behind = false;
-    for (int k = 0; k < SLICES; k++) {
-        ahead |= fmin(along[k], along[(k + 1) % SLICES]) > 2 * jump / 3;
-        behind |= fmax(along[k], along[(k + 1) % SLICES]) < jump / 3;
-    }
-    return ahead && behind;
+group *group_hold(study *s, dipole *d, int64_t count, double reduction, double limit) {
+    if (!count) return NULL;
+    group *g = add_group(s, d, count, s->ramp.rate, "hold", reduction);
+    g->reduction = reduction;
+    g->stress = s->holds.stress * (1 - reduction / 100);
+    g->hold.prestrain = g->hold.level = g->stress / s->secant + extra_strain(s, d);
+    g->hold.limit = limit;
+    return g;
 }
 
-static json_t *describe_jump(const queue *q, const record *r, basin_system *quenched) {
-    basin_vec last[2][SLICES];
-    if (!locate(q, quenched, 1, last)) return json_pack("{s:b}", "lost", true);
-    const basin_vec *start = q->dipole->lines.core;
-    const int line = hypot(last[1][0][0] - start[1][0], last[1][0][2] - start[1][2]) >
-                     hypot(last[0][0][0] - start[0][0], last[0][0][2] - start[0][2]);
-    const double dx = last[line][0][0] - start[line][0], dz = last[line][0][2] - start[line][2], length = hypot(dx, dz);
-    json_t *shapes = json_array();
-    int kinked = -1;
-    for (int n = 0; n < r->shapes; n++) {
-        double along[SLICES];
-        for (int k = 0; k < SLICES; k++) {
-            const double *at = r->shape[n].core[line][k];
-            along[k] = round(100 * ((at[0] - start[line][0]) * dx + (at[2] - start[line][2]) * dz) / length) / 100;
-        }
-        if (kinked < 0 && is_kinked(along, length)) kinked = n;
-        json_array_append_new(shapes, json_pack("[f, o]", r->shape[n].time, number_list(along, SLICES)));
-    }
-    return json_pack("{s:i, s:f, s:i, s:o}", "line", line, "length", length, "kinked", kinked, "shapes", shapes);
+group *group_rename(group *g, const char *suffix) {
+    if (g) snprintf(g->name + strlen(g->name), sizeof g->name - strlen(g->name), "_%s", suffix);
+    return g;
+}
+
+group *group_bias(const study *s, group *g, const basin_bias_kind *kind, double vmax, double q) {
+    char suffix[50];
+    snprintf(suffix, sizeof suffix, "%s_%g_%g", kind->name, vmax, q);
+    if (g) g->hold.bias = (basin_bias_options){kind, vmax, q, s->bias.cutoff};
+    return group_rename(g, suffix);
 }
 
 static basin_status on_frame(void *data, int sample, const basin_hold_frame *frame, basin_system *system,
@@ -86,36 +68,38 @@ static basin_status on_frame(void *data, int sample, const basin_hold_frame *fra
     (void)error;
     const queue *q = data;
     record *r = &q->record[sample];
-    if (!r->group->traced) return BASIN_OK;
-    if (!r->trace) {
-        r->trace = json_array();
-        r->shape = basin_allocate(MOST_SHAPES, sizeof *r->shape);
-    }
     if (frame->quenched) {
-        r->jump = describe_jump(q, r, system);
+        if (r->watch) r->jump = kink_watch_describe(r->watch, system);
         return BASIN_OK;
     }
-    if (r->frames++ % TRACE_EVERY == 0)
+    if (!r->frames && r->group->traced) r->trace = json_array();
+    if (!r->frames && r->group->hold.bias.vmax == 0) r->watch = kink_watch_create(q->study, r->group->model);
+    if (r->frames++ % TRACE_EVERY == 0 && r->trace)
         json_array_append_new(r->trace,
                               number_list((double[]){frame->time, frame->stress, frame->shift, frame->distortion}, 4));
-    if (frame->shift < STIRRING && !frame->following) {
-        r->shapes = 0;
-        return BASIN_OK;
-    }
-    if (r->shapes == MOST_SHAPES) memmove(r->shape, r->shape + 1, (size_t)--r->shapes * sizeof *r->shape);
-    r->shape[r->shapes].time = frame->time;
-    r->shapes += locate(q, system, SLICES, r->shape[r->shapes].core);
+    if (r->watch) kink_watch_add(r->watch, system, frame->following);
     return BASIN_OK;
+}
+
+static void record_clear(record *r) {
+    json_decref(r->trace);
+    json_decref(r->jump);
+    kink_watch_free(r->watch);
+    *r = (record){0};
 }
 
 static basin_status on_sample(void *data, int sample, const basin_hold_sample *h, basin_error *error) {
     queue *q = data;
     record *r = &q->record[sample];
+    const basin_hyper_sample *log = &q->logs[sample];
     json_t *result =
         json_pack("{s:b, s:b, s:b, s:i, s:f, s:f, s:f, s:f, s:f, s:f, s:f, s:O*, s:O*}", "early", h->early, "jumped",
                   h->jumped, "confirmed", h->confirmed, "crossings", h->crossings, "strain", h->strain, "stress",
                   h->stress, "modulus", h->modulus, "wait", h->wait, "hypertime", h->hypertime, "confirmed_wait",
                   h->confirmed_wait, "confirmed_hypertime", h->confirmed_hypertime, "trace", r->trace, "jump", r->jump);
+    set_number(result, "crossing_bias", log->events ? log->event[0].bias : 0);
+    set_number(result, "unbiased_share", h->wait > 0 ? log->unbiased : 1);
+    record_clear(r);
     return case_batch_keep(&q->batch, sample, q->study->team, result, error);
 }
 
@@ -134,55 +118,79 @@ static basin_hold_sample unpack(const json_t *saved) {
                                number_at(saved, "confirmed_hypertime")};
 }
 
-static json_t *group_inputs(const study *s, const dipole *d, const group *g) {
+static json_t *group_inputs(const study *s, const group *g) {
     const basin_hold *h = &g->hold;
-    const double numbers[] = {h->prestrain, h->level,       h->settle,    h->limit, h->bias.vmax,
-                              h->bias.q,    h->bias.cutoff, s->threshold, s->follow};
-    return json_pack("[o, o, o]", dipole_inputs(s, d), md_inputs(&h->md),
+    const double numbers[] = {h->prestrain, h->level,       h->settle,          h->limit,       h->bias.vmax,
+                              h->bias.q,    h->bias.cutoff, s->model.threshold, s->model.follow};
+    return json_pack("[o, o, o]", dipole_inputs(s, g->model), md_inputs(&h->md),
                      number_list(numbers, sizeof numbers / sizeof *numbers));
 }
 
-static basin_status run_queue(queue *q, int first, basin_error *error) {
-    study *s = q->study;
+static basin_status run_queue(queue *q, const group *first, const group *end, basin_error *error) {
+    const study *s = q->study;
     const int count = case_batch_size(&q->batch);
     basin_hold *holds = basin_allocate((size_t)count, sizeof *holds);
     basin_hold_sample *samples = basin_allocate((size_t)count, sizeof *samples);
     q->record = basin_allocate((size_t)count, sizeof *q->record);
-    for (int n = first, index = 0; n < s->group_count; n++)
-        for (int k = 0; k < s->groups[n].count; k++, index++) {
-            q->record[index].group = &s->groups[n];
-            holds[index] = s->groups[n].hold;
+    q->logs = basin_allocate((size_t)count, sizeof *q->logs);
+    int index = 0, done = 0;
+    for (const group *g = first; g < end; g++)
+        for (int k = 0; k < g->count; k++, index++) {
+            q->record[index].group = g;
+            holds[index] = g->hold;
             holds[index].md.seed = case_batch_seed(&q->batch, index);
-            samples[index].done = case_batch_result(&q->batch, index) != NULL;
+            done += samples[index].done = case_batch_result(&q->batch, index) != NULL;
         }
-    const basin_hold_options options = {
-        .distance = s->threshold, .follow = s->follow, .on_frame = on_frame, .on_sample = on_sample, .data = q};
-    const basin_status status = basin_hold_run(q->dipole->system, &options, holds, samples, count, error);
-    for (int k = 0; k < count; k++) {
-        json_decref(q->record[k].trace);
-        json_decref(q->record[k].jump);
-        free(q->record[k].shape);
-    }
+    const basin_hold_options options = {.distance = s->model.threshold,
+                                        .follow = s->model.follow,
+                                        .on_frame = on_frame,
+                                        .on_sample = on_sample,
+                                        .data = q,
+                                        .logs = q->logs};
+    basin_status status = done < count ? dipole_prepare(q->study, first->model, error) : BASIN_OK;
+    if (!status && done < count) status = basin_hold_run(first->model->system, &options, holds, samples, count, error);
+    for (int k = 0; k < count; k++) record_clear(&q->record[k]);
+    basin_hyper_samples_clear(q->logs, count);
+    free(q->logs);
     free(q->record);
     free(samples);
     free(holds);
     return status;
 }
 
-basin_status groups_run(study *s, dipole *d, int first, basin_error *error) {
-    BASIN_TRY(dipole_prepare(s, d, error));
-    queue q = {s, d, case_batch_open(s->run), NULL};
-    for (const group *g = s->groups + first; g < s->groups + s->group_count; g++)
-        BASIN_TRY(case_batch_add(&q.batch, g->name, group_inputs(s, d, g), g->count, error));
-    BASIN_TRY(run_queue(&q, first, error));
+/* Rough, from the published waits. A cut-out also pays for its rim. */
+static double cost_of(const study *s, const group *g) {
+    const basin_hold *h = &g->hold;
+    const double wait = isinf(h->level) ? fmax(0.009 - h->prestrain, 0) / h->md.loading.rate[YZ] * 1e12
+                                        : fmin(h->limit, 8 * exp(g->reduction / 10));
+    return g->count * (h->settle + wait + s->model.follow) / h->md.timestep * dipole_free_atoms(s, g->model) *
+           (g->model->radius ? 2 : 1);
+}
+
+/* A cut-out's own stress means nothing, since most of its crystal is missing. */
+static void take_results(const study *s, group *g, const case_batch *batch, int first) {
+    g->sample = basin_allocate((size_t)g->count, sizeof *g->sample);
+    g->saved = basin_allocate((size_t)g->count, sizeof(json_t *));
+    for (int k = 0; k < g->count; k++) {
+        g->saved[k] = case_batch_result(batch, first + k);
+        g->sample[k] = unpack(g->saved[k]);
+        g->sample[k].strain -= extra_strain(s, g->model);
+        if (g->model->radius) g->sample[k].stress = s->secant * g->sample[k].strain;
+    }
+    g->summary = basin_hold_summarise(g->sample, g->count);
+}
+
+basin_status groups_run(study *s, basin_error *error) {
+    group *first = s->groups + s->groups_done, *end = s->groups + s->group_count;
+    s->groups_done = s->group_count;
+    for (const group *g = first; s->costing && g < end; g++) s->cost += cost_of(s, g);
+    if (s->costing || first == end) return BASIN_OK;
+    queue q = {.study = s, .batch = case_batch_open(s->run)};
+    for (const group *g = first; g < end; g++)
+        BASIN_TRY(case_batch_add(&q.batch, g->name, group_inputs(s, g), g->count, error));
+    BASIN_TRY(run_queue(&q, first, end, error));
     case_batch_share(&q.batch);
     int index = 0;
-    for (group *g = s->groups + first; g < s->groups + s->group_count; g++) {
-        for (int k = 0; k < g->count; k++) {
-            g->saved[k] = case_batch_result(&q.batch, index++);
-            g->sample[k] = unpack(g->saved[k]);
-        }
-        g->summary = basin_hold_summarise(g->sample, g->count);
-    }
+    for (group *g = first; g < end; index += g++->count) take_results(s, g, &q.batch, index);
     return BASIN_OK;
 }
