@@ -66,11 +66,11 @@ typedef struct {
 } source;
 
 static const source sources[] = {
-    {"3 normal samples", NORMAL, 3, 0, 0, {25, 45}}, {"8 normal samples, undeclared", NORMAL, 8, 0, 0, {7, 13}},
-    {"8 normal samples", NORMAL, 8, 8, 0, {4.5, 5.5}},   {"32 normal samples", NORMAL, 32, 32, 0, {1.6, 1.8}},
-    {"6 waiting times", WAITS, 6, 6, 1, {0, 0}},     {"a count of 2", COUNT, 0, 0, 2, {0, 0}},
-    {"a count of 8", COUNT, 0, 8, 8, {0, 0}},        {"a count of 30, undeclared", COUNT, 0, 0, 30, {240, 900}},
-    {"a count of 30", COUNT, 0, 30, 30, {110, 130}}, {"a share of 40", SHARE, 40, 40, 0.9, {0.25, 0.2}}};
+    {"3 normal samples", NORMAL, 3, 0, 0, {25, 45}},   {"8 normal samples, undeclared", NORMAL, 8, 0, 0, {7, 13}},
+    {"8 normal samples", NORMAL, 8, 8, 0, {4.5, 5.5}}, {"32 normal samples", NORMAL, 32, 32, 0, {1.6, 1.8}},
+    {"6 waiting times", WAITS, 6, 6, 1, {0, 0}},       {"a count of 2", COUNT, 0, 0, 2, {0, 0}},
+    {"a count of 8", COUNT, 0, 8, 8, {0, 0}},          {"a count of 30, undeclared", COUNT, 0, 0, 30, {240, 900}},
+    {"a count of 30", COUNT, 0, 30, 30, {110, 130}},   {"a share of 40", SHARE, 40, 40, 0.9, {0.25, 0.2}}};
 enum { SOURCES = sizeof sources / sizeof *sources, MOST_EVENTS = 1200 };
 
 static gsl_rng *generator;

@@ -7,8 +7,6 @@ enum { COLUMNS = 3, COLUMN = 330, LABEL = 165, UNIT = 25, REACH = 3, ROW = 16, T
 /* Okabe and Ito's colours, as in the figures. Shape tells the verdicts apart too. */
 static const char *const colours[4] = {"#767676", "#0072B2", "#D55E00", "#555555"};
 
-static double on_axis(const claim *c, double value) { return c->logarithmic ? log10(fmax(value, 0)) : value; }
-
 /* The band lies from −1 to 1. One with a single edge has it there too, and takes its unit from the distance to the
  * published value; failing that, it is a decade or a quarter of the edge. */
 static double place(const claim *c, double value) {
@@ -16,7 +14,7 @@ static double place(const claim *c, double value) {
     if (isfinite(low) && isfinite(high)) return (2 * x - low - high) / (high - low);
     const double edge = isfinite(low) ? low : isfinite(high) ? high : 0;
     double unit = isnan(c->published) ? 0 : fabs(on_axis(c, c->published) - edge);
-    if (!(unit > 0 && isfinite(unit))) unit = c->logarithmic || edge == 0 ? 1 : fabs(edge) / 4;
+    if (!(unit > 0 && isfinite(unit))) unit = c->logarithmic ? M_LN10 : edge == 0 ? 1 : fabs(edge) / 4;
     return (x - edge) / unit + (isfinite(low) ? -1 : 1);
 }
 

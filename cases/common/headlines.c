@@ -30,13 +30,18 @@ static int measured(const case_run *run) {
 static void name_claims(FILE *out, const case_run *run, const char *label, verdict v) {
     const int count = tally(run, v);
     fprintf(out, "- **%s.** ", label);
-    if (count)
+    if (count == 0)
+        fputs("No measured claim", out);
+    else if (count < measured(run))
         fprintf(out, "%d of the %d claims measured", count, measured(run));
+    else if (count > 1)
+        fprintf(out, "All %d claims measured", count);
     else
-        fprintf(out, "None of the %d claims measured", measured(run));
-    fprintf(out, " %s",
-            v == DIFFERS ? (count > 1 ? "differ" : "differs")
-                         : kept_line(run, "%s %s", count > 1 ? "are" : "is", verdict_names[v]));
+        fputs("The one claim measured", out);
+    if (v == DIFFERS)
+        fputs(count > 1 ? " differ" : " differs", out);
+    else
+        fprintf(out, " %s %s", count > 1 ? "are" : "is", verdict_names[v]);
     int named = 0;
     for (const claim *c = run->claims; c < run->claims + run->claim_count && named < MOST_NAMED; c++) {
         if (!has_verdict(run, c, v)) continue;

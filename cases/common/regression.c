@@ -13,8 +13,6 @@
 
 double false_alarm_chance(int cases, int claims) { return FALSE_ALARMS / cases / fmax(claims, 1); }
 
-static double on_axis(const claim *c, double value) { return c->logarithmic ? log(fmax(value, 0)) : value; }
-
 /* Student's test of two equal samples, whose standard errors are had back from the half-widths. It is put in terms of
  * the gap between the intervals, so that a bound can borrow the other's width. */
 static bool has_shifted(double gap, double half, double known_half, int samples, double chance) {

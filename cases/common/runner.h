@@ -131,6 +131,7 @@ void run_close(case_run *run);
 basin_status claims_read(case_run *run, basin_error *error);
 /* NULL if there is none. */
 claim *claim_named(const case_run *run, const char *id);
+static inline double on_axis(const claim *c, double value) { return c->logarithmic ? log(fmax(value, 0)) : value; }
 verdict verdict_of(const claim *c);
 bool lacks_interval(const claim *c, basin_estimate e);
 /* Sets the verdict and completes the note, once the drivers have ended. */

@@ -20,6 +20,12 @@ static double total_late(const group *g, const char *key, const char *there) {
     return sum;
 }
 
+static double mean_boost(const group *g) { return total(g, "hypertime") / total(g, "time"); }
+
+static double late_boost(const group *g) {
+    return total_late(g, "hypertime", "near_hypertime") / total_late(g, "time", "near_time");
+}
+
 /* The geometric mean over the samples that ran at all, from their start or, with a lead-in, from no strain. */
 static basin_estimate boost_of(const group *g, const json_t *lead_in) {
     double *logs = basin_allocate((size_t)g->count, sizeof *logs);
@@ -130,18 +136,13 @@ static void report_first_events(const model *m) {
 static void compare_with_md(const model *m, double rate, const char *id) {
     const group *md = group_at(m, rate, false), *boosted = group_at(m, rate, true);
     if (!md || !boosted) return;
-    const double boost = total(boosted, "hypertime") / total(boosted, "time");
-    const double late = total_late(boosted, "hypertime", "near_hypertime") / total_late(boosted, "time", "near_time");
+    const double boost = mean_boost(boosted), late = late_boost(boosted);
     const basin_estimate ratio = basin_ratio(group_mean(boosted, "stress"), group_mean(md, "stress"));
     case_claim(m->run, id, ratio,
                "%d boosted samples over %d plain ones give %s, at a mean boost of %.1f, which must be 5 or more. "
                "From a strain of %.4f on, where the events come, the boost is %.1f.",
                boosted->count, md->count, in_words(m->run, ratio), boost, m->start_strain, late);
     if (!(boost >= 5)) case_withhold(m->run, id, "The mean boost is under 5, so the comparison tests little.");
-    case_headline(m->run, HEADLINE_LEARNED,
-                  "At %.0e/s the mean boost is %.1f, but from a strain of %.1f%% on, where the events come, it is "
-                  "%.1f. Agreement with plain MD tests the clock only that far.",
-                  rate, boost, 100 * m->start_strain, late);
     fprintf(case_details(m->run),
             "\nAt %.0e/s the boost is %.1f from a strain of %.4f on. The largest distortion is then near q, so the "
             "bias is often off.\n",
@@ -202,7 +203,22 @@ static void compare_rates(const model *m) {
                 "and the densities after the first event.");
 }
 
+static void write_headlines(const model *m) {
+    case_headline(m->run, HEADLINE_LEARNED,
+                  "The threshold of the quench trials scatters from run to run. In %d runs its mean is %s and the "
+                  "least is %.2f; the paper has %g from one run.",
+                  m->groups[1].count, in_words(m->run, group_mean(&m->groups[1], "threshold")), m->least_threshold,
+                  case_published(m->run, "qc"));
+    const group *g = group_at(m, 1e8, true);
+    if (!g || !isfinite(late_boost(g))) return;
+    case_headline(m->run, HEADLINE_LEARNED,
+                  "At 1e8/s, %d samples have a mean boost of %.1f over the ramp, and of %.1f from a strain of %.1f%% "
+                  "on, where the events come. A comparison with plain MD tests the clock only at the second.",
+                  g->count, mean_boost(g), late_boost(g), 100 * m->start_strain);
+}
+
 void report_main(model *m) {
+    write_headlines(m);
     write_groups(m, "Orientation 1");
     report_first_events(m);
     compare_with_md(m, 1e8, "hyper_over_md_1e8");

@@ -54,6 +54,7 @@ static void plan(scene *s, const settings *c) {
 
 static void report(scene *s, const settings *c) {
     basin_estimate same_rate = exactly(NAN);
+    case_not_run(s->run, "fe_tension.peak", "It needs MD at 1e7/s, which is not among this scale's rates.");
     fprintf(case_details(s->run),
             "| Run | Rate (1/s) | Samples | First peak (GPa) | At a strain of |\n|---|---|---|---|---|\n");
     for (const trial *t = s->trials; t < s->trials + s->count; t++) {
