@@ -58,6 +58,10 @@ static void toy_case(void) {
 
     write_file("out/toy/desk/claims.tsv", RESULTS "good\t2,5\t2\t3\treproduced\n");
     REFUSED(write_toy_board(), "desk/claims.tsv:2: a row needs numbers");
+    write_file("out/toy/desk/claims.tsv", "id\tlow\thigh\tverdict\ngood\t2\t3\treproduced\n");
+    REFUSED(write_toy_board(), "the columns id, ci_low and ci_high");
+    write_file("out/toy/desk/claims.tsv", "id\tci_low\tci_high\tverdict\rgood\t2\t3\treproduced\r");
+    REFUSED(write_toy_board(), "claims.tsv:1: lines must end in LF");
     CHECK(holds("out/README.md", lines[0]));
     write_file("toy/claims.tsv", "id\tlow\taxis\tkind\tscale\torigin\nx\t1\tlog\tsingle\tdesk\tours\n");
     REFUSED(write_toy_board(), "claims.tsv:2: the origin must be paper or control");

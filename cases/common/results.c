@@ -62,6 +62,8 @@ basin_status results_read(case_run *run, basin_error *error) {
     size_t k;
     BASIN_TRY(read_rows(run, run->folder, "claims.tsv", &rows, error));
     json_array_foreach(rows, k, row) {
+        if (!json_object_get(row, "id") || !json_object_get(row, "ci_low") || !json_object_get(row, "ci_high"))
+            return fail_at(run, "claims.tsv", row, "the columns id, ci_low and ci_high", error);
         const int said = position_of(text_at(row, "verdict"), verdict_names, 4);
         bool valid = said >= 0;
         const basin_estimate ours = estimate_in(row, &valid);

@@ -69,8 +69,12 @@ static basin_status read_table(const char *path, json_t **rows, basin_error *err
     size_t room = 0;
     basin_status status = BASIN_OK;
     for (int number = 1; !status && getline(&line, &room, file) > 0; number++) {
-        line[strcspn(line, "\r\n")] = 0;
-        if (!line[0]) continue;
+        char *end = line + strcspn(line, "\r\n");
+        if (end[strspn(end, "\r\n")])
+            status = basin_fail(error, BASIN_BAD_INPUT, "%s:%d: lines must end in LF or CRLF, not in CR alone", path,
+                                number);
+        *end = 0;
+        if (!line[strspn(line, " \t")]) continue;
         const bool is_header = !json_array_size(header);
         json_t *row = json_pack("{s:i}", "line", number);
         char *rest = line + (strncmp(line, "\xEF\xBB\xBF", 3) ? 0 : 3);
