@@ -44,6 +44,10 @@ typedef struct {
     char **argv, **operand;
     json_t *result;
     const struct job *job; /* that this is a stage of, or NULL */
+    /* If set, gets what rank 0 would print. The kinds are "text", "progress", "warning", and last "result", as JSON. */
+    void (*tell)(const char *kind, const char *text);
+    /* If set, stands for --potential. It lives in the caller's process, whose signals and ranks are then left alone. */
+    basin_potential *callers_potential;
 } invocation;
 
 /* One of several ways in which a command runs. Lists of flags are separated by spaces. */
@@ -70,6 +74,9 @@ extern const command energy_command, relax_command, neb_command, md_command, sam
     saddles_command, rate_command;
 
 /* main.c */
+extern const command *const commands[]; /* ends with NULL */
+/* All that the program does with the invocation's words, up to its exit status. Frees the invocation and its ranks. */
+basin_status run_to_end(invocation *call);
 /* Parses the invocation's words, and runs the command. */
 basin_status invoke(const command *c, invocation *call, basin_error *error);
 void invocation_free(invocation *call);
@@ -113,6 +120,10 @@ basin_status make_teams(invocation *call, int tasks, basin_error *error);
 basin_status visit_frames(invocation *call, const char *path, bool all,
                           basin_status (*visit)(void *data, int64_t frame, basin_system *system, basin_error *error),
                           void *data, basin_error *error);
+/* The potential of --potential, to be given back with release_potential. */
+basin_status load_potential(const invocation *call, basin_group *group, basin_potential **potential,
+                            basin_error *error);
+void release_potential(const invocation *call, basin_potential *potential);
 /* Reads a structure on the team, and applies the structure flags. */
 basin_status load_system(invocation *call, const char *path, basin_precision usual, basin_system **system,
                          basin_error *error);
@@ -147,6 +158,8 @@ basin_reporter make_reporter(invocation *call);
 /* Prints for a person: on rank 0, and not under --json. */
 void say(const invocation *call, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void end_progress_line(void);
+/* Hands over the JSON object and any error. Fails if standard output could not be written. */
+basin_status show_result(invocation *call, basin_status status, basin_error *error);
 /* JSON has no NaN or infinity, so those become null. */
 json_t *real_value(double value);
 json_t *real_array(const double *values, size_t count);

@@ -23,15 +23,25 @@ basin_status parse_boundary(const char *text, bool periodic[3], basin_error *err
                       text);
 }
 
+basin_status load_potential(const invocation *call, basin_group *group, basin_potential **potential,
+                            basin_error *error) {
+    *potential = call->callers_potential;
+    return *potential ? BASIN_OK : basin_potential_load(group, call->flags.potential, potential, error);
+}
+
+void release_potential(const invocation *call, basin_potential *potential) {
+    if (potential != call->callers_potential) basin_potential_free(potential);
+}
+
 static basin_status prepare(const invocation *call, basin_system *system, basin_precision usual, basin_error *error) {
     const shared_flags *flags = &call->flags;
     if (flags->skin > 0) basin_system_set_skin(system, flags->skin);
     basin_potential *potential;
-    BASIN_TRY(basin_potential_load(call->team, flags->potential, &potential, error));
+    BASIN_TRY(load_potential(call, call->team, &potential, error));
     const basin_precision precision = flag_given(call, "precision") ? (basin_precision)flags->precision : usual;
     basin_status status = basin_system_set_species(system, potential, flags->elements, flags->masses, error);
     if (!status) status = basin_system_set_potential(system, potential, NULL, precision, error);
-    basin_potential_free(potential);
+    release_potential(call, potential);
     return status;
 }
 

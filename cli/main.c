@@ -2,23 +2,23 @@
 
 #include <gsl/gsl_errno.h>
 
-static const command *const commands[] = {&rate_command,
-                                          &saddles_command,
-                                          &energy_command,
-                                          &relax_command,
-                                          &neb_command,
-                                          &md_command,
-                                          &hyper_command,
-                                          &samd_command,
-                                          &build_command,
-                                          &analyze_command,
-                                          &convert_command,
-                                          &region_command,
-                                          &run_command,
-                                          &verify_command,
-                                          &reproduce_command,
-                                          &report_command,
-                                          NULL};
+const command *const commands[] = {&rate_command,
+                                   &saddles_command,
+                                   &energy_command,
+                                   &relax_command,
+                                   &neb_command,
+                                   &md_command,
+                                   &hyper_command,
+                                   &samd_command,
+                                   &build_command,
+                                   &analyze_command,
+                                   &convert_command,
+                                   &region_command,
+                                   &run_command,
+                                   &verify_command,
+                                   &reproduce_command,
+                                   &report_command,
+                                   NULL};
 
 static void print_overview(FILE *out) {
     fprintf(out, "basin %s: molecular dynamics for rare events in metals\n\nUsage: basin COMMAND [FLAGS]\n\n",
@@ -84,24 +84,18 @@ static basin_status run(invocation *call, basin_error *error) {
     return invoke(c, call, error);
 }
 
+basin_status run_to_end(invocation *call) {
+    basin_error error = {0};
+    call->result = json_object();
+    basin_status status = basin_group_agree(call->world, run(call, &error), &error);
+    basin_group_alarm_end(call->world);
+    if (basin_group_rank(call->world) == 0) status = show_result(call, status, &error);
+    invocation_free(call);
+    basin_group_free(call->world);
+    return status;
+}
+
 int main(int argc, char **argv) {
     gsl_set_error_handler_off();
-    invocation call = {.world = basin_group_world(), .argc = argc, .argv = argv, .result = json_object()};
-    basin_error error = {0};
-    basin_status status = basin_group_agree(call.world, run(&call, &error), &error);
-    basin_group_alarm_end(call.world);
-    end_progress_line();
-    if (basin_group_rank(call.world) == 0) {
-        if (status) put(&call, "error", text_value(error.message));
-        if (call.flags.json || (status && flag_given(&call, "json"))) {
-            json_dumpf(call.result, stdout, JSON_REAL_PRECISION(17));
-            printf("\n");
-        }
-        if ((fflush(stdout) != 0 || ferror(stdout)) && !status)
-            status = basin_fail(&error, BASIN_BAD_INPUT, "cannot write to standard output");
-        if (status) fprintf(stderr, "basin: %s\n", error.message);
-    }
-    invocation_free(&call);
-    basin_group_free(call.world);
-    return (int)status;
+    return (int)run_to_end(&(invocation){.world = basin_group_world(), .argc = argc, .argv = argv});
 }

@@ -1,10 +1,10 @@
-/* Results go to standard output; progress and warnings go to standard error. */
+/* Results go to standard output; progress and warnings go to standard error. Or all go to `tell`. */
 #include "cli.h"
 
 #include <stdarg.h>
 #include <unistd.h>
 
-static struct {
+static _Thread_local struct {
     char task[200];
     double began, first_fraction, last_fraction, shown;
     bool open_line;
@@ -25,7 +25,10 @@ static void show_warning(void *data, const char *message) {
     json_decref(text);
     if (repeated) return;
     end_progress_line();
-    fprintf(stderr, "basin: warning: %s\n", message);
+    if (call->tell && basin_group_rank(call->world) == 0)
+        call->tell("warning", message);
+    else
+        fprintf(stderr, "basin: warning: %s\n", message);
 }
 
 /* A terminal gets one line that rewrites itself, and a log gets a line now and then. */
@@ -41,15 +44,19 @@ static void show_progress(void *data, const char *task, double fraction) {
     progress.last_fraction = fraction;
     const double elapsed = now - progress.began, done = fraction - progress.first_fraction;
     if (now - progress.shown < 1 || done <= 0 || fraction >= 1) return;
-    const bool terminal = isatty(STDERR_FILENO);
-    if (!terminal && now - progress.shown < fmin(5 + elapsed / 2, 120)) return;
+    const bool terminal = !call->tell && isatty(STDERR_FILENO);
+    if (!terminal && !call->tell && now - progress.shown < fmin(5 + elapsed / 2, 120)) return;
     const double left = elapsed * (1 - fraction) / done, unit = left > 5400 ? 3600 : left > 90 ? 60 : 1;
+    char line[sizeof progress.task + 64];
+    snprintf(line, sizeof line, "%s: %.0f%%, about %.0f %s left", task, 100 * fraction, ceil(left / unit),
+             unit > 60  ? "h"
+             : unit > 1 ? "min"
+                        : "s");
     end_progress_line();
-    fprintf(stderr, "%s: %.0f%%, about %.0f %s left%s", task, 100 * fraction, ceil(left / unit),
-            unit > 60  ? "h"
-            : unit > 1 ? "min"
-                       : "s",
-            terminal ? "" : "\n");
+    if (call->tell)
+        call->tell("progress", line);
+    else
+        fprintf(stderr, "%s%s", line, terminal ? "" : "\n");
     progress.open_line = terminal;
     progress.shown = now;
 }
@@ -57,13 +64,39 @@ static void show_progress(void *data, const char *task, double fraction) {
 basin_reporter make_reporter(invocation *call) { return (basin_reporter){show_warning, show_progress, call}; }
 
 void say(const invocation *call, const char *format, ...) {
-    if (call->flags.json || basin_group_rank(call->world)) return;
+    if ((call->flags.json && !call->tell) || basin_group_rank(call->world)) return;
     end_progress_line();
     va_list arguments;
     va_start(arguments, format);
-    vprintf(format, arguments);
+    char *text;
+    if (!call->tell) {
+        vprintf(format, arguments);
+        fflush(stdout);
+    } else if (vasprintf(&text, format, arguments) >= 0) {
+        call->tell("text", text);
+        free(text);
+    }
     va_end(arguments);
-    fflush(stdout);
+}
+
+basin_status show_result(invocation *call, basin_status status, basin_error *error) {
+    end_progress_line();
+    if (status) put(call, "error", text_value(error->message));
+    if (call->tell) {
+        put(call, "status", json_integer(status));
+        char *text = json_dumps(call->result, JSON_REAL_PRECISION(17));
+        if (text) call->tell("result", text);
+        free(text);
+        return status;
+    }
+    if (call->flags.json || (status && flag_given(call, "json"))) {
+        json_dumpf(call->result, stdout, JSON_REAL_PRECISION(17));
+        printf("\n");
+    }
+    if ((fflush(stdout) != 0 || ferror(stdout)) && !status)
+        status = basin_fail(error, BASIN_BAD_INPUT, "cannot write to standard output");
+    if (status) fprintf(stderr, "basin: %s\n", error->message);
+    return status;
 }
 
 json_t *real_value(double value) { return isfinite(value) ? json_real(value) : json_null(); }

@@ -19,6 +19,7 @@ void catch_stop_request(void) { note_when(SIGUSR1, 0); }
 
 basin_checkpoint arm_checkpoint(const invocation *call) {
     basin_checkpoint checkpoint = call->flags.checkpoint;
+    if (call->callers_potential) return checkpoint;
     checkpoint.interrupted = was_signalled;
     world = call->world;
     if (checkpoint.folder && !armed) {

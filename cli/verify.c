@@ -64,9 +64,9 @@ static basin_status make_subject(invocation *call, basin_error *error) {
         BASIN_TRY(basin_system_set_precision(subject->system, BASIN_DOUBLE, error));
     } else {
         basin_potential *potential;
-        BASIN_TRY(basin_potential_load(call->world, call->flags.potential, &potential, error));
+        BASIN_TRY(load_potential(call, call->world, &potential, error));
         const basin_status status = basin_oracle_sample(call->world, potential, &subject->system, error);
-        basin_potential_free(potential);
+        release_potential(call, potential);
         if (status) return status;
     }
     return own->boosted ? select_some(subject->system, "--boost", own->boosted, BASIN_BOOSTED, error) : BASIN_OK;

@@ -111,7 +111,7 @@ static void collect_rows(basin_system *system, frame *f) {
     basin_vec file_axes[3]; /* along which the file holds atoms, in the system's frame */
     for (int k = 0; k < 9; k++)
         file_axes[k / 3][k % 3] = f->kind == POSCAR ? f->cell.edge[k / 3][k % 3] : turn[k % 3][k / 3];
-    int64_t overheld = 0;
+    int64_t overheld = 0, wrapped = 0;
     const atom_table *atoms = &system->atoms;
     atom_row *owned;
     NEW(owned, atoms->owned);
@@ -127,7 +127,9 @@ static void collect_rows(basin_system *system, frame *f) {
         cell_fractions(&f->cell, inverse, row->x, s);
         for (int k = 0; k < 3; k++) row->image[k] = f->cell.periodic[k] ? (int)floor(s[k] + 1e-13) : 0;
         cell_translate(&f->cell, row->image, -1, row->x);
+        wrapped += row->image[0] || row->image[1] || row->image[2];
     }
+    f->wrapped = group_count(system->group, wrapped) > 0;
     f->count = basin_system_home(system, NULL);
     NEW(f->row, f->count);
     home_collect(system, owned, f->row, sizeof *owned);
@@ -206,6 +208,7 @@ static int trajectory_row(const frame *f, int i, char *out) {
         for (int k = 0; k < c->width; k++) PUT(" %.15g", c->values[(size_t)i * (size_t)c->width + (size_t)k]);
     for (int k = 0; lists_momenta(f) && k < 3; k++) PUT(" %.12g", f->mass[r->type] * r->v[k] / ASE_VELOCITY);
     if (f->lists_masses) PUT(" %.15g %c", f->mass[r->type], truth[f->has.own_mass[r->type]]);
+    if (f->kind == XYZ && f->wrapped) PUT(" %d %d %d", r->image[0], r->image[1], r->image[2]);
     for (int k = 0; k < mask_width(f); k++) PUT(" %c", truth[!(r->held >> k & 1)]);
     return PUT("\n");
 }
@@ -293,6 +296,7 @@ static void xyz_header(FILE *out, const frame *f, int64_t step) {
     for (int n = 0; n < f->column_count; n++) fprintf(out, ":%s:R:%d", f->columns[n].name, f->columns[n].width);
     if (lists_momenta(f)) fprintf(out, ":momenta:R:3");
     if (f->lists_masses) fprintf(out, ":masses:R:1:own_mass:L:1");
+    if (f->wrapped) fprintf(out, ":image:I:3");
     if (f->has.held) fprintf(out, ":move_mask:L:%d", mask_width(f));
     fprintf(out, " pbc=\"%c %c %c\" step=%lld\n", "FT"[c->periodic[0]], "FT"[c->periodic[1]], "FT"[c->periodic[2]],
             (long long)step);

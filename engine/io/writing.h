@@ -25,6 +25,7 @@ typedef struct {
     double mass[BASIN_MAX_TYPES]; /* as a reader of the file will have them; 0 if unknown */
     bool weighed;                 /* none is unknown */
     bool lists_masses;            /* the names of the elements do not tell them */
+    bool wrapped;                 /* some atom was brought back into the cell */
     basin_cell cell;
     atom_row *row; /* the home slice */
     int count;
