@@ -7,6 +7,8 @@ JOBS ?= $(shell nproc)
 # Physical cores: Open MPI gives each one slot, and a second thread adds little to these kernels.
 NP ?= $(shell scripts/cores)
 LINT_BUILD ?= $(BUILD)-lint
+# Debian's own, which sees the packages of `make setup`.
+PYTHON ?= /usr/bin/python3
 
 # A folder of tables beside the checkout spares the downloads.
 MIRROR := $(realpath ../shared/potentials)
@@ -18,7 +20,7 @@ endif
 export CASE SCALE STUDY SEED NP PREFIX ROW RELEASE
 
 .NOTPARALLEL:
-.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint clang format record-abi installable install package lint-package examples oracle report clean
+.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint clang format record-abi installable install package lint-package examples pip-install oracle report clean
 
 build: configure
 	@cmake --build $(BUILD) -j $(JOBS)
@@ -27,10 +29,10 @@ setup:
 	@scripts/setup
 
 setup-lint:
-	@scripts/setup clang clang-format clang-tidy shellcheck flake8 lintian
+	@scripts/setup clang clang-format clang-tidy shellcheck flake8 mypy lintian
 
 configure:
-	@cmake -S . -B $(BUILD) --log-level=WARNING $(CMAKE_FLAGS)
+	@cmake -S . -B $(BUILD) --log-level=WARNING -DBASIN_PYTHON=$(PYTHON) $(CMAKE_FLAGS)
 
 program: configure
 	@cmake --build $(BUILD) -j $(JOBS) --target basin
@@ -50,6 +52,7 @@ reproduce: program
 
 bench: build
 	@$(BUILD)/bench/bench $(BUILD)/basin ratios "$$ROW"
+	@PYTHONPATH=$(BUILD)/python/package $(PYTHON) bench/calculator.py "$$ROW"
 
 bench-scale: build
 	@$(BUILD)/bench/bench $(BUILD)/basin scaling "$$ROW"
@@ -84,6 +87,9 @@ lint-package: package
 examples: installable
 	@examples/check $(BUILD) "$$RELEASE"
 
+pip-install:
+	@python/check $(PYTHON)
+
 # The grades on the scoreboard. A failed check is a grade too.
 oracle: program
 	@scripts/launch "$$NP" $(BUILD)/basin verify all --bias bond --json >$(BUILD)/oracle.json; [ $$? -lt 2 ]
@@ -93,4 +99,4 @@ report: program
 	@$(BUILD)/basin report --html $(BUILD)/scoreboard.html
 
 clean:
-	rm -rf $(BUILD) $(BUILD)-sanitized $(BUILD)-lint $(BUILD)-clang
+	rm -rf $(BUILD) $(BUILD)-sanitized $(BUILD)-lint $(BUILD)-clang build-python

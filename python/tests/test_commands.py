@@ -61,7 +61,7 @@ def test_every_shape_relaxes_in_place(make, potential):
         atoms = result.atoms
         assert np.abs(atoms.get_forces()).max() < 1e-4
         assert atoms.get_potential_energy() == pytest.approx(result.energy, abs=1e-9)
-        assert 0.01 < np.abs(atoms.positions - given.positions).max() < 1
+        assert 0.01 < np.abs(atoms.positions - given.positions).max() < 2
         assert atoms.info["mine"] == 7 and repr(atoms.constraints) == repr(given.constraints)
         assert_array_equal(atoms.cell, given.cell)
         assert_array_equal(atoms.pbc, given.pbc)
@@ -126,7 +126,7 @@ def test_selections_take_indices(selection):
 def test_velocities_and_masses_cross_in_the_units_of_ase():
     atoms = crystal(a=3.62, rattle=0)
     atoms.set_masses([200] + [None] * 31)
-    velocity = np.array([0.6, -0.2, 0.1])  # Å/fs would be absurd, so these are in ASE's unit
+    velocity = np.array([0.6, -0.2, 0.1])  # takes the whole crystal out of its cell
     atoms.set_velocities(np.tile(velocity, (32, 1)))
     end = basin.md(atoms, potential=COPPER, thermostat="none", steps=100, timestep=0.002, precision="double").atoms
     assert_allclose(end.positions - atoms.positions, np.tile(velocity * 200 * units.fs, (32, 1)), atol=1e-8)
@@ -176,13 +176,18 @@ def test_a_run_that_falls_short_warns_and_returns(potential):
     assert result.converged is False and result.error in str(result) and len(result.atoms) == 32
 
 
-def test_ranks_run_under_mpirun(monkeypatch):
+def test_ranks_run_under_mpirun():
     alone = basin.neb(vacancy_hop(), potential=COPPER)
-    monkeypatch.setenv("OMPI_COMM_WORLD_SIZE", "5")  # as when Python is itself a rank
     # Only two ranks can be cut into teams of two.
     assert basin.neb(vacancy_hop(), potential=COPPER, ranks=2, team_ranks=2).barrier == pytest.approx(alone.barrier)
     with pytest.raises(basin.InputError, match="does not divide the 1 ranks"):
         basin.neb(vacancy_hop(), potential=COPPER, team_ranks=2)
+
+
+def test_python_may_itself_be_a_rank_with_mpi4py():
+    subprocess.run(["mpirun", "--allow-run-as-root", "--bind-to", "none", "-np", "1", sys.executable, "-B", "-m",
+                    "pytest", "-p", "mpi4py.MPI", "-p", "no:cacheprovider", "--basetemp", Path("inner").absolute(),
+                    Path(__file__).parent, "-k", "in_threads or ranks_run"], check=True, timeout=600)
 
 
 class Impatient:

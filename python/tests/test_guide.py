@@ -11,7 +11,7 @@ NUMBER = r"-?\d[\d.]*(?:e[-+]\d+)?"
 @pytest.mark.filterwarnings("ignore::basin.BasinWarning")
 def test_the_guide(capsys):
     examples = re.findall(r"(?s)```python\n(.*?)```\n(?:\n(<!-- varies -->\n)?```text\n(.*?)```)?", GUIDE.read_text())
-    assert len(examples) > 5
+    assert len(examples) == GUIDE.read_text().count("```python") > 0
     names = {}
     for code, varies, shown in examples:
         exec(code, names)
