@@ -99,7 +99,12 @@ static void report_fit(invocation *call, basin_hold_set ramp, const basin_hold_s
         say(call, "%-17s %.3g (95%%: %.3g to %.3g) %s\n", rows[k].key, rows[k].value.value, rows[k].value.low,
             rows[k].value.high, rows[k].unit);
     }
+    say(call, "χ²                %.3g on %d degrees of freedom\n", fit.chi_squared, fit.freedom);
+    json_object_update_new(object, json_pack("{s:o, s:i, s:o, s:b}", "chi_squared", real_value(fit.chi_squared),
+                                             "freedom", fit.freedom, "p", real_value(fit.p), "sound", !fit.doubt[0]));
     put(call, "kocks", object);
+    if (fit.doubt[0] && basin_group_rank(call->world) == 0)
+        basin_group_warn(call->world, "the Kocks fit does not determine h0, m and n: %s", fit.doubt);
 }
 
 static basin_status run_levels(reduction *run, basin_hold_sample *samples, basin_error *error) {

@@ -115,38 +115,53 @@ static void dipole(void) {
     basin_potential_free(potential);
 }
 
-/* Waits drawn from a known law. Over twice each 95% interval's reach is missed about once in 1e4. */
-static void kocks(void) {
-    enum { LEVELS = 6, COUNT = 300 };
-    const double kt = BASIN_KB * 100, h0 = 0.2, m = 0.7, n = 1.4, spread = 5;
-    static basin_hold_sample samples[LEVELS + 1][COUNT];
+enum { LEVELS = 6, MOST_WAITS = 1000 };
+#define KOCKS_H0 0.2
+
+/* Waits at 100 K from Kocks's law, at loads that fall from 1 by `step`. The third level's are `stretch` times too long.
+ * The ramp's critical times follow Gumbel's distribution, with a spread of 5 ps. */
+static basin_kocks fit_drawn(double m, double n, double step, int count, double stretch) {
+    static basin_hold_sample samples[LEVELS + 1][MOST_WAITS];
+    const double spread = 5;
     basin_hold_set sets[LEVELS + 1];
     for (int level = 0; level <= LEVELS; level++) {
-        const double load = 1 - 0.13 * level;
-        for (int k = 0; k < COUNT; k++) {
-            const double wait =
-                -spread * exp(h0 * pow(1 - pow(load, m), n) / kt) * log(basin_random_uniform(3, 0, k, level));
-            const double time = 1000 + (k % 2 ? spread : -spread);
-            samples[level][k] =
-                level ? (basin_hold_sample){.jumped = true, .stress = load, .wait = wait, .hypertime = wait}
-                      : (basin_hold_sample){.jumped = true,
-                                            .stress = time / 1000,
-                                            .strain = time * 1e-5,
-                                            .wait = time,
-                                            .hypertime = time};
+        const double load = 1 - step * level;
+        const double mean = spread * exp(KOCKS_H0 * pow(1 - pow(load, m), n) / (BASIN_KB * 100));
+        for (int k = 0; k < count; k++) {
+            const double exponential = -log(basin_random_uniform(3, 0, k, level));
+            const double time = level ? mean * exponential * (level == 3 ? stretch : 1)
+                                      : 1000 + spread * sqrt(6) / M_PI * (log(exponential) + 0.5772);
+            samples[level][k] = (basin_hold_sample){
+                .jumped = true, .stress = level ? load : time / 1000, .wait = time, .hypertime = time};
         }
-        sets[level] = (basin_hold_set){samples[level], COUNT};
+        sets[level] = (basin_hold_set){samples[level], count};
     }
     basin_kocks fit;
+    CHECK(basin_kocks_fit(sets[0], sets + 1, 2, 100, 0.5, &fit, &error));
     OK(basin_kocks_fit(sets[0], sets + 1, LEVELS, 100, 0.5, &fit, &error));
-    const double volume = h0 * n * m * pow(1 - pow(0.5, m), n - 1) * pow(0.5, m - 1) * BASIN_GPA;
+    return fit;
+}
+
+/* Over twice each 95% interval's reach is missed about once in 1e4. A sound fit is doubted once in 100. */
+static void kocks(void) {
+    const double m = 0.7, n = 1.4;
+    const basin_kocks fit = fit_drawn(m, n, 0.13, MOST_WAITS, 1);
+    const double volume = KOCKS_H0 * n * m * pow(1 - pow(0.5, m), n - 1) * pow(0.5, m - 1) * BASIN_GPA;
     const basin_estimate found[] = {fit.h0, fit.m, fit.n, fit.volume};
-    const double truth[] = {h0, m, n, volume};
+    const double truth[] = {KOCKS_H0, m, n, volume};
     for (int k = 0; k < 4; k++) {
         NEAR(found[k].value, truth[k], 2 * fmax(found[k].high - found[k].value, found[k].value - found[k].low));
         CHECK(found[k].high - found[k].low < truth[k]);
     }
-    CHECK(basin_kocks_fit(sets[0], sets + 1, 2, 100, 0.5, &fit, &error));
+    CHECK(fit.freedom == LEVELS - 3 && fit.p > 0.01 && !fit.doubt[0]);
+}
+
+/* Each fault is many standard errors large. */
+static void unsound_kocks(void) {
+    CHECK(strstr(fit_drawn(0.7, 1.4, 0.13, 200, 3).doubt, "does not fit"));
+    CHECK(strstr(fit_drawn(0.7, 0.6, 0.13, 200, 1).doubt, "n sits on a bound"));
+    const basin_kocks narrow = fit_drawn(0.7, 1.4, 0.02, 20, 1);
+    CHECK(strstr(narrow.doubt, "m is not identifiable") && isinf(narrow.h0.high));
 }
 
 int main(void) {
@@ -157,5 +172,6 @@ int main(void) {
     isotropic_limit();
     dipole();
     kocks();
+    unsound_kocks();
     return finish();
 }

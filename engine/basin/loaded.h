@@ -76,9 +76,13 @@ typedef struct {
     basin_estimate h0, m, n, critical_stress;
     basin_estimate volume; /* −dΔG/dτ at the stress asked for, Å³ */
     double attempt_time;   /* the spread of the critical time, ps */
+    double offset;         /* what the fit adds to ΔG at every level for the noise of the ramp, eV */
+    double chi_squared, p; /* `p` is NaN if there is no degree of freedom */
+    int freedom;
+    char doubt[400]; /* why h0, m and n decide nothing; empty if they do */
 } basin_kocks;
 
-/* Fits Kocks's law to a ramp and three or more levels, with intervals from resampling them all. */
+/* Fits Kocks's law to a ramp and three or more levels, with intervals from resampling and the likelihood. */
 basin_status basin_kocks_fit(basin_hold_set ramp, const basin_hold_set *levels, int count, double temperature,
                              double stress, basin_kocks *fit, basin_error *error);
 
