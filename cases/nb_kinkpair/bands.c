@@ -177,7 +177,8 @@ basin_status find_back_stress(study *s, dipole *d, basin_error *error) {
     const int last = s->neb.stresses.count - 1;
     const double slope = (number_at(s->bands[0][0], "barrier") - number_at(s->bands[last][0], "barrier")) /
                          (s->neb.stresses.value[last] - s->neb.stresses.value[0]);
-    d->back_stress = (number_at(held, "barrier") - number_at(whole, "barrier")) / slope;
+    d->added_barrier = number_at(held, "barrier") - number_at(whole, "barrier");
+    d->back_stress = d->added_barrier / slope;
     return BASIN_OK;
 }
 

@@ -1,5 +1,5 @@
-/* What the stages of nb_kinkpair share. Each subject has a run_ function, which only adds up its cost while
- * `study.costing` is set, and a report_ function, which is called once all have run. */
+/* What the stages of nb_kinkpair share. The schedule is gone through twice: to add up its cost, while
+ * `study.costing` is set, and then to run it. The reports follow. */
 #ifndef BASIN_CASES_KINKPAIR_H
 #define BASIN_CASES_KINKPAIR_H
 
@@ -11,7 +11,8 @@ enum { LENGTH = 10 /* of the published line, in b */, YZ = 3, MOST_GROUPS = 200,
 typedef struct {
     int64_t length;       /* in b */
     double radius;        /* of the free atoms, Å; 0 for the whole cell */
-    double back_stress;   /* with which the held atoms resist a jump, GPa. A cut-out is sheared by that much more. */
+    double added_barrier; /* by the held atoms, eV */
+    double back_stress;   /* the further shear of a cut-out that makes up for it, GPa */
     basin_system *system; /* at zero strain, in the cell of the working temperature; NULL until it is needed */
     basin_dislocation lines;
 } dipole;
@@ -68,6 +69,11 @@ typedef struct {
 } check_settings;
 
 typedef struct {
+    double stress, temperature;
+    int64_t samples;
+} activation_settings;
+
+typedef struct {
     basin_reals stresses;
     int64_t images;
     double ftol, kinked_ftol;
@@ -82,6 +88,7 @@ typedef struct {
     bias_settings bias;
     hold_settings holds;
     check_settings checks;
+    activation_settings activation;
     band_settings neb;
     bool costing;
     double cost; /* atom-steps */
@@ -98,7 +105,8 @@ typedef struct {
     int level_count;
     const group *whole_ramp, *ramps[MOST_LISTED], *examples[MOST_LISTED];
     const group *scanned[MOST_LISTED], *other_q[MOST_LISTED], *as_printed;
-    const group *whole_check, *radius_check, *step_check, *long_check;
+    const group *whole_check, *radius_check, *step_check, *long_check, *fine_boost, *warmer;
+    json_t *picture;
     json_t *bands[MOST_LISTED][2]; /* at each stress: straight, and seeded with a kink pair */
 } study;
 
@@ -109,6 +117,8 @@ basin_status dipole_build(const study *s, basin_group *team, int64_t length, bas
 /* Gives `mark` to the atoms that are further than `radius` from both lines. */
 void dipole_mark_beyond(basin_system *system, const basin_dislocation *lines, double radius, unsigned mark);
 basin_status dipole_prepare(study *s, dipole *d, basin_error *error);
+/* The atoms of the whole cell that are not bcc, and its edges. */
+basin_status dipole_picture(study *s, basin_error *error);
 json_t *dipole_inputs(const study *s, const dipole *d);
 double dipole_free_atoms(const study *s, const dipole *d);
 
@@ -134,9 +144,43 @@ basin_status find_back_stress(study *s, dipole *d, basin_error *error);
 basin_status run_paths(study *s, bool kinked, basin_error *error);
 
 /* schedule.c */
+/* The row of Table 1 at which the bias is scanned. */
+const level *scanned_level(const study *s);
 basin_status run_schedule(study *s, basin_error *error);
 
+/* pooling.c */
+/* The samples' hypertime up to their first jumps or their limits, ps. */
+double group_exposure(const group *g);
+/* The mean hypertime of `top` over that of `bottom`, with the exact interval. */
+basin_estimate group_ratio(const group *top, const group *bottom, double confidence);
+/* The same over several levels. Pairs with a NULL are left out. */
+basin_estimate groups_ratio(const group *const *top, const group *const *bottom, int count);
+/* The p-value of a test against an exponential; NaN with under five jumps. */
+double group_exponential_p(const group *g);
+
+/* ln(mean hypertime) = intercept + slope x, by the Poisson likelihood, so that a group with no jump counts too. */
+typedef struct {
+    double intercept, intercept_error; /* the errors are standard ones */
+    basin_estimate slope;
+    double chi_squared, p;
+    int freedom;
+} wait_line;
+
+/* NULL groups are left out. Everything is NaN unless two groups have a jump. */
+wait_line groups_line(const group *const *groups, const double *x, int count);
+
+/* The reports, each in the file of its name. */
 basin_status report_ramps(study *s, basin_error *error);
-void report_boost(study *s);
+void report_holds(study *s);
+void report_bias(study *s);
+void report_checks(study *s);
+void report_activation(study *s);
+void report_barriers(study *s);
+void report_kinks(study *s);
+void report_traces(study *s);
+/* activation.c: the line of the safe levels against stress. */
+wait_line safe_wait_line(const study *s);
+/* barriers.c: the least and the most, over the bands, of the largest bond strain at the saddle. */
+basin_estimate saddle_strains(const study *s);
 
 #endif

@@ -128,3 +128,22 @@ basin_status dipole_prepare(study *s, dipole *d, basin_error *error) {
     BASIN_TRY(basin_system_set_precision(d->system, BASIN_MIXED, error));
     return d->radius ? cut_out(s, d, error) : relax_atoms(d->system, error);
 }
+
+static basin_status take_picture(void *data, json_t *result, basin_error *error) {
+    study *s = data;
+    json_t *atoms;
+    BASIN_TRY(dipole_prepare(s, &s->whole, error));
+    BASIN_TRY(picture_atoms(s->whole.system, BASIN_BCC, INFINITY, &atoms, error));
+    const basin_cell *cell = basin_system_cell(s->whole.system);
+    const basin_vec *core = s->whole.lines.core;
+    json_object_set_new(result, "atoms", atoms);
+    json_object_set_new(
+        result, "layout",
+        number_list((double[]){cell->edge[0][0], cell->edge[2][2], core[0][0], core[0][2], core[1][0], core[1][2]}, 6));
+    return BASIN_OK;
+}
+
+basin_status dipole_picture(study *s, basin_error *error) {
+    if (s->costing) return BASIN_OK;
+    return case_stage(s->run, "picture", dipole_inputs(s, &s->whole), take_picture, s, &s->picture, error);
+}

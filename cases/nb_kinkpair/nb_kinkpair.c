@@ -53,6 +53,11 @@ static const basin_parameter check_keys[] = {KEY(check_settings, BASIN_INTEGER, 
                                              KEY(check_settings, BASIN_INTEGER, long_length, 12, 400),
                                              {0}};
 
+static const basin_parameter activation_keys[] = {KEY(activation_settings, BASIN_REAL, stress, 0.01, 1),
+                                                  KEY(activation_settings, BASIN_REAL, temperature, 1, 2000),
+                                                  KEY(activation_settings, BASIN_INTEGER, samples, 0, 1e5),
+                                                  {0}};
+
 static const basin_parameter band_keys[] = {KEY(band_settings, BASIN_REALS, stresses, 0, 1),
                                             KEY(band_settings, BASIN_INTEGER, images, 3, BASIN_MAX_IMAGES),
                                             KEY(band_settings, BASIN_REAL, ftol, 1e-6, 1),
@@ -71,10 +76,12 @@ static const char *conflict_in(const study *s) {
         return "[holds] needs sample counts for each level of `table` and of `deeper`";
     if (s->bias.scan_samples.count != s->bias.scan.count) return "[bias] needs a sample count for each Vmax of `scan`";
     if (4 * h->table.count + 2 * h->deeper.count + s->bias.scan.count + s->bias.other_q.count + r->rates.count >
-        MOST_GROUPS - 6)
+        MOST_GROUPS - 8)
         return "there are too many levels";
     if (s->neb.stresses.value[0] >= s->neb.stresses.value[s->neb.stresses.count - 1])
         return "[neb] needs two `stresses` or more, from the lowest up";
+    if (s->activation.temperature <= s->model.temperature)
+        return "[activation] `temperature` must be above the model's";
     if (s->checks.long_length % 2) return "[checks] `long_length` must be even";
     if (!s->cut_out.radius && s->checks.whole_samples) return "[checks] `whole_samples` needs a cut-out to check";
     for (int k = 0; k < h->table.count; k++)
@@ -89,6 +96,7 @@ static basin_status read_settings(study *s, basin_error *error) {
     BASIN_TRY(case_section(s->run, "bias", bias_keys, &s->bias, error));
     BASIN_TRY(case_section(s->run, "holds", hold_keys, &s->holds, error));
     BASIN_TRY(case_section(s->run, "checks", check_keys, &s->checks, error));
+    BASIN_TRY(case_section(s->run, "activation", activation_keys, &s->activation, error));
     BASIN_TRY(case_section(s->run, "neb", band_keys, &s->neb, error));
     if (conflict_in(s)) return basin_fail(error, BASIN_BAD_INPUT, "case.ini: %s", conflict_in(s));
     s->whole = (dipole){.length = LENGTH};
@@ -110,8 +118,15 @@ static basin_status run_study(study *s, basin_error *error) {
     case_estimate(s->run, s->cost);
     s->costing = false;
     BASIN_TRY(run_schedule(s, error));
-    report_boost(s);
-    return report_ramps(s, error);
+    report_kinks(s);
+    report_traces(s);
+    BASIN_TRY(report_ramps(s, error));
+    report_bias(s);
+    report_holds(s);
+    report_checks(s);
+    report_activation(s);
+    report_barriers(s);
+    return BASIN_OK;
 }
 
 static basin_status run(case_run *case_, basin_error *error) {

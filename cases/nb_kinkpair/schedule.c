@@ -65,6 +65,10 @@ static basin_status run_other_biases(study *s, basin_error *error) {
     for (int k = 0; k < b->other_q.count; k++)
         s->other_q[k] =
             add_boosted(s, (double)b->brief_samples, b->level, b->brief_limit, b->vmax, b->other_q.value[k]);
+    group *fine =
+        add_boosted(s, s->checks.samples ? (double)b->brief_samples : 0, b->level, b->brief_limit, b->vmax, b->q);
+    if (fine) fine->hold.md.timestep = s->checks.timestep;
+    s->fine_boost = group_rename(fine, "fine");
     s->printed = *s->bond;
     s->printed.name = "printed";
     s->printed.envelope = printed_envelope;
@@ -108,9 +112,24 @@ static basin_status run_rates(study *s, basin_error *error) {
     return groups_run(s, error);
 }
 
+static basin_status run_warmer(study *s, basin_error *error) {
+    const hold_settings *h = &s->holds;
+    group *g = group_hold(s, &s->cut, s->activation.samples, h->table.value[h->table.count - 1], h->limit);
+    if (g) g->hold.md.temperature = s->activation.temperature;
+    s->warmer = group_rename(g, "warmer");
+    return groups_run(s, error);
+}
+
+const level *scanned_level(const study *s) {
+    int k = 0;
+    while (s->holds.table.value[k] != s->bias.level) k++;
+    return &s->levels[k];
+}
+
 basin_status run_schedule(study *s, basin_error *error) {
     s->group_count = s->groups_done = 0;
     BASIN_TRY(run_whole_ramps(s, error));
+    BASIN_TRY(dipole_picture(s, error));
     BASIN_TRY(run_paths(s, false, error));
     BASIN_TRY(find_back_stress(s, &s->cut, error));
     BASIN_TRY(run_table(s, error));
@@ -118,6 +137,7 @@ basin_status run_schedule(study *s, basin_error *error) {
     BASIN_TRY(run_other_biases(s, error));
     BASIN_TRY(run_checks(s, error));
     BASIN_TRY(run_rates(s, error));
+    BASIN_TRY(run_warmer(s, error));
     s->long_cut.back_stress = s->cut.back_stress;
     s->long_check = group_hold(s, &s->long_cut, s->checks.long_samples, s->holds.table.value[0], s->holds.limit);
     BASIN_TRY(groups_run(s, error));
