@@ -1,34 +1,27 @@
-/* Fig. 4b: rates against temperature at each stress, and their fits to Eq. 4, R = R₀ exp(−Q₀/kT). */
+/* Fig. 4b: rates against temperature at each stress, and their fits to Eq. 4. */
 #include "pillar.h"
-
-#include <gsl/gsl_fit.h>
-
-#define UNDER_SADDLE 0.95 /* q over the strain of the band's saddle */
 
 typedef struct {
     double time, width;
 } line_settings;
 
 typedef struct {
+    double q;
     basin_reals temperatures, heights, samples;
 } line_points;
 
 static basin_status read_points(const study *s, const load_level *level, line_points *l, basin_error *error) {
-    static const basin_parameter keys[] = {KEY(line_points, BASIN_REALS, temperatures, 1, 1300),
+    static const basin_parameter keys[] = {KEY(line_points, BASIN_REAL, q, 1e-3, 1),
+                                           KEY(line_points, BASIN_REALS, temperatures, 1, 1300),
                                            KEY(line_points, BASIN_REALS, heights, 0, 10),
                                            KEY(line_points, BASIN_REALS, samples, 1, 1e5),
                                            {0}};
     char section[32];
-    snprintf(section, sizeof section, "line_%.0f", 100 * atof(level->name));
+    snprintf(section, sizeof section, "line_%.0f", 100 * strtod(level->name, NULL));
     BASIN_TRY(case_section(s->run, section, keys, l, error));
     if (l->heights.count != l->temperatures.count || l->samples.count != l->temperatures.count)
         return basin_fail(error, BASIN_BAD_INPUT, "case.ini: the lists of [%s] differ in length", section);
     return BASIN_OK;
-}
-
-/* Half an event is added, which makes the logarithm of a Poisson count nearly unbiased, and finite for none. */
-static double log_rate(const rate_point *point) {
-    return log(((double)point->partials + 0.5) / (point->all.hypertime * 1e-12));
 }
 
 static basin_status measure_point(const study *s, load_level *level, const line_settings *a, const line_points *l,
@@ -36,7 +29,7 @@ static basin_status measure_point(const study *s, load_level *level, const line_
     if (!level->band) return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [neb] must include %s GPa", level->name);
     const int k = level->points++;
     basin_hyper_options o = dynamics_options(s, "strain", l->temperatures.value[k], a->time);
-    o.bias.q = level->q = floor(1000 * UNDER_SADDLE * number_at(level->band, "strain")) / 1000;
+    o.bias.q = level->q = l->q;
     o.bias.vmax = l->heights.value[k];
     char id[40];
     snprintf(id, sizeof id, "%srate_%s_%gK", o.bias.vmax > 0 ? "" : "md_", level->name, o.md.temperature);
@@ -48,67 +41,118 @@ static basin_status measure_point(const study *s, load_level *level, const line_
     return status;
 }
 
-static void fit_level(const study *s, load_level *level) {
-    double coldness[MOST_POINTS] = {0}, weight[MOST_POINTS], y[MOST_POINTS], slope, chi2, *c = level->covariance;
-    for (int k = 0; k < level->points; k++) {
-        const rate_point *point = &level->point[k];
-        coldness[k] = -1 / (BASIN_KB * point->temperature);
-        y[k] = log_rate(point);
-        weight[k] =
-            1 / (1 / ((double)point->partials + 0.5) + pow(log(point->all.boost_high / point->all.boost) / 1.96, 2));
+static int hottest_first(const void *a, const void *b) {
+    const double first = ((const rate_point *)a)->temperature, second = ((const rate_point *)b)->temperature;
+    return (first < second) - (first > second);
+}
+
+static basin_estimate enthalpy_of(const line_fit *fit) {
+    const double half = 1.96 * sqrt(fit->covariance[2]);
+    return (basin_estimate){fit->enthalpy, fit->enthalpy - half, fit->enthalpy + half};
+}
+
+/* The paper fits its boosted points, so those give the verdicts. */
+static void claim_line(const study *s, const load_level *level) {
+    const line_fit *fit = &level->fit, whole = fit_line(level, true);
+    for (int k = 0; k < 2; k++) {
+        char id[32];
+        snprintf(id, sizeof id, "hyper_%s_%s", k ? "r0" : "q0", level->name);
+        case_claim(s->run, id, k ? rate_on_line(fit, INFINITY) : enthalpy_of(fit),
+                   "%lld boosted events at %d temperatures; χ² = %.1f. With plain MD: %s, χ² = %.1f.",
+                   (long long)fit->events, fit->points, fit->chi2,
+                   in_words(s->run, k ? rate_on_line(&whole, INFINITY) : enthalpy_of(&whole)), whole.chi2);
+        if (fit->events > 3) case_claim_samples(s->run, id, (int)fit->events);
+        doubt_line(s, level, id);
     }
-    gsl_fit_wlinear(coldness, 1, weight, 1, y, 1, (size_t)level->points, &level->log_prefactor, &slope, &c[0], &c[1],
-                    &c[2], &chi2);
-    level->enthalpy = slope;
-    /* Points that scatter more than their counts allow widen the interval. */
-    const double excess = level->points > 2 ? fmax(chi2 / (level->points - 2), 1) : 1;
-    for (int k = 0; k < 3; k++) c[k] *= excess;
-    const double q = 1.96 * sqrt(c[2]), r = 1.96 * sqrt(c[0]);
-    char q0[32], r0[32];
-    snprintf(q0, sizeof q0, "hyper_q0_%s", level->name);
-    snprintf(r0, sizeof r0, "hyper_r0_%s", level->name);
-    const char *how = "A weighted fit to plain MD at %g K and %d boosted points down to %g K; χ² = %.1f.";
-    const double hot = level->point[0].temperature, cold = level->point[level->points - 1].temperature;
-    case_claim(s->run, q0, (basin_estimate){slope, slope - q, slope + q}, how, hot, level->points - 1, cold, chi2);
-    case_claim(
-        s->run, r0,
-        (basin_estimate){exp(level->log_prefactor), exp(level->log_prefactor - r), exp(level->log_prefactor + r)}, how,
-        hot, level->points - 1, cold, chi2);
-    fprintf(case_table(s->run, "fig4b"), "stress\ttemperature\tboosted\trate\tlow\thigh\tfit\tpublished\n");
+}
+
+static void draw_line(const study *s, const load_level *level) {
     FILE *table = case_table(s->run, "fig4b");
-    for (int k = 0; k < level->points; k++) {
-        const basin_estimate rate = nucleation_rate(s, &level->point[k]);
-        fprintf(table, "%s\t%g\t%d\t%.4g\t%.4g\t%.4g\t%.4g\t%.4g\n", level->name, level->point[k].temperature, k > 0,
-                rate.value, rate.low, rate.high, exp(level->log_prefactor + slope * coldness[k]),
-                case_published(s->run, r0) * exp(case_published(s->run, q0) * coldness[k]));
+    fprintf(table, "stress\ttemperature\tboosted\trate\tlow\thigh\tfit\tpublished\n");
+    for (const rate_point *p = level->point; p < level->point + level->points; p++) {
+        const basin_estimate rate = nucleation_rate(s, p);
+        fprintf(table, "%s\t%g\t%d\t%.4g\t%.4g\t%.4g\t%.4g\t%.4g\n", level->name, p->temperature, p->vmax > 0,
+                rate.value, rate.low, rate.high, rate_on_line(&level->fit, p->temperature).value,
+                published_rate(s, level, p->temperature));
     }
     fprintf(table, "\n\n");
 }
 
-static void count_corners(const study *s) {
-    int64_t events = 0, corners = 0, partials = 0;
+static void list_points(const study *s) {
     FILE *details = case_details(s->run);
-    fprintf(details, "\nThe points of Fig. 4b. [rates.tsv](rates.tsv) has every run, with its warnings.\n\n"
-                     "| Load | K | q | Vmax (eV) | Boost | Effective samples | Partials | Other events | Bias on at a "
-                     "crossing | Rate (1/s) |\n"
-                     "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
+    fprintf(details,
+            "\nThe points of Fig. 4b. For each event they give the ps of MD, and of those the ps with the bias off. "
+            "The last columns have the rate over the published line's, and over our boosted line's. "
+            "[rates.tsv](rates.tsv) has every run, with its warnings.\n\n"
+            "| Load | K | q | Vmax (eV) | Boost | Events | MD | Off | Rate (1/s) | "
+            "Over published | Over ours |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
     for (const load_level *level = s->level; level < s->level + LEVELS; level++)
         for (const rate_point *p = level->point; p < level->point + level->points; p++) {
             const basin_estimate rate = nucleation_rate(s, p);
-            fprintf(details, "| %s | %g | %.3f | %.3f | %.2g | %.0f | %lld | %lld | %lld | %.2g [%.2g, %.2g] |\n",
-                    level->name, p->temperature, level->q, p->vmax, p->all.boost, p->all.effective,
-                    (long long)p->partials, (long long)(p->all.events - p->partials),
-                    (long long)p->all.biased_crossings, rate.value, rate.low, rate.high);
+            fprintf(details, "| %s | %g | %.3f | %.3f | %.2g | %lld | %.0f | %.1f | %s | %.2f | %.2f |\n", level->name,
+                    p->temperature, level->q, p->vmax, p->all.boost, (long long)p->partials,
+                    p->all.time / fmax((double)p->all.events, 1), time_off(p), in_words(s->run, rate),
+                    rate.value / published_rate(s, level, p->temperature),
+                    rate.value / rate_on_line(&level->fit, p->temperature).value);
+        }
+}
+
+static void count_events(const study *s) {
+    int64_t events = 0, corners = 0, partials = 0, boosted = 0, biased = 0;
+    for (const load_level *level = s->level; level < s->level + LEVELS; level++)
+        for (const rate_point *p = level->point; p < level->point + level->points; p++) {
             events += p->all.events;
             partials += p->partials;
             corners += p->at_corners;
+            boosted += p->vmax > 0 ? p->all.events : 0;
+            biased += p->all.biased_crossings;
         }
-    /* The exact interval of the odds of a corner event gives that of their share. */
-    const basin_estimate odds = basin_rate_ratio(corners, 1, events - corners, 1, 0.95);
-    case_claim(s->run, "corner_partial",
-               (basin_estimate){(double)corners / (double)events, 1 / (1 + 1 / odds.low), 1 / (1 + 1 / odds.high)},
-               "Of %lld events, %lld left a stacking fault, and %lld of those touched a corner.", (long long)events,
-               (long long)partials, (long long)corners);
+    case_claim(s->run, "corner_partial", basin_share((double)corners, (double)events),
+               "Of %lld events, %lld left a stacking fault, and %lld of those touched a corner. Only corners are "
+               "boosted, but %lld of the events came in plain MD.",
+               (long long)events, (long long)partials, (long long)corners, (long long)(events - boosted));
+    const basin_estimate share = basin_share((double)biased, (double)boosted);
+    case_control(s->run, "Share of the boosted events of Fig. 4b that crossed with the bias on", share, "under 0.05",
+                 share.high < 0.05, "%lld of %lld.", (long long)biased, (long long)boosted);
+}
+
+/* The paper's point: dislocations that take seconds, under a boost of the order of 1e11. */
+static void tell_reach(const study *s) {
+    const load_level *level = s->level;
+    const rate_point *coldest = &level->point[level->points - 1];
+    double least = INFINITY, most = 0;
+    for (const load_level *l = s->level; l < s->level + LEVELS; l++)
+        for (int k = 0; k < l->points; k++) {
+            least = fmin(least, nucleation_rate(s, &l->point[k]).value);
+            most = fmax(most, nucleation_rate(s, &l->point[k]).value);
+        }
+    const basin_estimate rate = nucleation_rate(s, coldest);
+    case_headline(s->run, rate.high < 1 && coldest->all.boost > 1e10 ? HEADLINE_HOLDS : HEADLINE_LEARNED,
+                  "At %s GPa and %g K, under a boost of %.1g, %lld dislocations nucleated after a mean wait of %.2g s "
+                  "(95%%: %.2g to %.3g s; the published line gives %.2g s). The measured rates span %.0f decades.",
+                  level->name, coldest->temperature, coldest->all.boost, (long long)coldest->partials, 1 / rate.value,
+                  1 / rate.high, 1 / rate.low, 1 / published_rate(s, level, coldest->temperature),
+                  floor(log10(most / least)));
+}
+
+/* The paper finds plain MD on the boosted lines. */
+static void tell_plain(const study *s) {
+    char list[300] = "";
+    int off = 0, count = 0;
+    for (const load_level *level = s->level; level < s->level + LEVELS; level++) {
+        const rate_point *p = level->point;
+        if (p->vmax > 0 || !p->partials) continue;
+        const basin_estimate ratio = basin_ratio(nucleation_rate(s, p), rate_on_line(&level->fit, p->temperature));
+        off += ratio.high < 1 || ratio.low > 1;
+        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.2f at %g K", count++ ? ", " : "", ratio.value,
+                 p->temperature);
+    }
+    if (count)
+        case_headline(
+            s->run, off ? HEADLINE_LEARNED : HEADLINE_HOLDS,
+            "Plain MD lies on the extended boosted line, within the 95%% interval, at %d of %d stresses. From "
+            "the lowest stress up, its rate over the line's is %s.",
+            count - off, count, list);
 }
 
 basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
@@ -128,10 +172,18 @@ basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
                 BASIN_TRY(measure_point(s, &s->level[k], &a, &lines[k], error));
         }
     if (cost) return BASIN_OK;
-    for (int k = 0; k < LEVELS; k++) fit_level(s, &s->level[k]);
-    count_corners(s);
-    case_figure(
-        s->run, "fig4b",
-        "Fig. 4b. Nucleation rates with 95% intervals. Solid lines are our fits, and dashed lines the published ones.");
+    for (load_level *level = s->level; level < s->level + LEVELS; level++) {
+        qsort(level->point, (size_t)level->points, sizeof *level->point, hottest_first);
+        level->fit = fit_line(level, false);
+        claim_line(s, level);
+        draw_line(s, level);
+    }
+    list_points(s);
+    count_events(s);
+    tell_reach(s);
+    tell_plain(s);
+    case_figure(s->run, "fig4b",
+                "Fig. 4b. Nucleation rates with 95% intervals. Solid lines are our fits to the boosted points, and "
+                "dashed lines the published fits.");
     return BASIN_OK;
 }

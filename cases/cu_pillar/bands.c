@@ -37,31 +37,6 @@ static void seed_loop(const pillar *p, double radius, basin_system *system) {
     free(x);
 }
 
-/* The sites that are fcc in the perfect pillar and not in this image. */
-static basin_status find_embryo(const pillar *p, const basin_neb_result *band, int image, json_t *sites,
-                                basin_error *error) {
-    int64_t first;
-    const size_t n = (size_t)basin_system_home(p->system, &first);
-    basin_structure *kind = basin_allocate(2 * n, sizeof *kind);
-    double *changed = basin_allocate(p->atoms, sizeof *changed);
-    basin_status status = BASIN_OK;
-    for (size_t k = 0; k < 2 && !status; k++) {
-        basin_system_set(p->system, BASIN_POSITIONS, band->path + k * (size_t)image * n);
-        status = basin_system_classify(p->system, kind + k * n, error);
-    }
-    for (size_t i = 0; i < n; i++)
-        if (kind[i] == BASIN_FCC && kind[n + i] != BASIN_FCC)
-            changed[(size_t)first + i] = kind[n + i] == BASIN_HCP ? 2 : 1;
-    basin_group_sum(basin_system_group(p->system), changed, p->atoms);
-    for (size_t i = 0; i < p->atoms; i++)
-        if (changed[i] > 0)
-            json_array_append_new(
-                sites, json_pack("[f, f, f, i]", p->site[i][0], p->site[i][1], p->site[i][2], changed[i] > 1));
-    free(changed);
-    free(kind);
-    return status;
-}
-
 static basin_status saddle_distortion(const pillar *p, const basin_neb_result *band, const char *name, json_t *result,
                                       basin_error *error) {
     const basin_hyper_options o = dynamics_options(p->study, name, 1, 1);
@@ -79,20 +54,12 @@ static basin_status saddle_distortion(const pillar *p, const basin_neb_result *b
 static basin_status describe_band(const pillar *p, const basin_neb_result *band, json_t *result, basin_error *error) {
     if (!band->converged)
         return basin_fail(error, BASIN_FAILED, "the band did not converge: %.3g eV/Å is left", band->residual);
-    json_t *profile = json_array(), *saddle = json_array(), *end = json_array();
+    json_t *profile = json_array();
     json_object_set_new(result, "profile", profile);
-    json_object_set_new(result, "saddle", saddle);
-    json_object_set_new(result, "end", end);
     for (int k = 0; k < band->images; k++)
         json_array_append_new(profile, json_pack("[f, f]", band->distance[k], band->energy[k]));
     set_number(result, "barrier", band->barrier);
     set_number(result, "force_calls", (double)band->force_calls);
-    /* A parabola through the first two images. */
-    const double stiffness = 2 * band->energy[1] / pow(band->distance[1], 2);
-    set_number(result, "frequency",
-               1e12 / (2 * M_PI) * sqrt(fmax(stiffness, 0) / (basin_system_mass(p->system, 0) * BASIN_MVV)));
-    BASIN_TRY(find_embryo(p, band, band->top, saddle, error));
-    BASIN_TRY(find_embryo(p, band, band->images - 1, end, error));
     BASIN_TRY(saddle_distortion(p, band, "strain", result, error));
     return saddle_distortion(p, band, "bond", result, error);
 }
@@ -137,34 +104,8 @@ static basin_status relax_band(void *data, json_t *result, basin_error *error) {
     return status;
 }
 
-static void draw_embryo(const study *s, const load_level *level) {
-    FILE *table = case_table(s->run, "fig3");
-    fprintf(table, "part\tx\ty\tz\thcp\n");
-    const double far = (double)s->width - 1;
-    for (int k = 0; k < 4 * s->length; k++) {
-        const double x = k % 2 ? far : 0.5, y = k / 2 % 2 ? far : 0.5, z = floor(k / 4.0) + fmod(x + y, 1);
-        fprintf(table, "boosted\t%.2f\t%.2f\t%.2f\t0\n", s->constant * x, s->constant * y, s->constant * z);
-    }
-    for (int k = 0; k < 2; k++) {
-        size_t n;
-        json_t *site;
-        json_array_foreach(json_object_get(level->band, k ? "end" : "saddle"), n, site) {
-            fprintf(table, "%s\t%.2f\t%.2f\t%.2f\t%.0f\n", k ? "end" : "saddle", s->constant * number_in(site, 0),
-                    s->constant * number_in(site, 1), s->constant * number_in(site, 2), number_in(site, 3));
-        }
-    }
-    char caption[300];
-    snprintf(caption, sizeof caption,
-             "Fig. 3. The boosted atoms, and the loop at the saddle and at the free end of the band at %s GPa. Only "
-             "atoms that have "
-             "ceased to be fcc are drawn.",
-             level->name);
-    case_figure(s->run, "fig3", caption);
-}
-
 static void report_band(const study *s, load_level *level, const char *id) {
     level->barrier = number_at(level->band, "barrier");
-    level->frequency = number_at(level->band, "frequency");
     const json_t *profile = json_object_get(level->band, "profile");
     case_claim(s->run, id, exactly(level->barrier), "The climbing image of %zu, after %.0f force calls.",
                json_array_size(profile), number_at(level->band, "force_calls"));
@@ -174,8 +115,8 @@ static void report_band(const study *s, load_level *level, const char *id) {
                 number_in(json_array_get(profile, k), 0), number_in(json_array_get(profile, k), 1),
                 case_published(s->run, id));
     fprintf(case_table(s->run, "fig5_bands"), "\n\n");
-    fprintf(case_details(s->run), "| %s | %.3f | %.3f | %.2g | %.3f | %.3f |\n", level->name, level->stress,
-            level->barrier, level->frequency, number_at(level->band, "strain"), number_at(level->band, "bond"));
+    fprintf(case_details(s->run), "| %s | %.3f | %.3f | %.3f | %.3f |\n", level->name, level->stress, level->barrier,
+            number_at(level->band, "strain"), number_at(level->band, "bond"));
 }
 
 basin_status run_bands(study *s, double *cost, basin_error *error) {
@@ -184,7 +125,7 @@ basin_status run_bands(study *s, double *cost, basin_error *error) {
     if (!cost) {
         fprintf(case_details(s->run),
                 "\nThe bands, and the largest distortion of a boosted atom at each saddle:\n\n"
-                "| Load | Stress (GPa) | Barrier (eV) | ν (1/s) | Strain | Bond strain |\n|---|--:|--:|--:|--:|--:|\n");
+                "| Load | Stress (GPa) | Barrier (eV) | Strain | Bond strain |\n|---|--:|--:|--:|--:|\n");
     }
     for (int k = 0; k < b.stresses.count; k++) {
         BASIN_TRY(level_at(s, b.stresses.value[k], &b.level, error));
@@ -199,7 +140,6 @@ basin_status run_bands(study *s, double *cost, basin_error *error) {
         BASIN_TRY(case_stage(s->run, id, inputs, relax_band, &b, &result, error));
         b.level->band = result;
         report_band(s, b.level, id);
-        if (!k) draw_embryo(s, b.level);
     }
     if (!cost)
         case_figure(s->run, "fig5_bands", "The bands behind Fig. 5a. Dashed lines are the published enthalpies.");

@@ -31,6 +31,21 @@ static basin_status read_study(study *s, basin_error *error) {
     return BASIN_OK;
 }
 
+/* Tests of the method need many events, so they have a pillar of their own, under one load. */
+static basin_status run_small(const study *s, double *cost, basin_error *error) {
+    static const basin_parameter keys[] = {KEY(study, BASIN_INTEGER, width, 4, 100),
+                                           KEY(study, BASIN_INTEGER, length, 4, 1000),
+                                           {"strain", BASIN_REAL, FIELD(level[0].strain), NULL, 0, 0.2, NULL, NULL},
+                                           {0}};
+    study *small = basin_allocate(1, sizeof *small);
+    *small = *s;
+    basin_status status = case_section(s->run, "small_pillar", keys, small, error);
+    if (!status) status = run_ridge(small, cost, error);
+    if (!status) status = run_ladder(small, cost, error);
+    free(small);
+    return status;
+}
+
 static basin_status run_stages(study *s, double *cost, basin_error *error) {
     const bool quick = case_scale_of(s->run) == SCALE_QUICK;
     BASIN_TRY(run_curve(s, cost, error));
@@ -40,8 +55,12 @@ static basin_status run_stages(study *s, double *cost, basin_error *error) {
     if (quick) return BASIN_OK;
     BASIN_TRY(run_arrhenius(s, cost, error));
     BASIN_TRY(run_activation(s, cost, error));
+    BASIN_TRY(run_escape(s, cost, error));
     BASIN_TRY(run_boosts(s, cost, error));
-    return run_ladder(s, cost, error);
+    BASIN_TRY(run_small(s, cost, error));
+    BASIN_TRY(run_finer_step(s, cost, error));
+    BASIN_TRY(run_thresholds(s, cost, error));
+    return run_sizes(s, cost, error);
 }
 
 static basin_status run(case_run *case_, basin_error *error) {

@@ -1,13 +1,15 @@
 load 'style.gp'
 table = 'fig4_ladder.tsv'
-stats table using 'vmax':'published' nooutput
-set xlabel 'Vmax (eV)'
+only(kind) = strcol('kind') eq kind ? column('boost') : NaN
+stats table every ::0::0 using 'low':'high' name 'plain' nooutput
+set xlabel 'Mean boost'
 set ylabel 'Rate (1/s)'
-set logscale y
+set logscale xy
 set format y '10^{%T}'
-set xrange [-0.1 * STATS_max_x:1.3 * STATS_max_x]
-set yrange [STATS_max_y / 30:STATS_max_y * 30]
-set key top left
-plot table using 'vmax':'rate':'low':'high' with yerrorbars lt 1 title 'basin', \
-     '' using 'vmax':'high':(sprintf('boost %.3g', column('boost'))) with labels offset 0, 1, \
-     STATS_max_y lt 2 dt 2 title 'published fit'
+set xrange [0.7:1000]
+set yrange [10**floor(log10(plain_min_x) - 2):10**ceil(log10(plain_max_y))]
+set object 1 rectangle from graph 0, first plain_min_x to graph 1, first plain_max_y fillcolor '#e4e4e4' fillstyle solid noborder behind
+set key bottom left
+plot table using (only('plain')):'rate':'low':'high' with yerrorbars lt 6 pt 4 title 'plain MD', \
+     '' using (only('boosted')):'rate':'low':'high' with yerrorbars lt 1 title 'strain boost', \
+     '' using (only('unsafe')):'high' with points lt 2 pt 11 ps 1.3 title 'q past the saddle (upper limit)'

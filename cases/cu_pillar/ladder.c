@@ -1,145 +1,94 @@
-/* The rate at one stress and temperature, at more than one height of the bias. It must not depend on the height. */
+/* One rate by plain MD and at several heights of the bias. It must not depend on the height. At a boost of 100, plain
+ * MD needs nanoseconds for each event, so the pillar may be a smaller one. */
 #include "pillar.h"
 
-enum { FINER = 2 }; /* the study `timestep` divides the step by this */
-
-static basin_estimate ratio_of(const rate_point *a, const rate_point *b) {
-    return basin_rate_ratio(a->partials, a->all.hypertime, b->partials, b->all.hypertime, 0.95);
-}
-
-/* Rungs beside the published Arrhenius line, or the published rate, at their temperature. */
-static void draw_rungs(const study *s, const char *figure, const load_level *level, const rate_point *points, int count,
-                       const char *caption) {
-    char q0[32], r0[32];
-    snprintf(q0, sizeof q0, "hyper_q0_%s", level->name);
-    snprintf(r0, sizeof r0, "hyper_r0_%s", level->name);
-    const double published =
-        case_published(s->run, r0) * exp(-case_published(s->run, q0) / (BASIN_KB * points->temperature));
-    FILE *table = case_table(s->run, figure);
-    fprintf(table, "vmax\tboost\trate\tlow\thigh\tpublished\n");
-    for (int k = 0; k < count; k++) {
-        const basin_estimate rate = nucleation_rate(s, &points[k]);
-        fprintf(table, "%.3f\t%.3g\t%.4g\t%.4g\t%.4g\t%.4g\n", points[k].vmax, points[k].all.boost, rate.value,
-                rate.low, rate.high, published);
-    }
-    char text[400];
-    snprintf(text, sizeof text, "The rate at %s GPa and %g K, for %lld cells of length, with 95%% intervals%s",
-             level->name, points->temperature, (long long)s->length, caption);
-    case_figure(s->run, figure, text);
-}
-
 typedef struct {
-    double stress, temperature, q, vmax, time, halved_time, boost;
-    int64_t length;
-    basin_reals times;
+    double temperature, q, unsafe_q;
+    basin_reals heights, times, widths, samples;
 } ladder_settings;
 
-#define FIELD(name) offsetof(ladder_settings, name)
-
-/* Repeats the fixed rate with one option changed, and claims the ratio. */
-static basin_status vary(const pillar *p, const char *id, const basin_hyper_options *o, const rate_point *usual,
-                         rate_point *varied, basin_error *error) {
-    BASIN_TRY(measure_rate(p, id, o, varied, error));
-    case_claim(p->study->run, id, ratio_of(varied, usual), "%lld events at a boost of %.0f, against %lld at %.0f.",
-               (long long)varied->partials, varied->all.boost, (long long)usual->partials, usual->all.boost);
-    return BASIN_OK;
-}
-
-static basin_status fixed_rate(const pillar *p, const load_level *level, const ladder_settings *l, basin_error *error) {
-    const study *s = p->study;
-    rate_point points[3];
-    basin_hyper_options o = dynamics_options(s, "strain", l->temperature, l->time);
+static basin_hyper_options rung_options(const study *s, const ladder_settings *l, int k) {
+    basin_hyper_options o = dynamics_options(s, "strain", l->temperature, l->times.value[k]);
     o.bias.q = l->q;
-    o.bias.vmax = l->vmax;
-    BASIN_TRY(measure_rate(p, "fixed", &o, points, error));
-    char id[40];
-    snprintf(id, sizeof id, "rate_%s_%gK", level->name, l->temperature);
-    claim_rate(s, id, points);
-    if (case_wants(s->run, "halving")) {
-        basin_hyper_options halved = o;
-        halved.bias.vmax /= 2;
-        halved.steps = llround(l->halved_time / o.md.timestep);
-        BASIN_TRY(vary(p, "halved_vmax", &halved, points, &points[1], error));
-    }
-    if (case_wants(s->run, "timestep")) {
-        o.md.timestep /= FINER;
-        o.steps *= FINER;
-        o.equilibrate *= FINER;
-        o.check_every *= FINER;
-        BASIN_TRY(vary(p, "halved_timestep", &o, points, &points[2], error));
-    }
-    draw_rungs(s, "fig4_rate", level, points, 1 + case_wants(s->run, "halving"), ", with q and Vmax given.");
+    o.bias.vmax = l->heights.value[k];
+    return o;
+}
+
+static void draw_rung(const study *s, const char *kind, const rate_point *point) {
+    FILE *table = case_table(s->run, "fig4_ladder");
+    const basin_estimate rate = point->all.rate;
+    if (!ftell(table)) fprintf(table, "kind\tvmax\tboost\tevents\trate\tlow\thigh\n");
+    fprintf(table, "%s\t%.3f\t%.3g\t%lld\t%.4g\t%.4g\t%.4g\n", kind, point->vmax, point->all.boost,
+            (long long)point->all.events, rate.value, rate.low, rate.high);
+}
+
+/* The top rung again, with a q past the saddle, which must fail. */
+static basin_status try_unsafe(const pillar *p, const ladder_settings *l, const rate_point *plain, basin_error *error) {
+    const study *s = p->study;
+    rate_point point;
+    basin_hyper_options o = rung_options(s, l, l->heights.count - 1);
+    o.bias.q = l->unsafe_q;
+    BASIN_TRY(measure_rate(p, "ladder_unsafe", &o, &point, error));
+    const basin_estimate ratio = ratio_of_rates(&point, plain);
+    case_control(s->run, "Boosted rate over plain MD, with q past the saddle", ratio, "under 0.6", ratio.high < 0.6,
+                 "The ladder's top rung with q = %g: %lld events. This shows that `hyper_over_md` can fail.",
+                 l->unsafe_q, (long long)point.all.events);
+    draw_rung(s, "unsafe", &point);
     return BASIN_OK;
 }
 
-basin_status run_fixed_rate(study *s, double *cost, basin_error *error) {
-    static const basin_parameter keys[] = {{"stress", BASIN_REAL, FIELD(stress), NULL, 0, 10, NULL, NULL},
-                                           {"temperature", BASIN_REAL, FIELD(temperature), NULL, 1, 1300, NULL, NULL},
-                                           {"length", BASIN_INTEGER, FIELD(length), NULL, 4, 1000, NULL, NULL},
-                                           {"q", BASIN_REAL, FIELD(q), NULL, 1e-3, 1, NULL, NULL},
-                                           {"vmax", BASIN_REAL, FIELD(vmax), NULL, 0, 10, NULL, NULL},
-                                           {"time", BASIN_REAL, FIELD(time), NULL, 0.1, 1e9, NULL, NULL},
-                                           {"halved_time", BASIN_REAL, FIELD(halved_time), NULL, 0.1, 1e9, NULL, NULL},
-                                           {0}};
-    ladder_settings l;
-    load_level *level;
-    BASIN_TRY(case_section(s->run, "fixed", keys, &l, error));
-    BASIN_TRY(level_at(s, l.stress, &level, error));
-    if (cost) {
-        *cost += cost_of(s, (double)l.length,
-                         l.time + case_wants(s->run, "halving") * l.halved_time +
-                             case_wants(s->run, "timestep") * FINER * l.time);
-        return BASIN_OK;
+static basin_status climb(const pillar *p, const ladder_settings *l, basin_error *error) {
+    const study *s = p->study;
+    rate_point plain = {0}, top = {0};
+    for (int k = 0; k < l->heights.count; k++) {
+        const basin_hyper_options o = rung_options(s, l, k);
+        char name[40];
+        snprintf(name, sizeof name, "ladder_%g", o.bias.vmax);
+        BASIN_TRY(measure_until(p, name, &o, l->widths.value[k], (int)l->samples.value[k], k ? &top : &plain, error));
+        draw_rung(s, k ? "boosted" : "plain", k ? &top : &plain);
     }
-    pillar p;
-    basin_status status = pillar_make(s, s->team, l.length, level->strain, &p, error);
-    if (!status) status = fixed_rate(&p, level, &l, error);
-    pillar_free(&p);
-    return status;
+    case_claim(s->run, "hyper_over_md", ratio_of_rates(&top, &plain),
+               "%lld events at a boost of %.0f, against %lld of plain MD, at %g K and %g%% strain. The pillar has %zu "
+               "atoms: this tests the method, at a state point of our own. %lld of the boosted events left a stacking "
+               "fault.",
+               (long long)top.all.events, top.all.boost, (long long)plain.all.events, l->temperature, 100 * p->strain,
+               p->atoms, (long long)top.partials);
+    if (plain.all.events > 3) case_claim_samples(s->run, "hyper_over_md", (int)plain.all.events);
+    char caption[300];
+    snprintf(caption, sizeof caption,
+             "Not in the paper: one rate by plain MD and under rising boosts, with 95%% intervals, in a pillar of %zu "
+             "atoms at %g K. The grey band is plain MD's interval.",
+             p->atoms, l->temperature);
+    case_figure(s->run, "fig4_ladder", caption);
+    return try_unsafe(p, l, &plain, error);
 }
 
-static basin_status climb(const pillar *p, const load_level *level, const ladder_settings *l, basin_error *error) {
-    const study *s = p->study;
-    basin_hyper_options o = dynamics_options(s, "strain", l->temperature, 0);
-    o.bias.q = level->q;
-    BASIN_TRY(aim_boost(p, "ladder_aim", &o, l->boost, error));
-    const double vmax = o.bias.vmax;
-    rate_point points[3];
-    for (int k = 0; k < 3; k++) {
-        o.bias.vmax = vmax * k / 2;
-        o.steps = llround(l->times.value[k] / o.md.timestep);
-        BASIN_TRY(
-            measure_rate(p, (const char *[]){"ladder_plain", "ladder_half", "ladder_full"}[k], &o, &points[k], error));
-    }
-    const basin_estimate halved = ratio_of(&points[1], &points[2]);
-    case_claim(s->run, "hyper_over_md", ratio_of(&points[2], &points[0]),
-               "At %s GPa and %g K, %lld events at a boost of %.1f against %lld of plain MD. Halving Vmax multiplies "
-               "the rate by %.2f [%.2f, %.2f].",
-               level->name, l->temperature, (long long)points[2].partials, points[2].all.boost,
-               (long long)points[0].partials, halved.value, halved.low, halved.high);
-    draw_rungs(s, "fig4_ladder", level, points, 3, ", by plain MD and at two heights of the bias.");
+static basin_status read_ladder(const study *s, ladder_settings *l, basin_error *error) {
+    static const basin_parameter keys[] = {
+        KEY(ladder_settings, BASIN_REAL, temperature, 1, 1300), KEY(ladder_settings, BASIN_REAL, q, 1e-3, 1),
+        KEY(ladder_settings, BASIN_REAL, unsafe_q, 1e-3, 1),    KEY(ladder_settings, BASIN_REALS, heights, 0, 10),
+        KEY(ladder_settings, BASIN_REALS, times, 0.1, 1e9),     KEY(ladder_settings, BASIN_REALS, widths, 1.01, 1e3),
+        KEY(ladder_settings, BASIN_REALS, samples, 1, 1e5),     {0}};
+    BASIN_TRY(case_section(s->run, "ladder", keys, l, error));
+    const int rungs = l->heights.count;
+    if (rungs < 2 || l->heights.value[0] > 0 || l->times.count != rungs || l->widths.count != rungs ||
+        l->samples.count != rungs)
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "case.ini: [ladder] needs two heights or more, from 0, and as many of each other list");
     return BASIN_OK;
 }
 
 basin_status run_ladder(study *s, double *cost, basin_error *error) {
-    static const basin_parameter keys[] = {{"stress", BASIN_REAL, FIELD(stress), NULL, 0, 10, NULL, NULL},
-                                           {"temperature", BASIN_REAL, FIELD(temperature), NULL, 1, 1300, NULL, NULL},
-                                           {"length", BASIN_INTEGER, FIELD(length), NULL, 4, 1000, NULL, NULL},
-                                           {"boost", BASIN_REAL, FIELD(boost), NULL, 2, 1e12, NULL, NULL},
-                                           {"times", BASIN_REALS, FIELD(times), NULL, 0.1, 1e9, NULL, NULL},
-                                           {0}};
     ladder_settings l;
-    load_level *level;
-    BASIN_TRY(case_section(s->run, "ladder", keys, &l, error));
-    BASIN_TRY(level_at(s, l.stress, &level, error));
-    if (l.times.count != 3) return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [ladder] needs three times");
+    BASIN_TRY(read_ladder(s, &l, error));
     if (cost) {
-        for (int k = 0; k < 3; k++) *cost += cost_of(s, (double)l.length, l.times.value[k]);
+        for (int k = 0; k < l.heights.count; k++)
+            *cost += l.samples.value[k] / (double)s->dynamics.samples * cost_of(s, (double)s->length, l.times.value[k]);
         return BASIN_OK;
     }
     pillar p;
-    basin_status status = pillar_make(s, s->team, l.length, level->strain, &p, error);
-    if (!status) status = climb(&p, level, &l, error);
+    basin_status status = pillar_make(s, s->team, s->length, s->level->strain, &p, error);
+    if (!status) status = climb(&p, &l, error);
     pillar_free(&p);
     return status;
 }

@@ -17,15 +17,26 @@ typedef struct {
     double cells;                 /* of length */
 } rate_point;
 
+/* Eq. 4 of the paper, R = R₀ exp(−Q₀/kT). All is NaN if the points cannot fix a line. */
+typedef struct {
+    double log_prefactor, enthalpy;
+    double covariance[3]; /* of ln R₀, of the two, and of Q₀ */
+    double chi2;
+    int points;
+    int64_t events;
+} line_fit;
+
 /* One of the five loads. */
 typedef struct {
     char name[8]; /* the paper's stress */
     double strain, stress;
-    const json_t *band; /* NULL if none was run */
-    double barrier, frequency, q;
+    const json_t *band;           /* NULL if none was run */
+    double barrier, frequency, q; /* eV, 1/s, and the strain boost's threshold */
     int points;
     rate_point point[MOST_POINTS];
-    double log_prefactor, enthalpy, covariance[3];
+    line_fit fit; /* to the boosted points */
+    int calibrations;
+    rate_point calibrated[MOST_POINTS]; /* the strain boost at the largest Vmax of each temperature */
 } load_level;
 
 typedef struct {
@@ -75,25 +86,32 @@ basin_status measure_until(const pillar *p, const char *name, const basin_hyper_
 /* For the paper's length, in 1/s; the interval allows for the noise of the hypertime. */
 basin_estimate nucleation_rate(const study *s, const rate_point *point);
 void claim_rate(const study *s, const char *id, const rate_point *point);
-/* The Vmax that gives about this boost, from a few short trials. */
-basin_status aim_boost(const pillar *p, const char *name, basin_hyper_options *options, double boost,
-                       basin_error *error);
-/* The Vmax of the paper's recipe, from trials of this length. */
-basin_status calibrate_height(const pillar *p, const char *name, basin_hyper_options *options, double start,
-                              double time, basin_error *error);
+/* The same times, in steps of another length. */
+basin_hyper_options with_step(basin_hyper_options options, double timestep);
+/* The ps with the bias off, for each event. If it is long, the pillar often reaches q and returns, so no ridge under
+ * the bias holds it back. */
+double time_off(const rate_point *point);
+/* Of events of every kind, with the exact interval of the counts. */
+basin_estimate ratio_of_rates(const rate_point *top, const rate_point *bottom);
+basin_estimate boost_of(const rate_point *point);
+/* The standard error of the logarithm of a boost. */
+double boost_error(const rate_point *point);
+/* The published Arrhenius line, to draw beside ours. */
+double published_rate(const study *s, const load_level *level, double temperature);
 
-typedef struct {
-    double step, bond_step, time;
-} threshold_settings;
-
-basin_status calibrate_threshold(const pillar *p, const load_level *level, const threshold_settings *settings,
-                                 basin_hyper_options *options, basin_error *error);
+/* fit.c */
+line_fit fit_line(const load_level *level, bool with_plain);
+basin_estimate rate_on_line(const line_fit *fit, double temperature);
+/* Whether chance would give so large a χ² less than once in a hundred. */
+bool is_poor(double chi2, int freedom);
+/* Withholds a claim that rests on this load's line, if that fits poorly or the bias may have slowed its events. */
+void doubt_line(const study *s, const load_level *level, const char *id);
 
 /* The stages, in order. Each reads its section of case.ini first; with `cost` given, it only adds its atom-steps to
  * that. */
 typedef basin_status pillar_stage(study *s, double *cost, basin_error *error);
-pillar_stage run_curve, run_bands, run_fixed_rate, run_arrhenius, run_ladder, run_boosts, run_activation;
-basin_status read_threshold(study *s, threshold_settings *settings, basin_error *error);
+pillar_stage run_curve, run_bands, run_fixed_rate, run_arrhenius, run_activation, run_escape, run_ladder, run_ridge,
+    run_boosts, run_finer_step, run_thresholds, run_sizes;
 
 /* The atom-steps of all samples of a run. */
 double cost_of(const study *s, double length, double time);

@@ -1,11 +1,8 @@
-/* Runs of the pillar: their options, their events, and the choice of q and Vmax. */
+/* Runs of the pillar: their options, their events and their rates. */
 #include "pillar.h"
 
 #define NEAR_CORNER 2.0 /* cells along each face */
 #define LINEAR 0.95
-#define MOST_UNBIASED 0.1   /* of the steps of a trial */
-#define LEAST_EFFECTIVE 0.5 /* samples in each ps of a trial */
-enum { AIMING_TRIALS = 3 };
 enum { SMALLEST_FAULT = 6 }; /* hcp atoms */
 
 basin_hyper_options dynamics_options(const study *s, const char *bias, double temperature, double time) {
@@ -62,9 +59,10 @@ basin_estimate nucleation_rate(const study *s, const rate_point *point) {
 }
 
 void claim_rate(const study *s, const char *id, const rate_point *point) {
-    case_claim(s->run, id, nucleation_rate(s, point), "%lld events at a boost of %.3g, in a pillar of %g cells.%s%s",
+    case_claim(s->run, id, nucleation_rate(s, point), "%lld events at a boost of %.2g, in a pillar of %g cells.%s%s",
                (long long)point->partials, point->all.boost, point->cells, point->all.warnings ? " Warning: " : "",
                point->all.warning[0]);
+    if (point->partials > 3) case_claim_samples(s->run, id, (int)point->partials);
 }
 
 static void tabulate(const pillar *p, const char *name, const basin_hyper_options *o, const rate_point *point) {
@@ -72,11 +70,12 @@ static void tabulate(const pillar *p, const char *name, const basin_hyper_option
     const basin_hyper_summary *all = &point->all;
     const basin_estimate rate = nucleation_rate(p->study, point);
     if (!ftell(table))
-        fprintf(table, "run\tcells\ttemperature\tq\tvmax\tmd_ps\tboost\teffective_samples\tlinear_"
+        fprintf(table, "run\tatoms\ttimestep\ttemperature\tq\tvmax\tmd_ps\tboost\teffective_samples\tlinear_"
                        "share\tevents\tpartials\tat_corners\t"
                        "biased_crossings\texponential_p\trate\trate_low\trate_high\twarnings\n");
-    fprintf(table, "%s\t%lld\t%g\t%.3f\t%.3f\t%.0f\t%.4g\t%.0f\t%.2f\t%lld\t%lld\t%lld\t%lld\t%.2g\t%.4g\t%.4g\t%.4g\t",
-            name, (long long)p->length, point->temperature, o->bias.q, point->vmax, all->time, all->boost,
+    fprintf(table,
+            "%s\t%zu\t%g\t%g\t%.3f\t%.3f\t%.0f\t%.4g\t%.0f\t%.2f\t%lld\t%lld\t%lld\t%lld\t%.2g\t%.4g\t%.4g\t%.4g\t",
+            name, p->atoms, o->md.timestep, point->temperature, o->bias.q, point->vmax, all->time, all->boost,
             all->effective, point->linear_share, (long long)all->events, (long long)point->partials,
             (long long)point->at_corners, (long long)all->biased_crossings, all->exponential_p, rate.value, rate.low,
             rate.high);
@@ -116,115 +115,32 @@ basin_status measure_rate(const pillar *p, const char *name, const basin_hyper_o
     return measure_until(p, name, options, 2, options->samples, point, error);
 }
 
-typedef struct {
-    const pillar *pillar;
-    basin_hyper_options options;
-    basin_calibration recipe;
-    double boost;
-} tuning;
-
-static basin_status tune(tuning *t, const char *name, stage_function *compute, json_t **result, basin_error *error) {
-    const pillar *p = t->pillar;
-    t->options.md.seed = case_seed(p->study->run, name);
-    t->options.steps = 0;
-    json_t *inputs =
-        json_pack("[o, o, i, f, f, f, f]", pillar_inputs(p->study, p->length, p->strain), hyper_inputs(&t->options),
-                  t->options.samples, t->recipe.step, t->recipe.time, t->recipe.start, t->boost);
-    return case_stage(p->study->run, name, inputs, compute, t, result, error);
+basin_hyper_options with_step(basin_hyper_options options, double timestep) {
+    const double factor = options.md.timestep / timestep;
+    options.md.timestep = timestep;
+    options.steps = llround(factor * (double)options.steps);
+    options.equilibrate = llround(factor * (double)options.equilibrate);
+    options.check_every = llround(factor * (double)options.check_every);
+    return options;
 }
 
-/* The logarithm of the boost is nearly proportional to Vmax, until the bias starts to hold the system at its threshold.
- * The clock then rests on rare returns to the bottom of the well, so Vmax stays under that even if the boost falls
- * short. */
-static basin_status aim(void *data, json_t *result, basin_error *error) {
-    tuning *t = data;
-    basin_hyper_options *o = &t->options;
-    basin_hyper_sample *samples = basin_allocate((size_t)o->samples, sizeof *samples);
-    o->check_every = o->steps = o->equilibrate = llround(t->recipe.time / o->md.timestep);
-    double sound = 0, unsound = INFINITY, next = 1.15 * BASIN_KB * o->md.temperature * log(t->boost);
-    basin_status status = BASIN_OK;
-    for (int trial = 0; trial < AIMING_TRIALS && !status; trial++, o->md.seed++) {
-        basin_hyper_summary s;
-        o->bias.vmax = next;
-        status = basin_hyper_run(t->pillar->system, o, samples, error);
-        basin_hyper_summarise(samples, o->samples, &s);
-        basin_hyper_samples_clear(samples, o->samples);
-        const bool steady = s.unbiased < MOST_UNBIASED && s.effective > LEAST_EFFECTIVE * s.time;
-        *(steady ? &sound : &unsound) = next;
-        if (steady && fabs(log(s.boost / t->boost)) < 0.4) break;
-        next = steady ? fmin(next * log(t->boost) / log(s.boost), fmin(1.25 * next, (next + unsound) / 2))
-                      : fmax(0.85 * next, (sound + next) / 2);
-    }
-    free(samples);
-    set_number(result, "vmax", round(1000 * (sound > 0 ? sound : next)) / 1000);
-    return status;
+double time_off(const rate_point *point) {
+    return point->all.unbiased * point->all.time / fmax((double)point->all.events, 1);
 }
 
-basin_status aim_boost(const pillar *p, const char *name, basin_hyper_options *options, double boost,
-                       basin_error *error) {
-    /* Rounded, so that the stage's inputs are the same on every processor. */
-    tuning t = {p, *options, {.time = 2}, exp(round(10 * log(fmax(boost, 2))) / 10)};
-    json_t *result;
-    BASIN_TRY(tune(&t, name, aim, &result, error));
-    options->bias.vmax = number_at(result, "vmax");
-    return BASIN_OK;
+basin_estimate ratio_of_rates(const rate_point *top, const rate_point *bottom) {
+    return basin_rate_ratio(top->all.events, top->all.hypertime, bottom->all.events, bottom->all.hypertime, 0.95);
 }
 
-static basin_status find_height(void *data, json_t *result, basin_error *error) {
-    tuning *t = data;
-    BASIN_TRY(basin_calibrate_vmax(t->pillar->system, &t->options, &t->recipe, error));
-    set_number(result, "vmax", t->options.bias.vmax);
-    return BASIN_OK;
+basin_estimate boost_of(const rate_point *point) {
+    return (basin_estimate){point->all.boost, point->all.boost_low, point->all.boost_high};
 }
 
-basin_status calibrate_height(const pillar *p, const char *name, basin_hyper_options *options, double start,
-                              double time, basin_error *error) {
-    tuning t = {p, *options, {.time = time, .start = start, .samples = options->samples}, 0};
-    json_t *result;
-    t.options.bias.vmax = 0;
-    BASIN_TRY(tune(&t, name, find_height, &result, error));
-    options->bias.vmax = number_at(result, "vmax");
-    return BASIN_OK;
-}
+double boost_error(const rate_point *point) { return log(point->all.boost_high / point->all.boost) / 1.96; }
 
-static basin_status find_threshold(void *data, json_t *result, basin_error *error) {
-    tuning *t = data;
-    int escapes;
-    BASIN_TRY(basin_calibrate_q(t->pillar->system, &t->options, &t->recipe, &escapes, error));
-    set_number(result, "q", t->options.bias.q);
-    set_number(result, "escapes", escapes);
-    return BASIN_OK;
-}
-
-basin_status read_threshold(study *s, threshold_settings *settings, basin_error *error) {
-#define FIELD(name) offsetof(threshold_settings, name)
-    static const basin_parameter keys[] = {{"step", BASIN_REAL, FIELD(step), NULL, 1e-4, 0.1, NULL, NULL},
-                                           {"bond_step", BASIN_REAL, FIELD(bond_step), NULL, 1e-4, 0.1, NULL, NULL},
-                                           {"time", BASIN_REAL, FIELD(time), NULL, 1, 1e4, NULL, NULL},
-                                           {0}};
-    return case_section(s->run, "threshold", keys, settings, error);
-}
-
-basin_status calibrate_threshold(const pillar *p, const load_level *level, const threshold_settings *settings,
-                                 basin_hyper_options *options, basin_error *error) {
-    const char *kind = options->bias.kind->per_bond ? "bond" : "strain";
-    const double step = options->bias.kind->per_bond ? settings->bond_step : settings->step;
-    /* The paper starts from zero. Starting a fifth under the saddle's distortion only saves time.
-     */
-    const double start = step * fmax(floor(0.8 * number_at(level->band, kind) / step), 1);
-    tuning t = {p, *options, {step, settings->time, start, options->samples}, 0};
-    t.options.equilibrate = llround(options->md.damping / options->md.timestep);
-    t.options.check_every = t.options.equilibrate;
-    char name[40], id[40];
-    json_t *result;
-    snprintf(name, sizeof name, "qc_%s_%s", kind, level->name);
-    BASIN_TRY(tune(&t, name, find_threshold, &result, error));
-    options->bias.q = number_at(result, "q");
-    case_say(p->study->run, "  q = %.3f, on %.0f safe escapes", options->bias.q, number_at(result, "escapes"));
-    snprintf(id, sizeof id, "qc_%s", kind);
-    if (!strcmp(level->name, "1.94"))
-        case_claim(p->study->run, id, exactly(options->bias.q),
-                   "In steps of %g at %g K, vouched for by %.0f escapes. The NEB saddle has %.3f.", step,
-                   options->md.temperature, number_at(result, "escapes"), number_at(level->band, kind));
-    return BASIN_OK;
+double published_rate(const study *s, const load_level *level, double temperature) {
+    char q0[32], r0[32];
+    snprintf(q0, sizeof q0, "hyper_q0_%s", level->name);
+    snprintf(r0, sizeof r0, "hyper_r0_%s", level->name);
+    return case_published(s->run, r0) * exp(-case_published(s->run, q0) / (BASIN_KB * temperature));
 }
