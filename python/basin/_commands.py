@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Optional, Protocol, Sequence, TypeVar, Union
 
 import ase
+from ase.calculators.singlepoint import SinglePointCalculator
 
 from . import _callback, _keywords, _structures, _worker
 from ._calculator import Calculator, potential_name
@@ -58,6 +59,8 @@ class _Call:
     def _check_calculator(self) -> None:
         if isinstance(self.calculator, (type, ase.Atoms)):
             raise InputError(f"potential= takes a calculator, such as EMT(), and not {self.calculator!r}")
+        if isinstance(self.calculator, SinglePointCalculator):
+            raise InputError("give potential=: a SinglePointCalculator holds old results, and cannot find new ones")
         if self.ranks not in (None, 1):
             raise InputError("an ASE calculator runs in this process, so ranks= needs a named potential")
         needy = [keyword for keyword in STRESSED

@@ -15,10 +15,14 @@ import numpy as np
 import pytest
 from ase.calculators.calculator import PropertyNotImplementedError
 from ase.calculators.eam import EAM
-from ase.neb import NEB
 from ase.optimize import FIRE
 from numpy.testing import assert_allclose, assert_array_equal
 from specimens import ALLOY, COPPER, adatom, alloy, cluster, crystal, interstitial, random_turn, vacancy_hop, wire
+
+try:
+    from ase.mep import NEB
+except ImportError:  # before ASE 3.23
+    from ase.neb import NEB
 
 TABLE = Path(os.environ.get("LAMMPS_POTENTIALS", "/usr/share/lammps/potentials"), "Cu_mishin1.eam.alloy")
 

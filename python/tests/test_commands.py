@@ -14,6 +14,7 @@ import basin
 import numpy as np
 import pytest
 from ase import constraints, units
+from ase.calculators.singlepoint import SinglePointCalculator
 from numpy.testing import assert_allclose, assert_array_equal
 from specimens import (ALLOY, COPPER, Foreign, adatom, alloy, cluster, crystal, interstitial, random_turn, vacancy_hop,
                        wire)
@@ -163,6 +164,7 @@ def test_bad_keywords_are_named():
         basin.relax(crystal(), COPPER)
     for keywords, message in [({"ftol": -1}, "ftol.*outside the range"), ({"fixed": [32]}, "of the 32 atoms"),
                               ({"potential": None}, "give potential="), ({"ranks": 0}, "at least 1"),
+                              ({"potential": SinglePointCalculator(crystal())}, "holds old results"),
                               ({"potential": Foreign(COPPER), "ranks": 2}, "needs a named potential")]:
         with pytest.raises(basin.InputError, match=message):
             basin.relax(crystal(), **{"potential": COPPER, **keywords})
