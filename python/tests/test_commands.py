@@ -174,7 +174,7 @@ def test_bad_keywords_are_named():
 def test_a_run_that_falls_short_warns_and_returns(potential):
     with pytest.warns(basin.BasinWarning, match="not converged") as caught:
         result = basin.relax(crystal(), potential=potential, steps=1)
-    assert caught[0].filename == __file__
+    assert caught.pop(basin.BasinWarning).filename == __file__
     assert result.converged is False and result.error in str(result) and len(result.atoms) == 32
 
 
