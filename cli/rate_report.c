@@ -2,17 +2,16 @@
 #include "rate.h"
 
 static json_t *report_mechanism(const invocation *call, const basin_rate_mechanism *way) {
-    char measured[80] = "found by a hot run; its events are among the others";
-    if (way->searched)
-        snprintf(measured, sizeof measured, "%9.3g%c %7lld  %.3g (%.3g to %.3g)", way->harmonic_rate,
-                 way->reliable ? ' ' : '?', (long long)way->events, way->rate.value, way->rate.low, way->rate.high);
-    say(call, "%8.4f %6d %6d %8lld %6.2f  %s\n", way->barrier, way->count, way->movers, (long long)way->mover,
-        way->distance, measured);
+    char harmonic[20] = " hot run  ";
+    if (way->searched) snprintf(harmonic, sizeof harmonic, "%9.3g%c", way->harmonic_rate, way->reliable ? ' ' : '?');
+    say(call, "%8.4f %6d %6d %8lld %6.2f  %s %7lld  %.3g (%.3g to %.3g)\n", way->barrier, way->count, way->movers,
+        (long long)way->mover, way->distance, harmonic, (long long)way->events, way->rate.value, way->rate.low,
+        way->rate.high);
     return json_pack("{s:f, s:o, s:i, s:b, s:b, s:i, s:I, s:f, s:o, s:o, s:o, s:o, s:o}", "barrier", way->barrier,
                      "prefactor", real_value(way->prefactor), "count", way->count, "reliable", way->reliable,
                      "searched", way->searched, "movers", way->movers, "mover", (json_int_t)way->mover, "distance",
                      way->distance, "harmonic_rate", real_value(way->harmonic_rate), "events",
-                     way->searched ? json_integer(way->events) : json_null(), "rate", real_value(way->rate.value),
+                     json_integer(way->events), "rate", real_value(way->rate.value),
                      "rate_low", real_value(way->rate.low), "rate_high", real_value(way->rate.high));
 }
 

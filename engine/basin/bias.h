@@ -44,7 +44,7 @@ typedef struct {
     int64_t measures; /* boosted atoms, or bonds */
 } basin_bias_state;
 
-/* Finds a bias by name: bond, bond-sum, strain, self-learning, or the path of a plug-in. */
+/* Finds a bias by name: bond, bond-sum, shift, strain, self-learning, or the path of a plug-in. */
 basin_status basin_bias_find(const char *name, const basin_bias_kind **kind, basin_error *error);
 /* Adds the term "bias", which the system owns. It acts on the atoms marked BASIN_BOOSTED, or on all that are not fixed
  * if none is marked. The present positions become its reference. */
@@ -54,6 +54,8 @@ basin_status basin_bias_attach(basin_system *system, const basin_bias_options *o
 basin_status basin_bias_renew(basin_bias *bias, const basin_vec *reference, basin_error *error);
 /* The bias at the last evaluation of forces. */
 basin_bias_state basin_bias_read(const basin_bias *bias);
+/* Takes Vmax and q from a checkpoint of any of `samples` in a folder. False if there is none. */
+bool basin_bias_recall(const basin_group *group, const char *folder, int samples, basin_bias_options *options);
 
 BASIN_END_PUBLIC
 #endif

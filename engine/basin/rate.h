@@ -14,13 +14,14 @@ typedef struct {
     double damping;   /* of the Langevin thermostat, ps */
     uint64_t seed;
     basin_checkpoint checkpoint;
+    basin_bias_options bias; /* a kind, and with it a q, that is set is used instead of being chosen */
 } basin_rate_options;
 
 typedef struct {
     double barrier, prefactor; /* eV; 1/s over one saddle, or NaN */
     int count;                 /* of equivalent saddles */
     bool reliable;             /* the prefactor is */
-    bool searched;             /* the saddle search found it. If a hot run did, its events are among the others. */
+    bool searched;             /* the saddle search found it, and not a hot run */
     int movers;                /* atoms that move */
     int64_t mover;             /* the id of the one that goes furthest */
     double distance;           /* that it goes, Å */
@@ -60,6 +61,11 @@ basin_status basin_rate_find(basin_system *system, const basin_rate_options *opt
                              basin_error *error);
 /* Frees the lists of mechanisms and of atoms. */
 void basin_rate_free(basin_rate *result);
+
+/* Sets q, Vmax or both as basin_rate_find would, for the kind of bias in `options` and the atoms that are marked as
+ * boosted. It fails if it finds no way out. */
+basin_status basin_rate_choose(const basin_system *start, basin_hyper_options *options, bool q, bool vmax,
+                               basin_error *error);
 
 /* Strains the cell to its mean under a barostat at this temperature. The atoms are only carried along. */
 basin_status basin_system_bring_to_stress(basin_system *system, const basin_loading *loading, double temperature,

@@ -169,9 +169,24 @@ basin_status checkpoint_pass(const basin_protocol *protocol, basin_replica_set *
     return check_spent(protocol, archive, error);
 }
 
-static const char *path_of(const basin_protocol *protocol, int index, const char *suffix, char path[BASIN_PATH_MAX]) {
-    snprintf(path, BASIN_PATH_MAX, "%s/sample-%d.checkpoint%s", protocol->checkpoint.folder, index + 1, suffix);
+static const char *path_of(const char *folder, int index, const char *suffix, char path[BASIN_PATH_MAX]) {
+    snprintf(path, BASIN_PATH_MAX, "%s/sample-%d.checkpoint%s", folder, index + 1, suffix);
     return path;
+}
+
+/* A file that cannot be read is left for the run to complain of. */
+void checkpoint_peek(const basin_group *group, const char *folder, int index, char settings[SETTINGS]) {
+    basin_archive archive = {.restores = true};
+    basin_error ignored;
+    char path[BASIN_PATH_MAX];
+    int length = 0;
+    memset(settings, 0, SETTINGS);
+    if (!basin_group_rank(group) && !archive_load(&archive, path_of(folder, index, "", path), &ignored) && archive.size) {
+        archive_count(&archive, &length, SETTINGS - 1);
+        basin_archive_bytes(&archive, settings, (size_t)length);
+    }
+    free(archive.bytes);
+    basin_group_broadcast(group, settings, SETTINGS, 0);
 }
 
 /* One rank reads and writes, since the others may not see its disk. */
@@ -180,7 +195,7 @@ basin_status checkpoint_read(const basin_protocol *protocol, int index, basin_ar
     char path[BASIN_PATH_MAX];
     archive->restores = true;
     BASIN_TRY(basin_group_agree(
-        group, basin_group_rank(group) ? BASIN_OK : archive_load(archive, path_of(protocol, index, "", path), error),
+        group, basin_group_rank(group) ? BASIN_OK : archive_load(archive, path_of(protocol->checkpoint.folder, index, "", path), error),
         error));
     archive_broadcast(group, archive, 0);
     return BASIN_OK;
@@ -193,8 +208,8 @@ basin_status checkpoint_write(const basin_protocol *protocol, int index, const b
     char path[BASIN_PATH_MAX], before[BASIN_PATH_MAX];
     basin_status status = BASIN_OK;
     if (basin_group_rank(group) == 0) {
-        if (!access(path_of(protocol, index, "", path), F_OK)) unlink(path_of(protocol, index, ".before", before));
-        (void)!link(path, path_of(protocol, index, ".before", before));
+        if (!access(path_of(protocol->checkpoint.folder, index, "", path), F_OK)) unlink(path_of(protocol->checkpoint.folder, index, ".before", before));
+        (void)!link(path, path_of(protocol->checkpoint.folder, index, ".before", before));
         status = archive_store(archive, path, error);
     }
     return basin_group_agree(group, status, error);

@@ -21,6 +21,8 @@ basin_status checkpoint_agree(const basin_protocol *protocol, const char *settin
 /* Saves a sample into an empty archive, or restores one that has just begun. */
 basin_status checkpoint_pass(const basin_protocol *protocol, basin_replica_set *set, basin_archive *archive,
                              basin_error *error);
+/* The settings in a sample's file, or an empty text. */
+void checkpoint_peek(const basin_group *group, const char *folder, int index, char settings[SETTINGS]);
 /* Leaves the archive empty if the sample has no file. */
 basin_status checkpoint_read(const basin_protocol *protocol, int index, basin_archive *archive, basin_error *error);
 basin_status checkpoint_write(const basin_protocol *protocol, int index, const basin_archive *archive,

@@ -3,6 +3,7 @@
 #include "core/rigid.h"
 #include "core/vec.h"
 #include "minimise/optimiser.h"
+#include "nneb/saddles/sites.h"
 #include "parallel/system.h"
 #include "rate/rate.h"
 #include "support/memory.h"
@@ -12,13 +13,10 @@
 #define NEAR_LOWEST 4.0        /* kT: a barrier so near the lowest shapes it too, whatever its prefactor */
 #define LEADING_MOVER 0.6      /* of the longest move to the saddle */
 #define UNDER_SADDLE 0.72      /* heat spreads the distortion on the dividing surface to either side of the saddle's */
-#define SHORTFALL 3.0          /* by which the boost may miss its aim before the other bias is tried */
-#define NEAR_SADDLE 0.9     /* where the boost falls short without it; the check of crossings then has the last word */
+#define CLEARLY_BETTER 1.1 /* by which another bias must beat the bond boost, which sees the most kinds of event */
 #define KINK_ERROR 0.7      /* kT */
 #define CLOSE_DAMPING 0.1   /* ps */
-#define PILOT_TIME 8.0      /* ps */
-#define LEAST_EFFECTIVE 0.2 /* samples of the boost in a ps; an even boost gives 5 */
-enum { LARGEST_UNCUT = 1500, MOST_PILOTS = 6, SAMPLES_IN_A_TEAM = 8, FEWEST_SAMPLES = 16 };
+enum { LARGEST_UNCUT = 1500, SAMPLES_IN_A_TEAM = 8, FEWEST_SAMPLES = 16, THERMAL_READINGS = 20 };
 
 /* The highest angular frequency, by power iteration on the mass-weighted Hessian. */
 static basin_status fastest_vibration(const rate_job *job, basin_system *probe, basin_vec *mode, basin_vec *x,
@@ -65,14 +63,8 @@ basin_status choose_timestep(rate_job *job, basin_error *error) {
     return status;
 }
 
-static double lowest_barrier(const rate_job *job) {
-    double lowest = job->found.saddles ? job->found.saddle->barrier : INFINITY;
-    for (int k = 0; k < job->hot_exits; k++) lowest = smaller(lowest, job->hot[k].barrier);
-    return lowest;
-}
-
 static bool matters(const rate_job *job, const basin_mechanism *way) {
-    return way->barrier < lowest_barrier(job) + NEAR_LOWEST * job->kt ||
+    return way->barrier < exits_lowest(job) + NEAR_LOWEST * job->kt ||
            exit_guess(way->count, way->barrier, way->prefactor, way->reliable, job->kt) > LEAST_SHARE * job->expected;
 }
 
@@ -86,34 +78,65 @@ static bool get_saddle(const rate_job *job, int index, basin_vec *x) {
     }
     const hot_exit *way = &job->hot[index - job->found.saddles];
     memcpy(x, way->saddle, job->count * sizeof *x);
-    return matters(job, &(basin_mechanism){.count = 1, .barrier = way->barrier});
+    return matters(job, &(basin_mechanism){.count = 1, .barrier = way->barrier, .prefactor = way->prefactor, .reliable = true});
 }
 
-/* The boost falls as more atoms are boosted, so only those that lead the way to each saddle are. */
-static void mark_leading_movers(const rate_job *job, basin_vec *x) {
+static void mark_leading_movers(const rate_job *job, const rigid_motions *rigid, basin_vec *saddle, unsigned *marks) {
+    rigid_align(rigid, &job->whole->cell, job->found.minimum, saddle);
+    vectors_add(saddle, -1, job->found.minimum, job->count);
+    const double longest = vectors_longest(job->whole->group, saddle, job->count);
+    for (size_t i = 0; i < job->count; i++)
+        if (norm(saddle[i]) > LEADING_MOVER * longest) marks[i] |= BASIN_BOOSTED;
+}
+
+/* A hot run shows one of the places where its event can begin. Any site with no more neighbours may be another, and if
+ * it began at no site, any atom may. */
+static void mark_like_places(const rate_job *job, const basin_vec *saddle, unsigned *marks) {
+    landscape land = landscape_of(job->whole);
+    int *neighbours;
+    bool *is_site;
+    sites_choose(&land, job->options->around, NEW(neighbours, land.atoms), NEW(is_site, land.atoms));
+    const int64_t leader = leading_atom(job, saddle);
+    int64_t first;
+    basin_system_home(job->whole, &first);
+    for (int64_t i = first; i < first + (int64_t)job->count; i++) {
+        const bool alike = !is_site[leader] || (is_site[i] && neighbours[i] <= neighbours[leader]);
+        if (alike && !(marks[i - first] & BASIN_FIXED)) marks[i - first] |= BASIN_BOOSTED;
+    }
+    free(neighbours);
+    free(is_site);
+    landscape_free(&land);
+}
+
+/* The boost falls as more atoms are boosted, so only those that lead the way to a saddle are. */
+static void mark_boosted(const rate_job *job) {
     rigid_motions rigid = rigid_find(job->whole);
     unsigned *marks;
+    basin_vec *x;
+    NEW(x, job->count);
     basin_system_get(job->whole, BASIN_MARKS, NEW(marks, job->count));
     for (size_t i = 0; i < job->count; i++) marks[i] &= ~(unsigned)BASIN_BOOSTED;
     for (int index = 0; index < saddle_count(job); index++) {
         if (!get_saddle(job, index, x)) continue;
-        rigid_align(&rigid, &job->whole->cell, job->found.minimum, x);
-        vectors_add(x, -1, job->found.minimum, job->count);
-        const double longest = vectors_longest(job->whole->group, x, job->count);
-        for (size_t i = 0; i < job->count; i++)
-            if (norm(x[i]) > LEADING_MOVER * longest) marks[i] |= BASIN_BOOSTED;
+        if (index < job->found.saddles)
+            mark_leading_movers(job, &rigid, x, marks);
+        else
+            mark_like_places(job, x, marks);
     }
     basin_system_set(job->whole, BASIN_MARKS, marks);
     free(marks);
+    free(x);
     rigid_free(&rigid);
 }
 
 /* The least distortion at a saddle that matters. */
-static basin_status least_distortion(const rate_job *job, const basin_bias_kind *kind, basin_vec *x, double *least,
+static basin_status least_distortion(const rate_job *job, const basin_bias_options *options, double *least,
                                      basin_error *error) {
     basin_system *probe = basin_system_copy(job->whole);
     basin_bias *bias;
-    basin_status status = basin_bias_attach(probe, &(basin_bias_options){.kind = kind}, &bias, error);
+    basin_vec *x;
+    NEW(x, job->count);
+    basin_status status = basin_bias_attach(probe, options, &bias, error);
     *least = INFINITY;
     for (int index = 0; !status && index < saddle_count(job); index++) {
         if (!get_saddle(job, index, x)) continue;
@@ -121,6 +144,27 @@ static basin_status least_distortion(const rate_job *job, const basin_bias_kind 
         status = basin_system_evaluate(probe, NULL, error);
         *least = smaller(*least, basin_bias_read(bias).distortion);
     }
+    free(x);
+    basin_system_free(probe);
+    return status;
+}
+
+/* The mean of the largest distortion in a short plain run. */
+static basin_status thermal_distortion(const rate_job *job, const basin_bias_options *options, double *mean,
+                                       basin_error *error) {
+    const int64_t tenth = lround(0.1 / job->hyper.md.timestep); /* of a ps */
+    basin_system *probe = basin_system_copy(job->region);
+    basin_bias *bias;
+    basin_md *md = NULL;
+    basin_status status = basin_bias_attach(probe, options, &bias, error);
+    if (!status) status = basin_md_create(probe, &job->hyper.md, 0, &md, error);
+    if (!status) basin_md_draw_velocities(md, 2 * job->options->temperature);
+    *mean = 0;
+    for (int reading = -3; !status && reading < THERMAL_READINGS; reading++) {
+        status = basin_md_run(md, tenth, error);
+        if (reading >= 0) *mean += basin_bias_read(bias).distortion / THERMAL_READINGS;
+    }
+    basin_md_free(md);
     basin_system_free(probe);
     return status;
 }
@@ -128,7 +172,6 @@ static basin_status least_distortion(const rate_job *job, const basin_bias_kind 
 /* An event must move an atom by most of the shortest jump. A state on the way gets the time to show that it is one. */
 static void define_events(rate_job *job) {
     const double longest_stay = 50; /* ps: a state that lasts longer is a basin of its own */
-    job->hyper.event_distance = 1;
     job->hyper.waypoint = 2;
     for (int k = 0; k < job->found.mechanisms; k++) {
         const basin_mechanism *way = &job->found.mechanism[k];
@@ -143,7 +186,7 @@ static void define_events(rate_job *job) {
 /* A light solute gets short steps and a close thermostat, whose friction is still small beside its frequencies. */
 static void spare_light_atoms(rate_job *job) {
     basin_hyper_options guess = job->hyper;
-    guess.bias.vmax = lowest_barrier(job);
+    guess.bias.vmax = exits_lowest(job);
     const double kick = kink_error(job->whole, &guess);
     if (kick == 0) return;
     const double tenths = floor(1e4 * guess.md.timestep * smaller(KINK_ERROR / kick, 1));
@@ -152,29 +195,49 @@ static void spare_light_atoms(rate_job *job) {
     job->hyper.check_every = lround(2 / job->hyper.md.timestep);
 }
 
-basin_status choose_bias(rate_job *job, basin_error *error) {
+void choose_atoms(rate_job *job) {
     job->expected = exits_guess(job, job->kt);
-    for (int k = 0; k < job->hot_exits; k++) job->expected += exit_guess(1, job->hot[k].barrier, NAN, false, job->kt);
     define_events(job);
-    basin_vec *x;
-    mark_leading_movers(job, NEW(x, job->count));
+    mark_boosted(job);
+}
 
-    const char *const kinds[2] = {"bond", "strain"};
-    basin_status status = BASIN_OK;
-    for (int k = 0; k < 2 && !status; k++) {
-        basin_bias_options *bias = k ? &job->other_bias : &job->hyper.bias;
-        double saddle = 0;
-        *bias = (basin_bias_options){0};
-        status = basin_bias_find(kinds[k], &bias->kind, error);
-        if (!status) status = least_distortion(job, bias->kind, x, &saddle, error);
-        bias->q = ceil(1e3 * UNDER_SADDLE * smaller(saddle, 1)) / 1e3;
-        /* Too few neighbours for a strain leave the bonds. */
-        if (k && status) *bias = (basin_bias_options){0};
-        if (k) status = BASIN_OK;
+/* Sets q. A boost is at most the odds against heat reaching it, so `merit` is its ratio to what heat usually does. */
+static basin_status try_bias(const rate_job *job, basin_bias_options *bias, double *merit, basin_error *error) {
+    double saddle, thermal = 1;
+    BASIN_TRY(least_distortion(job, bias, &saddle, error));
+    if (merit) BASIN_TRY(thermal_distortion(job, bias, &thermal, error));
+    if (merit) *merit = saddle / thermal;
+    bias->q = larger(ceil(1e3 * UNDER_SADDLE * smaller(saddle, 1)), 1) / 1e3;
+    return BASIN_OK;
+}
+
+static basin_status best_bias(const rate_job *job, basin_bias_options *best, basin_error *error) {
+    const char *const kinds[] = {"bond", "shift", "strain"};
+    double to_beat = -1;
+    for (int k = 0; k < 3; k++) {
+        basin_bias_options bias = {0};
+        double merit;
+        BASIN_TRY(basin_bias_find(kinds[k], &bias.kind, error));
+        const basin_status status = try_bias(job, &bias, &merit, error);
+        if (status && !k) return status;
+        /* The others need neighbours on all sides, and are passed over without them. */
+        if (status || merit <= to_beat) continue;
+        *best = bias;
+        to_beat = k ? merit : CLEARLY_BETTER * merit;
     }
-    if (!status) spare_light_atoms(job);
-    free(x);
-    return status;
+    return BASIN_OK;
+}
+
+basin_status choose_bias(rate_job *job, basin_error *error) {
+    basin_bias_options *bias = &job->hyper.bias;
+    *bias = job->options->bias;
+    bias->vmax = 0;
+    if (!bias->kind)
+        BASIN_TRY(best_bias(job, bias, error));
+    else if (bias->q == 0)
+        BASIN_TRY(try_bias(job, bias, NULL, error));
+    spare_light_atoms(job);
+    return BASIN_OK;
 }
 
 static basin_status cut_region(rate_job *job, basin_error *error) {
@@ -185,12 +248,12 @@ static basin_status cut_region(rate_job *job, basin_error *error) {
     basin_vec *saddle;
     NEW(saddle, job->count);
     get_saddle(job, 0, saddle);
-    basin_region region = {0};
-    const basin_status status = basin_region_cut(job->whole, job->found.minimum, saddle, &options, &region, error);
-    job->region = region.system;
-    job->result->free_atoms = region.whole ? 0 : region.free_atoms;
-    region.system = NULL;
-    basin_region_free(&region);
+    basin_region cut = {0};
+    const basin_status status = basin_region_cut(job->whole, job->found.minimum, saddle, &options, &cut, error);
+    job->region = cut.system;
+    job->result->free_atoms = cut.whole ? 0 : cut.free_atoms;
+    cut.system = NULL;
+    basin_region_free(&cut);
     free(saddle);
     return status;
 }
@@ -220,68 +283,4 @@ basin_status choose_region(rate_job *job, bool may_cut, basin_error *error) {
 basin_status run_region(const rate_job *job, const basin_hyper_options *options, basin_hyper_sample **samples,
                         basin_error *error) {
     return basin_hyper_run(job->region, options, NEW(*samples, options->samples), error);
-}
-
-static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary *summary, basin_error *error) {
-    basin_hyper_options options = job->hyper;
-    options.bias.vmax = vmax;
-    options.steps = (int64_t)ceil(PILOT_TIME / options.md.timestep);
-    options.md.seed = basin_seed_of_sample(options.md.seed, -1);
-    options.after_event = BASIN_STOP;
-    options.waypoint = 0;
-    basin_hyper_sample *samples;
-    const basin_status status = run_region(job, &options, &samples, error);
-    basin_hyper_summarise(samples, options.samples, summary);
-    basin_hyper_samples_clear(samples, options.samples);
-    free(samples);
-    return status;
-}
-
-/* ΔV is at most Vmax, so kT ln(boost) is a start from below. ln(boost) then grows a little less than in proportion. */
-static basin_status raise_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
-    const double wanted = -log(job->expected * wait); /* ln(boost) */
-    *boost = 1;
-    job->hyper.bias.vmax = 0;
-    double vmax = wanted * job->kt, too_high = INFINITY;
-    for (int pilots = 0; wanted > 1 && pilots < MOST_PILOTS; pilots++) {
-        vmax = ceil(1e3 * vmax) / 1e3;
-        basin_hyper_summary seen;
-        BASIN_TRY(pilot(job, vmax, &seen, error));
-        const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time;
-        const bool rare = (double)seen.events < 3 + 2 * seen.time / wait;
-        if (steady && rare) {
-            const bool saturated = pilots && seen.boost < 2 * *boost;
-            job->hyper.bias.vmax = vmax;
-            *boost = seen.boost;
-            if (saturated || log(seen.boost) > wanted - 0.4) break;
-            vmax = smaller(vmax * smaller(wanted / log(seen.boost), 1.5), (vmax + too_high) / 2);
-        } else {
-            too_high = vmax;
-            vmax = job->hyper.bias.vmax > 0 ? (job->hyper.bias.vmax + vmax) / 2 : 0.75 * vmax;
-        }
-    }
-    return BASIN_OK;
-}
-
-static bool falls_short(const rate_job *job, double wait, double boost) {
-    return SHORTFALL * boost * job->expected * wait < 1;
-}
-
-/* A boost is at most the odds against heat reaching q in any direction. Where that is too little, q first goes nearer
- * the saddle; and where a saddle hardly stretches a bond, as in slip, the odds may be better for the strain. */
-basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
-    const basin_bias_options other = job->other_bias;
-    BASIN_TRY(raise_vmax(job, wait, boost, error));
-    if (job->result->attempts > 1 || !falls_short(job, wait, *boost)) return BASIN_OK;
-    job->hyper.bias.q = floor(1e3 * job->hyper.bias.q * NEAR_SADDLE / UNDER_SADDLE) / 1e3;
-    BASIN_TRY(raise_vmax(job, wait, boost, error));
-    if (!other.kind || !falls_short(job, SHORTFALL * wait, *boost)) return BASIN_OK;
-    const basin_bias_options first = job->hyper.bias;
-    const double first_boost = *boost;
-    job->hyper.bias = other;
-    BASIN_TRY(raise_vmax(job, wait, boost, error));
-    if (*boost > first_boost) return BASIN_OK;
-    job->hyper.bias = first;
-    *boost = first_boost;
-    return BASIN_OK;
 }

@@ -1,29 +1,33 @@
-/* `basin rate` in steps: exits.c finds the ways out, choices.c a bias for them, and rounds.c runs and judges it. */
+/* `basin rate` in steps: exits.c searches for the ways out, hot_runs.c finds those that the search misses, choices.c
+ * and height.c make a bias for them, and rounds.c runs and judges it. */
 #ifndef BASIN_RATE_RATE_H
 #define BASIN_RATE_RATE_H
 
 #include "basin.h"
 
 #define PER_SECOND 1e12 /* in one 1/ps */
+#define USUAL_WAIT 60.0 /* ps of MD between events, at which Vmax is aimed */
 
-enum { MOST_HOT_EXITS = 4 };
+enum { MOST_BANDS = 4, MOST_HOT_EXITS = MOST_BANDS + 1 };
 
-/* A way out that a hot run took, and the search had not found. */
+/* A way out that a hot run took, and the search had not found. Positions are home slices of the whole system. */
 typedef struct {
     double barrier;
-    basin_vec *saddle; /* a home slice */
-    basin_event event;
+    double prefactor; /* 1/s, over all such saddles, from how often the hot runs took it */
+    basin_vec *saddle, *end;
+    basin_event event; /* as it is once fully quenched */
 } hot_exit;
 
 typedef struct {
     const basin_rate_options *options;
     basin_rate *result;
     double kt, deadline;
+    int least_movers; /* an event that moves fewer atoms is not counted */
 
     basin_system *whole; /* at its minimum, in double precision, with the boosted atoms marked */
     size_t count;        /* atoms in a home slice of it */
     basin_saddles found;
-    hot_exit hot[MOST_HOT_EXITS];
+    hot_exit hot[MOST_HOT_EXITS]; /* lowest first */
     int hot_exits;
 
     basin_system *region; /* what dynamics runs: the whole, or a part cut out of it */
@@ -31,35 +35,58 @@ typedef struct {
     int64_t *serial;      /* of each of its atoms, in the whole */
 
     basin_hyper_options hyper;
-    basin_bias_options other_bias; /* to try if the first falls short; none if `kind` is NULL */
-    double expected;               /* rate, in 1/ps, for planning */
+    double expected; /* rate, in 1/ps, for planning */
 } rate_job;
+
+/* rate.c */
+rate_job job_open(const basin_system *system, const basin_rate_options *options, basin_rate *result);
+void job_close(rate_job *job);
 
 /* exits.c */
 basin_status exits_search(rate_job *job, basin_error *error);
-basin_status exits_from_hot_runs(rate_job *job, basin_error *error);
+/* How far above the lowest barrier another is still of interest, eV. */
+double exits_window(const rate_job *job);
+double exits_lowest(const rate_job *job);
 /* A guess at one mechanism's rate in 1/ps, which does not lean on a doubtful prefactor. */
 double exit_guess(int count, double barrier, double prefactor, bool reliable, double kt);
-/* The searched mechanisms' together. */
+/* All known exits' together. */
 double exits_guess(const rate_job *job, double kt);
 /* Fills the result's list of mechanisms, with no events yet. */
 void exits_list(rate_job *job);
-/* The mechanism that took the region to this quenched state, or −1. `jump` gets how far mass has moved. */
+/* The whole system, with the atoms of the region moved as they have in `state`. The caller frees the home slice. */
+basin_vec *embed_region(const rate_job *job, basin_system *state);
+/* The searched mechanism that took the region to this quenched state, or −1. `jump` gets how far mass has moved. */
 int exit_taken(const rate_job *job, basin_system *quenched, double *jump);
+
+/* hot_runs.c */
+/* The first run is at `temperature`; 0 chooses one at which the known exits are just seen. */
+basin_status exits_from_hot_runs(rate_job *job, double temperature, basin_error *error);
+/* Fills in a hot exit's barrier and positions by a band from the minimum, through `via` unless that is NULL. Each team
+ * works alone. False if the band fails. */
+bool hot_exit_by_band(const rate_job *job, const basin_vec *via, const basin_vec *end, hot_exit *way);
+/* Takes over its positions. */
+void hot_exit_add(rate_job *job, const hot_exit *way);
+/* The lowest hot exit that ends as this event did, or −1. */
+int hot_exit_like(const rate_job *job, const basin_event *event);
+/* The place, in id order, of the atom that goes furthest to a saddle. */
+int64_t leading_atom(const rate_job *job, const basin_vec *saddle);
 
 /* choices.c */
 basin_status choose_timestep(rate_job *job, basin_error *error);
-/* The boosted atoms, the kind of bias and q; and what makes an event. */
-basin_status choose_bias(rate_job *job, basin_error *error);
+/* Marks the atoms to boost, and says what makes an event. */
+void choose_atoms(rate_job *job);
 /* With `may_cut`, a large system gives way to a region around its boosted atoms. */
 basin_status choose_region(rate_job *job, bool may_cut, basin_error *error);
-/* Sets Vmax for events every `wait` ps of MD, or as near as the clock allows. `boost` gets what that gives. */
-basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error);
+/* The kind of bias and q, unless the options give them. */
+basin_status choose_bias(rate_job *job, basin_error *error);
 /* Runs the region once. The caller clears and frees the samples. */
 basin_status run_region(const rate_job *job, const basin_hyper_options *options, basin_hyper_sample **samples,
                         basin_error *error);
 
-/* rounds.c */
-basin_status rounds_run(rate_job *job, basin_error *error);
+/* height.c: sets Vmax for events every `wait` ps of MD, or as near as the clock allows. `boost` gets what that gives. */
+basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error);
+
+/* rounds.c: fails if even under the bias an event would take over `longest_wait` ps. */
+basin_status rounds_run(rate_job *job, double longest_wait, basin_error *error);
 
 #endif

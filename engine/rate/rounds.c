@@ -7,8 +7,7 @@
 
 #include <gsl/gsl_cdf.h>
 
-#define USUAL_WAIT 70.0   /* ps of MD between events, at the higher bias */
-#define LEAST_WAIT 25.0   /* under this, the basin does not come to equilibrium between them */
+#define LEAST_WAIT 20.0 /* ps of MD between events: under this, the basin does not come to equilibrium between them */
 #define LOWER_BOOST 3.0   /* times less, at the lower bias */
 #define SHORTER_STEP 0.7  /* at the lower bias, so that agreement speaks for the time step too */
 #define ROUND_WORK 1e8    /* atom-steps */
@@ -23,6 +22,7 @@ typedef struct {
     rate_job *job;
     double vmax[2];
     int rounds, per_round;
+    int turn; /* one round in so many is at the lower bias */
     basin_hyper_sample *samples; /* round after round */
     basin_hyper_summary all, at[2];
     int missing; /* the mechanism, if that is the flaw */
@@ -32,11 +32,17 @@ static basin_status label_event(void *data, int sample, basin_event *event, basi
                                 basin_error *error) {
     (void)sample;
     (void)error;
-    event->label = exit_taken(data, quenched, &event->distance);
+    const rate_job *job = data;
+    event->label = exit_taken(job, quenched, &event->distance);
+    const int like = hot_exit_like(job, event);
+    if (event->label < 0 && like >= 0) event->label = job->found.mechanisms + like;
+    if (event->moved >= job->least_movers) return BASIN_OK;
+    event->counted = false;
+    event->bias = 0;
     return BASIN_OK;
 }
 
-static int level_of(const attempt *run, int round) { return run->vmax[HIGHER] > 0 && round % 2 ? LOWER : HIGHER; }
+static int level_of(const attempt *run, int round) { return run->vmax[HIGHER] > 0 && round % run->turn == 1 ? LOWER : HIGHER; }
 
 static void summarise_level(attempt *run, int level) {
     const int count = run->rounds * run->per_round;
@@ -52,6 +58,7 @@ static void count_mechanisms(const attempt *run) {
     for (int k = 0; k < result->mechanisms; k++) result->mechanism[k].events = 0;
     for (const basin_hyper_sample *log = run->samples; log < run->samples + run->rounds * run->per_round; log++)
         for (int k = 0; k < log->events; k++) {
+            if (!log->event[k].counted) continue;
             if (log->event[k].label < 0)
                 result->other_events++;
             else
@@ -230,8 +237,7 @@ static void fill_result(const attempt *run) {
     result->chosen = job->hyper;
     result->lower_vmax = run->vmax[LOWER];
     for (basin_rate_mechanism *way = result->mechanism; way < result->mechanism + result->mechanisms; way++)
-        way->rate = way->searched ? basin_poisson_rate(way->events, run->all.hypertime / PER_SECOND, 0.95)
-                                  : (basin_estimate){NAN, NAN, NAN};
+        way->rate = basin_poisson_rate(way->events, run->all.hypertime / PER_SECOND, 0.95);
     qsort(result->mechanism, (size_t)result->mechanisms, sizeof *result->mechanism, by_barrier);
 
     unsigned *marks = basin_system_gather(job->region, BASIN_MARKS);
@@ -261,6 +267,7 @@ static void play_safer(const attempt *run, flaw found, double *wait) {
     if (found == TOO_OFTEN) job->expected = run->all.rate.value / PER_SECOND;
     if (found == DISAGREEMENT || found == NOT_EXPONENTIAL) *wait *= LOWER_BOOST;
     if (found == DISAGREEMENT) job->hyper.md.timestep *= SHORTER_STEP;
+    if (job->options->bias.q > 0) return;
     if (found == MISSING_MECHANISM || found == DISAGREEMENT || (found == BIASED_CROSSING && !boost_culprits(run)))
         job->hyper.bias.q = ceil(850 * job->hyper.bias.q) / 1e3;
 }
@@ -270,25 +277,28 @@ static void forget(attempt *run) {
     free(run->samples);
 }
 
-static basin_status begin_attempt(rate_job *job, double wait, attempt *run, basin_error *error) {
+static basin_status begin_attempt(rate_job *job, double wait, double longest_wait, attempt *run, basin_error *error) {
     *run = (attempt){.job = job, .per_round = job->hyper.samples};
     job->result->attempts++;
     double boost;
     BASIN_TRY(choose_vmax(job, wait, &boost, error));
+    if (boost * job->expected * longest_wait < 1)
+        return basin_fail(error, BASIN_FAILED, "a safe bias gives a boost of only %.1g", boost);
     run->vmax[HIGHER] = job->hyper.bias.vmax;
     run->vmax[LOWER] = boost > LOWER_BOOST ? run->vmax[HIGHER] * (1 - log(LOWER_BOOST) / log(boost)) : 0;
     const double dt = job->hyper.md.timestep,
                  affordable = ROUND_WORK * dt / (double)job->region->total / run->per_round;
     job->hyper.steps = lround(smaller(larger(affordable, 20), 40) / dt);
+    run->turn = affordable < 10 ? 3 : 2;
     return BASIN_OK;
 }
 
-basin_status rounds_run(rate_job *job, basin_error *error) {
+basin_status rounds_run(rate_job *job, double longest_wait, basin_error *error) {
     double wait = USUAL_WAIT;
     for (;;) {
         attempt run;
         flaw found = NO_FLAW;
-        basin_status status = begin_attempt(job, wait, &run, error);
+        basin_status status = begin_attempt(job, wait, longest_wait, &run, error);
         if (!status) status = run_attempt(&run, &found, error);
         const bool again = !status && found && job->result->attempts < MOST_ATTEMPTS && !is_late(job);
         if (again) {

@@ -2,6 +2,7 @@
 #include "boost/bias/bias.h"
 
 #include "core/vec.h"
+#include "support/locale.h"
 #include "support/memory.h"
 
 #define STRETCH 1.5 /* Å by which a bond may grow past the cutoff before it can leave the halo */
@@ -264,6 +265,18 @@ basin_bias_state basin_bias_read(const basin_bias *bias) { return bias->state; }
 void bias_describe(const basin_bias_options *options, char settings[SETTINGS]) {
     settings_add(settings, "bias %.30s, Vmax %.9g, q %.9g, cutoff %g", options->kind ? options->kind->name : "none",
                  options->vmax, options->q, options->cutoff);
+}
+
+bool basin_bias_recall(const basin_group *group, const char *folder, int samples, basin_bias_options *options) {
+    char settings[SETTINGS] = "";
+    for (int index = 0; folder && index < samples && !*settings; index++) checkpoint_peek(group, folder, index, settings);
+    const char *vmax = strstr(settings, ", Vmax "), *q = strstr(settings, ", q ");
+    if (!vmax || !q) return false;
+    const locale_t before = c_locale_begin();
+    options->vmax = strtod(vmax + strlen(", Vmax "), NULL);
+    options->q = strtod(q + strlen(", q "), NULL);
+    c_locale_end(before);
+    return true;
 }
 
 basin_status bias_archive(basin_bias *bias, basin_archive *archive, basin_error *error) {

@@ -29,7 +29,7 @@ static basin_status load_plugin(const char *name, const basin_bias_kind **kind, 
 }
 
 basin_status basin_bias_find(const char *name, const basin_bias_kind **kind, basin_error *error) {
-    const basin_bias_kind *const built_in[] = {&strain_boost, &bond_boost, &bond_sum_boost, &self_learning_boost, NULL};
+    const basin_bias_kind *const built_in[] = {&strain_boost, &bond_boost, &bond_sum_boost, &shift_boost, &self_learning_boost, NULL};
     for (int k = 0; built_in[k]; k++)
         if (!strcmp(name, built_in[k]->name)) {
             *kind = built_in[k];
@@ -37,5 +37,5 @@ basin_status basin_bias_find(const char *name, const basin_bias_kind **kind, bas
         }
     if (strchr(name, '/') || has_suffix(name, ".so")) return load_plugin(name, kind, error);
     return basin_fail(error, BASIN_BAD_INPUT,
-                      "the bias '%s' is not strain, bond, bond-sum, self-learning or a plug-in (.so)", name);
+                      "the bias '%s' is not strain, bond, bond-sum, shift, self-learning or a plug-in (.so)", name);
 }

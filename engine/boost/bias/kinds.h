@@ -6,7 +6,7 @@
 
 enum { ALL_SYMMETRIES = BASIN_TRANSLATION | BASIN_ROTATION | BASIN_PERMUTATION };
 
-extern const basin_bias_kind strain_boost, bond_boost, bond_sum_boost, self_learning_boost;
+extern const basin_bias_kind strain_boost, bond_boost, bond_sum_boost, shift_boost, self_learning_boost;
 
 void bond_strain(int count, const basin_vec *reference, const basin_vec *current, double *squared, basin_vec *gradient);
 double parabola_of_largest(double mean, double largest, double *by_mean, double *by_largest);

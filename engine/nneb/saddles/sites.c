@@ -29,7 +29,7 @@ static void find_irregular(const landscape *land, int *coordination, bool *chose
 }
 
 /* A solute on a lattice site needs a defect in order to move, so it is a site only where there is no other. */
-static void choose(const landscape *land, unsigned around, int *coordination, bool *chosen) {
+void sites_choose(const landscape *land, unsigned around, int *coordination, bool *chosen) {
     int population[BASIN_MAX_TYPES] = {0}, count = 0;
     find_irregular(land, coordination, chosen);
     for (int i = 0; i < land->atoms; i++) {
@@ -66,7 +66,7 @@ static void sort_into_kinds(const landscape *land, const bool *chosen, site_list
 site_list sites_find(const landscape *land, unsigned around) {
     site_list sites = {0};
     bool *chosen;
-    choose(land, around, NEW(sites.coordination, land->atoms), NEW(chosen, land->atoms));
+    sites_choose(land, around, NEW(sites.coordination, land->atoms), NEW(chosen, land->atoms));
     NEW(sites.kind, land->atoms);
     sort_into_kinds(land, chosen, &sites);
     NEW(sites.atom, sites.count);

@@ -12,6 +12,8 @@ typedef struct {
     int *coordination; /* of every atom */
 } site_list;
 
+/* Counts each atom's neighbours, and says whether it is a site. */
+void sites_choose(const landscape *land, unsigned around, int *coordination, bool *chosen);
 /* The free atoms that carry the mark `around`; or if that is 0, those at defects and surfaces. */
 site_list sites_find(const landscape *land, unsigned around);
 void site_list_free(site_list *sites);
