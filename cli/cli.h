@@ -71,7 +71,7 @@ typedef struct {
 
 extern const command energy_command, relax_command, neb_command, md_command, samd_command, hyper_command, build_command,
     analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command, region_command,
-    saddles_command, rate_command;
+    saddles_command, rate_command, strength_command;
 
 /* main.c */
 extern const command *const commands[]; /* ends with NULL */
@@ -98,8 +98,15 @@ void print_help(const command *c, const invocation *call);
 basin_status refuse_other_modes(const invocation *call, const command_mode *modes, int mode, const char *why,
                                 basin_error *error);
 
-/* launch.c: with no launcher, starts the program again on this many ranks (0 for all cores), and does not return. */
+/* launch.c */
+/* False under a launcher, in a job, and where the structure comes from a pipe. */
+bool may_launch(const invocation *call);
+/* If it may, starts the program again on this many ranks (0 for all cores), and does not return. */
 void use_all_cores(const invocation *call, int64_t ranks);
+
+/* plot.c: draws an SVG at `path`, or if that is NULL at STRUCTURE.NAME.svg. */
+typedef void plot_script(FILE *script, const void *data);
+void make_plot(invocation *call, const char *path, const char *name, plot_script *write, const void *data);
 
 /* loading.c */
 /* Reads a list such as xx,yy. `order`, unless NULL, gets the components as listed, and then −1. */

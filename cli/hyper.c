@@ -3,9 +3,9 @@
 #define FIELD(name) offsetof(hyper_flags, name)
 static const basin_parameter flags[] = {
     {"bias", BASIN_TEXT, FIELD(bias), "bond", 0, 0, "KIND",
-     "strain, bond, bond-sum, self-learning, or a plug-in (.so)"},
-    {"vmax", BASIN_TEXT, FIELD(vmax), "auto", 0, 0, "EV|auto", "the height of the bias; 0 is plain MD"},
-    {"q", BASIN_TEXT, FIELD(q), "auto", 0, 0, "Q|auto", "the distortion at which the bias shuts down"},
+     "strain, bond, bond-sum, shift, self-learning, or a plug-in (.so)"},
+    {"vmax", BASIN_TEXT, FIELD(vmax), "auto", 0, 0, "EV|auto|hara-li", "the height of the bias; 0 is plain MD"},
+    {"q", BASIN_TEXT, FIELD(q), "auto", 0, 0, "Q|auto|hara-li", "the distortion at which the bias shuts down"},
     {"boost", BASIN_TEXT, FIELD(boosted), NULL, 0, 0, "SELECTION",
      "the atoms to boost; all that move unless set, but strain reduction needs it"},
     {"bias-cutoff", BASIN_REAL, FIELD(options.bias.cutoff), NULL, 0.5, 30, "Å",
@@ -47,11 +47,11 @@ static const command_mode modes[] = {
     [REDUCTIONS] = {"Strain reduction, with --reductions", "reductions", LOADING " reductions"},
     {0}};
 
-static basin_status number_or_auto(const char *name, const char *text, double low, double *value, bool *automatic,
-                                   basin_error *error) {
+static basin_status read_setting(const char *name, const char *text, double low, double *value, setting_source *source,
+                                 basin_error *error) {
     const basin_parameter row = {name, BASIN_REAL, 0, NULL, low, 1000, NULL, NULL};
-    *automatic = !strcmp(text, "auto");
-    return *automatic ? BASIN_OK : basin_parameter_set(&row, value, text, error);
+    *source = !strcmp(text, "auto") ? AUTOMATIC : !strcmp(text, "hara-li") ? HARA_LI : GIVEN;
+    return *source == GIVEN ? basin_parameter_set(&row, value, text, error) : BASIN_OK;
 }
 
 static basin_status write_last(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
@@ -64,23 +64,60 @@ static basin_status read_bias(invocation *call, basin_system *system, basin_erro
     hyper_flags *own = call->own;
     basin_bias_options *bias = &own->options.bias;
     BASIN_TRY(basin_bias_find(own->bias, &bias->kind, error));
-    BASIN_TRY(number_or_auto("--vmax", own->vmax, 0, &bias->vmax, &own->find_vmax, error));
-    BASIN_TRY(number_or_auto("--q", own->q, 1e-6, &bias->q, &own->find_q, error));
+    BASIN_TRY(read_setting("--vmax", own->vmax, 0, &bias->vmax, &own->find_vmax, error));
+    BASIN_TRY(read_setting("--q", own->q, 1e-6, &bias->q, &own->find_q, error));
     return own->boosted ? select_some(system, "--boost", own->boosted, BASIN_BOOSTED, error) : BASIN_OK;
 }
 
+void recall_settings(invocation *call, basin_bias_options *bias) {
+    hyper_flags *own = call->own;
+    basin_bias_options saved;
+    if (!basin_bias_recall(call->world, call->flags.checkpoint.folder, (int)call->flags.samples, &saved)) return;
+    if (own->find_q) bias->q = saved.q;
+    if (own->find_vmax) bias->vmax = saved.vmax;
+    own->find_q = own->find_vmax = GIVEN;
+}
+
+/* Chooses as `basin rate` does. Where that finds no way out, Hara and Li's walls may still force one. */
+static basin_status choose_settings(invocation *call, basin_system *system, bool q, bool vmax, basin_error *error) {
+    hyper_flags *own = call->own;
+    basin_hyper_options *o = &own->options;
+    if (!q && !vmax) return BASIN_OK;
+    const basin_status status = basin_rate_choose(system, o, q, vmax, error);
+    if (!status && q) say(call, "q          %.4g, under the distortion at every saddle that matters\n", o->bias.q);
+    if (!status && vmax) say(call, "Vmax       %.4g eV\n", o->bias.vmax);
+    double signalled = was_signalled();
+    basin_group_max(call->world, &signalled, 1);
+    if (status != BASIN_FAILED || signalled > 0) return status;
+    if (basin_group_rank(call->world) == 0)
+        basin_group_warn(call->world, "Hara and Li's recipe takes the place of `auto`, because %s", error->message);
+    if (q) own->find_q = HARA_LI;
+    if (vmax) own->find_vmax = HARA_LI;
+    return BASIN_OK;
+}
+
+static basin_status calibrate_q(invocation *call, basin_system *system, basin_error *error) {
+    hyper_flags *own = call->own;
+    if (own->find_q != HARA_LI) return BASIN_OK;
+    int escapes;
+    BASIN_TRY(basin_calibrate_q(system, &own->options, NULL, &escapes, error));
+    say(call, "q          %.4g, vouched for by %d safe escapes\n", own->options.bias.q, escapes);
+    own->find_q = GIVEN;
+    return BASIN_OK;
+}
+
+/* Vmax depends on q, so q comes first by either way. */
 static basin_status calibrate(invocation *call, basin_system *system, basin_error *error) {
     hyper_flags *own = call->own;
     basin_hyper_options *o = &own->options;
-    if (own->find_q && (own->find_vmax || o->bias.vmax > 0)) {
-        int escapes;
-        BASIN_TRY(basin_calibrate_q(system, o, NULL, &escapes, error));
-        say(call, "q          %.4g, vouched for by %d safe escapes\n", o->bias.q, escapes);
-    }
-    if (own->find_vmax) {
-        BASIN_TRY(basin_calibrate_vmax(system, o, NULL, error));
-        say(call, "Vmax       %.4g eV\n", o->bias.vmax);
-    }
+    recall_settings(call, &o->bias);
+    if (!own->find_vmax && o->bias.vmax == 0) return BASIN_OK;
+    BASIN_TRY(calibrate_q(call, system, error));
+    BASIN_TRY(choose_settings(call, system, own->find_q == AUTOMATIC, own->find_vmax == AUTOMATIC, error));
+    BASIN_TRY(calibrate_q(call, system, error));
+    if (own->find_vmax != HARA_LI) return BASIN_OK;
+    BASIN_TRY(basin_calibrate_vmax(system, o, NULL, error));
+    say(call, "Vmax       %.4g eV\n", o->bias.vmax);
     return BASIN_OK;
 }
 
@@ -178,6 +215,8 @@ static basin_status check(const invocation *call, basin_error *error) {
     if (own->replicas > 1)
         BASIN_TRY(refuse_flags(call, "waypoint", "cannot go with --replicas: see --correlation", error));
     if (call->flags.strain_rate == 0) return refuse_other_modes(call, modes, AT_REST, "needs a --strain-rate", error);
+    if (!strcmp(own->vmax, "hara-li") || !strcmp(own->q, "hara-li"))
+        return basin_fail(error, BASIN_BAD_INPUT, "Hara and Li's recipe is for runs at rest, with no --strain-rate");
     if (own->options.after_event == BASIN_RESTART)
         return basin_fail(error, BASIN_BAD_INPUT, "a strained sample cannot restart: --after-event is go-on or stop");
     if (!own->reductions.count) return refuse_other_modes(call, modes, DRIVEN, "cannot go with --strain-rate", error);

@@ -6,16 +6,21 @@
 
 #include "cli.h"
 
+/* Of q and of Vmax. */
+typedef enum { GIVEN, AUTOMATIC, HARA_LI } setting_source;
+
 typedef struct {
     basin_hyper_options options;
     const char *bias, *vmax, *q, *boosted, *events, *curve;
-    bool find_vmax, find_q;
+    setting_source find_vmax, find_q;
     int64_t replicas, event_atoms;
     double strength, prestrain, last_strain, settle, fastest;
     basin_reals reductions;
     invocation *call;
 } hyper_flags;
 
+/* A run that goes on from a checkpoint takes from it what it would otherwise find, which may now come out otherwise. */
+void recall_settings(invocation *call, basin_bias_options *bias);
 /* Pools the logs of any boosted run, and warns of what speaks against it. `about` goes before each warning. */
 basin_hyper_summary diagnose(const invocation *call, const basin_hyper_sample *logs, const char *about);
 

@@ -145,6 +145,7 @@ basin_status run_driven(invocation *call, basin_system *system, basin_error *err
                          .settle = own->settle,
                          .limit = (double)call->flags.steps * call->flags.md.timestep};
     if (plain) drive.bias.kind = NULL;
+    recall_settings(call, &drive.bias);
     basin_drive_options options = basin_drive_defaults();
     if (flag_given(call, "event-distance")) options.distance = own->options.event_distance;
     options.atoms = (int)own->event_atoms;

@@ -25,7 +25,8 @@ static const stage_kind kinds[] = {{"job", NULL, NULL},
                                    {"samd", &samd_command, "structure"},
                                    {"neb", &neb_command, "structure"},
                                    {"rate", &rate_command, "structure"},
-                                   {"analyze", &analyze_command, "structure"},
+                                   {"strength", &strength_command, "structure"},
+{"analyze", &analyze_command, "structure"},
                                    {0}};
 
 /* The keys that [job] may hand to every stage that takes them. */

@@ -36,10 +36,12 @@ static bool reads_plain_files(const invocation *call) {
     return true;
 }
 
+bool may_launch(const invocation *call) { return !call->job && !call->callers_potential && !has_launcher(call) && reads_plain_files(call); }
+
 void use_all_cores(const invocation *call, int64_t ranks) {
     char program[BASIN_PATH_MAX], count[24];
     if (!ranks) ranks = usable_cores();
-    if (ranks < 2 || call->job || call->callers_potential || has_launcher(call) || !reads_plain_files(call)) return;
+    if (ranks < 2 || !may_launch(call)) return;
     if (!realpath("/proc/self/exe", program)) return;
     snprintf(count, sizeof count, "%lld", (long long)ranks);
     const char *const head[] = {

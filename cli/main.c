@@ -2,7 +2,7 @@
 
 #include <gsl/gsl_errno.h>
 
-const command *const commands[] = {&rate_command,
+const command *const commands[] = {&rate_command, &strength_command,
                                    &saddles_command,
                                    &energy_command,
                                    &relax_command,

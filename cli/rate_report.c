@@ -122,63 +122,27 @@ json_t *report_rate(const invocation *call, double temperature, const basin_rate
     return own.result;
 }
 
-/* The script has only numbers, and writes to its standard output, so no text of the user's reaches gnuplot. */
-static void write_script(FILE *script, const basin_reals *temperatures, const basin_estimate *rates,
-                         const basin_arrhenius *fit) {
+typedef struct {
+    const basin_reals *temperatures;
+    const basin_estimate *rates;
+    basin_arrhenius fit;
+} arrhenius_line;
+
+static void write_script(FILE *script, const void *data) {
+    const arrhenius_line *line = data;
+    const basin_estimate *rates = line->rates;
+    const double prefactor = line->fit.prefactor.value, energy = line->fit.energy.value;
     fputs("$rates << END\n", script);
-    for (int k = 0; k < temperatures->count; k++)
+    for (int k = 0; k < line->temperatures->count; k++)
         if (rates[k].low > 0)
-            fprintf(script, "%g %g %g %g\n", 1000 / temperatures->value[k], rates[k].value, rates[k].low,
+            fprintf(script, "%g %g %g %g\n", 1000 / line->temperatures->value[k], rates[k].value, rates[k].low,
                     rates[k].high);
     fprintf(script,
-            "END\nset terminal svg size 640,440 font 'sans,14' background 'white'\nset output 'plot.svg'\n"
-            "set xlabel '1000/T (1/K)'\nset ylabel 'rate (1/s)'\nset logscale y\nset format y '10^{%%T}'\n"
+            "END\nset xlabel '1000/T (1/K)'\nset ylabel 'rate (1/s)'\nset logscale y\nset format y '10^{%%T}'\n"
             "set offsets graph 0.05, graph 0.05, 0, 0\n"
             "plot $rates with yerrorbars pointtype 7 title 'measured, with 95%% intervals', "
             "%g * exp(-%g * x) title '%.3f eV, %.2g /s'\n",
-            fit->prefactor.value, fit->energy.value / (1000 * BASIN_KB), fit->energy.value, fit->prefactor.value);
-}
-
-static basin_status copy_file(const char *from, const char *to, basin_error *error) {
-    basin_file file;
-    BASIN_TRY(basin_file_open(&file, to, error));
-    FILE *source = fopen(from, "r");
-    for (int byte; source && (byte = fgetc(source)) != EOF;) fputc(byte, file.stream);
-    if (source) fclose(source);
-    return basin_file_commit(&file, error);
-}
-
-static basin_status draw(const invocation *call, const basin_estimate *rates, const basin_arrhenius *fit,
-                         const char *folder, const char *plot, basin_error *error) {
-    char path[BASIN_PATH_MAX + 16];
-    basin_file script;
-    snprintf(path, sizeof path, "%s/plot.gp", folder);
-    BASIN_TRY(basin_file_open(&script, path, error));
-    write_script(script.stream, &((const rate_flags *)call->own)->temperatures, rates, fit);
-    BASIN_TRY(basin_file_commit(&script, error));
-    if (basin_run_program((const char *[]){"gnuplot", "plot.gp", NULL}, folder, "log"))
-        return basin_fail(error, BASIN_FAILED, "it needs gnuplot");
-    snprintf(path, sizeof path, "%s/plot.svg", folder);
-    return copy_file(path, plot, error);
-}
-
-/* The rates stand without it, so a plot that cannot be made is only a warning. */
-static void plot_line(invocation *call, const basin_estimate *rates, const basin_arrhenius *fit) {
-    const char *given = ((const rate_flags *)call->own)->plot;
-    char plot[BASIN_PATH_MAX], folder[BASIN_PATH_MAX];
-    snprintf(plot, sizeof plot, given ? "%s" : "%s.arrhenius.svg", given ? given : call->operand[0]);
-    basin_error error;
-    basin_status status = basin_scratch_make(folder, &error);
-    if (!status) {
-        status = draw(call, rates, fit, folder, plot, &error);
-        basin_scratch_remove(folder);
-    }
-    if (status) {
-        basin_group_warn(call->world, "there is no plot: %s", error.message);
-        return;
-    }
-    put(call, "plot", text_value(plot));
-    say(call, "plot         %s\n", plot);
+            prefactor, energy / (1000 * BASIN_KB), energy, prefactor);
 }
 
 basin_status report_arrhenius(invocation *call, const basin_estimate *rates, basin_error *error) {
@@ -192,6 +156,6 @@ basin_status report_arrhenius(invocation *call, const basin_estimate *rates, bas
         fit.energy.high, fit.prefactor.value, fit.prefactor.low, fit.prefactor.high);
     if (basin_group_rank(call->world)) return BASIN_OK;
     if (fit.p < 0.01) basin_group_warn(call->world, "the rates do not lie on one Arrhenius line (p = %.2g)", fit.p);
-    plot_line(call, rates, &fit);
+    make_plot(call, ((const rate_flags *)call->own)->plot, "arrhenius", write_script, &(arrhenius_line){temperatures, rates, fit});
     return BASIN_OK;
 }

@@ -7,7 +7,7 @@ enum { SEARCH_MARK = BASIN_USER_MARK, MOVERS_SHOWN = 6 };
 typedef struct {
     basin_saddle_options options;
     const char *around;
-    int64_t seed;
+    int64_t seed, ranks;
     bool no_symmetry, no_verify, prefactor, no_prefactor;
     double temperature;
 } saddles_flags;
@@ -27,6 +27,8 @@ static const basin_parameter flags[] = {
     {"max-calls", BASIN_INTEGER, FIELD(options.max_calls), NULL, 1, 1e15, "N",
      "start no search after this many force calls"},
     {"seed", BASIN_INTEGER, FIELD(seed), "1", 0, 9e15, "N", "of the random pushes"},
+    {"ranks", BASIN_INTEGER, FIELD(ranks), NULL, 1, 1e6, "N",
+     "to start, with no launcher; unless set, all physical cores if the search is long enough"},
     {"no-symmetry", BASIN_SWITCH, FIELD(no_symmetry), NULL, 0, 0, NULL,
      "do not try each saddle at the places that look the same"},
     {"no-prefactor", BASIN_SWITCH, FIELD(no_prefactor), NULL, 0, 0, NULL, "leave out the prefactors"},
@@ -39,7 +41,7 @@ static basin_status check(const invocation *call, basin_error *error) {
     if (flag_given(call, "prefactor"))
         BASIN_TRY(refuse_flags(call, "no-prefactor", "does not go with --prefactor", error));
     if (call->count == 1) return refuse_flags(call, "no-verify", "needs a final state", error);
-    return refuse_flags(call, "around window patience max-calls no-symmetry", "does not go with a final state", error);
+    return refuse_flags(call, "around window patience max-calls no-symmetry ranks", "does not go with a final state", error);
 }
 
 static json_t *id_array(const int64_t *id, int count) {
@@ -230,7 +232,24 @@ static void settle_options(const invocation *call) {
     own->options.prefactors = !own->no_prefactor && (call->count == 1 || own->prefactor || own->temperature > 0);
 }
 
+/* A point defect in a small cell takes less time than starting ranks would save. */
+static bool is_long_search(const invocation *call) {
+    const int64_t small = 2000; /* atoms */
+    basin_group *silent = basin_group_self();
+    basin_system *system = NULL;
+    basin_error ignored;
+    const basin_read_options options = {.atom_style = call->flags.atom_style, .frame = -1};
+    const bool is_long = !basin_system_read(silent, call->operand[0], &options, &system, &ignored) &&
+                         (basin_system_size(system) > small || basin_system_types(system) > 2 ||
+                          basin_system_shape(system).dimensions < 3);
+    basin_system_free(system);
+    basin_group_free(silent);
+    return is_long;
+}
+
 static basin_status run(invocation *call, basin_error *error) {
+    const int64_t ranks = ((const saddles_flags *)call->own)->ranks;
+    if (call->count == 1 && may_launch(call) && (ranks || is_long_search(call))) use_all_cores(call, ranks);
     settle_options(call);
     basin_system *system = NULL;
     basin_saddles found = {0};

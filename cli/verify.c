@@ -12,7 +12,7 @@ static const basin_parameter flags[] = {
     {"structure", BASIN_TEXT, FIELD(structure), NULL, 0, 0, "PATH",
      "check on this, instead of a small crystal made for the potential"},
     {"bias", BASIN_TEXT, FIELD(bias), NULL, 0, 0, "KIND",
-     "also check strain, bond, bond-sum, self-learning, or a plug-in (.so)"},
+     "also check strain, bond, bond-sum, shift, self-learning, or a plug-in (.so)"},
     {"vmax", BASIN_REAL, FIELD(subject.bias.vmax), NULL, 1e-6, 1000, "EV",
      "of the bias; each check chooses unless set"},
     {"q", BASIN_REAL, FIELD(subject.bias.q), NULL, 1e-6, 1000, "Q", "of the bias; each check chooses unless set"},

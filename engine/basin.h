@@ -25,6 +25,7 @@
 #include "basin/saddles.h"
 #include "basin/samd.h"
 #include "basin/statistics.h"
+#include "basin/strength.h"
 #include "basin/support.h"
 #include "basin/system.h"
 #include "basin/term.h"

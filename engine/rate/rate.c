@@ -19,6 +19,12 @@ void basin_rate_free(basin_rate *result) {
     *result = (basin_rate){0};
 }
 
+basin_status check_rate_options(const basin_rate_options *options, basin_error *error) {
+    if (options->temperature > 0 && options->precision > 0 && options->seconds > 0 && options->damping > 0)
+        return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "the temperature, precision, time and damping must be positive");
+}
+
 rate_job job_open(const basin_system *system, const basin_rate_options *options, basin_rate *result) {
     const basin_estimate unknown = {NAN, NAN, NAN};
     *result = (basin_rate){.rate = unknown, .diffusivity = unknown, .agreement = unknown, .exponential_p = NAN};
@@ -53,9 +59,7 @@ void job_close(rate_job *job) {
 
 /* Finds the exits. `cut` tells whether the job already has its region. */
 static basin_status explore(rate_job *job, bool *cut, basin_error *error) {
-    const basin_rate_options *options = job->options;
-    if (!(options->temperature > 0 && options->precision > 0 && options->seconds > 0 && options->damping > 0))
-        return basin_fail(error, BASIN_BAD_INPUT, "the temperature, precision, time and damping must be positive");
+    BASIN_TRY(check_rate_options(job->options, error));
     BASIN_TRY(exits_search(job, error));
     BASIN_TRY(choose_timestep(job, error));
     const double atoms = (double)job->whole->total;

@@ -39,6 +39,7 @@ typedef struct {
 } rate_job;
 
 /* rate.c */
+basin_status check_rate_options(const basin_rate_options *options, basin_error *error);
 rate_job job_open(const basin_system *system, const basin_rate_options *options, basin_rate *result);
 void job_close(rate_job *job);
 
