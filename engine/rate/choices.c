@@ -3,7 +3,6 @@
 #include "core/rigid.h"
 #include "core/vec.h"
 #include "minimise/optimiser.h"
-#include "nneb/saddles/sites.h"
 #include "parallel/system.h"
 #include "rate/rate.h"
 #include "support/memory.h"
@@ -92,20 +91,16 @@ static void mark_leading_movers(const rate_job *job, const rigid_motions *rigid,
 /* A hot run shows one of the places where its event can begin. Any site with no more neighbours may be another, and if
  * it began at no site, any atom may. */
 static void mark_like_places(const rate_job *job, const basin_vec *saddle, unsigned *marks) {
-    landscape land = landscape_of(job->whole);
-    int *neighbours;
-    bool *is_site;
-    sites_choose(&land, job->options->around, NEW(neighbours, land.atoms), NEW(is_site, land.atoms));
-    const int64_t leader = leading_atom(job, saddle);
+    atom_setting *atom = atom_settings(job);
+    const atom_setting leader = atom[leading_atom(job, saddle)];
     int64_t first;
     basin_system_home(job->whole, &first);
-    for (int64_t i = first; i < first + (int64_t)job->count; i++) {
-        const bool alike = !is_site[leader] || (is_site[i] && neighbours[i] <= neighbours[leader]);
-        if (alike && !(marks[i - first] & BASIN_FIXED)) marks[i - first] |= BASIN_BOOSTED;
+    for (size_t i = 0; i < job->count; i++) {
+        const atom_setting other = atom[(size_t)first + i];
+        const bool alike = !leader.is_site || (other.is_site && other.neighbours <= leader.neighbours);
+        if (alike && !(marks[i] & BASIN_FIXED)) marks[i] |= BASIN_BOOSTED;
     }
-    free(neighbours);
-    free(is_site);
-    landscape_free(&land);
+    free(atom);
 }
 
 /* The boost falls as more atoms are boosted, so only those that lead the way to a saddle are. */

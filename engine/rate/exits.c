@@ -1,6 +1,7 @@
 /* The ways out of the basin: the search for them, their rates in theory, and which of them an event took. */
 #include "core/rigid.h"
 #include "core/vec.h"
+#include "nneb/saddles/sites.h"
 #include "parallel/system.h"
 #include "rate/rate.h"
 #include "support/memory.h"
@@ -16,12 +17,27 @@ double exits_lowest(const rate_job *job) {
                    job->hot_exits ? job->hot->barrier : INFINITY);
 }
 
+atom_setting *atom_settings(const rate_job *job) {
+    landscape land = landscape_of(job->whole);
+    atom_setting *settings;
+    int *neighbours;
+    bool *is_site;
+    sites_choose(&land, job->options->around, NEW(neighbours, land.atoms), NEW(is_site, land.atoms));
+    NEW(settings, land.atoms);
+    for (int i = 0; i < land.atoms; i++) settings[i] = (atom_setting){neighbours[i], is_site[i]};
+    free(neighbours);
+    free(is_site);
+    landscape_free(&land);
+    return settings;
+}
+
 basin_status exits_search(rate_job *job, basin_error *error) {
     basin_saddle_options options = basin_saddle_defaults();
     options.around = job->options->around;
     options.window = exits_window(job);
     options.seed = job->options->seed;
-    BASIN_TRY(basin_system_set_precision(job->whole, BASIN_DOUBLE, error));
+    options.max_barrier = smaller(options.max_barrier, exits_lowest(job) + options.window);
+    basin_saddles_free(&job->found);
     return basin_saddles_find(job->whole, &options, &job->found, error);
 }
 

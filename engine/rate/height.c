@@ -5,6 +5,7 @@
 
 #define PILOT_TIME 8.0      /* ps */
 #define LEAST_EFFECTIVE 0.2 /* samples of the boost in a ps; an even boost gives 5 */
+#define MOST_OFF 0.25 /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it. */
 enum { MOST_PILOTS = 6 };
 
 static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary *summary, basin_error *error) {
@@ -33,10 +34,10 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
         vmax = ceil(1e3 * vmax) / 1e3;
         basin_hyper_summary seen;
         BASIN_TRY(pilot(job, vmax, &seen, error));
-        const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time;
+        const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time && (seen.unbiased < MOST_OFF || seen.boost < 10);
         const bool rare = (double)seen.events < 3 + 2 * seen.time / wait;
         if (steady && rare) {
-            const bool saturated = pilots && seen.boost < 1.5 * *boost;
+            const bool saturated = seen.unbiased > MOST_OFF / 2 || (pilots && seen.boost < 1.5 * *boost);
             job->hyper.bias.vmax = vmax;
             *boost = seen.boost;
             if (saturated || log(seen.boost) > wanted - 0.4) break;

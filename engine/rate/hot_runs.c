@@ -164,6 +164,15 @@ void hot_exit_add(rate_job *job, const hot_exit *way) {
     job->hot[place] = *way;
 }
 
+void hot_exits_prune(rate_job *job) {
+    const int count = job->hot_exits;
+    job->hot_exits = 0;
+    for (int k = 0; k < count; k++) {
+        const hot_exit way = job->hot[k];
+        hot_exit_add(job, &way);
+    }
+}
+
 /* A band that fails adds nothing: if the event matters, the checks of the run will meet it. */
 static hot_exit next_band(const hot_set *set, int *sample) {
     hot_exit way = {0};

@@ -1,13 +1,14 @@
 #include "rate/rate.h"
 
 #include "boost/bias/bias.h"
+#include "nneb/saddles/checks.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
 #include <math.h>
 
-#define LARGEST_FOR_HOT_RUNS 8000 /* atoms; a larger system has them in a region, if its defects are few */
-#define FEW_SITES 0.02            /* of the atoms */
+enum { LARGEST_FOR_HOT_RUNS = 8000 }; /* atoms; a larger system has them in a region, if its defects are few */
+enum { FEW_SITES = 300 };
 
 basin_rate_options basin_rate_defaults(void) {
     return (basin_rate_options){.temperature = 300, .precision = 0.3, .seconds = 1800, .damping = 1, .seed = 1};
@@ -44,6 +45,14 @@ rate_job job_open(const basin_system *system, const basin_rate_options *options,
     return job;
 }
 
+basin_status job_relax(rate_job *job, basin_error *error) {
+    int64_t calls = 0;
+    BASIN_TRY(basin_system_set_precision(job->whole, BASIN_DOUBLE, error));
+    BASIN_TRY(relax_to_minimum(job->whole, "the structure", 1e-4, &job->found.energy, &calls, error));
+    basin_system_get(job->whole, BASIN_POSITIONS, NEW(job->found.minimum, job->count));
+    return BASIN_OK;
+}
+
 void job_close(rate_job *job) {
     for (int k = 0; k < job->hot_exits; k++) {
         free(job->hot[k].saddle);
@@ -57,17 +66,42 @@ void job_close(rate_job *job) {
     *job = (rate_job){0};
 }
 
-/* Finds the exits. `cut` tells whether the job already has its region. */
-static basin_status explore(rate_job *job, bool *cut, basin_error *error) {
-    BASIN_TRY(check_rate_options(job->options, error));
+/* Around a few defects the search is quick, and tells the hot runs where to look and how hot to be. */
+static basin_status search_then_heat(rate_job *job, bool *cut, basin_error *error) {
     BASIN_TRY(exits_search(job, error));
     BASIN_TRY(choose_timestep(job, error));
-    const double atoms = (double)job->whole->total;
-    *cut = atoms > LARGEST_FOR_HOT_RUNS && job->found.saddles && (double)job->found.sites < FEW_SITES * atoms;
+    *cut = job->whole->total > LARGEST_FOR_HOT_RUNS && job->found.saddles;
     if (*cut) choose_atoms(job);
     BASIN_TRY(choose_region(job, *cut, error));
     BASIN_TRY(exits_from_hot_runs(job, 0, error));
     *cut &= !job->hot_exits;
+    return BASIN_OK;
+}
+
+/* A wide surface has thousands of saddles, which an easier event from a hot run saves the search from listing. */
+static basin_status heat_then_search(rate_job *job, basin_error *error) {
+    BASIN_TRY(choose_timestep(job, error));
+    BASIN_TRY(choose_region(job, false, error));
+    BASIN_TRY(exits_from_hot_runs(job, 0, error));
+    BASIN_TRY(exits_search(job, error));
+    hot_exits_prune(job);
+    return BASIN_OK;
+}
+
+static int count_sites(const rate_job *job) {
+    atom_setting *atom = atom_settings(job);
+    int sites = 0;
+    for (int64_t i = 0; i < job->whole->total; i++) sites += atom[i].is_site;
+    free(atom);
+    return sites;
+}
+
+/* Finds the exits. `cut` tells whether the job already has its region. */
+static basin_status explore(rate_job *job, bool *cut, basin_error *error) {
+    BASIN_TRY(check_rate_options(job->options, error));
+    BASIN_TRY(job_relax(job, error));
+    *cut = false;
+    BASIN_TRY(count_sites(job) > FEW_SITES ? heat_then_search(job, error) : search_then_heat(job, cut, error));
     exits_list(job);
     if (job->result->mechanisms) return BASIN_OK;
     return basin_fail(error, BASIN_FAILED, "there is no rate to measure: %s, and nothing happened in hot runs",

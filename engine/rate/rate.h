@@ -41,9 +41,19 @@ typedef struct {
 /* rate.c */
 basin_status check_rate_options(const basin_rate_options *options, basin_error *error);
 rate_job job_open(const basin_system *system, const basin_rate_options *options, basin_rate *result);
+/* Takes the whole system to its minimum, and notes that. */
+basin_status job_relax(rate_job *job, basin_error *error);
 void job_close(rate_job *job);
 
 /* exits.c */
+/* Of every atom, in id order. */
+typedef struct {
+    int neighbours;
+    bool is_site; /* of a search */
+} atom_setting;
+
+/* The caller frees them. */
+atom_setting *atom_settings(const rate_job *job);
 basin_status exits_search(rate_job *job, basin_error *error);
 /* How far above the lowest barrier another is still of interest, eV. */
 double exits_window(const rate_job *job);
@@ -67,6 +77,8 @@ basin_status exits_from_hot_runs(rate_job *job, double temperature, basin_error 
 bool hot_exit_by_band(const rate_job *job, const basin_vec *via, const basin_vec *end, hot_exit *way);
 /* Takes over its positions. */
 void hot_exit_add(rate_job *job, const hot_exit *way);
+/* Drops those that a later search has listed, or has left too far behind. */
+void hot_exits_prune(rate_job *job);
 /* The lowest hot exit that ends as this event did, or −1. */
 int hot_exit_like(const rate_job *job, const basin_event *event);
 /* The place, in id order, of the atom that goes furthest to a saddle. */

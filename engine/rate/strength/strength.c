@@ -3,7 +3,6 @@
 #include "rate/strength/strength.h"
 
 #include "core/vec.h"
-#include "nneb/saddles/sites.h"
 #include "parallel/system.h"
 #include "support/memory.h"
 
@@ -47,9 +46,8 @@ void basin_strength_free(basin_strength *result) {
     result->mechanisms = 0;
 }
 
-/* Takes the system to the cell that the ramps had at this strain, and relaxes it. */
-static basin_status set_strain(const descent *run, basin_system *system, double strain, basin_energy *relaxed,
-                               basin_error *error) {
+/* Gives the system the cell that the ramps had at this strain. */
+static void set_strain(const descent *run, basin_system *system, double strain) {
     double strains[6] = {0};
     for (int k = 0; k < 3; k++) strains[k] = scouted(&run->seen, SIDES + k, strain);
     strains[run->options->component] = run->options->compress ? -strain : strain;
@@ -58,22 +56,19 @@ static basin_status set_strain(const descent *run, basin_system *system, double 
     strain_to_map(strains, map);
     multiply(cell.edge, map, cell.edge);
     basin_system_deform(system, &cell);
-    const basin_relax_options options = basin_relax_defaults();
-    basin_relax_result result;
-    BASIN_TRY(basin_relax(system, &options, &result, error));
-    *relaxed = result.final;
-    return BASIN_OK;
 }
 
 /* Loads in steps up to `strain`, or if the stress at 0 K falls before that, to a step under where it does. */
 static basin_status load_elastically(const descent *run, basin_system **system, double *strain, basin_error *error) {
     const int steps = (int)larger(ceil(*strain / ELASTIC_STEP), 10);
+    const basin_relax_options options = basin_relax_defaults();
     double before = -INFINITY;
     for (int step = 1; step <= steps; step++) {
         basin_system *next = basin_system_copy(*system);
-        basin_energy relaxed = {0};
-        const basin_status status = set_strain(run, next, *strain * step / steps, &relaxed, error);
-        const double stress = (run->options->compress ? -1 : 1) * relaxed.stress[run->options->component];
+        basin_relax_result relaxed = {0};
+        set_strain(run, next, *strain * step / steps);
+        const basin_status status = basin_relax(next, &options, &relaxed, error);
+        const double stress = (run->options->compress ? -1 : 1) * relaxed.final.stress[run->options->component];
         if (status || stress < before) {
             basin_system_free(next);
             *strain *= (step - 1.5) / steps;
@@ -104,10 +99,8 @@ static basin_status open_load(descent *run, const basin_system *from, double str
     *job = job_open(from, options, &run->rate[slot]);
     job->least_movers = run->options->event_atoms;
     job->hyper.event_distance = run->options->event_distance;
-    basin_energy relaxed;
-    BASIN_TRY(set_strain(run, job->whole, strain, &relaxed, error));
-    job->found.energy = relaxed.energy;
-    basin_system_get(job->whole, BASIN_POSITIONS, NEW(job->found.minimum, job->count));
+    set_strain(run, job->whole, strain);
+    BASIN_TRY(job_relax(job, error));
     BASIN_TRY(choose_timestep(job, error));
     return choose_region(job, false, error);
 }
@@ -159,21 +152,20 @@ static basin_status count_faulted(basin_system *before, basin_system *after, siz
 }
 
 static basin_status describe_yield(const rate_job *job, basin_yield *yield, basin_error *error) {
-    landscape land = landscape_of(job->whole);
-    int *neighbours;
-    bool *is_site;
-    sites_choose(&land, 0, NEW(neighbours, land.atoms), NEW(is_site, land.atoms));
+    atom_setting *atom = atom_settings(job);
+    int64_t *id = basin_system_gather(job->whole, BASIN_IDS);
+    basin_vec *x = basin_system_gather(job->whole, BASIN_POSITIONS);
     const int64_t leader = leading_atom(job, job->hot->saddle);
-    *yield = (basin_yield){.atom = land.id[leader],
-                           .neighbours = neighbours[leader],
+    *yield = (basin_yield){.atom = id[leader],
+                           .neighbours = atom[leader].neighbours,
                            .moved = job->hot->event.moved,
                            .energy = job->hot->event.energy,
                            .saddle = basin_system_copy(job->whole),
                            .after = basin_system_copy(job->whole)};
-    memcpy(yield->position, land.x[leader], sizeof yield->position);
-    free(neighbours);
-    free(is_site);
-    landscape_free(&land);
+    memcpy(yield->position, x[leader], sizeof yield->position);
+    free(atom);
+    free(id);
+    free(x);
     basin_system_set(yield->saddle, BASIN_POSITIONS, job->hot->saddle);
     basin_system_set(yield->after, BASIN_POSITIONS, job->hot->end);
     const basin_relax_options options = basin_relax_defaults();
@@ -244,17 +236,17 @@ static double next_step(const descent *run, double *slope) {
     return smaller(SPACING / *slope, strain / 3);
 }
 
-static basin_status descend(descent *run, basin_system **system, basin_error *error) {
+static basin_status descend(descent *run, rate_job *unloaded, basin_error *error) {
     basin_strength *result = run->result;
     /* Where ln(rate) is linear in strain, yield has Gumbel's distribution, whose width gives the slope. */
     double slope = M_PI / sqrt(6) / larger(run->seen.scatter, 0.01 * run->seen.yield);
     double strain = larger(run->seen.yield - 1 / slope, run->seen.yield / 2);
-    BASIN_TRY(load_elastically(run, system, &strain, error));
+    BASIN_TRY(load_elastically(run, &unloaded->whole, &strain, error));
     const rate_job *last = NULL;
     for (int loads = 0; loads < BASIN_MAX_LOADS; loads++) {
         rate_job *job;
-        basin_group_progress((*system)->group, "strength", loads / (loads + 5.0));
-        BASIN_TRY(open_load(run, last ? last->whole : *system, strain, &job, error));
+        BASIN_TRY(open_load(run, (last ? last : unloaded)->whole, strain, &job, error));
+        basin_group_progress(job->whole->group, "strength", loads / (loads + 5.0));
         BASIN_TRY(hold_load(run, last, job, strain, error));
         if (result->loads == loads) {
             if (run->measuring)
@@ -293,21 +285,16 @@ static basin_status look_for_hops(descent *run, basin_error *error) {
     return status;
 }
 
-static basin_status run_descent(descent *run, basin_system **system, basin_error *error) {
-    const basin_relax_options options = basin_relax_defaults();
-    basin_relax_result relaxed;
-    BASIN_TRY(basin_system_set_precision(*system, BASIN_DOUBLE, error));
-    BASIN_TRY(basin_relax(*system, &options, &relaxed, error));
-    basin_vec *still;
-    basin_system_set(*system, BASIN_VELOCITIES, NEW(still, basin_system_home(*system, NULL)));
-    free(still);
-
+static basin_status run_descent(descent *run, const basin_system *system, basin_error *error) {
     rate_job *unloaded = &run->job[1];
-    *unloaded = job_open(*system, &run->options->rate, &run->rate[1]);
-    basin_system_get(*system, BASIN_POSITIONS, NEW(unloaded->found.minimum, unloaded->count));
+    *unloaded = job_open(system, &run->options->rate, &run->rate[1]);
+    basin_vec *still;
+    basin_system_set(unloaded->whole, BASIN_VELOCITIES, NEW(still, unloaded->count));
+    free(still);
+    BASIN_TRY(job_relax(unloaded, error));
     BASIN_TRY(choose_timestep(unloaded, error));
-    BASIN_TRY(scout(*system, run->options, unloaded->hyper.md.timestep, &run->seen, error));
-    BASIN_TRY(descend(run, system, error));
+    BASIN_TRY(scout(unloaded->whole, run->options, unloaded->hyper.md.timestep, &run->seen, error));
+    BASIN_TRY(descend(run, unloaded, error));
     return look_for_hops(run, error);
 }
 
@@ -325,13 +312,11 @@ basin_status basin_strength_find(const basin_system *system, const basin_strengt
     run->unloaded = system->cell;
     run->deadline = basin_seconds() + options->rate.seconds;
     run->measuring = true;
-    basin_system *loaded = basin_system_copy(system);
-    const basin_status status = run_descent(run, &loaded, error);
+    const basin_status status = run_descent(run, system, error);
     for (int k = 0; k < 2; k++) {
         job_close(&run->job[k]);
         basin_rate_free(&run->rate[k]);
     }
-    basin_system_free(loaded);
     free(run);
     return status;
 }
