@@ -16,7 +16,7 @@ basin_oracle_function check_forces, check_virial, check_momentum, check_angular_
     check_conservation, check_drift, check_thermostat, check_lammps, check_lammps_bias, check_lammps_hyper,
     check_exact_rate, check_reweighting, check_vacancy, check_adatom, check_harmonic, check_lane_rates, check_barostat,
     check_lammps_loading, check_samd_forces, check_samd_energy, check_samd_limits, check_speedup, check_driven,
-    check_master, check_convergence, check_share;
+    check_master, check_convergence, check_share, check_coverage, check_rate_md, check_two_exits, check_strength;
 
 basin_status conclude(basin_oracle_result *result, basin_oracle_grade grade, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -10,8 +10,9 @@ typedef struct {
 
 static basin_status build_window(hop *model, hop_plan *plan, basin_error *error) {
     plan->hopper = model->ways = 1;
-    plan->jump[0] = -2 * WELL_AT;
-    return window_build(model->team, &(double){1}, 1, &model->system, error);
+    const window shape = usual_window(1);
+    plan->jump[0] = -2 * shape.well;
+    return window_build(model->team, &shape, 1, &model->system, error);
 }
 
 static double distance(const double *a, const double *b, const double *shift) {

@@ -20,11 +20,17 @@ basin_status hop_make(hop *h, const basin_oracle_subject *subject, hop_kind kind
 void hop_free(hop *h);
 
 /* window.c: a model whose rate is known. */
-#define WINDOW_A 0.08 /* eV/Å⁴ */
-#define WELL_AT 1.5   /* b, Å */
-/* One window or two, far apart, with their barriers scaled. The team has one rank. */
-basin_status window_build(basin_group *team, const double *scale, int count, basin_system **system, basin_error *error);
-/* The window's rate in 1/s under Langevin friction, from theory alone. */
-double window_rate(double temperature, double damping);
+typedef struct {
+    double half_span, well; /* a and b, Å */
+    double barrier;         /* eV */
+} window;
+
+#define THEORY_ERROR 0.04 /* of window_rate, at a barrier of 9 kT */
+
+static inline window usual_window(double scale) { return (window){2, 1.5, 0.405 * scale}; }
+/* One window or two, far apart. The team has one rank. */
+basin_status window_build(basin_group *team, const window *shapes, int count, basin_system **system, basin_error *error);
+/* A window's rate in 1/s under Langevin friction, from theory alone. */
+double window_rate(window shape, double temperature, double damping);
 
 #endif

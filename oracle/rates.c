@@ -3,7 +3,6 @@
 
 #include <gsl/gsl_cdf.h>
 
-#define THEORY_ERROR 0.04 /* of window_rate, at a barrier of 9 kT */
 enum { SAMPLES = 16 };
 
 typedef basin_status hop_check(const basin_oracle_subject *subject, hop *h, basin_oracle_result *result,
@@ -65,16 +64,21 @@ static bool crossed_freely(const basin_hyper_summary *summary) {
 
 static const char *crossing_note(bool freely) { return freely ? "" : "; THE BIAS WAS ON AT OVER 3% OF CROSSINGS"; }
 
-static basin_status exact_rate(const basin_oracle_subject *subject, hop *model, basin_oracle_result *result,
-                               basin_error *error) {
+static basin_hyper_options window_run(const basin_oracle_subject *subject, const hop *model) {
     basin_hyper_options options = run_at(subject, model, 9, 6, 0);
     options.md.timestep = 0.01;
     options.md.damping = 0.05; /* near the barrier's frequency, where Kramers's factor is sound */
-    options.steps = (int64_t)(60000 * subject->effort / SAMPLES / options.md.timestep);
     options.check_every = 100;
+    return options;
+}
+
+static basin_status exact_rate(const basin_oracle_subject *subject, hop *model, basin_oracle_result *result,
+                               basin_error *error) {
+    basin_hyper_options options = window_run(subject, model);
+    options.steps = (int64_t)(60000 * subject->effort / SAMPLES / options.md.timestep);
     basin_hyper_summary summary;
     BASIN_TRY(measure(model, &options, &summary, error));
-    const double exact = window_rate(options.md.temperature, options.md.damping),
+    const double exact = window_rate(usual_window(1), options.md.temperature, options.md.damping),
                  slack = (1 + THEORY_ERROR) * clock_noise(&summary, FALSE_ALARM);
     const basin_estimate wide = basin_poisson_rate(summary.events, summary.hypertime * 1e-12, 1 - FALSE_ALARM);
     const bool agrees = wide.low / slack <= exact && exact <= wide.high * slack;
@@ -89,6 +93,30 @@ static basin_status exact_rate(const basin_oracle_subject *subject, hop *model, 
 
 basin_status check_exact_rate(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     return with_hop(subject, WINDOW, exact_rate, result, error);
+}
+
+/* Poisson's exact interval covers about 96% of such runs, so that over 99% of 200 is a false alarm once in 300. */
+static basin_status coverage(const basin_oracle_subject *subject, hop *model, basin_oracle_result *result,
+                             basin_error *error) {
+    enum { RUNS = 200 };
+    basin_hyper_options options = window_run(subject, model);
+    options.steps = (int64_t)(3000 * subject->effort / SAMPLES / options.md.timestep);
+    const double exact = window_rate(usual_window(1), options.md.temperature, options.md.damping);
+    int covered = 0;
+    double events = 0;
+    for (int run = 0; run < RUNS; run++) {
+        basin_hyper_summary summary;
+        BASIN_TRY(measure(model, &options, &summary, error));
+        covered += summary.rate.low <= exact && exact <= summary.rate.high;
+        events += (double)summary.events / RUNS;
+    }
+    return conclude(result, events < 10 ? BASIN_ORACLE_SKIP : grade_if(covered >= 0.9 * RUNS && covered <= 0.99 * RUNS),
+                    "the 95%% interval has theory's rate in %d of %d runs, of %.0f events each (90 to 99%% may)", covered,
+                    RUNS, events);
+}
+
+basin_status check_coverage(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
+    return with_hop(subject, WINDOW, coverage, result, error);
 }
 
 static basin_status against_md(const basin_oracle_subject *subject, hop *model, basin_oracle_result *result,

@@ -117,7 +117,7 @@ static basin_status judge(const comparison *contest, const tally counts[2], basi
 }
 
 static basin_status use_model(comparison *contest, basin_group *team, basin_error *error) {
-    const double barrier = WINDOW_A * pow(WELL_AT, 4), kt = barrier / HIGHER_DEPTH;
+    const double barrier = usual_window(1).barrier, kt = barrier / HIGHER_DEPTH;
     contest->md.temperature = kt / BASIN_KB;
     contest->md.timestep = 0.01;
     contest->md.damping = 0.05;
@@ -130,7 +130,7 @@ static basin_status use_model(comparison *contest, basin_group *team, basin_erro
     if (contest->subject->bias.q == 0)
         contest->bias.q *= 1.15; /* heat alone strains such soft wells to half of the saddle's value */
     hop_free(&model);
-    return status ? status : window_build(team, (double[]){LOWER_DEPTH / HIGHER_DEPTH, 1}, 2, &contest->system, error);
+    return status ? status : window_build(team, (window[]){usual_window(LOWER_DEPTH / HIGHER_DEPTH), usual_window(1)}, 2, &contest->system, error);
 }
 
 static basin_status use_structure(comparison *contest, basin_group *team, basin_error *error) {

@@ -5,6 +5,7 @@ Usage: promises.py BASIN [MODE...]
 
 A run that ignored its checkpoint would repeat the same steps, and get the same result. So each checkpoint is from a run
 20 K hotter, and only the temperature in its settings is rewritten here. Recording checks that this tells the two apart.
+The run with `auto` needs no such help: only its checkpoint has the q and Vmax that the release chose.
 """
 import json
 import math
@@ -29,6 +30,7 @@ class Mode(NamedTuple):
     steps: int
     keys: str  # of the JSON to compare; a dot leads into a list or an object
     stop_at: str = ""  # the first run gets a signal once it has written this file
+    hotter: int = 20
 
 
 CU = " --potential Cu_mishin1 --timestep 0.005 "
@@ -49,6 +51,7 @@ MODES = {
                         "--attempts-every 40" + DOUBLE, 900, 100, 200, THERMO + "accepted"),
     "samd": Mode("samd vacancy.data --potential Cu_mishin1 --ts 20000" + DOUBLE, 600, 100, 200, THERMO + MOTION),
     "bond": Mode(BOOSTED + "--vmax 0.3 --q 0.3", 1000, 3000, 3200, CLOCK + LOG),
+    "auto": Mode(BOOSTED + "--boost id=2-4", 600, 100, 130, CLOCK + "q vmax", hotter=0),
     "strain": Mode(BOOSTED + "--bias strain --vmax 0.2 --q 0.2 --samples 2", 300, 200, 400, CLOCK),
     "self-learning": Mode(BOOSTED + "--bias self-learning --vmax 0.4 --q 0.35", 500, 2000, 2200, CLOCK),
     "replicas": Mode(BOOSTED + "--replicas 2 --correlation 100 --vmax 0.3 --q 0.3", 1000, 2000, 2200, CLOCK + LOG),
@@ -101,7 +104,7 @@ def go_on(basin: str, name: str, scratch: Path) -> dict[str, float]:
     mode = MODES[name]
     shutil.copytree(FIXTURES / name, scratch / name)
     for path in (scratch / name).rglob("*.checkpoint"):
-        relabel(path, mode.temperature + 20, mode.temperature)
+        relabel(path, mode.temperature + mode.hotter, mode.temperature)
     return pick(run(basin, command(mode, mode.temperature, mode.steps, scratch / name), FIXTURES), mode.keys)
 
 
@@ -133,7 +136,7 @@ def record(basin: str, name: str, scratch: Path) -> dict[str, float]:
         return go_on_job(basin, scratch)
     mode = MODES[name]
     shutil.rmtree(folder, ignore_errors=True)
-    words = command(mode, mode.temperature + 20, mode.saved_steps, folder)
+    words = command(mode, mode.temperature + mode.hotter, mode.saved_steps, folder)
     with subprocess.Popen([basin, *words, "--checkpoint-seconds=0"], cwd=FIXTURES, stdout=subprocess.DEVNULL) as first:
         while mode.stop_at and first.poll() is None and not (folder / mode.stop_at).exists():
             time.sleep(0.0002)
@@ -142,6 +145,8 @@ def record(basin: str, name: str, scratch: Path) -> dict[str, float]:
     assert first.returncode == (1 if mode.stop_at else 0), f"the first run ended with {first.returncode}"
     tidy(folder)
     resumed = go_on(basin, name, scratch)
+    if not mode.hotter:
+        return resumed
     fresh = pick(run(basin, command(mode, mode.temperature, mode.steps, scratch / "fresh"), FIXTURES), mode.keys)
     assert differences(fresh, resumed, 30 * TOLERANCE), "a fresh run gives the same"
     return resumed

@@ -1,3 +1,13 @@
 basin_test(rate 1 test_rate $<TARGET_FILE:basin>)
 basin_test(rate 2 test_rate)
 set_tests_properties(rate rate_2_ranks PROPERTIES LABELS long COST 50)
+basin_test(strength 1 test_strength $<TARGET_FILE:basin>)
+
+foreach(name basin_master_advance basin_convergence_test basin_climb_run basin_hyper_summarise)
+  target_link_options(test_planted PRIVATE LINKER:--wrap=${name})
+endforeach()
+basin_test(planted 1 test_planted master-equation convergence)
+basin_test(slow_planted 1 test_planted coverage vacancy-share)
+basin_test(slow_automatic 1 basin verify rate-md two-exits strength)
+basin_test(slow_coverage 1 basin verify coverage --bias bond)
+basin_test(slow_automatic_faults 1 test_oracle automatic)

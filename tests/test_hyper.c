@@ -145,7 +145,7 @@ static basin_hyper_options window_options(const hop *h, double depth, double vma
 static void expect_window_rate(const hop *h, const basin_hyper_options *o, int64_t fewest) {
     const basin_hyper_summary s = summary_of(h->system, o);
     const basin_estimate wide = basin_poisson_rate(s.events, s.hypertime * 1e-12, 1 - 1e-4);
-    const double exact = window_rate(o->md.temperature, o->md.damping);
+    const double exact = window_rate(usual_window(1), o->md.temperature, o->md.damping);
     CHECK_THAT(s.events >= fewest && wide.low < 1.05 * exact && wide.high > exact / 1.05 && !s.biased_crossings,
                "%lld events give %.3g, not %.3g; %lld biased", (long long)s.events, s.rate.value, exact,
                (long long)s.biased_crossings);

@@ -5,6 +5,7 @@
 static void expect(const basin_oracle_subject *subject, const char *name, basin_oracle_grade grade) {
     basin_oracle_result result;
     OK(basin_oracle_find(name)->run(subject, &result, &error));
+    if (basin_oracle_find(name)->slow) printf("%s: %s\n", name, result.detail);
     CHECK_THAT(result.grade == grade, "%s has grade %d, not %d: %s", name, result.grade, grade, result.detail);
 }
 
@@ -110,14 +111,14 @@ static double too_high(double mean, double largest, double *by_mean, double *by_
 }
 
 static void faulty_biases(basin_oracle_subject subject) {
-    const char *const kinds[] = {"strain", "bond", "bond-sum", "self-learning"};
+    const char *const kinds[] = {"strain", "bond", "bond-sum", "shift", "self-learning"};
     const char *const checks[] = {"forces",      "virial",   "momentum",    "angular-momentum",
                                   "translation", "rotation", "permutation", "conservation"};
-    for (int k = 0; k < 4; k++) {
+    for (int k = 0; k < 5; k++) {
         OK(basin_bias_find(kinds[k], &subject.bias.kind, &error));
         for (size_t c = 0; c < sizeof checks / sizeof *checks; c++) expect(&subject, checks[c], BASIN_ORACLE_PASS);
         expect(&subject, "exact-rate", BASIN_ORACLE_PASS);
-        if (k < 3) expect(&subject, "reweighting", BASIN_ORACLE_PASS);
+        if (k < 4) expect(&subject, "reweighting", BASIN_ORACLE_PASS);
     }
     basin_bias_kind faulty = *strain;
     subject.bias.kind = &faulty;
@@ -173,6 +174,32 @@ static void slow_checks(basin_oracle_subject subject) {
     expect(&subject, "vacancy", BASIN_ORACLE_FAIL);
 }
 
+/* A bias that remembers its last call. That is a step ago in a single run, but another sample in lanes. */
+static double with_memory(double mean, double largest, double *by_mean, double *by_largest) {
+    static double last;
+    const double change = fabs(largest - last);
+    last = largest;
+    return bond->envelope(mean, largest, by_mean, by_largest) + 4 * change * change;
+}
+
+static double far_too_cold(double mean, double largest, double *by_mean, double *by_largest) {
+    return 2.5 * bond->envelope(mean, largest, by_mean, by_largest);
+}
+
+static void automatic_checks(basin_oracle_subject subject) {
+    basin_bias_kind faulty = *bond;
+    subject.bias.kind = &faulty;
+    subject.bias.q = 0.15; /* as if only the first exit had been found */
+    expect(&subject, "two-exits", BASIN_ORACLE_FAIL);
+    subject.bias.q = 0;
+    faulty.envelope = far_too_cold;
+    expect(&subject, "strength", BASIN_ORACLE_FAIL);
+    subject.effort = 0.5;
+    expect(&subject, "rate-md", BASIN_ORACLE_FAIL);
+    faulty.envelope = with_memory;
+    expect(&subject, "lane-rates", BASIN_ORACLE_FAIL);
+}
+
 int main(int argc, char **argv) {
     start();
     basin_potential *potential;
@@ -188,6 +215,7 @@ int main(int argc, char **argv) {
     if (!strcmp(part, "speedups")) speedups(subject);
     if (!strcmp(part, "driven")) under_load(subject);
     if (!strcmp(part, "ranks")) catches(&subject, "ranks", BY_RANK);
+    if (!strcmp(part, "automatic")) automatic_checks(subject);
     if (!strcmp(part, "slow")) slow_checks(subject);
     basin_system_free(system);
     basin_potential_free(potential);

@@ -14,13 +14,13 @@ static basin_rate_options options_at(double temperature) {
     return options;
 }
 
-/* Two windows, of which the second is 6% higher: at 400 K an escape takes about 10 ns, and a third are the second's.
- * Scaling its energy is the same as cooling it, but for a change of its frequencies. */
+/* Two windows, of which the second is 6% higher: at 400 K an escape takes about 10 ns, and a third are the second's. */
 static void two_windows(void) {
-    const double temperature = 400, scale[2] = {1, 1.06}, barrier = WINDOW_A * pow(WELL_AT, 4);
+    const double temperature = 400;
+    const window shapes[2] = {usual_window(1), usual_window(1.06)};
     basin_group *team = basin_group_split(world, basin_group_size(world));
     basin_system *system;
-    OK(window_build(team, scale, 2, &system, &error));
+    OK(window_build(team, shapes, 2, &system, &error));
     const basin_rate_options options = options_at(temperature);
     basin_rate found;
     OK(basin_rate_find(system, &options, &found, &error));
@@ -28,11 +28,10 @@ static void two_windows(void) {
     CHECK(found.rate.high < 1.3 * found.rate.value && found.boosted == 2);
     if (CHECK(found.mechanisms == 2))
         for (int k = 0; k < 2; k++) {
-            const double faster = sqrt(scale[k]);
-            const double exact = faster * window_rate(temperature / scale[k], DAMPING * faster);
+            const double exact = window_rate(shapes[k], temperature, DAMPING);
             const basin_estimate wide =
                 basin_poisson_rate(found.mechanism[k].events, (double)found.events / found.rate.value, 1 - 5e-4);
-            NEAR(found.mechanism[k].barrier, scale[k] * barrier, 1e-4);
+            NEAR(found.mechanism[k].barrier, shapes[k].barrier, 1e-4);
             CHECK_THAT(wide.low < 1.05 * exact && wide.high > exact / 1.05, "window %d: %.3g /s, not %.3g", k + 1,
                        found.mechanism[k].rate.value, exact);
         }
@@ -93,6 +92,11 @@ static void as_a_user(void) {
 
     CHECK(basin("rate vacancy.data --temperature 500 --minutes 0.001 --json" CU) == 1 && !is_true("trusted"));
     CHECK(strstr(output, "time ran out") != NULL);
+    fails("rate vacancy.data --temperature 3500" CU, 1, "does not last");
+
+    /* The saddle strains a bond by about 0.4, and no sound Vmax is above the barrier. */
+    CHECK(!basin("hyper vacancy.data --potential Cu_mishin1 --temperature 400 --steps 100 --json"));
+    CHECK(number("q") > 0.2 && number("q") < 0.36 && number("vmax") > 0.2 && number("vmax") < 0.685);
 }
 
 int main(int argc, char **argv) {

@@ -75,10 +75,10 @@ static double mass_moved(const rate_job *job, basin_vec *x) {
     rigid_motions rigid = rigid_find(job->whole);
     rigid_align(&rigid, &job->whole->cell, job->found.minimum, x);
     rigid_free(&rigid);
-    basin_vec sum = {0}, move;
+    basin_vec sum = {0}, jump;
     for (size_t i = 0; i < job->count; i++) {
-        subtract(x[i], job->found.minimum[i], move);
-        if (norm(move) > JUMPED) add_scaled(sum, 1, move);
+        subtract(x[i], job->found.minimum[i], jump);
+        if (norm(jump) > JUMPED) add_scaled(sum, 1, jump);
     }
     basin_group_sum(job->whole->group, sum, 3);
     return norm(sum);
