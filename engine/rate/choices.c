@@ -88,21 +88,6 @@ static void mark_leading_movers(const rate_job *job, const rigid_motions *rigid,
         if (norm(saddle[i]) > LEADING_MOVER * longest) marks[i] |= BASIN_BOOSTED;
 }
 
-/* A hot run shows one of the places where its event can begin. Any site with no more neighbours may be another, and if
- * it began at no site, any atom may. */
-static void mark_like_places(const rate_job *job, const basin_vec *saddle, unsigned *marks) {
-    atom_setting *atom = atom_settings(job);
-    const atom_setting leader = atom[leading_atom(job, saddle)];
-    int64_t first;
-    basin_system_home(job->whole, &first);
-    for (size_t i = 0; i < job->count; i++) {
-        const atom_setting other = atom[(size_t)first + i];
-        const bool alike = !leader.is_site || (other.is_site && other.neighbours <= leader.neighbours);
-        if (alike && !(marks[i] & BASIN_FIXED)) marks[i] |= BASIN_BOOSTED;
-    }
-    free(atom);
-}
-
 /* The boost falls as more atoms are boosted, so only those that lead the way to a saddle are. */
 static void mark_boosted(const rate_job *job) {
     rigid_motions rigid = rigid_find(job->whole);
@@ -116,7 +101,7 @@ static void mark_boosted(const rate_job *job) {
         if (index < job->found.saddles)
             mark_leading_movers(job, &rigid, x, marks);
         else
-            mark_like_places(job, x, marks);
+            mark_like_places(job, &job->hot[index - job->found.saddles], marks);
     }
     basin_system_set(job->whole, BASIN_MARKS, marks);
     free(marks);

@@ -1,7 +1,6 @@
 /* The ways out of the basin: the search for them, their rates in theory, and which of them an event took. */
 #include "core/rigid.h"
 #include "core/vec.h"
-#include "nneb/saddles/sites.h"
 #include "parallel/system.h"
 #include "rate/rate.h"
 #include "support/memory.h"
@@ -15,20 +14,6 @@ double exits_window(const rate_job *job) { return larger(WINDOW * job->kt, 0.3);
 double exits_lowest(const rate_job *job) {
     return smaller(job->found.saddles ? job->found.saddle->barrier : INFINITY,
                    job->hot_exits ? job->hot->barrier : INFINITY);
-}
-
-atom_setting *atom_settings(const rate_job *job) {
-    landscape land = landscape_of(job->whole);
-    atom_setting *settings;
-    int *neighbours;
-    bool *is_site;
-    sites_choose(&land, job->options->around, NEW(neighbours, land.atoms), NEW(is_site, land.atoms));
-    NEW(settings, land.atoms);
-    for (int i = 0; i < land.atoms; i++) settings[i] = (atom_setting){neighbours[i], is_site[i]};
-    free(neighbours);
-    free(is_site);
-    landscape_free(&land);
-    return settings;
 }
 
 basin_status exits_search(rate_job *job, basin_error *error) {

@@ -1,6 +1,5 @@
 /* Short plain runs, hot enough to leave the basin, and bands to the states that the saddle search does not explain.
  * They find the events of many atoms, such as the birth of a dislocation. */
-#include "core/rigid.h"
 #include "core/vec.h"
 #include "minimise/quench.h"
 #include "parallel/system.h"
@@ -247,22 +246,4 @@ basin_status exits_from_hot_runs(rate_job *job, double temperature, basin_error 
     if (!status) measure_prefactors(job, &set);
     forget_states(&set);
     return status;
-}
-
-int64_t leading_atom(const rate_job *job, const basin_vec *saddle) {
-    basin_vec *x = duplicate(saddle, job->count, sizeof *x);
-    rigid_motions rigid = rigid_find(job->whole);
-    rigid_align(&rigid, &job->whole->cell, job->found.minimum, x);
-    rigid_free(&rigid);
-    int64_t first, leader = 0;
-    double furthest = -1;
-    basin_system_home(job->whole, &first);
-    for (size_t i = 0; i < job->count; i++) {
-        const double squared = distance2(x[i], job->found.minimum[i]);
-        if (squared > furthest) leader = first + (int64_t)i;
-        furthest = larger(furthest, squared);
-    }
-    group_best(job->whole->group, furthest, &leader, sizeof leader);
-    free(x);
-    return leader;
 }

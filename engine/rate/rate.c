@@ -88,14 +88,6 @@ static basin_status heat_then_search(rate_job *job, basin_error *error) {
     return BASIN_OK;
 }
 
-static int count_sites(const rate_job *job) {
-    atom_setting *atom = atom_settings(job);
-    int sites = 0;
-    for (int64_t i = 0; i < job->whole->total; i++) sites += atom[i].is_site;
-    free(atom);
-    return sites;
-}
-
 /* Finds the exits. `cut` tells whether the job already has its region. */
 static basin_status explore(rate_job *job, bool *cut, basin_error *error) {
     BASIN_TRY(check_rate_options(job->options, error));

@@ -9,6 +9,7 @@
 #define USUAL_WAIT 60.0 /* ps of MD between events, at which Vmax is aimed */
 
 enum { MOST_BANDS = 4, MOST_HOT_EXITS = MOST_BANDS + 1 };
+enum { COLLECTIVE = 8 }; /* atoms: a hop, an exchange or a crowdion moves fewer */
 
 /* A way out that a hot run took, and the search had not found. Positions are home slices of the whole system. */
 typedef struct {
@@ -46,14 +47,6 @@ basin_status job_relax(rate_job *job, basin_error *error);
 void job_close(rate_job *job);
 
 /* exits.c */
-/* Of every atom, in id order. */
-typedef struct {
-    int neighbours;
-    bool is_site; /* of a search */
-} atom_setting;
-
-/* The caller frees them. */
-atom_setting *atom_settings(const rate_job *job);
 basin_status exits_search(rate_job *job, basin_error *error);
 /* How far above the lowest barrier another is still of interest, eV. */
 double exits_window(const rate_job *job);
@@ -81,8 +74,13 @@ void hot_exit_add(rate_job *job, const hot_exit *way);
 void hot_exits_prune(rate_job *job);
 /* The lowest hot exit that ends as this event did, or −1. */
 int hot_exit_like(const rate_job *job, const basin_event *event);
-/* The place, in id order, of the atom that goes furthest to a saddle. */
-int64_t leading_atom(const rate_job *job, const basin_vec *saddle);
+
+/* places.c */
+int count_sites(const rate_job *job);
+/* Fills in the atom at which an exit begins, its position and its neighbours. */
+void describe_origin(const rate_job *job, const hot_exit *way, basin_yield *yield);
+/* Marks as boosted, in a home slice, the atoms that would feel this exit wherever it began. */
+void mark_like_places(const rate_job *job, const hot_exit *way, unsigned *marks);
 
 /* choices.c */
 basin_status choose_timestep(rate_job *job, basin_error *error);

@@ -5,7 +5,6 @@
 #include "support/memory.h"
 
 /* Lengths are in spacings. */
-#define BONDED 1.28   /* takes in 12 neighbours in fcc and hcp, and 14 in bcc */
 #define LOPSIDED 0.35 /* the sum of the unit vectors to the neighbours: about 1 beside a vacancy */
 #define SOLUTE_SHARE 0.05
 #define WIDEST_PUSH 2.3

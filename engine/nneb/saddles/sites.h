@@ -4,6 +4,8 @@
 
 #include "nneb/saddles/region.h"
 
+#define BONDED 1.28 /* spacings: takes in 12 neighbours in fcc and hcp, and 14 in bcc */
+
 typedef struct {
     int count, kinds;
     int *atom;         /* the sites, kind by kind */

@@ -32,7 +32,7 @@ basin_strength_options basin_strength_defaults(void) {
                                       .component = 2,
                                       .slowest = 1e-3,
                                       .last_strain = 0.3,
-                                      .event_atoms = 8,
+                                      .event_atoms = COLLECTIVE,
                                       .event_distance = 0.6};
     options.rate.precision = 0.5;
     return options;
@@ -152,20 +152,11 @@ static basin_status count_faulted(basin_system *before, basin_system *after, siz
 }
 
 static basin_status describe_yield(const rate_job *job, basin_yield *yield, basin_error *error) {
-    atom_setting *atom = atom_settings(job);
-    int64_t *id = basin_system_gather(job->whole, BASIN_IDS);
-    basin_vec *x = basin_system_gather(job->whole, BASIN_POSITIONS);
-    const int64_t leader = leading_atom(job, job->hot->saddle);
-    *yield = (basin_yield){.atom = id[leader],
-                           .neighbours = atom[leader].neighbours,
-                           .moved = job->hot->event.moved,
+    *yield = (basin_yield){.moved = job->hot->event.moved,
                            .energy = job->hot->event.energy,
                            .saddle = basin_system_copy(job->whole),
                            .after = basin_system_copy(job->whole)};
-    memcpy(yield->position, x[leader], sizeof yield->position);
-    free(atom);
-    free(id);
-    free(x);
+    describe_origin(job, job->hot, yield);
     basin_system_set(yield->saddle, BASIN_POSITIONS, job->hot->saddle);
     basin_system_set(yield->after, BASIN_POSITIONS, job->hot->end);
     const basin_relax_options options = basin_relax_defaults();
