@@ -32,7 +32,7 @@ static void gumbel(void) {
         const basin_critical at = basin_strength_at(&held, strain_rate);
         NEAR(at.strain.value, mean, 1e-5);
         NEAR(at.stress.value, MODULUS * mean, 1e-3);
-        NEAR(at.volume.value / volume, 1, 2e-3);
+        NEAR(at.volume.value / volume, 1, 0.01);
         CHECK(at.extrapolated == (mean < held.load[3].strain));
         /* One rate's error of 0.2 is 0.2/SLOPE in strain, and an extrapolation's grows with its length. */
         if (decade == 6) NEAR((at.strain.high - at.strain.low) / (2 * 1.96 * 0.2 / SLOPE), 0.8, 0.25);

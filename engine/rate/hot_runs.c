@@ -9,6 +9,7 @@
 #define HOT_WAIT 20.0     /* ps between known events in a hot run, which lasts as long */
 #define TOO_SOON 4.0      /* ps: such an escape is a collapse, and shows no one saddle */
 #define HOTTEST 0.022     /* kT over the cohesive energy: about two thirds of the way to melting */
+#define RUNG 1.25 /* the ratio of one temperature to the last, on the way up */
 #define DOWNHILL 0.1      /* eV: an event that falls further may go on falling, so its end tells nothing */
 #define SAME_END 0.01     /* eV */
 #define SAME_BARRIER 3e-3 /* eV */
@@ -39,26 +40,26 @@ static basin_status keep_stranger(void *data, int sample, basin_event *event, ba
     return BASIN_OK;
 }
 
-static basin_status run_set(hot_set *set, double kt, basin_error *error) {
+static basin_status run_set(hot_set *set, double kt, int count, double time, basin_error *error) {
     forget_states(set);
     set->kt = kt;
     basin_hyper_options hot = set->job->hyper;
     hot.bias.vmax = hot.waypoint = 0;
     hot.md.temperature = kt / BASIN_KB;
     hot.md.seed = ~hot.md.seed;
-    hot.samples = HOT_SAMPLES;
-    hot.steps = (int64_t)ceil(HOT_WAIT / hot.md.timestep);
-    hot.equilibrate = 0;
+    hot.samples = count;
+    hot.steps = (int64_t)ceil(time / hot.md.timestep);
+    hot.equilibrate = 1; /* which gives a cold start its second share of heat */
     hot.after_event = BASIN_STOP;
     hot.on_event = keep_stranger;
     hot.data = set;
     basin_hyper_sample *samples;
     const basin_status status = run_region(set->job, &hot, &samples, error);
-    for (int k = 0; !status && k < HOT_SAMPLES; k++) {
+    for (int k = 0; !status && k < count; k++) {
         set->time += samples[k].time;
         set->strangers += samples[k].events && samples[k].event->label < 0;
     }
-    basin_hyper_samples_clear(samples, HOT_SAMPLES);
+    basin_hyper_samples_clear(samples, count);
     free(samples);
     return status;
 }
@@ -92,24 +93,40 @@ static basin_status finish_strangers(hot_set *set, basin_error *error) {
     return basin_group_agree(group_whole(job->whole->group), status, error);
 }
 
-/* Bisects the temperature: down from a collapse, and up from a silence that no known exit accounts for. */
-static basin_status run_sets(hot_set *set, double temperature, basin_error *error) {
+/* Where known exits come about once in a run; or if none is known, under where one short run first leaves. */
+static basin_status first_heat(hot_set *set, double hottest, double *kt, basin_error *error) {
     const rate_job *job = set->job;
-    const double hottest = HOTTEST * fabs(job->found.energy) / (double)job->whole->total;
-    double low = job->kt, high = larger(hottest, low), kt = larger(BASIN_KB * temperature, low);
-    while (temperature == 0 && kt < high && exits_guess(job, kt) * HOT_WAIT < 1) kt *= 1.03;
+    *kt = job->kt;
+    if (job->found.mechanisms || job->hot_exits) {
+        while (*kt < hottest && exits_guess(job, *kt) * HOT_WAIT < 1) *kt *= 1.03;
+        return BASIN_OK;
+    }
+    for (; *kt < hottest; *kt *= RUNG) {
+        BASIN_TRY(run_set(set, *kt, 1, TOO_SOON, error));
+        if (set->strangers) break;
+    }
+    *kt = set->strangers ? larger(*kt / RUNG, job->kt) : larger(hottest, job->kt);
+    return BASIN_OK;
+}
+
+/* Bisects the temperature: down from a collapse, and up from a silence that no known exit accounts for. */
+static basin_status run_sets(hot_set *set, basin_error *error) {
+    const rate_job *job = set->job;
+    double low = job->kt, high = larger(HOTTEST * fabs(job->found.energy) / (double)job->whole->total, low), kt;
+    BASIN_TRY(first_heat(set, high, &kt, error));
     bool expects_strangers = !job->found.mechanisms && !job->hot_exits;
-    for (int tries = 1;; tries++, kt = sqrt(low * high)) {
-        BASIN_TRY(run_set(set, kt, error));
+    for (int tries = 1;; tries++) {
+        BASIN_TRY(run_set(set, kt, HOT_SAMPLES, HOT_WAIT, error));
         const bool last = tries == MOST_TEMPERATURES;
         if (set->time < TOO_SOON * set->strangers && kt > 1.05 * low && !last) {
             high = kt;
             expects_strangers = true;
-            continue;
+        } else {
+            BASIN_TRY(finish_strangers(set, error));
+            if (set->strangers || !expects_strangers || 1.05 * kt > high || last) return BASIN_OK;
+            low = kt;
         }
-        BASIN_TRY(finish_strangers(set, error));
-        if (set->strangers || !expects_strangers || 1.05 * kt > high || last) return BASIN_OK;
-        low = kt;
+        kt = smaller(sqrt(low * high), RUNG * kt);
     }
 }
 
@@ -233,10 +250,10 @@ static void measure_prefactors(rate_job *job, const hot_set *set) {
     }
 }
 
-basin_status exits_from_hot_runs(rate_job *job, double temperature, basin_error *error) {
+basin_status exits_from_hot_runs(rate_job *job, basin_error *error) {
     hot_set set = {.job = job};
     basin_group_progress(job->whole->group, "hot runs", 0);
-    basin_status status = run_sets(&set, temperature, error);
+    basin_status status = run_sets(&set, error);
     if (!status && set.time < TOO_SOON * set.strangers && set.kt < 1.05 * job->kt)
         status = basin_fail(error, BASIN_FAILED,
                             "at %g K the structure does not last: it rearranges, yields or melts within %.1g ps. Its "

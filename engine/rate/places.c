@@ -15,50 +15,50 @@ typedef struct {
 } survey;
 
 static survey survey_of(const rate_job *job) {
-    survey body = {.land = landscape_of(job->whole)};
-    sites_choose(&body.land, job->options->around, NEW(body.neighbours, body.land.atoms),
-                 NEW(body.is_site, body.land.atoms));
-    return body;
+    survey all = {.land = landscape_of(job->whole)};
+    sites_choose(&all.land, job->options->around, NEW(all.neighbours, all.land.atoms),
+                 NEW(all.is_site, all.land.atoms));
+    return all;
 }
 
-static void survey_free(survey *body) {
-    landscape_free(&body->land);
-    free(body->neighbours);
-    free(body->is_site);
-    free(body->near.item);
+static void survey_free(survey *all) {
+    landscape_free(&all->land);
+    free(all->neighbours);
+    free(all->is_site);
+    free(all->near.item);
 }
 
-static const neighbourhood *bonded_to(survey *body, int atom) {
-    landscape_near(&body->land, body->land.x[atom], BONDED * body->land.spacing, &body->near);
-    return &body->near;
+static const neighbourhood *bonded_to(survey *all, int atom) {
+    landscape_near(&all->land, all->land.x[atom], BONDED * all->land.spacing, &all->near);
+    return &all->near;
 }
 
 int count_sites(const rate_job *job) {
-    survey body = survey_of(job);
+    survey all = survey_of(job);
     int sites = 0;
-    for (int i = 0; i < body.land.atoms; i++) sites += body.is_site[i];
-    survey_free(&body);
+    for (int i = 0; i < all.land.atoms; i++) sites += all.is_site[i];
+    survey_free(&all);
     return sites;
 }
 
 /* Of the atoms that slip far past a neighbour, the one with the fewest neighbours. The longest move would not do,
  * because slip bends a slender body. */
-static int find_origin(const rate_job *job, survey *body, const basin_vec *saddle) {
+static int find_origin(const rate_job *job, survey *all, const basin_vec *saddle) {
     basin_vec *shift = group_join(job->whole->group, saddle, (int)job->count, sizeof *saddle, NULL);
     double *slip, longest = 0;
-    NEW(slip, body->land.atoms);
-    for (int i = 0; i < body->land.atoms; i++) subtract(shift[i], body->land.x[i], shift[i]);
-    for (int i = 0; i < body->land.atoms; i++) {
-        const neighbourhood *near = bonded_to(body, i);
+    NEW(slip, all->land.atoms);
+    for (int i = 0; i < all->land.atoms; i++) subtract(shift[i], all->land.x[i], shift[i]);
+    for (int i = 0; i < all->land.atoms; i++) {
+        const neighbourhood *near = bonded_to(all, i);
         for (int n = 0; n < near->count; n++)
             slip[i] = larger(slip[i], sqrt(distance2(shift[i], shift[near->item[n].atom])));
-        if (body->land.marks[i] & BASIN_FIXED) slip[i] = 0;
+        if (all->land.marks[i] & BASIN_FIXED) slip[i] = 0;
         longest = larger(longest, slip[i]);
     }
     int origin = -1;
-    for (int i = 0; i < body->land.atoms; i++) {
+    for (int i = 0; i < all->land.atoms; i++) {
         if (slip[i] < NEAR_LONGEST * longest) continue;
-        const int fewer = origin < 0 ? 1 : body->neighbours[origin] - body->neighbours[i];
+        const int fewer = origin < 0 ? 1 : all->neighbours[origin] - all->neighbours[i];
         if (fewer > 0 || (fewer == 0 && slip[i] > slip[origin])) origin = i;
     }
     free(slip);
@@ -67,45 +67,45 @@ static int find_origin(const rate_job *job, survey *body, const basin_vec *saddl
 }
 
 void describe_origin(const rate_job *job, const hot_exit *way, basin_yield *yield) {
-    survey body = survey_of(job);
-    const int origin = find_origin(job, &body, way->saddle);
-    yield->atom = body.land.id[origin];
-    yield->neighbours = body.neighbours[origin];
-    memcpy(yield->position, body.land.x[origin], sizeof yield->position);
-    survey_free(&body);
+    survey all = survey_of(job);
+    const int origin = find_origin(job, &all, way->saddle);
+    yield->atom = all.land.id[origin];
+    yield->neighbours = all.neighbours[origin];
+    memcpy(yield->position, all.land.x[origin], sizeof yield->position);
+    survey_free(&all);
 }
 
 /* The free atoms with the most neighbours, among an atom and those bonded to it. */
-static void mark_firmest(survey *body, int atom, bool *chosen) {
-    const neighbourhood *near = bonded_to(body, atom);
+static void mark_firmest(survey *all, int atom, bool *chosen) {
+    const neighbourhood *near = bonded_to(all, atom);
     int most = 0;
     for (int pass = 0; pass < 2; pass++)
         for (int n = 0; n < near->count; n++) {
             const int other = near->item[n].atom;
-            if (body->land.marks[other] & BASIN_FIXED) continue;
-            if (body->neighbours[other] > most) most = body->neighbours[other];
-            chosen[other] |= pass && body->neighbours[other] == most;
+            if (all->land.marks[other] & BASIN_FIXED) continue;
+            if (all->neighbours[other] > most) most = all->neighbours[other];
+            chosen[other] |= pass && all->neighbours[other] == most;
         }
 }
 
 /* Any site with no more neighbours than the origin may be another, and if that is no site, any atom may. Slip runs
  * through the layer under a surface too, which heat strains far less, so the bias goes there, as in Hara and Li. */
 void mark_like_places(const rate_job *job, const hot_exit *way, unsigned *marks) {
-    survey body = survey_of(job);
-    const int origin = find_origin(job, &body, way->saddle);
+    survey all = survey_of(job);
+    const int origin = find_origin(job, &all, way->saddle);
     bool *chosen;
-    NEW(chosen, body.land.atoms);
-    for (int i = 0; i < body.land.atoms; i++) {
-        if (body.is_site[origin] && !(body.is_site[i] && body.neighbours[i] <= body.neighbours[origin])) continue;
-        if (way->event.moved >= COLLECTIVE && body.is_site[origin])
-            mark_firmest(&body, i, chosen);
+    NEW(chosen, all.land.atoms);
+    for (int i = 0; i < all.land.atoms; i++) {
+        if (all.is_site[origin] && !(all.is_site[i] && all.neighbours[i] <= all.neighbours[origin])) continue;
+        if (way->event.moved >= COLLECTIVE && all.is_site[origin])
+            mark_firmest(&all, i, chosen);
         else
-            chosen[i] |= !(body.land.marks[i] & BASIN_FIXED);
+            chosen[i] |= !(all.land.marks[i] & BASIN_FIXED);
     }
     int64_t first;
     basin_system_home(job->whole, &first);
     for (size_t i = 0; i < job->count; i++)
         if (chosen[(size_t)first + i]) marks[i] |= BASIN_BOOSTED;
     free(chosen);
-    survey_free(&body);
+    survey_free(&all);
 }

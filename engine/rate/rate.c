@@ -73,7 +73,7 @@ static basin_status search_then_heat(rate_job *job, bool *cut, basin_error *erro
     *cut = job->whole->total > LARGEST_FOR_HOT_RUNS && job->found.saddles;
     if (*cut) choose_atoms(job);
     BASIN_TRY(choose_region(job, *cut, error));
-    BASIN_TRY(exits_from_hot_runs(job, 0, error));
+    BASIN_TRY(exits_from_hot_runs(job, error));
     *cut &= !job->hot_exits;
     return BASIN_OK;
 }
@@ -82,7 +82,7 @@ static basin_status search_then_heat(rate_job *job, bool *cut, basin_error *erro
 static basin_status heat_then_search(rate_job *job, basin_error *error) {
     BASIN_TRY(choose_timestep(job, error));
     BASIN_TRY(choose_region(job, false, error));
-    BASIN_TRY(exits_from_hot_runs(job, 0, error));
+    BASIN_TRY(exits_from_hot_runs(job, error));
     BASIN_TRY(exits_search(job, error));
     hot_exits_prune(job);
     return BASIN_OK;

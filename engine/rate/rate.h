@@ -63,8 +63,7 @@ basin_vec *embed_region(const rate_job *job, basin_system *state);
 int exit_taken(const rate_job *job, basin_system *quenched, double *jump);
 
 /* hot_runs.c */
-/* The first run is at `temperature`; 0 chooses one at which the known exits are just seen. */
-basin_status exits_from_hot_runs(rate_job *job, double temperature, basin_error *error);
+basin_status exits_from_hot_runs(rate_job *job, basin_error *error);
 /* Fills in a hot exit's barrier and positions by a band from the minimum, through `via` unless that is NULL. Each team
  * works alone. False if the band fails. */
 bool hot_exit_by_band(const rate_job *job, const basin_vec *via, const basin_vec *end, hot_exit *way);

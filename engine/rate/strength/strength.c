@@ -195,7 +195,7 @@ static basin_status hold_load(descent *run, const rate_job *last, rate_job *job,
     basin_strength *result = run->result;
     if (last) BASIN_TRY(follow_exit(last, job, error));
     const double followed = exits_lowest(job);
-    if (run->measuring) BASIN_TRY(exits_from_hot_runs(job, job->hot_exits ? 0 : job->options->temperature, error));
+    if (run->measuring) BASIN_TRY(exits_from_hot_runs(job, error));
     if (!job->hot_exits) return BASIN_OK;
     if (!last || (isfinite(followed) && exits_lowest(job) < followed - 2 * job->kt))
         BASIN_TRY(describe_yield(job, &result->mechanism[result->mechanisms++], error));
