@@ -9,8 +9,10 @@
 
 #define NEIGHBOURHOOD 6.0 /* Å: wide enough that some bond lies nearly along any move */
 /* A move stretches some bond by nearly its own length, unless the atom passes through a ring of its neighbours. Its
- * slip against them then shows it. */
+ * slip against them then shows it. Where heat is left in the positions, the most stretched of so many bonds is mostly
+ * noise, and counts for less. */
 #define MOVE_PER_STRETCH 1.2
+#define MOVE_PER_WARM_STRETCH 0.7
 #define FLATTEST 0.1 /* Å²: keeps the fit sound where the neighbours lie in a plane */
 
 typedef struct {
@@ -96,7 +98,7 @@ basin_status subtract_bending(const basin_system *system, const basin_cell *cell
 }
 
 basin_status rearrangement(const basin_system *system, const basin_cell *cell, const basin_vec *from,
-                           const basin_vec *to, int atoms, double *distance, basin_error *error) {
+                           const basin_vec *to, int atoms, bool warm, double *distance, basin_error *error) {
     const int count = basin_system_home(system, NULL);
     basin_vec *move;
     surroundings *around;
@@ -105,7 +107,8 @@ basin_status rearrangement(const basin_system *system, const basin_cell *cell, c
     NEW(own, count);
     for (int i = 0; i < count; i++) subtract(to[i], from[i], move[i]);
     const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
-    for (int i = 0; i < count; i++) own[i] = larger(MOVE_PER_STRETCH * around[i].stretch, norm(around[i].slip));
+    const double per_stretch = warm ? MOVE_PER_WARM_STRETCH : MOVE_PER_STRETCH;
+    for (int i = 0; i < count; i++) own[i] = larger(per_stretch * around[i].stretch, norm(around[i].slip));
     *distance = nth_largest(system->group, own, count, atoms);
     free(around);
     free(own);

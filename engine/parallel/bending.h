@@ -8,9 +8,9 @@
 /* Leaves of each atom's move only what it has moved against its neighbours at `from`. */
 basin_status subtract_bending(const basin_system *system, const basin_cell *cell, const basin_vec *from,
                               basin_vec *move, basin_error *error);
-/* The longest move that the changes around at least `atoms` atoms can stand for. */
+/* The longest move that the changes around at least `atoms` atoms can stand for. `warm` positions are short means. */
 basin_status rearrangement(const basin_system *system, const basin_cell *cell, const basin_vec *from,
-                           const basin_vec *to, int atoms, double *distance, basin_error *error);
+                           const basin_vec *to, int atoms, bool warm, double *distance, basin_error *error);
 /* The value that `rank` of the group's values reach or pass, or 0 if there are fewer. */
 double nth_largest(const basin_group *group, const double *values, int count, int rank);
 

@@ -6,6 +6,8 @@
 #define PILOT_TIME 8.0      /* ps */
 #define LEAST_EFFECTIVE 0.2 /* samples of the boost in a ps; an even boost gives 5 */
 #define MOST_OFF 0.25 /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it. */
+#define SHORTFALL 3.0
+#define NEARER 1.2 /* on q, which makes it 0.86 of the saddle's distortion */
 enum { MOST_PILOTS = 6 };
 
 static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary *summary, basin_error *error) {
@@ -25,7 +27,7 @@ static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary 
 
 /* ΔV is at most Vmax, so kT ln(boost) is a start from below. ln(boost) then grows a little less than in proportion,
  * and never past the odds against heat reaching q. */
-basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
+static basin_status raise_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
     const double wanted = -log(job->expected * wait); /* ln(boost) */
     *boost = 1;
     job->hyper.bias.vmax = 0;
@@ -48,4 +50,13 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
         }
     }
     return BASIN_OK;
+}
+
+/* Where the boost falls well short, q goes nearer the saddle, and the check of crossings has the last word. */
+basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
+    BASIN_TRY(raise_vmax(job, wait, boost, error));
+    if (job->result->attempts != 1 || job->options->bias.q > 0 || SHORTFALL * *boost * job->expected * wait > 1)
+        return BASIN_OK;
+    job->hyper.bias.q = floor(1e3 * NEARER * job->hyper.bias.q) / 1e3;
+    return raise_vmax(job, wait, boost, error);
 }

@@ -26,7 +26,7 @@ basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, 
     const double moved = sqrt(nth_largest(frame->probe->group, squared, frame->count, frame->movers));
     basin_status status = BASIN_OK;
     if (moved > NOTABLE * frame->threshold && frame->rigid.body.dimensions < 3)
-        status = rearrangement(frame->probe, &frame->cell, from, aligned, frame->movers, &rearranged, error);
+        status = rearrangement(frame->probe, &frame->cell, from, aligned, frame->movers, true, &rearranged, error);
     *far = smaller(moved, rearranged) / frame->threshold;
     free(squared);
     free(aligned);
