@@ -39,6 +39,7 @@ rate_job job_open(const basin_system *system, const basin_rate_options *options,
     job.hyper.md.temperature = options->temperature;
     job.hyper.md.damping = options->damping;
     job.hyper.md.seed = options->seed;
+    job.hyper.event_distance = 0.6; /* Å: a partial dislocation moves each side by about 0.7 */
     job.hyper.quiet = true;
     job.hyper.after_event = BASIN_RESTART;
     job.hyper.checkpoint.interrupted = options->checkpoint.interrupted;
