@@ -26,7 +26,7 @@ static const stage_kind kinds[] = {{"job", NULL, NULL},
                                    {"neb", &neb_command, "structure"},
                                    {"rate", &rate_command, "structure"},
                                    {"strength", &strength_command, "structure"},
-{"analyze", &analyze_command, "structure"},
+                                   {"analyze", &analyze_command, "structure"},
                                    {0}};
 
 /* The keys that [job] may hand to every stage that takes them. */

@@ -36,7 +36,9 @@ static bool reads_plain_files(const invocation *call) {
     return true;
 }
 
-bool may_launch(const invocation *call) { return !call->job && !call->callers_potential && !has_launcher(call) && reads_plain_files(call); }
+bool may_launch(const invocation *call) {
+    return !call->job && !call->callers_potential && !has_launcher(call) && reads_plain_files(call);
+}
 
 void use_all_cores(const invocation *call, int64_t ranks) {
     char program[BASIN_PATH_MAX], count[24];

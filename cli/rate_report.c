@@ -11,8 +11,8 @@ static json_t *report_mechanism(const invocation *call, const basin_rate_mechani
                      "prefactor", real_value(way->prefactor), "count", way->count, "reliable", way->reliable,
                      "searched", way->searched, "movers", way->movers, "mover", (json_int_t)way->mover, "distance",
                      way->distance, "harmonic_rate", real_value(way->harmonic_rate), "events",
-                     json_integer(way->events), "rate", real_value(way->rate.value),
-                     "rate_low", real_value(way->rate.low), "rate_high", real_value(way->rate.high));
+                     json_integer(way->events), "rate", real_value(way->rate.value), "rate_low",
+                     real_value(way->rate.low), "rate_high", real_value(way->rate.high));
 }
 
 /* Quoted for a shell, if it needs that. */
@@ -156,6 +156,7 @@ basin_status report_arrhenius(invocation *call, const basin_estimate *rates, bas
         fit.energy.high, fit.prefactor.value, fit.prefactor.low, fit.prefactor.high);
     if (basin_group_rank(call->world)) return BASIN_OK;
     if (fit.p < 0.01) basin_group_warn(call->world, "the rates do not lie on one Arrhenius line (p = %.2g)", fit.p);
-    make_plot(call, ((const rate_flags *)call->own)->plot, "arrhenius", write_script, &(arrhenius_line){temperatures, rates, fit});
+    make_plot(call, ((const rate_flags *)call->own)->plot, "arrhenius", write_script,
+              &(arrhenius_line){temperatures, rates, fit});
     return BASIN_OK;
 }

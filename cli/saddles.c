@@ -41,7 +41,8 @@ static basin_status check(const invocation *call, basin_error *error) {
     if (flag_given(call, "prefactor"))
         BASIN_TRY(refuse_flags(call, "no-prefactor", "does not go with --prefactor", error));
     if (call->count == 1) return refuse_flags(call, "no-verify", "needs a final state", error);
-    return refuse_flags(call, "around window patience max-calls no-symmetry ranks", "does not go with a final state", error);
+    return refuse_flags(call, "around window patience max-calls no-symmetry ranks", "does not go with a final state",
+                        error);
 }
 
 static json_t *id_array(const int64_t *id, int count) {

@@ -43,7 +43,8 @@ static basin_status measure(invocation *call, basin_system *system, basin_error 
     basin_strength held;
     basin_status status = basin_strength_find(system, &own->options, &held, error);
     if (!status) report_strength(call, &held, basin_system_volume(system) / own_volume);
-    if (!status && call->flags.output && basin_group_team(call->team) == 0) status = write_mechanisms(call, &held, error);
+    if (!status && call->flags.output && basin_group_team(call->team) == 0)
+        status = write_mechanisms(call, &held, error);
     basin_strength_free(&held);
     return basin_group_agree(call->world, status, error);
 }

@@ -16,7 +16,8 @@ static json_t *report_mechanism(const invocation *call, const basin_strength *he
     const basin_held_load *load = held->load;
     while (load->mechanism != index) load++;
     say(call,
-        index ? "THE MECHANISM CHANGES: from a strain of %.4g down, another is easier. It" : "At a strain of %.4g, yield",
+        index ? "THE MECHANISM CHANGES: from a strain of %.4g down, another is easier. It"
+              : "At a strain of %.4g, yield",
         load->strain);
     say(call, " begins at atom %lld, which is at (%.1f, %.1f, %.1f) and has %d neighbours.\n", (long long)yield->atom,
         yield->position[0], yield->position[1], yield->position[2], yield->neighbours);

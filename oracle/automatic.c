@@ -67,22 +67,24 @@ static void judge_exits(const basin_rate *found, const window shapes[2], double 
     double exact[2];
     for (int k = 0; k < 2; k++) {
         exact[k] = window_rate(shapes[k], temperature, MODEL_DAMPING);
-        const basin_estimate wide =
-            basin_poisson_rate(found->mechanism[k].events, found->time * found->boost / PER_SECOND, 1 - FALSE_ALARM / 2);
+        const basin_estimate wide = basin_poisson_rate(found->mechanism[k].events,
+                                                       found->time * found->boost / PER_SECOND, 1 - FALSE_ALARM / 2);
         right &= wide.low / (1 + THEORY_ERROR) <= exact[k] && exact[k] <= wide.high * (1 + THEORY_ERROR);
     }
     const basin_estimate plain = found->mechanism[0].rate, subtle = found->mechanism[1].rate;
     conclude(result, grade_if(right),
              "the plain exit %.3g [%.3g, %.3g]/s, for theory's %.3g; the subtle one %.3g [%.3g, %.3g], for %.3g; at a "
              "boost of %.1f by %s%s%.400s",
-             plain.value, plain.low, plain.high, exact[0], subtle.value, subtle.low, subtle.high, exact[1], found->boost,
-             found->chosen.bias.kind->name, found->trusted ? "" : "; not trusted: ", found->trusted ? "" : found->verdict);
+             plain.value, plain.low, plain.high, exact[0], subtle.value, subtle.low, subtle.high, exact[1],
+             found->boost, found->chosen.bias.kind->name,
+             found->trusted ? "" : "; not trusted: ", found->trusted ? "" : found->verdict);
 }
 
 /* The saddle of the first window strains its bonds by 20%. That of the second, which is a little higher, strains them
  * by 5%, so a q that suits the first blocks it. */
 basin_status check_two_exits(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
-    const window shapes[2] = {usual_window(1), {.half_span = 2.4, .well = 0.8, .barrier = 1.08 * usual_window(1).barrier}};
+    const window shapes[2] = {usual_window(1),
+                              {.half_span = 2.4, .well = 0.8, .barrier = 1.08 * usual_window(1).barrier}};
     const double temperature = shapes[0].barrier / 9 / BASIN_KB;
     const basin_rate_options options = options_for(subject, temperature, MODEL_DAMPING);
     basin_group *group = basin_system_group(subject->system), *team = basin_group_split(group, basin_group_size(group));
@@ -98,8 +100,8 @@ basin_status check_two_exits(const basin_oracle_subject *subject, basin_oracle_r
 }
 
 /* The mean critical strain of plain ramps, which begin where yield is still very unlikely. */
-static basin_status ramp_directly(const hop *model, const basin_strength_options *held, double strain_rate, double start,
-                                  int count, basin_estimate *critical, basin_error *error) {
+static basin_status ramp_directly(const hop *model, const basin_strength_options *held, double strain_rate,
+                                  double start, int count, basin_estimate *critical, basin_error *error) {
     basin_drive *drives = basin_allocate((size_t)count, sizeof *drives);
     basin_drive_sample *samples = basin_allocate((size_t)count, sizeof *samples);
     double *strain = basin_allocate((size_t)count, sizeof *strain);
@@ -129,17 +131,19 @@ static basin_status compare_ramps(const basin_oracle_subject *subject, const hop
     basin_estimate direct[2], integrated[2];
     bool agree = true;
     for (int k = 0; k < 2; k++) {
-        BASIN_TRY(ramp_directly(model, options, rates[k], k ? 0.02 : 0.05, (int)ceil(60 * subject->effort), &direct[k], error));
+        BASIN_TRY(ramp_directly(model, options, rates[k], k ? 0.02 : 0.05, (int)ceil(60 * subject->effort), &direct[k],
+                                error));
         integrated[k] = basin_strength_at(held, rates[k]).strain;
-        const double spread = hypot(direct[k].high - direct[k].low, integrated[k].high - integrated[k].low) / (2 * 1.96);
+        const double spread =
+            hypot(direct[k].high - direct[k].low, integrated[k].high - integrated[k].low) / (2 * 1.96);
         agree &= fabs(direct[k].value - integrated[k].value) <= gsl_cdf_ugaussian_Qinv(FALSE_ALARM / 4) * spread;
     }
     return conclude(result, grade_if(agree),
                     "at %g/s, the critical strain is %.4f [%.4f, %.4f] from held loads and %.4f [%.4f, %.4f] in ramps; "
                     "at %g/s, %.4f [%.4f, %.4f] and %.4f [%.4f, %.4f]",
-                    rates[0], integrated[0].value, integrated[0].low, integrated[0].high, direct[0].value, direct[0].low,
-                    direct[0].high, rates[1], integrated[1].value, integrated[1].low, integrated[1].high, direct[1].value,
-                    direct[1].low, direct[1].high);
+                    rates[0], integrated[0].value, integrated[0].low, integrated[0].high, direct[0].value,
+                    direct[0].low, direct[0].high, rates[1], integrated[1].value, integrated[1].low, integrated[1].high,
+                    direct[1].value, direct[1].low, direct[1].high);
 }
 
 /* Stretching the window lowers its barrier. */

@@ -29,7 +29,8 @@ typedef struct {
 
 static inline window usual_window(double scale) { return (window){2, 1.5, 0.405 * scale}; }
 /* One window or two, far apart. The team has one rank. */
-basin_status window_build(basin_group *team, const window *shapes, int count, basin_system **system, basin_error *error);
+basin_status window_build(basin_group *team, const window *shapes, int count, basin_system **system,
+                          basin_error *error);
 /* A window's rate in 1/s under Langevin friction, from theory alone. */
 double window_rate(window shape, double temperature, double damping);
 

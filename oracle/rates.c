@@ -111,8 +111,8 @@ static basin_status coverage(const basin_oracle_subject *subject, hop *model, ba
         events += (double)summary.events / RUNS;
     }
     return conclude(result, events < 10 ? BASIN_ORACLE_SKIP : grade_if(covered >= 0.9 * RUNS && covered <= 0.99 * RUNS),
-                    "the 95%% interval has theory's rate in %d of %d runs, of %.0f events each (90 to 99%% may)", covered,
-                    RUNS, events);
+                    "the 95%% interval has theory's rate in %d of %d runs, of %.0f events each (90 to 99%% may)",
+                    covered, RUNS, events);
 }
 
 basin_status check_coverage(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {

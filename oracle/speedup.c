@@ -130,7 +130,9 @@ static basin_status use_model(comparison *contest, basin_group *team, basin_erro
     if (contest->subject->bias.q == 0)
         contest->bias.q *= 1.15; /* heat alone strains such soft wells to half of the saddle's value */
     hop_free(&model);
-    return status ? status : window_build(team, (window[]){usual_window(LOWER_DEPTH / HIGHER_DEPTH), usual_window(1)}, 2, &contest->system, error);
+    return status ? status
+                  : window_build(team, (window[]){usual_window(LOWER_DEPTH / HIGHER_DEPTH), usual_window(1)}, 2,
+                                 &contest->system, error);
 }
 
 static basin_status use_structure(comparison *contest, basin_group *team, basin_error *error) {

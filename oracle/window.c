@@ -79,7 +79,8 @@ basin_status window_build(basin_group *team, const window *shapes, int count, ba
     for (int w = 0; w < count; w++) {
         basin_system_set_type(*system, w + 1, w ? "D" : "A", 0);
         basin_system_add(
-            *system, &(basin_atom){.id = 5 * w + 1, .type = w + 1, .marks = BASIN_BOOSTED, .x = {12 * w + shapes[w].well}});
+            *system,
+            &(basin_atom){.id = 5 * w + 1, .type = w + 1, .marks = BASIN_BOOSTED, .x = {12 * w + shapes[w].well}});
         for (int k = 0; k < 4; k++) {
             basin_atom post = {.id = 5 * w + k + 2, .marks = BASIN_FIXED, .x = {12 * w}};
             post.x[1 + k / 2] = (k % 2 ? 1 : -1) * shapes[w].half_span;

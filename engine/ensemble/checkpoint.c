@@ -181,7 +181,8 @@ void checkpoint_peek(const basin_group *group, const char *folder, int index, ch
     char path[BASIN_PATH_MAX];
     int length = 0;
     memset(settings, 0, SETTINGS);
-    if (!basin_group_rank(group) && !archive_load(&archive, path_of(folder, index, "", path), &ignored) && archive.size) {
+    if (!basin_group_rank(group) && !archive_load(&archive, path_of(folder, index, "", path), &ignored) &&
+        archive.size) {
         archive_count(&archive, &length, SETTINGS - 1);
         basin_archive_bytes(&archive, settings, (size_t)length);
     }
@@ -195,7 +196,9 @@ basin_status checkpoint_read(const basin_protocol *protocol, int index, basin_ar
     char path[BASIN_PATH_MAX];
     archive->restores = true;
     BASIN_TRY(basin_group_agree(
-        group, basin_group_rank(group) ? BASIN_OK : archive_load(archive, path_of(protocol->checkpoint.folder, index, "", path), error),
+        group,
+        basin_group_rank(group) ? BASIN_OK
+                                : archive_load(archive, path_of(protocol->checkpoint.folder, index, "", path), error),
         error));
     archive_broadcast(group, archive, 0);
     return BASIN_OK;
@@ -208,7 +211,8 @@ basin_status checkpoint_write(const basin_protocol *protocol, int index, const b
     char path[BASIN_PATH_MAX], before[BASIN_PATH_MAX];
     basin_status status = BASIN_OK;
     if (basin_group_rank(group) == 0) {
-        if (!access(path_of(protocol->checkpoint.folder, index, "", path), F_OK)) unlink(path_of(protocol->checkpoint.folder, index, ".before", before));
+        if (!access(path_of(protocol->checkpoint.folder, index, "", path), F_OK))
+            unlink(path_of(protocol->checkpoint.folder, index, ".before", before));
         (void)!link(path, path_of(protocol->checkpoint.folder, index, ".before", before));
         status = archive_store(archive, path, error);
     }

@@ -12,9 +12,9 @@
 #define NEAR_LOWEST 4.0        /* kT: a barrier so near the lowest shapes it too, whatever its prefactor */
 #define LEADING_MOVER 0.6      /* of the longest move to the saddle */
 #define UNDER_SADDLE 0.72      /* heat spreads the distortion on the dividing surface to either side of the saddle's */
-#define CLEARLY_BETTER 1.1 /* by which another bias must beat the bond boost, which sees the most kinds of event */
-#define KINK_ERROR 0.7      /* kT */
-#define CLOSE_DAMPING 0.1   /* ps */
+#define CLEARLY_BETTER 1.1     /* by which another bias must beat the bond boost, which sees the most kinds of event */
+#define KINK_ERROR 0.7         /* kT */
+#define CLOSE_DAMPING 0.1      /* ps */
 enum { LARGEST_UNCUT = 1500, SAMPLES_IN_A_TEAM = 8, FEWEST_SAMPLES = 16, THERMAL_READINGS = 20 };
 
 /* The highest angular frequency, by power iteration on the mass-weighted Hessian. */
@@ -77,7 +77,8 @@ static bool get_saddle(const rate_job *job, int index, basin_vec *x) {
     }
     const hot_exit *way = &job->hot[index - job->found.saddles];
     memcpy(x, way->saddle, job->count * sizeof *x);
-    return matters(job, &(basin_mechanism){.count = 1, .barrier = way->barrier, .prefactor = way->prefactor, .reliable = true});
+    return matters(
+        job, &(basin_mechanism){.count = 1, .barrier = way->barrier, .prefactor = way->prefactor, .reliable = true});
 }
 
 static void mark_leading_movers(const rate_job *job, const rigid_motions *rigid, basin_vec *saddle, unsigned *marks) {

@@ -5,10 +5,16 @@
 
 #define PILOT_TIME 8.0      /* ps */
 #define LEAST_EFFECTIVE 0.2 /* samples of the boost in a ps; an even boost gives 5 */
-#define MOST_OFF 0.25 /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it. */
-#define SHORTFALL 3.0
-#define NEARER 1.2 /* on q, which makes it 0.86 of the saddle's distortion */
-enum { MOST_PILOTS = 6 };
+#define MOST_OFF 0.25 /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it.  \
+                       */
+#define SHORTFALL 3.0 /* by which the boost may miss its aim before q is raised */
+#define NEARER 1.18   /* on q, which makes it 0.85 of the saddle's distortion */
+enum { MOST_PILOTS = 8 };
+
+/* The sum of bias and energy may have a ridge inside q that is higher than the saddle. It then sets the rate, though
+ * every crossing is unbiased. If the system gets past q many times for each event, there is no such ridge. Slip is a
+ * slow motion, so each of its visits takes longer. */
+double least_time_off(const rate_job *job) { return job->hot_exits && job->hot->event.moved >= COLLECTIVE ? 3 : 0.4; }
 
 static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary *summary, basin_error *error) {
     basin_hyper_options options = job->hyper;
@@ -26,37 +32,46 @@ static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary 
 }
 
 /* ΔV is at most Vmax, so kT ln(boost) is a start from below. ln(boost) then grows a little less than in proportion,
- * and never past the odds against heat reaching q. */
-static basin_status raise_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
+ * and never past the odds against heat reaching q. So q goes up once if the boost falls well short, and down for as
+ * long as the system seldom gets there. */
+basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
     const double wanted = -log(job->expected * wait); /* ln(boost) */
+    basin_bias_options *bias = &job->hyper.bias, accepted = *bias;
+    const bool free_q = job->options->bias.q == 0;
+    bool may_raise = free_q && job->result->attempts == 1;
     *boost = 1;
-    job->hyper.bias.vmax = 0;
+    accepted.vmax = 0;
     double vmax = wanted * job->kt, too_high = INFINITY;
     for (int pilots = 0; wanted > 1 && pilots < MOST_PILOTS; pilots++) {
         vmax = ceil(1e3 * vmax) / 1e3;
         basin_hyper_summary seen;
         BASIN_TRY(pilot(job, vmax, &seen, error));
-        const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time && (seen.unbiased < MOST_OFF || seen.boost < 10);
+        const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time;
         const bool rare = (double)seen.events < 3 + 2 * seen.time / wait;
-        if (steady && rare) {
-            const bool saturated = seen.unbiased > MOST_OFF / 2 || (pilots && seen.boost < 1.5 * *boost);
-            job->hyper.bias.vmax = vmax;
-            *boost = seen.boost;
-            if (saturated || log(seen.boost) > wanted - 0.4) break;
-            vmax = smaller(vmax * smaller(wanted / log(seen.boost), 1.5), (vmax + too_high) / 2);
-        } else {
+        const double off = seen.unbiased / (job->expected * seen.boost); /* ps for each event, whatever Vmax is */
+        if (may_raise && seen.unbiased > MOST_OFF / 4 && off > SHORTFALL * MOST_OFF * wait) {
+            bias->q = floor(1e3 * NEARER * bias->q) / 1e3;
+            may_raise = false;
+            continue;
+        }
+        if (!steady || !rare || (seen.unbiased > MOST_OFF && seen.boost > 10)) {
             too_high = vmax;
-            vmax = job->hyper.bias.vmax > 0 ? (job->hyper.bias.vmax + vmax) / 2 : 0.75 * vmax;
+            vmax = accepted.vmax > 0 ? (accepted.vmax + vmax) / 2 : 0.75 * vmax;
+            continue;
+        }
+        const bool reached = log(seen.boost) > wanted - 0.4;
+        const bool saturated = seen.unbiased > MOST_OFF / 2 || (vmax > accepted.vmax && seen.boost < 1.2 * *boost);
+        accepted = (basin_bias_options){bias->kind, vmax, bias->q, bias->cutoff};
+        *boost = seen.boost;
+        if (reached && free_q && off < least_time_off(job)) {
+            bias->q = ceil(1e3 * SAFER_Q * bias->q) / 1e3;
+            may_raise = false;
+        } else if (reached || saturated) {
+            break;
+        } else {
+            vmax = smaller(vmax * smaller(wanted / log(seen.boost), 1.5), (vmax + too_high) / 2);
         }
     }
+    *bias = accepted;
     return BASIN_OK;
-}
-
-/* Where the boost falls well short, q goes nearer the saddle, and the check of crossings has the last word. */
-basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
-    BASIN_TRY(raise_vmax(job, wait, boost, error));
-    if (job->result->attempts != 1 || job->options->bias.q > 0 || SHORTFALL * *boost * job->expected * wait > 1)
-        return BASIN_OK;
-    job->hyper.bias.q = floor(1e3 * NEARER * job->hyper.bias.q) / 1e3;
-    return raise_vmax(job, wait, boost, error);
 }

@@ -9,7 +9,7 @@
 #define HOT_WAIT 20.0     /* ps between known events in a hot run, which lasts as long */
 #define TOO_SOON 4.0      /* ps: such an escape is a collapse, and shows no one saddle */
 #define HOTTEST 0.022     /* kT over the cohesive energy: about two thirds of the way to melting */
-#define RUNG 1.25 /* the ratio of one temperature to the last, on the way up */
+#define RUNG 1.25         /* the ratio of one temperature to the last, on the way up */
 #define DOWNHILL 0.1      /* eV: an event that falls further may go on falling, so its end tells nothing */
 #define SAME_END 0.01     /* eV */
 #define SAME_BARRIER 3e-3 /* eV */

@@ -7,6 +7,7 @@
 
 #define PER_SECOND 1e12 /* in one 1/ps */
 #define USUAL_WAIT 60.0 /* ps of MD between events, at which Vmax is aimed */
+#define SAFER_Q 0.87    /* the step by which q goes down */
 
 enum { MOST_BANDS = 4, MOST_HOT_EXITS = MOST_BANDS + 1 };
 enum { COLLECTIVE = 8 }; /* atoms: a hop, an exchange or a crowdion moves fewer */
@@ -93,7 +94,10 @@ basin_status choose_bias(rate_job *job, basin_error *error);
 basin_status run_region(const rate_job *job, const basin_hyper_options *options, basin_hyper_sample **samples,
                         basin_error *error);
 
-/* height.c: sets Vmax for events every `wait` ps of MD, or as near as the clock allows. `boost` gets what that gives. */
+/* height.c */
+/* The ps that the system should spend past q for each event. */
+double least_time_off(const rate_job *job);
+/* Sets Vmax for events every `wait` ps of MD, or as near as is safe, and may move q. `boost` gets what that gives. */
 basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error);
 
 /* rounds.c: fails if even under the bias an event would take over `longest_wait` ps. */

@@ -7,7 +7,7 @@
 
 #include <gsl/gsl_cdf.h>
 
-#define LEAST_WAIT 20.0 /* ps of MD between events: under this, the basin does not come to equilibrium between them */
+#define LEAST_WAIT 20.0   /* ps of MD between events: under this, the basin does not come to equilibrium between them */
 #define LOWER_BOOST 3.0   /* times less, at the lower bias */
 #define SHORTER_STEP 0.7  /* at the lower bias, so that agreement speaks for the time step too */
 #define ROUND_WORK 1e8    /* atom-steps */
@@ -16,13 +16,13 @@
 enum { HIGHER, LOWER };
 enum { MOST_ATTEMPTS = 4, FEWEST_EVENTS = 10, FEWEST_AT_LOWER = 3, LEAST_EFFECTIVE = 100 };
 
-typedef enum { NO_FLAW, BIASED_CROSSING, TOO_OFTEN, DISAGREEMENT, MISSING_MECHANISM, NOT_EXPONENTIAL } flaw;
+typedef enum { NO_FLAW, BIASED_CROSSING, TOO_OFTEN, RIDGE, DISAGREEMENT, MISSING_MECHANISM, NOT_EXPONENTIAL } flaw;
 
 typedef struct {
     rate_job *job;
     double vmax[2];
     int rounds, per_round;
-    int turn; /* one round in so many is at the lower bias */
+    int turn;                    /* one round in so many is at the lower bias */
     basin_hyper_sample *samples; /* round after round */
     basin_hyper_summary all, at[2];
     int missing; /* the mechanism, if that is the flaw */
@@ -42,7 +42,9 @@ static basin_status label_event(void *data, int sample, basin_event *event, basi
     return BASIN_OK;
 }
 
-static int level_of(const attempt *run, int round) { return run->vmax[HIGHER] > 0 && round % run->turn == 1 ? LOWER : HIGHER; }
+static int level_of(const attempt *run, int round) {
+    return run->vmax[HIGHER] > 0 && round % run->turn == 1 ? LOWER : HIGHER;
+}
 
 static void summarise_level(attempt *run, int level) {
     const int count = run->rounds * run->per_round;
@@ -98,8 +100,10 @@ static basin_status run_round(attempt *run, basin_error *error) {
 static flaw plain_flaw(const attempt *run) {
     const basin_hyper_summary *higher = &run->at[HIGHER];
     if (run->all.biased_crossings) return BIASED_CROSSING;
-    const bool too_often = higher->events >= FEWEST_EVENTS && higher->time < LEAST_WAIT * (double)higher->events;
-    return run->vmax[HIGHER] > 0 && too_often ? TOO_OFTEN : NO_FLAW;
+    if (run->vmax[HIGHER] == 0 || higher->events < FEWEST_EVENTS) return NO_FLAW;
+    const double wait = higher->time / (double)higher->events;
+    if (wait < LEAST_WAIT) return TOO_OFTEN;
+    return higher->unbiased * wait < least_time_off(run->job) / 2 ? RIDGE : NO_FLAW;
 }
 
 /* These are asked once, at the end, so that their false alarms stay as rare as stated. */
@@ -168,6 +172,9 @@ static void describe(const attempt *run, flaw found, char *text, size_t room) {
                  (long long)run->all.events);
         break;
     case TOO_OFTEN: snprintf(text, room, "events came too often for the basin to settle between them"); break;
+    case RIDGE:
+        snprintf(text, room, "the system so seldom got past q that the bias may have made a barrier of its own");
+        break;
     case DISAGREEMENT:
         snprintf(text, room, "the rate is %.2g times that at a lower Vmax and time step", result->agreement.value);
         break;
@@ -268,8 +275,9 @@ static void play_safer(const attempt *run, flaw found, double *wait) {
     if (found == DISAGREEMENT || found == NOT_EXPONENTIAL) *wait *= LOWER_BOOST;
     if (found == DISAGREEMENT) job->hyper.md.timestep *= SHORTER_STEP;
     if (job->options->bias.q > 0) return;
-    if (found == MISSING_MECHANISM || found == DISAGREEMENT || (found == BIASED_CROSSING && !boost_culprits(run)))
-        job->hyper.bias.q = ceil(850 * job->hyper.bias.q) / 1e3;
+    if (found == MISSING_MECHANISM || found == RIDGE || found == DISAGREEMENT ||
+        (found == BIASED_CROSSING && !boost_culprits(run)))
+        job->hyper.bias.q = ceil(1e3 * SAFER_Q * job->hyper.bias.q) / 1e3;
 }
 
 static void forget(attempt *run) {

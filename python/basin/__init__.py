@@ -13,6 +13,8 @@ md = command("md", Result)
 hyper = command("hyper", Result)
 samd = command("samd", Result)
 rate = command("rate", Rate)
+strength = command("strength")
 
 __all__ = ["Band", "BasinError", "BasinWarning", "Calculator", "InputError", "Rate", "Record", "Result", "Saddles",
-           "__version__", "hyper", "md", "neb", "rate", "relax", "saddles", "samd", "verify"]
+           "__version__", "hyper", "md", "neb", "rate", "relax", "saddles", "samd", "strength",
+           "verify"]

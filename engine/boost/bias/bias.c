@@ -269,7 +269,8 @@ void bias_describe(const basin_bias_options *options, char settings[SETTINGS]) {
 
 bool basin_bias_recall(const basin_group *group, const char *folder, int samples, basin_bias_options *options) {
     char settings[SETTINGS] = "";
-    for (int index = 0; folder && index < samples && !*settings; index++) checkpoint_peek(group, folder, index, settings);
+    for (int index = 0; folder && index < samples && !*settings; index++)
+        checkpoint_peek(group, folder, index, settings);
     const char *vmax = strstr(settings, ", Vmax "), *q = strstr(settings, ", q ");
     if (!vmax || !q) return false;
     const locale_t before = c_locale_begin();

@@ -29,7 +29,8 @@ static basin_status load_plugin(const char *name, const basin_bias_kind **kind, 
 }
 
 basin_status basin_bias_find(const char *name, const basin_bias_kind **kind, basin_error *error) {
-    const basin_bias_kind *const built_in[] = {&strain_boost, &bond_boost, &bond_sum_boost, &shift_boost, &self_learning_boost, NULL};
+    const basin_bias_kind *const built_in[] = {&strain_boost, &bond_boost,          &bond_sum_boost,
+                                               &shift_boost,  &self_learning_boost, NULL};
     for (int k = 0; built_in[k]; k++)
         if (!strcmp(name, built_in[k]->name)) {
             *kind = built_in[k];

@@ -10,7 +10,7 @@
 #define LEAST_EFFECTIVE 50 /* blocks; with fewer, the hypertime is off by over a quarter, and most often too short */
 
 #define MOSTLY_OFF 0.45 /* of the steps; at 0.58, with steps of 4.4 fs, an iron vacancy's rate is 20 times too low */
-#define LIGHT 0.3            /* of the mean mass: such an atom vibrates above the lattice's band */
+#define LIGHT 0.3       /* of the mean mass: such an atom vibrates above the lattice's band */
 enum { FEWEST_SAMPLES = 4 }; /* for their scatter to mean anything */
 
 static char *next_warning(basin_hyper_summary *summary) { return summary->warning[summary->warnings++]; }
@@ -64,10 +64,11 @@ static void warn_of_waits(basin_hyper_summary *summary, int64_t checks) {
                  "which makes the rate too low",
                  summary->time / (double)summary->events);
     if (summary->unbiased > MOSTLY_OFF && summary->boost > 100)
-        snprintf(next_warning(summary), room,
-                 "Vmax is too large for this q: the bias was off in %.0f%% of the steps, and steps across its edge heat "
-                 "the boosted atoms, which can make the rate many times too low. Lower Vmax, or the time step",
-                 100 * summary->unbiased);
+        snprintf(
+            next_warning(summary), room,
+            "Vmax is too large for this q: the bias was off in %.0f%% of the steps, and steps across its edge heat "
+            "the boosted atoms, which can make the rate many times too low. Lower Vmax, or the time step",
+            100 * summary->unbiased);
     if (summary->events > 4 && checks && 5 * summary->events > checks)
         snprintf(next_warning(summary), room,
                  "%lld of %lld checks found an event, so some events were missed between checks; check more often, or "

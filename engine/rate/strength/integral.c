@@ -104,9 +104,9 @@ basin_critical basin_strength_at(const basin_strength *held, double strain_rate)
     basin_estimate estimate[3];
     for (int k = 0; k < 3; k++) {
         gsl_sort(drawn[0] + k, 3, DRAWS);
-        estimate[k] =
-            (basin_estimate){value[k], smaller(gsl_stats_quantile_from_sorted_data(drawn[0] + k, 3, DRAWS, 0.025), value[k]),
-                             larger(gsl_stats_quantile_from_sorted_data(drawn[0] + k, 3, DRAWS, 0.975), value[k])};
+        estimate[k] = (basin_estimate){
+            value[k], smaller(gsl_stats_quantile_from_sorted_data(drawn[0] + k, 3, DRAWS, 0.025), value[k]),
+            larger(gsl_stats_quantile_from_sorted_data(drawn[0] + k, 3, DRAWS, 0.975), value[k])};
     }
     return (basin_critical){estimate[0], estimate[1], estimate[2],
                             integrate(held, log_rate, fabs(strain_rate)).measured < 0.5};

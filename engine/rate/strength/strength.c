@@ -241,7 +241,8 @@ static basin_status descend(descent *run, rate_job *unloaded, basin_error *error
         BASIN_TRY(hold_load(run, last, job, strain, error));
         if (result->loads == loads) {
             if (run->measuring)
-                snprintf(result->remark, sizeof result->remark, "at a strain of %.4g, no band found the saddle", strain);
+                snprintf(result->remark, sizeof result->remark, "at a strain of %.4g, no band found the saddle",
+                         strain);
             break;
         }
         last = job;
@@ -265,7 +266,8 @@ static basin_status look_for_hops(descent *run, basin_error *error) {
     options.seed = run->options->rate.seed;
     basin_saddles found;
     const basin_status status = basin_saddles_find(lowest->whole, &options, &found, error);
-    for (const basin_mechanism *way = found.mechanism; !status && way && way < found.mechanism + found.mechanisms; way++) {
+    for (const basin_mechanism *way = found.mechanism; !status && way && way < found.mechanism + found.mechanisms;
+         way++) {
         /* A hop that is undone at once changes nothing. */
         if (way->movers >= run->options->event_atoms || way->reverse_barrier < 4 * lowest->kt) continue;
         result->hop_barrier = way->barrier;

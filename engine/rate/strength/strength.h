@@ -10,7 +10,7 @@ enum { STRAIN, STRESS, SIDES, READINGS = SIDES + 3, CURVE_COLUMNS }; /* SIDES ar
 
 /* What fast ramps of plain MD show. */
 typedef struct {
-    double yield, scatter;                   /* the mean critical strain, and its standard deviation */
+    double yield, scatter;                  /* the mean critical strain, and its standard deviation */
     double sums[CURVE_BINS][CURVE_COLUMNS]; /* over the frames before yield, in bins of strain */
 } scouting;
 
