@@ -131,7 +131,7 @@ static basin_status compare_ramps(const basin_oracle_subject *subject, const hop
     basin_estimate direct[2], integrated[2];
     bool agree = true;
     for (int k = 0; k < 2; k++) {
-        BASIN_TRY(ramp_directly(model, options, rates[k], k ? 0.02 : 0.05, (int)ceil(60 * subject->effort), &direct[k],
+        BASIN_TRY(ramp_directly(model, options, rates[k], k ? 0.07 : 0.12, (int)ceil(60 * subject->effort), &direct[k],
                                 error));
         integrated[k] = basin_strength_at(held, rates[k]).strain;
         const double spread =

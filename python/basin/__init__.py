@@ -13,7 +13,7 @@ md = command("md", Result)
 hyper = command("hyper", Result)
 samd = command("samd", Result)
 rate = command("rate", Rate)
-strength = command("strength")
+strength = command("strength", Result)
 
 __all__ = ["Band", "BasinError", "BasinWarning", "Calculator", "InputError", "Rate", "Record", "Result", "Saddles",
            "__version__", "hyper", "md", "neb", "rate", "relax", "saddles", "samd", "strength",
