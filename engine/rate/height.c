@@ -5,7 +5,8 @@
 
 #define PILOT_TIME 8.0      /* ps */
 #define LEAST_EFFECTIVE 0.2 /* samples of the boost in a ps; an even boost gives 5 */
-#define MOST_OFF 0.25 /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it.  \
+#define MOST_OFF                                                                                                       \
+    0.25              /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it.  \
                        */
 #define SHORTFALL 3.0 /* by which the boost may miss its aim before q is raised */
 #define NEARER 1.18   /* on q, which makes it 0.85 of the saddle's distortion */
