@@ -385,25 +385,25 @@ int main(int argc, char **argv) {
     start();
     basin_system *any = copper(world, 1, 1, 1);
     const basin_oracle_subject subject = basin_oracle_subject_of(any);
-    hop window;
-    OK(hop_make(&window, &subject, WINDOW, &error));
-    if (argc > 1 && !strcmp(argv[1], "rates")) rates(&window);
+    hop model;
+    OK(hop_make(&model, &subject, WINDOW, &error));
+    if (argc > 1 && !strcmp(argv[1], "rates")) rates(&model);
     if (argc > 1) {
-        replicas(&window);
+        replicas(&model);
     } else {
         one_bond();
         uniform_strain();
         unbiased_is_md();
         rigid_motion_is_no_event();
         learning();
-        evidence(&window);
+        evidence(&model);
         evidence_under_load();
         waypoints();
         noisy_hypertime();
-        calibration(&window);
-        prefactor(&window);
+        calibration(&model);
+        prefactor(&model);
     }
-    hop_free(&window);
+    hop_free(&model);
     basin_system_free(any);
     return finish();
 }

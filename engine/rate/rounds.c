@@ -7,11 +7,13 @@
 
 #include <gsl/gsl_cdf.h>
 
-#define LEAST_WAIT 20.0   /* ps of MD between events: under this, the basin does not come to equilibrium between them */
-#define LOWER_BOOST 3.0   /* times less, at the lower bias */
-#define SHORTER_STEP 0.7  /* at the lower bias, so that agreement speaks for the time step too */
-#define ROUND_WORK 1e8    /* atom-steps */
-#define FALSE_ALARM 0.01  /* of each statistical check */
+#define LEAST_WAIT 20.0  /* ps of MD between events: under this, the basin does not come to equilibrium between them */
+#define LOWER_BOOST 3.0  /* times less, at the lower bias */
+#define SHORTER_STEP 0.7 /* at the lower bias, so that agreement speaks for the time step too */
+#define ROUND_WORK 1e8   /* atom-steps */
+#define FALSE_ALARM 0.01 /* of each statistical check */
+#define MOST_LOST                                                                                                      \
+    0.05 /* of the events. Heat takes the odd crossing far from the saddle, where the bias is faintly on. */
 #define THEORY_SLACK 30.0 /* by which a harmonic rate may be too high */
 enum { HIGHER, LOWER };
 enum { MOST_ATTEMPTS = 4, FEWEST_EVENTS = 10, FEWEST_AT_LOWER = 3, LEAST_EFFECTIVE = 100 };
@@ -96,10 +98,20 @@ static basin_status run_round(attempt *run, basin_error *error) {
     return BASIN_OK;
 }
 
+/* A crossing under a bias ΔV stands for exp(ΔV/kT) of them, so these are the events that the bias has cost. */
+static double events_lost(const attempt *run) {
+    double lost = 0;
+    for (const basin_hyper_sample *log = run->samples; log < run->samples + run->rounds * run->per_round; log++)
+        for (int k = 0; k < log->events; k++) lost += expm1(log->event[k].bias / run->job->kt);
+    return lost;
+}
+
+static double events_needed(const rate_job *job) { return pow(2.2 / job->options->precision, 2); }
+
 /* These need no statistics, and so are asked after every round. */
 static flaw plain_flaw(const attempt *run) {
     const basin_hyper_summary *higher = &run->at[HIGHER];
-    if (run->all.biased_crossings) return BIASED_CROSSING;
+    if (events_lost(run) > MOST_LOST * larger((double)run->all.events, events_needed(run->job))) return BIASED_CROSSING;
     if (run->vmax[HIGHER] == 0 || higher->events < FEWEST_EVENTS) return NO_FLAW;
     const double wait = higher->time / (double)higher->events;
     if (wait < LEAST_WAIT) return TOO_OFTEN;
@@ -147,9 +159,9 @@ static bool is_late(const rate_job *job) {
 
 static void report_progress(const attempt *run) {
     const rate_job *job = run->job;
-    const double needed = pow(2.2 / job->options->precision, 2);
     const double spent = 1 - (job->deadline - basin_seconds()) / job->options->seconds;
-    basin_group_progress(job->whole->group, "rate", smaller(larger((double)run->all.events / needed, spent), 0.99));
+    basin_group_progress(job->whole->group, "rate",
+                         smaller(larger((double)run->all.events / events_needed(job), spent), 0.99));
 }
 
 static basin_status run_attempt(attempt *run, flaw *found, basin_error *error) {
@@ -199,12 +211,14 @@ static void give_verdict(const attempt *run, flaw found) {
         snprintf(text, room, "the hypertime rests on only %.0f effective samples", run->all.effective);
     } else {
         result->trusted = true;
-        if (run->vmax[HIGHER] > 0)
-            text += snprintf(
-                text, room, "no crossing was biased, a lower Vmax and time step agree (ratio %.2g, 99%%: %.2g to %.2g)",
-                result->agreement.value, result->agreement.low, result->agreement.high);
+        if (run->all.biased_crossings)
+            text += snprintf(text, room, "the bias was on at %lld crossings, but so faintly as to cost %.0f%%",
+                             (long long)run->all.biased_crossings, 100 * events_lost(run) / (double)run->all.events);
         else
-            text += snprintf(text, room, "it needed no bias");
+            text += snprintf(text, room, run->vmax[HIGHER] > 0 ? "no crossing was biased" : "it needed no bias");
+        if (run->vmax[HIGHER] > 0)
+            text += snprintf(text, room / 4, ", a lower Vmax and time step agree (ratio %.2g, 99%%: %.2g to %.2g)",
+                             result->agreement.value, result->agreement.low, result->agreement.high);
         snprintf(text, room / 2, ", no expected mechanism is missing, and the waits are exponential%s",
                  is_precise(run) ? "" : "; but time ran out before the interval was as narrow as asked");
     }
@@ -254,14 +268,14 @@ static void fill_result(const attempt *run) {
     free(marks);
 }
 
-/* Boosts the leading atom of each event that crossed under the bias. False if all were boosted already. */
+/* Boosts the leading atom of each hop that crossed under the bias; slip has none. False if that adds no atom. */
 static bool boost_culprits(const attempt *run) {
     basin_system *region = run->job->region;
     const basin_atoms atoms = basin_system_atoms(region);
     int64_t added = 0;
     for (const basin_hyper_sample *log = run->samples; log < run->samples + run->rounds * run->per_round; log++)
         for (int k = 0; k < log->events; k++)
-            for (int i = 0; log->event[k].bias > 0 && i < atoms.owned; i++) {
+            for (int i = 0; log->event[k].bias > 0 && log->event[k].moved < COLLECTIVE && i < atoms.owned; i++) {
                 if (atoms.id[i] != log->event[k].atom || atoms.marks[i] & BASIN_BOOSTED) continue;
                 atoms.marks[i] |= BASIN_BOOSTED;
                 added++;
