@@ -13,8 +13,9 @@
 #define LEADING_MOVER 0.6      /* of the longest move to the saddle */
 #define UNDER_SADDLE 0.72      /* heat spreads the distortion on the dividing surface to either side of the saddle's */
 #define CLEARLY_BETTER 1.1     /* by which another bias must beat the bond boost, which sees the most kinds of event */
-#define KINK_ERROR 0.7         /* kT */
-#define CLOSE_DAMPING 0.1      /* ps */
+#define GOOD_ENOUGH_FOR_SLIP 0.8 /* heat seldom takes an atom's strain far past its usual, as it does some one bond */
+#define KINK_ERROR 0.7           /* kT */
+#define CLOSE_DAMPING 0.1        /* ps */
 enum { LARGEST_UNCUT = 1500, SAMPLES_IN_A_TEAM = 8, FEWEST_SAMPLES = 16, THERMAL_READINGS = 20 };
 
 /* The highest angular frequency, by power iteration on the mass-weighted Hessian. */
@@ -204,7 +205,7 @@ static basin_status best_bias(const rate_job *job, basin_bias_options *best, bas
         /* The others need neighbours on all sides, and are passed over without them. */
         if (status || merit <= to_beat) continue;
         *best = bias;
-        to_beat = k ? merit : CLEARLY_BETTER * merit;
+        to_beat = k ? merit : (is_slip(job) ? GOOD_ENOUGH_FOR_SLIP : CLEARLY_BETTER) * merit;
     }
     return BASIN_OK;
 }

@@ -15,7 +15,7 @@ enum { MOST_PILOTS = 8 };
 /* The sum of bias and energy may have a ridge inside q that is higher than the saddle. It then sets the rate, though
  * every crossing is unbiased. If the system gets past q many times for each event, there is no such ridge. Slip is a
  * slow motion, so each of its visits takes longer. */
-double least_time_off(const rate_job *job) { return job->hot_exits && job->hot->event.moved >= COLLECTIVE ? 3 : 0.4; }
+double least_time_off(const rate_job *job) { return is_slip(job) ? 3 : 0.4; }
 
 static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary *summary, basin_error *error) {
     basin_hyper_options options = job->hyper;

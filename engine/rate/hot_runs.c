@@ -76,8 +76,7 @@ static basin_status finish_strangers(hot_set *set, basin_error *error) {
     for (int k = 0; !status && k < HOT_SAMPLES; k++) {
         bool left = false;
         if (set->state[k]) status = quench_against(&quench, set->state[k], &home, true, &left, error);
-        if (left && quench.seen.moved >= job->least_movers &&
-            quench.seen.energy < exits_lowest(job) + exits_window(job)) {
+        if (left && is_counted(job, &quench.seen) && quench.seen.energy < exits_lowest(job) + exits_window(job)) {
             set->event[k] = quench.seen;
         } else {
             free(set->state[k]);

@@ -24,7 +24,7 @@ typedef struct {
     const basin_rate_options *options;
     basin_rate *result;
     double kt, deadline;
-    int least_movers; /* an event that moves fewer atoms is not counted */
+    int least_movers; /* of yield, if only that is counted; else 0 */
 
     basin_system *whole; /* at its minimum, in double precision, with the boosted atoms marked */
     size_t count;        /* atoms in a home slice of it */
@@ -39,6 +39,12 @@ typedef struct {
     basin_hyper_options hyper;
     double expected; /* rate, in 1/ps, for planning */
 } rate_job;
+
+static inline bool is_slip(const rate_job *job) { return job->hot_exits && job->hot->event.moved >= COLLECTIVE; }
+/* Yield moves many atoms, and does not go uphill, as a row of surface atoms may. */
+static inline bool is_counted(const rate_job *job, const basin_event *event) {
+    return !job->least_movers || (event->moved >= job->least_movers && event->energy < 2 * job->kt);
+}
 
 /* rate.c */
 basin_status check_rate_options(const basin_rate_options *options, basin_error *error);

@@ -38,7 +38,7 @@ static basin_status label_event(void *data, int sample, basin_event *event, basi
     event->label = exit_taken(job, quenched, &event->distance);
     const int like = hot_exit_like(job, event);
     if (event->label < 0 && like >= 0) event->label = job->found.mechanisms + like;
-    if (event->moved >= job->least_movers) return BASIN_OK;
+    if (is_counted(job, event)) return BASIN_OK;
     event->counted = false;
     event->bias = 0;
     return BASIN_OK;
