@@ -281,6 +281,36 @@ static void turning_is_nothing(void) {
     basin_system_free(cluster);
 }
 
+static basin_status check_plain_shift(void *start, int sample, const basin_hold_frame *frame, basin_system *system,
+                                      basin_error *failure) {
+    (void)sample, (void)failure;
+    basin_vec *x = basin_system_gather(system, BASIN_POSITIONS), *rest = basin_system_gather(start, BASIN_POSITIONS);
+    double most = 0;
+    for (int64_t i = 0; i < basin_system_size(system); i++)
+        most = fmax(most, hypot(hypot(x[i][0] - rest[i][0], x[i][1] - rest[i][1]), x[i][2] - rest[i][2]));
+    if (!frame->quenched) NEAR(frame->shift, most, 1e-4);
+    free(x);
+    free(rest);
+    return BASIN_OK;
+}
+
+/* Inside a casing of fixed atoms nothing bends, so a shift is an atom's whole move, as it is in a crystal. */
+static void encased_region_does_not_bend(void) {
+    basin_system *region = copper(world, 7, 7, 7);
+    OK(basin_system_set_periodic(region, (bool[]){false, false, false}, &error));
+    OK(basin_system_select(region, "not sphere(10.845,10.845,10.845,4)", BASIN_FIXED, NULL, &error));
+    OK(basin_system_select(region, "sphere(10.845,10.845,10.845,4)", BASIN_BOOSTED, NULL, &error));
+    const basin_relax_options relax = basin_relax_defaults();
+    OK(basin_relax(region, &relax, &(basin_relax_result){0}, &error));
+    basin_hold wait = {.md = basin_md_defaults(), .limit = 0.2};
+    wait.md.loading.rate[0] = 1;
+    const basin_hold_options watch = {.distance = 0.02, .follow = 0.2, .on_frame = check_plain_shift, .data = region};
+    basin_hold_sample held = {0};
+    OK(basin_hold_run(region, &watch, &wait, &held, 1, &error));
+    CHECK(held.jumped);
+    basin_system_free(region);
+}
+
 int main(void) {
     start();
     for (uint64_t seed = 1; seed <= 2; seed++) shapes(seed);
@@ -288,6 +318,7 @@ int main(void) {
     narrow_vacuum();
     pinned_cluster();
     bending_is_no_jump();
+    encased_region_does_not_bend();
     bending_is_no_yield();
     two_bodies_make_no_jumps();
     turning_is_nothing();

@@ -112,7 +112,7 @@ static void widen(const barrier_curve *curve, double stress, basin_kocks *fit) {
         const double play = h0_error * sqrt(room), volume = volume_at(trial, stress);
         take_in(&fit->m, trial[M] - half, fmin(trial[M] + half, 1));
         take_in(&fit->n, fmax(trial[N] - half, 1), fmin(trial[N] + half, 2));
-        take_in(&fit->h0, trial[H0] - play, row ? trial[H0] + play : INFINITY);
+        take_in(&fit->h0, fmax(trial[H0] - play, 0), row ? trial[H0] + play : INFINITY);
         take_in(&fit->volume, volume * (1 - play / trial[H0]), volume * (1 + play / trial[H0]));
     }
 }

@@ -213,7 +213,7 @@ static basin_status log_jump(hold_job *job, held_sample *held, const minimum *ho
     event.energy = NAN; /* the resting state's is not known at this strain */
     bool outlasted = false;
     shutdown_watch(&held->shutdown, held->sample.system, 0);
-    if (job->options->logs && held->shutdown.energy > 0) {
+    if (job->options->logs && event.counted && held->shutdown.energy > 0) { /* an early jump came before the bias */
         cell_carry(&held->shutdown.cell, &held->sample.system->cell, held->shutdown.x, (int)job->quench.count);
         BASIN_TRY(quench_against(&job->quench, held->shutdown.x, home, true, &outlasted, error));
     }
