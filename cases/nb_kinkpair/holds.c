@@ -59,11 +59,10 @@ static void judge(study *s, const group *g, const char *kind) {
 static void write_distribution(study *s, const group *g) {
     const double mean = g->summary.hypertime.value;
     double end = 4 * mean;
+    for (int k = 0; k < g->count; k++) end = g->sample[k].jumped ? end : fmin(end, g->sample[k].hypertime);
+    const double soon = fmin(mean / 4, end), x = soon / mean;
     int brief = 0;
-    for (const basin_hold_sample *one = g->sample; one < g->sample + g->count; one++) {
-        if (!one->jumped) end = fmin(end, one->hypertime);
-        brief += one->jumped && !one->early && one->hypertime < mean / 4;
-    }
+    for (int k = 0; k < g->count; k++) brief += !g->sample[k].early && g->sample[k].hypertime < soon;
     const double width = end > 10 * BINS ? 10 * floor(end / BINS / 10) : end / BINS;
     FILE *table = case_table(s->run, "fig7");
     fprintf(table, "time\tsamples\twidth\twaited\tmean\n");
@@ -75,11 +74,11 @@ static void write_distribution(study *s, const group *g) {
     }
     char caption[400];
     snprintf(caption, sizeof caption,
-             "Fig. 7. Hypertimes at %g%% reduction, under Eq. 8 with the same mean. The paper sees p = 2, and one jump "
-             "with no memory has p = 0. A share of %s came within a quarter of the mean: p = 0 gives %.2f, and p = 2 "
-             "gives %.2f.",
-             g->reduction, in_words(s->run, basin_share(brief, g->summary.waited)), 1 - exp(-0.25),
-             1 - exp(-0.75) * (1 + 0.75 + 0.75 * 0.75 / 2));
+             "Fig. 7. Hypertimes at %g%% reduction, up to the samples' limit, under Eq. 8 with the same mean. The "
+             "paper sees p = 2, and one jump "
+             "with no memory has p = 0. A share of %s jumped within %.0f ps: p = 0 gives %.2f, and p = 2 gives %.2f.",
+             g->reduction, in_words(s->run, basin_share(brief, g->summary.waited)), soon, 1 - exp(-x),
+             1 - exp(-3 * x) * (1 + 3 * x + 4.5 * x * x));
     case_figure(s->run, "fig7", caption);
 }
 
