@@ -124,7 +124,7 @@ static void report_scan(study *s) {
 }
 
 static void report_clock(study *s) {
-    const group *plain[MOST_LISTED], *published[MOST_LISTED], *high[MOST_LISTED];
+    const group *plain[MOST_LISTED] = {0}, *published[MOST_LISTED] = {0}, *high[MOST_LISTED] = {0};
     const int count = s->holds.table.count;
     for (int k = 0; k < count; k++) {
         plain[k] = s->levels[k].safe;

@@ -47,11 +47,17 @@ static void write_rows(study *s) {
 
 static void judge(study *s, const group *g, const char *kind) {
     const basin_hold_summary *m = &g->summary;
-    char id[40];
+    const basin_estimate factor = cut_out_factor(s);
+    char id[40], correction[300] = "";
     snprintf(id, sizeof id, "%s_%g", kind, g->reduction);
-    case_claim(s->run, id, m->hypertime, "%d jumps in %d samples at %.3f GPa; a quench confirmed %d.%s", m->jumps,
-               m->waited, m->stress, m->confirmed,
-               g->hold.bias.vmax > 0 ? " This is the published protocol's number, and not the true wait." : "");
+    if (!isnan(factor.value))
+        snprintf(correction, sizeof correction,
+                 " The cut-out gives %s ps, which is divided by its factor over the whole cell, %s; the six claims "
+                 "share that.",
+                 in_words(s->run, m->hypertime), in_words(s->run, factor));
+    case_claim(s->run, id, isnan(factor.value) || !m->jumps ? m->hypertime : basin_ratio(m->hypertime, factor),
+               "%d jumps in %d samples at %.3f GPa; a quench confirmed %d.%s", m->jumps, m->waited, m->stress,
+               m->confirmed, correction);
 }
 
 /* A histogram, up to where the first sample reached its limit. Eq. 8 with p = 2, taken as a density, has a mean of 3/J.

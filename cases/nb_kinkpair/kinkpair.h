@@ -64,7 +64,7 @@ typedef struct {
 } hold_settings;
 
 typedef struct {
-    int64_t whole_samples, samples, long_samples, long_length;
+    int64_t whole_samples, radius_samples, fine_samples, long_samples, long_length;
     double radius, timestep;
 } check_settings;
 
@@ -178,6 +178,8 @@ void report_activation(study *s);
 void report_barriers(study *s);
 void report_kinks(study *s);
 void report_traces(study *s);
+/* checks.c: the waits of the cut-out over those of the whole cell; NaN if that was not measured. */
+basin_estimate cut_out_factor(const study *s);
 /* activation.c: the line of the safe levels against stress. */
 wait_line safe_wait_line(const study *s);
 /* barriers.c: the least and the most, over the bands, of the largest bond strain at the saddle. */

@@ -46,7 +46,8 @@ static const basin_parameter hold_keys[] = {
     KEY(hold_settings, BASIN_REAL, example_limit, 0, 1e9),   {0}};
 
 static const basin_parameter check_keys[] = {KEY(check_settings, BASIN_INTEGER, whole_samples, 0, 1e5),
-                                             KEY(check_settings, BASIN_INTEGER, samples, 0, 1e5),
+                                             KEY(check_settings, BASIN_INTEGER, radius_samples, 0, 1e5),
+                                             KEY(check_settings, BASIN_INTEGER, fine_samples, 0, 1e5),
                                              KEY(check_settings, BASIN_REAL, radius, 8, 1000),
                                              KEY(check_settings, BASIN_REAL, timestep, 1e-5, 0.02),
                                              KEY(check_settings, BASIN_INTEGER, long_samples, 0, 1e5),

@@ -66,7 +66,7 @@ static basin_status run_other_biases(study *s, basin_error *error) {
         s->other_q[k] =
             add_boosted(s, (double)b->brief_samples, b->level, b->brief_limit, b->vmax, b->other_q.value[k]);
     group *fine =
-        add_boosted(s, s->checks.samples ? (double)b->brief_samples : 0, b->level, b->brief_limit, b->vmax, b->q);
+        add_boosted(s, s->checks.fine_samples ? (double)b->brief_samples : 0, b->level, b->brief_limit, b->vmax, b->q);
     if (fine) fine->hold.md.timestep = s->checks.timestep;
     s->fine_boost = group_rename(fine, "fine");
     s->printed = *s->bond;
@@ -91,13 +91,13 @@ static basin_status run_deeper(study *s, basin_error *error) {
 
 /* The finer step is tried in the other cut-out, which is the cheaper. */
 static basin_status run_checks(study *s, basin_error *error) {
-    if (!s->checks.samples) return BASIN_OK;
+    if (!s->checks.radius_samples) return BASIN_OK;
     const double reduction = s->holds.table.value[0];
     BASIN_TRY(find_back_stress(s, &s->other_cut, error));
-    group *fine = group_rename(group_hold(s, &s->other_cut, s->checks.samples, reduction, s->holds.limit), "fine");
-    fine->hold.md.timestep = s->checks.timestep;
+    group *fine = group_rename(group_hold(s, &s->other_cut, s->checks.fine_samples, reduction, s->holds.limit), "fine");
+    if (fine) fine->hold.md.timestep = s->checks.timestep;
     s->step_check = fine;
-    s->radius_check = group_hold(s, &s->other_cut, s->checks.samples, reduction, s->holds.limit);
+    s->radius_check = group_hold(s, &s->other_cut, s->checks.radius_samples, reduction, s->holds.limit);
     return groups_run(s, error);
 }
 
