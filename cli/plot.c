@@ -20,7 +20,7 @@ static basin_status draw(plot_script *write, const void *data, const char *folde
     write(script.stream, data);
     BASIN_TRY(basin_file_commit(&script, error));
     if (basin_run_program((const char *[]){"gnuplot", "plot.gp", NULL}, folder, "log"))
-        return basin_fail(error, BASIN_FAILED, "it needs gnuplot");
+        return basin_fail(error, BASIN_FAILED, "gnuplot is missing, or failed");
     snprintf(path, sizeof path, "%s/plot.svg", folder);
     return copy_file(path, plot, error);
 }

@@ -36,13 +36,16 @@ static basin_status write_mechanisms(const invocation *call, const basin_strengt
 
 static basin_status measure(invocation *call, basin_system *system, basin_error *error) {
     strength_flags *own = call->own;
-    double own_volume = basin_system_volume(system);
-    if (!call->flags.volume && basin_system_shape(system).dimensions < 3)
+    const double usual_volume = basin_system_volume(system);
+    if (!call->flags.volume && basin_system_shape(system).dimensions < 3) {
+        double own_volume;
         BASIN_TRY(basin_system_own_volume(system, &own_volume, error));
+        basin_system_set_volume(system, own_volume);
+    }
     own->options.rate.checkpoint = arm_checkpoint(call);
     basin_strength held;
     basin_status status = basin_strength_find(system, &own->options, &held, error);
-    if (!status) report_strength(call, &held, basin_system_volume(system) / own_volume);
+    if (!status) report_strength(call, &held, basin_system_volume(system) / usual_volume);
     if (!status && call->flags.output && basin_group_team(call->team) == 0)
         status = write_mechanisms(call, &held, error);
     basin_strength_free(&held);

@@ -11,7 +11,8 @@ typedef struct {
     int64_t event_atoms, seed, ranks;
 } strength_flags;
 
-/* Prints, plots and fills in the JSON. A stress times `to_own` is that over the atoms' own volume. */
-void report_strength(invocation *call, const basin_strength *held, double to_own);
+/* Prints, plots and fills in the JSON. The stresses are over the atoms' own volume, and times `to_cell` over
+ * the cell's. */
+void report_strength(invocation *call, const basin_strength *held, double to_cell);
 
 #endif

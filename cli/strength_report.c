@@ -4,7 +4,7 @@
 typedef struct {
     const basin_strength *held;
     const basin_reals *rates;
-    double to_own;
+    double to_cell;
 } findings;
 
 static basin_estimate times(basin_estimate e, double factor) {
@@ -30,8 +30,8 @@ static json_t *report_mechanism(const invocation *call, const basin_strength *he
                      real_value(yield->energy));
 }
 
-static json_t *report_load(const invocation *call, const basin_held_load *load, double to_own) {
-    say(call, "%8.4f %8.3f %8.3f", load->strain, to_own * load->stress, load->barrier);
+static json_t *report_load(const invocation *call, const basin_held_load *load) {
+    say(call, "%8.4f %8.3f %8.3f", load->strain, load->stress, load->barrier);
     if (load->events)
         say(call, " %8.2g %7lld  %.3g (%.3g to %.3g)", load->boost, (long long)load->events, load->rate.value,
             load->rate.low, load->rate.high);
@@ -52,18 +52,18 @@ static void warn_of_hops(const invocation *call, const basin_strength *held, dou
 
 static json_t *report_critical(const invocation *call, const findings *found, double strain_rate) {
     const basin_critical at = basin_strength_at(found->held, strain_rate);
-    const basin_estimate stress = times(at.stress, found->to_own), volume = times(at.volume, 1 / found->to_own);
+    const basin_estimate stress = at.stress, volume = at.volume;
     say(call, "%11g  %.4f (%.4f to %.4f)  %.3f (%.3f to %.3f) %7.0f%s\n", strain_rate, at.strain.value, at.strain.low,
         at.strain.high, stress.value, stress.low, stress.high, volume.value, at.extrapolated ? "  extrapolated" : "");
     return json_pack("{s:f, s:o, s:o, s:o, s:o, s:b}", "strain_rate", strain_rate, "critical_strain",
-                     estimate_value(at.strain), "critical_stress", estimate_value(at.stress), "own_stress",
-                     estimate_value(stress), "activation_volume", estimate_value(volume), "extrapolated",
+                     estimate_value(at.strain), "critical_stress", estimate_value(times(stress, found->to_cell)),
+                     "own_stress", estimate_value(stress), "activation_volume", estimate_value(volume), "extrapolated",
                      at.extrapolated);
 }
 
 static void write_point(FILE *script, const findings *found, double strain_rate) {
     const basin_critical at = basin_strength_at(found->held, strain_rate);
-    const basin_estimate stress = times(at.stress, found->to_own);
+    const basin_estimate stress = at.stress;
     fprintf(script, "%g %g %g %g %d\n", fabs(strain_rate), stress.value, stress.low, stress.high, at.extrapolated);
 }
 
@@ -82,28 +82,27 @@ static void write_script(FILE *script, const void *data) {
           "set format x '10^{%T}'\nset yrange [0:*]\nset key bottom right\n"
           "plot $line using 1:3:4 with filledcurves linecolor '#d5e3f0' title '95% interval', "
           "$line using 1:2 with lines dashtype 2 linecolor '#1f5f9f' title 'extrapolated', "
-          "$line using 1:($5 ? NaN : $2) with lines linewidth 3 linecolor '#1f5f9f' title 'from measured rates', "
+          "$line using 1:($5 > 0 ? NaN : $2) with lines linewidth 3 linecolor '#1f5f9f' title 'from measured rates', "
           "$asked using 1:2:3:4 with yerrorbars pointtype 7 linecolor 'black' notitle\n",
           script);
 }
 
-void report_strength(invocation *call, const basin_strength *held, double to_own) {
+void report_strength(invocation *call, const basin_strength *held, double to_cell) {
     const strength_flags *own = call->own;
-    const findings found = {held, &own->strain_rates, to_own};
+    const findings found = {held, &own->strain_rates, to_cell};
     json_t *mechanisms = json_array(), *loads = json_array(), *rates = json_array();
     for (int k = 0; k < held->mechanisms; k++) json_array_append_new(mechanisms, report_mechanism(call, held, k));
-    if (to_own != 1)
-        say(call, "Stresses are over the atoms' own volume. Over the whole cell they are %.4g times these.\n",
-            1 / to_own);
+    if (fabs(to_cell - 1) > 0.005)
+        say(call, "Stresses are over the atoms' own volume. Over the whole cell they are %.4g times these.\n", to_cell);
     say(call, "\n  strain   stress  barrier    boost  events  rate of yield (95%%)\n"
               "              GPa       eV                   1/s\n");
-    for (int k = 0; k < held->loads; k++) json_array_append_new(loads, report_load(call, &held->load[k], to_own));
+    for (int k = 0; k < held->loads; k++) json_array_append_new(loads, report_load(call, &held->load[k]));
     if (*held->remark) say(call, "No lower load has a rate: %s.\n", held->remark);
     say(call, "\nstrain rate  critical strain (95%%)      critical stress (95%%)   volume\n"
               "        1/s                             GPa                         Å³\n");
     for (int k = 0; k < found.rates->count; k++)
         json_array_append_new(rates, report_critical(call, &found, found.rates->value[k]));
-    const basin_estimate volume = times(basin_strength_volume(held), 1 / to_own);
+    const basin_estimate volume = basin_strength_volume(held);
     say(call, "\nactivation volume over the measured loads: %.0f Å³ (95%%: %.0f to %.0f)\n", volume.value, volume.low,
         volume.high);
     put(call, "rates", rates);

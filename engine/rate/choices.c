@@ -153,8 +153,8 @@ static basin_status thermal_distortion(const rate_job *job, const basin_bias_opt
 
 /* An event must move an atom by most of the shortest jump. A state on the way gets the time to show that it is one. */
 static void define_events(rate_job *job) {
-    const double longest_stay = 50; /* ps: a state that lasts longer is a basin of its own */
-    job->hyper.waypoint = 2;
+    const double longest_stay = 50;              /* ps: a state that lasts longer is a basin of its own */
+    job->hyper.waypoint = is_slip(job) ? 15 : 2; /* the embryo of a dislocation may rest on its way */
     for (int k = 0; k < job->found.mechanisms; k++) {
         const basin_mechanism *way = &job->found.mechanism[k];
         if (!matters(job, way)) continue;

@@ -6,7 +6,7 @@
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 
-enum { STEPS = 2000, DRAWS = 400, FITTED_LOADS = 4 };
+enum { STEPS = 2000, DRAWS = 400, FITTED_LOADS = 3 };
 
 int loads_with_rates(const basin_strength *held) {
     int count = 0;
@@ -17,18 +17,19 @@ int loads_with_rates(const basin_strength *held) {
 static double log_error(const basin_held_load *load) { return log(load->rate.high / load->rate.low) / (2 * 1.96); }
 
 /* Below the measured loads ln k is taken to be linear in the barrier, which is the rule of Meyer and Neldel. The line
- * is that of the last few measured ones. */
-static void extend(const basin_strength *held, double *log_rate) {
+ * is that of the last few measured ones. Returns the factor by which they stray from it more than chance would. */
+static double extend(const basin_strength *held, double *log_rate) {
     const int measured = loads_with_rates(held), first = measured > FITTED_LOADS ? measured - FITTED_LOADS : 0;
-    if (measured == held->loads) return;
-    double barrier[BASIN_MAX_LOADS], weight[BASIN_MAX_LOADS], intercept, slope, unused[4];
+    if (measured == held->loads) return 1;
+    double barrier[BASIN_MAX_LOADS], weight[BASIN_MAX_LOADS], intercept, slope, misfit, unused[3];
     for (int k = first; k < measured; k++) {
         barrier[k] = held->load[k].barrier;
         weight[k] = pow(log_error(&held->load[k]), -2);
     }
     gsl_fit_wlinear(barrier + first, 1, weight + first, 1, log_rate + first, 1, (size_t)(measured - first), &intercept,
-                    &slope, unused, unused + 1, unused + 2, unused + 3);
+                    &slope, unused, unused + 1, unused + 2, &misfit);
     for (int k = measured; k < held->loads; k++) log_rate[k] = intercept + slope * held->load[k].barrier;
+    return measured - first > 2 ? sqrt(larger(misfit / (measured - first - 2), 1)) : 1;
 }
 
 void expected_log_rates(const basin_strength *held, double log_rate[BASIN_MAX_LOADS]) {
@@ -36,13 +37,19 @@ void expected_log_rates(const basin_strength *held, double log_rate[BASIN_MAX_LO
     extend(held, log_rate);
 }
 
+/* A line that fits poorly makes its extension less sure, in proportion. */
 static void draw_log_rates(const basin_strength *held, int draw, double *log_rate) {
+    double expected[BASIN_MAX_LOADS];
     for (int k = 0; k < held->loads; k++) {
         double normal[4];
         basin_random_normals(0, 0, k, draw, normal);
-        log_rate[k] = log(held->load[k].rate.value) + normal[0] * log_error(&held->load[k]);
+        expected[k] = log(held->load[k].rate.value);
+        log_rate[k] = expected[k] + normal[0] * log_error(&held->load[k]);
     }
+    const double doubt = extend(held, expected);
     extend(held, log_rate);
+    for (int k = loads_with_rates(held); k < held->loads; k++)
+        log_rate[k] = expected[k] + doubt * (log_rate[k] - expected[k]);
 }
 
 /* Straight from load to load. Past either end the slope is that over two steps, which is steadier than one's. */

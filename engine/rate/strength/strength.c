@@ -260,7 +260,7 @@ static basin_status look_for_hops(descent *run, basin_error *error) {
     const rate_job *lowest = &run->job[(result->loads - 1) % 2];
     basin_saddle_options options = basin_saddle_defaults();
     options.max_barrier = lowest->hot->barrier;
-    options.window = 2 * lowest->kt;
+    options.window = 0.25;
     options.patience = 0.3;
     options.prefactors = false;
     options.seed = run->options->rate.seed;
