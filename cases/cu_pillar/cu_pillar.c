@@ -31,8 +31,21 @@ static basin_status read_study(study *s, basin_error *error) {
     return BASIN_OK;
 }
 
-/* Tests of the method need many events, so they have a pillar of their own, under one load. */
-static basin_status run_small(const study *s, double *cost, basin_error *error) {
+/* The stages that a scale may skip, the most telling first. */
+static const struct {
+    const char *name;
+    pillar_stage *run;
+    bool small; /* tests of the method need many events, so they have a pillar of their own, under one load */
+    const char *claims[2];
+} optional[] = {{"ridge", run_ridge, true, {0}},
+                {"boost", run_boosts, false, {"boost_max", "strain_over_bond"}},
+                {"ladder", run_ladder, true, {"hyper_over_md"}},
+                {"qc_strain", run_strain_threshold, false, {"qc_strain"}},
+                {"finer_step", run_finer_step, false, {0}},
+                {"qc_bond", run_bond_threshold, false, {"qc_bond"}},
+                {"sizes", run_sizes, false, {"boost_size_exponent"}}};
+
+static basin_status run_small(const study *s, pillar_stage *stage, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(study, BASIN_INTEGER, width, 4, 100),
                                            KEY(study, BASIN_INTEGER, length, 4, 1000),
                                            {"strain", BASIN_REAL, FIELD(level[0].strain), NULL, 0, 0.2, NULL, NULL},
@@ -40,10 +53,28 @@ static basin_status run_small(const study *s, double *cost, basin_error *error) 
     study *small = basin_allocate(1, sizeof *small);
     *small = *s;
     basin_status status = case_section(s->run, "small_pillar", keys, small, error);
-    if (!status) status = run_ridge(small, cost, error);
-    if (!status) status = run_ladder(small, cost, error);
+    if (!status) status = stage(small, cost, error);
     free(small);
     return status;
+}
+
+static basin_status run_optional(study *s, double *cost, basin_error *error) {
+    enum { COUNT = sizeof optional / sizeof *optional };
+    basin_parameter keys[COUNT + 1] = {{0}};
+    int skips[COUNT];
+    for (size_t k = 0; k < COUNT; k++)
+        keys[k] = (basin_parameter){optional[k].name, BASIN_CHOICE, k * sizeof *skips, "run", 0, 0, "run|skip", NULL};
+    BASIN_TRY(case_section(s->run, "stages", keys, skips, error));
+    for (size_t k = 0; k < COUNT; k++) {
+        double spared = 0, *tally = skips[k] ? &spared : cost;
+        BASIN_TRY(optional[k].small ? run_small(s, optional[k].run, tally, error) : optional[k].run(s, tally, error));
+        char why[200];
+        snprintf(why, sizeof why, "This scale skips `%s` in case.ini's [stages]. It would take about %.1g atom-steps.",
+                 optional[k].name, spared);
+        for (int n = 0; n < 2 && skips[k] && optional[k].claims[n]; n++)
+            case_not_run(s->run, optional[k].claims[n], why);
+    }
+    return BASIN_OK;
 }
 
 static basin_status run_stages(study *s, double *cost, basin_error *error) {
@@ -56,11 +87,7 @@ static basin_status run_stages(study *s, double *cost, basin_error *error) {
     BASIN_TRY(run_arrhenius(s, cost, error));
     BASIN_TRY(run_activation(s, cost, error));
     BASIN_TRY(run_escape(s, cost, error));
-    BASIN_TRY(run_boosts(s, cost, error));
-    BASIN_TRY(run_small(s, cost, error));
-    BASIN_TRY(run_finer_step(s, cost, error));
-    BASIN_TRY(run_thresholds(s, cost, error));
-    return run_sizes(s, cost, error);
+    return run_optional(s, cost, error);
 }
 
 static basin_status run(case_run *case_, basin_error *error) {

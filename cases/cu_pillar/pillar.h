@@ -111,7 +111,7 @@ void doubt_line(const study *s, const load_level *level, const char *id);
  * that. */
 typedef basin_status pillar_stage(study *s, double *cost, basin_error *error);
 pillar_stage run_curve, run_bands, run_fixed_rate, run_arrhenius, run_activation, run_escape, run_ladder, run_ridge,
-    run_boosts, run_finer_step, run_thresholds, run_sizes;
+    run_boosts, run_finer_step, run_strain_threshold, run_bond_threshold, run_sizes;
 
 /* The atom-steps of all samples of a run. */
 double cost_of(const study *s, double length, double time);

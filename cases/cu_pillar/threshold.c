@@ -118,26 +118,23 @@ static basin_status find_threshold(search *w, const load_level *load, basin_erro
     return BASIN_OK;
 }
 
-static basin_status search_both(const pillar *p, const load_level *load, const threshold_settings *t,
+static basin_status search_with(const pillar *p, const load_level *load, const threshold_settings *t, bool bond,
                                 basin_error *error) {
-    for (int k = 0; k < 2; k++) {
-        search w = {p,
-                    t,
-                    k ? "bond" : "strain",
-                    t->starts.value[k],
-                    t->steps.value[k],
-                    dynamics_options(p->study, k ? "bond-sum" : "strain", t->temperature, 0)};
-        basin_hyper_options *o = &w.options;
-        o->bias.vmax = t->wall;
-        o->md.timestep = t->timesteps.value[k];
-        o->equilibrate = llround(o->md.damping / o->md.timestep);
-        o->check_every = llround(t->rise_time / o->md.timestep);
-        BASIN_TRY(find_threshold(&w, load, error));
-    }
-    return BASIN_OK;
+    search w = {p,
+                t,
+                bond ? "bond" : "strain",
+                t->starts.value[bond],
+                t->steps.value[bond],
+                dynamics_options(p->study, bond ? "bond-sum" : "strain", t->temperature, 0)};
+    basin_hyper_options *o = &w.options;
+    o->bias.vmax = t->wall;
+    o->md.timestep = t->timesteps.value[bond];
+    o->equilibrate = llround(o->md.damping / o->md.timestep);
+    o->check_every = llround(t->rise_time / o->md.timestep);
+    return find_threshold(&w, load, error);
 }
 
-basin_status run_thresholds(study *s, double *cost, basin_error *error) {
+static basin_status run_threshold(study *s, bool bond, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(threshold_settings, BASIN_REAL, stress, 0, 10),
                                            KEY(threshold_settings, BASIN_REAL, temperature, 1, 1300),
                                            KEY(threshold_settings, BASIN_REAL, wall, 0.01, 1000),
@@ -158,16 +155,21 @@ basin_status run_thresholds(study *s, double *cost, basin_error *error) {
         return basin_fail(error, BASIN_BAD_INPUT, "case.ini: each list of [threshold] needs two values");
     if (cost) {
         /* As if q were to treble, and each search to need two rounds. */
-        for (int k = 0; k < 2; k++)
-            *cost +=
-                s->dynamics.timestep / t.timesteps.value[k] *
-                cost_of(s, (double)s->length,
-                        2 * t.starts.value[k] / t.steps.value[k] * t.rise_time + 2 * (double)t.searches * t.test_time);
+        const double time =
+            2 * t.starts.value[bond] / t.steps.value[bond] * t.rise_time + 2 * (double)t.searches * t.test_time;
+        *cost += s->dynamics.timestep / t.timesteps.value[bond] * cost_of(s, (double)s->length, time);
         return BASIN_OK;
     }
     pillar p;
     basin_status status = pillar_make(s, s->team, s->length, level->strain, &p, error);
-    if (!status) status = search_both(&p, level, &t, error);
+    if (!status) status = search_with(&p, level, &t, bond, error);
     pillar_free(&p);
     return status;
+}
+
+basin_status run_strain_threshold(study *s, double *cost, basin_error *error) {
+    return run_threshold(s, false, cost, error);
+}
+basin_status run_bond_threshold(study *s, double *cost, basin_error *error) {
+    return run_threshold(s, true, cost, error);
 }
