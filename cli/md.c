@@ -49,6 +49,8 @@ static const basin_parameter shuffling_flags[] = {
     {"gamma-x", BASIN_REAL, FIELD(gamma_x), "100", 1e-3, 1e4, "1/PS", "γ_x, the rate of the atoms' thermostat"},
     {"radius", BASIN_REAL, FIELD(samd.radius), NULL, 0.5, 30, "Å",
      "r_D; the first minimum of the radial distribution unless set"},
+    {"no-shift", BASIN_SWITCH, FIELD(samd.no_shift), NULL, 0, 0, NULL,
+     "leave s as it is when an atom's neighbours change, which heats that atom"},
     {"timestep", BASIN_REAL, FIELD(timestep), "0.0005", 1e-7, 10, "PS", "the length of a step"},
     LOG_FLAGS,
     {0}};
@@ -116,7 +118,32 @@ static void report_motion(invocation *call, const basin_md_sample *samples, cons
     free(squares);
 }
 
-static void report_shuffling(invocation *call, const basin_md_sample *samples) {
+/* Of a type, or of the atoms at defects if that is negative. */
+static basin_estimate report_heat(const invocation *call, const basin_md_sample *samples, int type, const char *name) {
+    double *values = basin_allocate((size_t)call->flags.samples, sizeof *values);
+    int count = 0;
+    for (const basin_md_sample *sample = samples; sample < samples + call->flags.samples; sample++) {
+        const basin_heat heat = type < 0 ? sample->defect_heat : sample->heat[type];
+        if (heat.atoms > 0) values[count++] = heat.temperature;
+    }
+    const basin_estimate mean = count ? basin_mean(values, count) : (basin_estimate){NAN, NAN, NAN};
+    if (count)
+        say(call, count > 1 ? "%-12s %.0f ± %.0f K\n" : "%-12s %.0f K\n", name, mean.value, mean.high - mean.value);
+    free(values);
+    return mean;
+}
+
+static void report_shuffling(invocation *call, const basin_md_sample *samples, const basin_system *system) {
+    json_t *each = json_array();
+    for (int type = 0; type < basin_system_types(system); type++) {
+        const char *element = basin_system_element(system, type);
+        const basin_estimate heat = report_heat(call, samples, type, element);
+        if (isnan(heat.value)) continue;
+        json_array_append_new(each, json_pack("{s:o, s:i, s:o}", "element", text_value(element), "type", type + 1,
+                                              "temperature", estimate_value(heat)));
+    }
+    put(call, "element_temperatures", each);
+    put(call, "defect_temperature", estimate_value(report_heat(call, samples, -1, "at defects")));
     int melted = 0, ballistic = 0;
     for (int k = 0; k < call->flags.samples; k++) {
         melted += samples[k].melted;
@@ -200,7 +227,7 @@ static basin_status run_samples(invocation *call, basin_system *system, bool shu
     double seconds = 0;
     BASIN_TRY(basin_md_ensemble(system, &options, samples, &seconds, error));
     report(call, samples, basin_system_size(system), seconds);
-    if (shuffled) report_shuffling(call, samples);
+    if (shuffled) report_shuffling(call, samples, system);
     if (shuffled || own->track) report_motion(call, samples, system);
     if (!own->mobile) return BASIN_OK;
     json_int_t accepted = 0;

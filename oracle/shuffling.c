@@ -48,7 +48,7 @@ static basin_status force_on_s(const basin_oracle_subject *subject, specimen *sa
 }
 
 basin_status check_samd_forces(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
-    coupling shuffling = {subject, {0.5, 5, 2000, 0, true}, NULL};
+    coupling shuffling = {subject, {0.5, 5, 2000, .any_range = true}, NULL};
     basin_oracle_subject coupled = basin_oracle_subject_of(subject->system);
     coupled.seed = subject->seed;
     coupled.equip = couple;
@@ -93,7 +93,7 @@ basin_status check_samd_energy(const basin_oracle_subject *subject, basin_oracle
     double spacing, worst[2] = {0, 0};
     double peak_coupling = 0; /* all s start at d, so the coupling energy swings back to nearly zero */
     BASIN_TRY(basin_system_shell(subject->system, &spacing, NULL, error));
-    coupling shuffling = {subject, {0.5, 0, 5000, 1.06 * spacing, true}, NULL};
+    coupling shuffling = {subject, {0.5, 0, 5000, 1.06 * spacing, .any_range = true}, NULL};
     basin_samd_state state = {0};
     for (int fine = 0; fine < 2; fine++) {
         const basin_md_options options = {.thermostat = BASIN_NO_THERMOSTAT,
@@ -129,7 +129,7 @@ basin_status check_samd_energy(const basin_oracle_subject *subject, basin_oracle
 
 static basin_status uncoupled_gap(const basin_oracle_subject *subject, double *gap, basin_error *error) {
     const basin_md_options options = basin_samd_dynamics(300);
-    coupling shuffling = {subject, {0, 5, 20000, 0, true}, NULL};
+    coupling shuffling = {subject, {0, 5, 20000, .any_range = true}, NULL};
     basin_vec *x[2] = {NULL, NULL};
     basin_status status = BASIN_OK;
     for (int k = 0; k < 2 && !status; k++) {
@@ -173,16 +173,20 @@ static basin_status equilibrium(const basin_oracle_subject *subject, const basin
     return status;
 }
 
-/* At T_s = T and with fixed sets, s integrates out: each s − d is a free spring, with 3kT/2. */
+/* At T_s = T, s integrates out: each s − d is a free spring, with 3kT/2. That stays so as sets change, because s is
+ * then shifted. With r_D just past the nearest neighbours, they change all the time. */
 basin_status check_samd_limits(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
     double gap = 0;
     BASIN_TRY(uncoupled_gap(subject, &gap, error));
     basin_group *self = basin_group_self();
     basin_system *crystal;
-    coupling shuffling = {subject, {0.5, 20, 100, 0, true}, NULL};
+    coupling shuffling = {subject, {0.5, 20, 100, .any_range = true, .no_shift = subject->samd.no_shift}, NULL};
     average plain[2] = {{0, 0}}, shuffled[2] = {{0, 0}};
     int64_t changes = 0;
     basin_status status = small_crystal(subject, self, 3, BASIN_MIXED, &crystal, error);
+    double spacing = 0;
+    if (!status) status = basin_system_shell(crystal, &spacing, NULL, error);
+    shuffling.options.radius = 1.06 * spacing;
     if (!status) status = equilibrium(subject, crystal, NULL, plain, &changes, error);
     if (!status) status = equilibrium(subject, crystal, &shuffling, shuffled, &changes, error);
     basin_system_free(crystal);
@@ -191,7 +195,7 @@ basin_status check_samd_limits(const basin_oracle_subject *subject, basin_oracle
     const double excess = shuffled[0].mean - plain[0].mean, spread = hypot(shuffled[0].error, plain[0].error);
     const bool passed = gap <= 1e-10 && fabs(excess) <= allowed_errors(2) * spread &&
                         fabs(shuffled[1].mean - 1.5) <= allowed_errors(2) * shuffled[1].error;
-    return conclude(result, grade_if(passed),
+    return conclude(result, passed && changes < 1000 ? BASIN_ORACLE_SKIP : grade_if(passed),
                     "at κ = 0, atoms part by %.1e Å (limit 1e-10); at T_s = T, with %lld changes of neighbours, the "
                     "energy is plain MD's "
                     "to %.3f ± %.3f kT an atom, and the coupling has %.3f ± %.3f (theory: 1.5)",

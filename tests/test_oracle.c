@@ -76,6 +76,8 @@ static void faulty_terms(basin_oracle_subject subject) {
         {"samd-forces", WRONG_FORCE}, {"samd-energy", FRICTION}, {"samd-limits", FRICTION}};
     for (size_t k = 0; k < sizeof pairs / sizeof *pairs; k++) catches(&subject, pairs[k].check, pairs[k].planted);
     samd_energy_of_other_samples(&subject);
+    subject.samd.no_shift = true;
+    expect(&subject, "samd-limits", BASIN_ORACLE_FAIL);
     expect(&subject, "master-equation", BASIN_ORACLE_PASS);
     expect(&subject, "convergence", BASIN_ORACLE_PASS);
     expect(&subject, "deformation", BASIN_ORACLE_PASS);

@@ -59,7 +59,8 @@ static void plan(scene *s, const settings *c) {
     for (int k = 0; k < c->temperatures.count + c->ts.count; k++) {
         const bool plain = k < c->temperatures.count;
         const double temperature = c->temperatures.value[plain ? k : 0];
-        const basin_samd_options samd = {0.05, 5, plain ? 0 : c->ts.value[k - c->temperatures.count], c->radius, false};
+        const basin_samd_options samd = {0.05, 5, plain ? 0 : c->ts.value[k - c->temperatures.count],
+                                         .radius = c->radius};
         trial *t = trial_add(s, temperature, plain ? c->timestep : c->samd_timestep, plain ? NULL : &samd,
                              "ag_surface_%g_%g", temperature, samd.temperature);
         t->time = plain ? c->times.value[k] : c->samd_time;

@@ -186,7 +186,8 @@ static void report(scene *s, const settings *c) {
 static void plan(scene *s, const settings *c) {
     const double times[FIRST_SAMD] = {c->cold_time, c->warm_time, c->hybrid_time};
     for (int k = 0; k < FIRST_SAMD + c->ts.count; k++) {
-        const basin_samd_options samd = {0.05, 5, k < FIRST_SAMD ? 0 : c->ts.value[k - FIRST_SAMD], c->radius, false};
+        const basin_samd_options samd = {0.05, 5, k < FIRST_SAMD ? 0 : c->ts.value[k - FIRST_SAMD],
+                                         .radius = c->radius};
         trial *t = k < FIRST_SAMD ? trial_add(s, k == WARM ? c->warm : c->temperature, c->plain_timestep, NULL,
                                               "al_h_%s", (const char *[]){"cold", "warm", "hybrid"}[k])
                                   : trial_add(s, c->temperature, c->timestep, &samd, "al_h_samd_%g", samd.temperature);

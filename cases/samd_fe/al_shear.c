@@ -66,7 +66,7 @@ static void plan(scene *s, const settings *c, int direction) {
     for (int k = 0; k < c->rates.count + c->ts.count; k++) {
         const bool plain = k < c->rates.count;
         const double rate = plain ? c->rates.value[k] : c->samd_rate;
-        const basin_samd_options samd = {0.05, 5, plain ? 0 : c->ts.value[k - c->rates.count], c->radius, false};
+        const basin_samd_options samd = {0.05, 5, plain ? 0 : c->ts.value[k - c->rates.count], .radius = c->radius};
         trial *t = trial_add(s, ROOM, plain ? c->timestep : c->samd_timestep, plain ? NULL : &samd,
                              "al_shear_%s_%.0e_%g", direction ? "yz" : "xz", rate, samd.temperature);
         t->component = direction ? YZ : XZ;

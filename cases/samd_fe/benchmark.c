@@ -52,7 +52,7 @@ static basin_status read_sets(scene *s, results *r, basin_error *error) {
                 return basin_fail(error, BASIN_BAD_INPUT, "case.ini has over %d parameter sets", MOST_RUNS - FIRST_SET);
             const basin_samd_options o = {b->kappas.value[k / b->temperatures.count / b->frictions.count],
                                           b->frictions.value[k / b->temperatures.count % b->frictions.count],
-                                          b->temperatures.value[k % b->temperatures.count], b->radius, false};
+                                          b->temperatures.value[k % b->temperatures.count], .radius = b->radius};
             if (o.kappa == 0.05 && o.friction == 5 && o.temperature == 40000) r->headline = r->count;
             r->samd[r->count++] = o;
         }

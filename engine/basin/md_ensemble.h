@@ -29,13 +29,20 @@ typedef struct {
     basin_checkpoint checkpoint;
 } basin_ensemble_options;
 
+/* The kinetic temperature of some free atoms, over the second half of a run. NaN if there are none. */
+typedef struct {
+    double temperature, atoms;
+} basin_heat;
+
 typedef struct {
     basin_thermo last;
     double mean_temperature; /* over the second half of the run */
     basin_motion motion[BASIN_MAX_TYPES];
     basin_samd_state samd;
-    int64_t accepted;       /* Monte Carlo moves */
-    bool melted, ballistic; /* under SAMD; each also gives a warning */
+    int64_t accepted;                 /* Monte Carlo moves */
+    bool melted, ballistic;           /* under SAMD; each also gives a warning */
+    basin_heat heat[BASIN_MAX_TYPES]; /* under SAMD, of each type */
+    basin_heat defect_heat;           /* and of the commonest type's atoms that are in no crystal */
 } basin_md_sample;
 
 /* One sample of 1000 steps of plain MD. */

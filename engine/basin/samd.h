@@ -12,6 +12,7 @@ typedef struct {
     double temperature; /* T_s */
     double radius;      /* r_D; 0 takes the first minimum of the radial distribution */
     bool any_range;     /* gives no warning for values outside the published ranges */
+    bool no_shift;      /* s stays put when a set of neighbours changes, so that each change adds heat */
 } basin_samd_options;
 
 typedef struct basin_samd basin_samd;

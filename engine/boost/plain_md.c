@@ -14,6 +14,7 @@ typedef struct {
     basin_samd *samd;
     basin_tracker *tracker;
     double hottest; /* the largest kinetic energy of an atom, in kT */
+    thermometers heat;
 } md_sample;
 
 typedef struct {
@@ -44,6 +45,7 @@ static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     if (job->options->samd || job->options->track)
         BASIN_TRY(basin_tracker_create(run->system, &sample->tracker, error));
     if (job->options->samd) BASIN_TRY(basin_samd_attach(run->system, &job->samd, &sample->samd, error));
+    sample->heat = thermometers_create(run->system);
     run->progress = job->options->steps ? 0 : 1;
     return job->options->observe && job->options->steps && !run->resumed ? observe(job, run, error) : BASIN_OK;
 }
@@ -56,6 +58,7 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     if (2 * step > steps && (steps - step) % 37 == 0) {
         sample->temperature_sum += basin_system_temperature(run->system);
         sample->readings++;
+        if (sample->samd) BASIN_TRY(thermometers_read(&sample->heat, run->system, error));
     }
     if (sample->tracker && step % (int64_t)ceil(BASIN_TRACKER_INTERVAL / job->options->md.timestep - 1e-9) == 0) {
         basin_tracker_observe(sample->tracker, NULL);
@@ -85,6 +88,7 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
     result->accepted = sample->accepted;
     if (!sample->samd) return BASIN_OK;
     result->samd = basin_samd_read(sample->samd);
+    thermometers_report(&sample->heat, run->system, result);
     return samd_diagnose(run->system, job->order, sample->hottest, result, error);
 }
 
@@ -100,15 +104,20 @@ static basin_status pass_sample(void *data, basin_sample *run, basin_archive *ar
     ARCHIVE(archive, sample->hottest);
     if (sample->samd) samd_archive(sample->samd, archive);
     if (sample->tracker) basin_archive_tracker(archive, sample->tracker);
+    if (sample->samd) thermometers_archive(&sample->heat, archive);
     /* A longer run has another second half. */
     if (planned < steps) sample->temperature_sum = (double)(sample->readings = 0);
+    if (planned < steps) thermometers_reset(&sample->heat);
     run->progress = steps ? (double)run->md->step / (double)steps : 1;
     return BASIN_OK;
 }
 
 static void share(void *data, int index, basin_archive *archive) { ARCHIVE(archive, ((md_job *)data)->results[index]); }
 
-static void release(basin_sample *run) { basin_tracker_free(((md_sample *)run)->tracker); }
+static void release(basin_sample *run) {
+    basin_tracker_free(((md_sample *)run)->tracker);
+    free(((md_sample *)run)->heat.kind);
+}
 
 static basin_status prepare_samd(md_job *job, const basin_system *start, basin_error *error) {
     job->samd = *job->options->samd;
@@ -130,6 +139,7 @@ basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_o
     settings_add(settings, "samd %g %g %g %g, tracked %d, Monte Carlo %d %lld %lld", job.samd.kappa, job.samd.friction,
                  job.samd.temperature, job.samd.radius, options->track, options->hybrid.type,
                  (long long)options->hybrid.attempts, (long long)options->hybrid.every);
+    if (job.samd.no_shift) settings_add(settings, ", no shift of s");
     basin_protocol protocol = {.checkpoint = options->checkpoint,
                                .settings = settings,
                                .archive = pass_sample,
@@ -147,6 +157,7 @@ basin_status basin_md_ensemble(const basin_system *start, const basin_ensemble_o
                                .release = release};
     const basin_status status = basin_protocol_run(&protocol, error);
     if (!status && options->samd) samd_warn(start->group, samples, options->samples);
+    if (!status && options->samd) thermometers_warn(start, options, samples);
     const double slowest = group_largest(group_whole(start->group), protocol.seconds);
     if (seconds) *seconds = slowest;
     return status;

@@ -10,7 +10,8 @@ enum { CROWDED = 25 };
 /* When the set changes, s moves with d, so that s − d is continuous. */
 static void follow_change(basin_samd *samd, int i, uint32_t tags, const double *sum, double per_neighbour) {
     atom_table *atoms = &samd->system->atoms;
-    for (int k = 0; k < 3; k++) atoms->s[i][k] += fabs(sum[k]) * per_neighbour - atoms->offset[i][k];
+    const bool shifts = !samd->options.no_shift || !samd->attached;
+    for (int k = 0; shifts && k < 3; k++) atoms->s[i][k] += fabs(sum[k]) * per_neighbour - atoms->offset[i][k];
     atoms->set[i] = tags;
     samd->changes++;
     if ((int)(tags / TAG_COUNT) > samd->most_neighbours) samd->most_neighbours = (int)(tags / TAG_COUNT);

@@ -15,22 +15,26 @@ double samd_hottest(const basin_md *md) {
                : 0;
 }
 
-basin_status samd_order(const basin_system *system, double *share, basin_error *error) {
+basin_status samd_classify(const basin_system *system, basin_structure *kind, basin_error *error) {
     basin_system *copy = basin_system_copy(system);
-    const int count = basin_system_home(copy, NULL);
-    basin_structure *kind;
-    NEW(kind, count);
     basin_relax_options options = basin_relax_defaults();
     options.max_steps = 12;
     options.ftol = 0.05;
     basin_relax_result result;
     basin_status status = basin_relax(copy, &options, &result, error);
     if (!status) status = basin_system_classify(copy, kind, error);
+    basin_system_free(copy);
+    return status;
+}
+
+basin_status samd_order(const basin_system *system, double *share, basin_error *error) {
+    const int count = basin_system_home(system, NULL);
+    basin_structure *kind;
+    const basin_status status = samd_classify(system, NEW(kind, count), error);
     int64_t ordered = 0;
     for (int i = 0; i < count; i++) ordered += kind[i] != BASIN_OTHER;
-    *share = (double)group_count(copy->group, ordered) / (double)copy->total;
+    *share = (double)group_count(system->group, ordered) / (double)system->total;
     free(kind);
-    basin_system_free(copy);
     return status;
 }
 

@@ -146,6 +146,7 @@ basin_status basin_samd_attach(basin_system *system, const basin_samd_options *o
     /* Every set of neighbours is new, which carries s to d. */
     const basin_status status = basin_system_evaluate(system, NULL, error);
     samd->changes = 0;
+    samd->attached = true;
     if (status) basin_system_remove_term(system, "samd");
     if (result) *result = status ? NULL : samd;
     return status;

@@ -16,6 +16,7 @@ struct basin_samd {
     basin_system *system;
     basin_samd_options options;
     bool moving, warned; /* s has been given its speeds; too many neighbours have been reported */
+    bool attached;       /* s has been carried to d */
     bool added;          /* lanes have added this evaluation's forces, and left this tally */
     basin_tally tally;
     int64_t changes; /* on this rank */
@@ -48,10 +49,30 @@ void shuffle_add_in_lanes(lane_state *lanes, basin_system *const systems[], int 
 /* diagnostics.c: signs that the method has been pushed too far. */
 /* The largest kinetic energy of an atom, in kT. */
 double samd_hottest(const basin_md *md);
-/* The share of the atoms that are fcc, hcp or bcc after a short quench of a copy. */
+/* The home slice's structure types after a short quench of a copy. */
+basin_status samd_classify(const basin_system *system, basin_structure *kind, basin_error *error);
+/* The share of the atoms that are fcc, hcp or bcc then. */
 basin_status samd_order(const basin_system *system, double *share, basin_error *error);
 basin_status samd_diagnose(const basin_system *system, double first_order, double hottest, basin_md_sample *result,
                            basin_error *error);
 void samd_warn(const basin_group *team, const basin_md_sample *samples, int count);
+
+/* heat.c */
+enum { AT_DEFECTS = BASIN_MAX_TYPES };
+
+typedef struct {
+    int host; /* the commonest type */
+    int64_t readings;
+    double sum[AT_DEFECTS + 1][2]; /* of temperatures and of atoms on this rank: each type, and the host's at defects */
+    basin_structure *kind;         /* a home slice, which the owner frees */
+} thermometers;
+
+thermometers thermometers_create(const basin_system *system);
+basin_status thermometers_read(thermometers *heat, basin_system *system, basin_error *error);
+void thermometers_reset(thermometers *heat);
+void thermometers_archive(thermometers *heat, basin_archive *archive);
+void thermometers_report(const thermometers *heat, const basin_system *system, basin_md_sample *result);
+void thermometers_warn(const basin_system *start, const basin_ensemble_options *options,
+                       const basin_md_sample *samples);
 
 #endif
