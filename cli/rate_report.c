@@ -45,7 +45,10 @@ static char *hyper_command_for(const invocation *call, const basin_rate *result)
     FILE *line = open_memstream(&text, &length);
     if (!line) return NULL;
     fputs("basin hyper", line);
-    add_word(line, flag_given(call, "stress") ? "STRESSED_STRUCTURE" : call->operand[0]);
+    const bool one_output = flags->output && ((const rate_flags *)call->own)->temperatures.count == 1;
+    add_word(line, !flag_given(call, "stress") ? call->operand[0]
+                   : one_output                ? flags->output
+                                               : "STRUCTURE_FROM_--output");
     add_flag(line, "--potential", flags->potential);
     add_flag(line, "--elements", flags->elements);
     add_flag(line, "--masses", flags->masses);

@@ -64,6 +64,25 @@ static void stress(void) {
     const basin_loading loading = {.barostat = {true, true, true}, .stress = {-1, -1, -1}};
     OK(basin_system_bring_to_stress(system, &loading, 1, 1, &error));
     NEAR(1 - basin_system_cell(system)->edge[0][0] / (2 * COPPER_CONSTANT), 1 / (3 * 138.3), 1.5e-4);
+    CHECK(basin_system_cell(system)->edge[0][0] == basin_system_cell(system)->edge[2][2]);
+    basin_system_free(system);
+}
+
+static bool always(void) { return true; }
+
+/* Events that are not rare cannot be counted, and a signal is heeded even if every run is short. */
+static void refusals(void) {
+    const window shape = usual_window(1);
+    basin_system *system;
+    OK(window_build(world, &shape, 1, &system, &error));
+    basin_rate_options options = options_at(shape.barrier / 2.5 / BASIN_KB);
+    basin_rate found;
+    OK(basin_rate_find(system, &options, &found, &error));
+    CHECK_THAT(!found.trusted && strstr(found.verdict, "too often to tell"), "%s", found.verdict);
+    basin_rate_free(&found);
+    options.checkpoint.interrupted = always;
+    FAILS(basin_rate_find(system, &options, &found, &error), "interrupted");
+    basin_rate_free(&found);
     basin_system_free(system);
 }
 
@@ -93,6 +112,7 @@ static void as_a_user(void) {
     CHECK(basin("rate vacancy.data --temperature 500 --minutes 0.001 --json" CU) == 1 && !is_true("trusted"));
     CHECK(strstr(output, "time ran out") != NULL);
     fails("rate vacancy.data --temperature 3500" CU, 1, "does not last");
+    fails("rate vacancy.data --temperature 2000 --stress 0" CU, 1, "melts");
 
     /* The saddle strains a bond by about 0.4, and no sound Vmax is above the barrier. */
     CHECK(!basin("hyper vacancy.data --potential Cu_mishin1 --temperature 400 --steps 100 --json"));
@@ -106,6 +126,7 @@ int main(int argc, char **argv) {
         program = argv[1];
         arrhenius();
         stress();
+        refusals();
         as_a_user();
     }
     return finish();

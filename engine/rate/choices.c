@@ -262,7 +262,15 @@ basin_status choose_region(rate_job *job, bool may_cut, basin_error *error) {
     return basin_system_set_precision(job->region, BASIN_MIXED, error);
 }
 
+/* A short run may end before the scheduler looks for a signal. */
+bool was_interrupted(const rate_job *job) {
+    bool (*const interrupted)(void) = job->options->checkpoint.interrupted;
+    return group_count(group_whole(job->whole->group), interrupted && interrupted()) > 0;
+}
+
 basin_status run_region(const rate_job *job, const basin_hyper_options *options, basin_hyper_sample **samples,
                         basin_error *error) {
-    return basin_hyper_run(job->region, options, NEW(*samples, options->samples), error);
+    BASIN_TRY(basin_hyper_run(job->region, options, NEW(*samples, options->samples), error));
+    if (!was_interrupted(job)) return BASIN_OK;
+    return basin_fail(error, BASIN_FAILED, "interrupted; the same command goes on from the last round that was saved");
 }

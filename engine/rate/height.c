@@ -8,7 +8,7 @@
 #define MOST_OFF                                                                                                       \
     0.25              /* of the steps. Past this the boost is near its ceiling, and steps across the edge inflate it.  \
                        */
-#define SHORTFALL 3.0 /* by which the boost may miss its aim before q is raised */
+#define SHORTFALL 1.5 /* by which the boost may miss its aim before q is raised */
 #define NEARER 1.18   /* on q, which makes it 0.85 of the saddle's distortion */
 enum { MOST_PILOTS = 8 };
 
@@ -46,6 +46,7 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
     for (int pilots = 0; wanted > 1 && pilots < MOST_PILOTS; pilots++) {
         vmax = ceil(1e3 * vmax) / 1e3;
         basin_hyper_summary seen;
+        basin_group_progress(basin_system_group(job->whole), "choosing Vmax", pilots / (pilots + 2.0));
         BASIN_TRY(pilot(job, vmax, &seen, error));
         const bool steady = seen.effective > LEAST_EFFECTIVE * seen.time;
         const bool rare = (double)seen.events < 3 + 2 * seen.time / wait;

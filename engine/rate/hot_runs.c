@@ -51,6 +51,7 @@ static basin_status run_set(hot_set *set, double kt, int count, double time, bas
     hot.steps = (int64_t)ceil(time / hot.md.timestep);
     hot.equilibrate = 1; /* which gives a cold start its second share of heat */
     hot.after_event = BASIN_STOP;
+    hot.quiet = count == 1;
     hot.on_event = keep_stranger;
     hot.data = set;
     basin_hyper_sample *samples;
@@ -251,7 +252,6 @@ static void measure_prefactors(rate_job *job, const hot_set *set) {
 
 basin_status exits_from_hot_runs(rate_job *job, basin_error *error) {
     hot_set set = {.job = job};
-    basin_group_progress(job->whole->group, "hot runs", 0);
     basin_status status = run_sets(&set, error);
     if (!status && set.time < TOO_SOON * set.strangers && set.kt < 1.05 * job->kt)
         status = basin_fail(error, BASIN_FAILED,

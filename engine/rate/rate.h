@@ -96,6 +96,7 @@ void choose_atoms(rate_job *job);
 basin_status choose_region(rate_job *job, bool may_cut, basin_error *error);
 /* The kind of bias and q, unless the options give them. */
 basin_status choose_bias(rate_job *job, basin_error *error);
+bool was_interrupted(const rate_job *job);
 /* Runs the region once. The caller clears and frees the samples. */
 basin_status run_region(const rate_job *job, const basin_hyper_options *options, basin_hyper_sample **samples,
                         basin_error *error);

@@ -18,7 +18,16 @@
 enum { HIGHER, LOWER };
 enum { MOST_ATTEMPTS = 4, FEWEST_EVENTS = 10, FEWEST_AT_LOWER = 3, LEAST_EFFECTIVE = 100 };
 
-typedef enum { NO_FLAW, BIASED_CROSSING, TOO_OFTEN, RIDGE, DISAGREEMENT, MISSING_MECHANISM, NOT_EXPONENTIAL } flaw;
+typedef enum {
+    NO_FLAW,
+    BIASED_CROSSING,
+    NOT_RARE,
+    TOO_OFTEN,
+    RIDGE,
+    DISAGREEMENT,
+    MISSING_MECHANISM,
+    NOT_EXPONENTIAL
+} flaw;
 
 typedef struct {
     rate_job *job;
@@ -112,8 +121,11 @@ static double events_needed(const rate_job *job) { return pow(2.2 / job->options
 static flaw plain_flaw(const attempt *run) {
     const basin_hyper_summary *higher = &run->at[HIGHER];
     if (events_lost(run) > MOST_LOST * larger((double)run->all.events, events_needed(run->job))) return BIASED_CROSSING;
-    if (run->vmax[HIGHER] == 0 || higher->events < FEWEST_EVENTS) return NO_FLAW;
+    if (higher->events < FEWEST_EVENTS) return NO_FLAW;
     const double wait = higher->time / (double)higher->events;
+    /* Hops within a ps or two of each other count as one. Slip comes only once. */
+    if (run->vmax[HIGHER] == 0)
+        return wait < LEAST_WAIT / 2 && !run->job->least_movers && !is_slip(run->job) ? NOT_RARE : NO_FLAW;
     if (wait < LEAST_WAIT) return TOO_OFTEN;
     return higher->unbiased * wait < least_time_off(run->job) / 2 ? RIDGE : NO_FLAW;
 }
@@ -183,6 +195,13 @@ static void describe(const attempt *run, flaw found, char *text, size_t room) {
         snprintf(text, room, "the bias was still on in %lld of %lld crossings", (long long)run->all.biased_crossings,
                  (long long)run->all.events);
         break;
+    case NOT_RARE:
+        snprintf(
+            text, room,
+            "an event came every %.1f ps with no bias, too often to tell one from the next. Lower the temperature, "
+            "or measure the displacement with `basin md --track`",
+            run->all.time / (double)run->all.events);
+        break;
     case TOO_OFTEN: snprintf(text, room, "events came too often for the basin to settle between them"); break;
     case RIDGE:
         snprintf(text, room, "the system so seldom got past q that the bias may have made a barrier of its own");
@@ -212,7 +231,7 @@ static void give_verdict(const attempt *run, flaw found) {
     } else {
         result->trusted = true;
         if (run->all.biased_crossings)
-            text += snprintf(text, room, "the bias was on at %lld crossings, but so faintly as to cost %.0f%%",
+            text += snprintf(text, room, "the bias was on at %lld of the crossings, but so faintly as to cost %.1f%%",
                              (long long)run->all.biased_crossings, 100 * events_lost(run) / (double)run->all.events);
         else
             text += snprintf(text, room, run->vmax[HIGHER] > 0 ? "no crossing was biased" : "it needed no bias");
@@ -322,7 +341,8 @@ basin_status rounds_run(rate_job *job, double longest_wait, basin_error *error) 
         flaw found = NO_FLAW;
         basin_status status = begin_attempt(job, wait, longest_wait, &run, error);
         if (!status) status = run_attempt(&run, &found, error);
-        const bool again = !status && found && job->result->attempts < MOST_ATTEMPTS && !is_late(job);
+        const bool again =
+            !status && found && found != NOT_RARE && job->result->attempts < MOST_ATTEMPTS && !is_late(job);
         if (again) {
             play_safer(&run, found, &wait);
         } else if (!status) {

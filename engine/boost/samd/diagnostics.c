@@ -46,7 +46,7 @@ basin_status samd_diagnose(const basin_system *system, double first_order, doubl
         jumps += result->motion[t].jumps;
         flights += result->motion[t].flights;
     }
-    result->melted = first_order > 0.2 && order < first_order / 2;
+    result->melted = has_melted(first_order, order);
     result->ballistic = hottest > TOO_HOT || flights > 2 + jumps / 10;
     return BASIN_OK;
 }

@@ -53,6 +53,7 @@ double samd_hottest(const basin_md *md);
 basin_status samd_classify(const basin_system *system, basin_structure *kind, basin_error *error);
 /* The share of the atoms that are fcc, hcp or bcc then. */
 basin_status samd_order(const basin_system *system, double *share, basin_error *error);
+static inline bool has_melted(double first_order, double order) { return first_order > 0.2 && order < first_order / 2; }
 basin_status samd_diagnose(const basin_system *system, double first_order, double hottest, basin_md_sample *result,
                            basin_error *error);
 void samd_warn(const basin_group *team, const basin_md_sample *samples, int count);

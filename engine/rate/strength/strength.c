@@ -165,11 +165,6 @@ static basin_status describe_yield(const rate_job *job, basin_yield *yield, basi
     return count_faulted(job->whole, yield->after, job->count, &yield->faulted, error);
 }
 
-static bool was_interrupted(const descent *run) {
-    const basin_checkpoint *checkpoint = &run->options->rate.checkpoint;
-    return group_count(group_whole(run->job->whole->group), checkpoint->interrupted && checkpoint->interrupted()) > 0;
-}
-
 /* A load whose rate cannot be had ends the measuring, and keeps its barrier. */
 static basin_status measure_rate(descent *run, rate_job *job, basin_held_load *load, basin_error *error) {
     choose_atoms(job);
@@ -177,7 +172,7 @@ static basin_status measure_rate(descent *run, rate_job *job, basin_held_load *l
     basin_status status = choose_region(job, false, error);
     if (!status) status = choose_bias(job, error);
     if (!status) status = rounds_run(job, LONGEST_WAIT, error);
-    if (status && (status != BASIN_FAILED || was_interrupted(run))) return status;
+    if (status && (status != BASIN_FAILED || was_interrupted(job))) return status;
     run->measuring = !status && job->result->trusted;
     if (run->measuring) {
         load->rate = job->result->rate;
