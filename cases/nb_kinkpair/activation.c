@@ -28,18 +28,29 @@ wait_line safe_wait_line(const study *s) {
 
 static double kt_of(const study *s) { return BASIN_KB * s->model.temperature; }
 
+/* What the waits are divided by, to stand for the whole cell's. */
+static double slowing(const study *s) { return isnan(cut_out_factor(s).value) ? 1 : cut_out_factor(s).value; }
+
+/* The ramp's times are stretched by the cut-out's factor, which is the same as to shorten every wait by it. */
 static void fit_kocks(const study *s, protocol *p) {
     basin_hold_set levels[2 * MOST_LISTED] = {{0}};
     int count = 0;
     for (int k = 0; k < p->count; k++)
         if (p->level[k]) levels[count++] = (basin_hold_set){p->level[k]->sample, p->level[k]->count};
-    p->fitted = !basin_kocks_fit((basin_hold_set){s->whole_ramp->sample, s->whole_ramp->count}, levels, count,
-                                 s->model.temperature, s->activation.stress, &p->fit, &p->unfitted);
+    basin_hold_sample *ramp = basin_allocate((size_t)s->whole_ramp->count, sizeof *ramp);
+    for (int k = 0; k < s->whole_ramp->count; k++) {
+        ramp[k] = s->whole_ramp->sample[k];
+        ramp[k].wait *= slowing(s);
+    }
+    p->fitted = !basin_kocks_fit((basin_hold_set){ramp, s->whole_ramp->count}, levels, count, s->model.temperature,
+                                 s->activation.stress, &p->fit, &p->unfitted);
+    p->fit.attempt_time /= slowing(s);
+    free(ramp);
 }
 
-/* Eq. 11. The noise of σ(t_c), which all levels share, is left out. */
+/* Eq. 11. The noise of σ(t_c) and of the cut-out's factor, which all levels share, is left out. */
 static basin_estimate free_energy(const study *s, const protocol *p, const group *g) {
-    const basin_estimate t = scaled(g->summary.hypertime, 1 / p->fit.attempt_time);
+    const basin_estimate t = scaled(g->summary.hypertime, 1 / (p->fit.attempt_time * slowing(s)));
     return (basin_estimate){kt_of(s) * log(t.value), kt_of(s) * log(t.low), kt_of(s) * log(t.high)};
 }
 
@@ -51,9 +62,14 @@ static wait_line line_in_power(const protocol *p, double m) {
 }
 
 static basin_estimate enthalpy_of(const study *s, const protocol *p, wait_line line) {
-    const double value = kt_of(s) * (line.intercept - log(p->fit.attempt_time)),
+    const double value = kt_of(s) * (line.intercept - log(p->fit.attempt_time * slowing(s))),
                  half = 1.96 * kt_of(s) * line.intercept_error;
     return (basin_estimate){value, value - half, value + half};
+}
+
+/* With no upper limit, the best value says nothing. */
+static basin_estimate free_enthalpy(const protocol *p) {
+    return isinf(p->fit.h0.high) ? (basin_estimate){NAN, p->fit.h0.low, INFINITY} : p->fit.h0;
 }
 
 /* Eq. 12a, in b³, on a line in τ^m. */
@@ -100,7 +116,7 @@ static void write_fits(study *s, const protocol p[2]) {
     for (const protocol *one = p; one < p + 2; one++) {
         const basin_kocks *f = &one->fit;
         fprintf(details, "| %s | %s | %s | %s | %s | %.1f / %d | %s |\n", one->name, in_words(s->run, f->m),
-                in_words(s->run, f->n), in_words(s->run, f->h0),
+                in_words(s->run, f->n), in_words(s->run, free_enthalpy(one)),
                 in_words(s->run, scaled(f->volume, pow(s->burgers, -3))), f->chi_squared, f->freedom, f->doubt);
         for (int halves = 1; halves <= 2; halves++) {
             const wait_line line = line_in_power(one, halves / 2.0);
@@ -117,27 +133,36 @@ static double kocks_law(double h0, double m, double n, double load) {
 
 static void write_curves(study *s, const protocol p[2]) {
     FILE *table = case_table(s->run, "fig8_fit");
-    fprintf(table, "stress\tbiased\tsafe\tpublished\n");
+    const wait_line given[2] = {line_in_power(&p[0], 0.5), line_in_power(&p[1], 0.5)};
+    fprintf(table, "stress\tbiased\tbiased_free\tsafe\tsafe_free\tpublished\n");
     for (int k = 36; k <= 86; k++) {
         const double stress = 0.005 * k;
         fprintf(table, "%g", stress);
         for (int safe = 0; safe < 2; safe++) {
             const basin_kocks *f = &p[safe].fit;
-            fprintf(table, "\t%.4g",
-                    f->offset + kocks_law(f->h0.value, f->m.value, f->n.value, stress / f->critical_stress.value));
+            fprintf(table, "\t%.4g\t%.4g",
+                    enthalpy_of(s, p, given[safe]).value + kt_of(s) * given[safe].slope.value * sqrt(stress),
+                    kocks_law(f->h0.value, f->m.value, f->n.value, stress / f->critical_stress.value));
         }
         fprintf(table, "\t%.4g\n",
                 kocks_law(case_published(s->run, "kocks_h0"), case_published(s->run, "kocks_m"),
                           case_published(s->run, "kocks_n"), stress / case_published(s->run, "critical_stress")));
     }
-    case_figure(s->run, "fig8",
-                "Fig. 8. The free energy of activation by Eq. 11, with our Kocks fits and the published one.");
+    char caption[400];
+    snprintf(caption, sizeof caption,
+             "Fig. 8. The free energy of activation by Eq. 11. Solid lines have the paper's exponents, with τ_c free. "
+             "Dotted ones have free "
+             "exponents and must end at the ramps' τ_c; the fit finds the points %.4f eV (published q) and %.4f eV "
+             "(safe) above them.",
+             p[0].fit.offset, p[1].fit.offset);
+    case_figure(s->run, "fig8", caption);
 }
 
 static void judge(study *s, const protocol p[2]) {
     const char *const ids[] = {"kocks_h0", "kocks_m", "kocks_n"};
     const basin_kocks *f = &p[0].fit, *safe = &p[1].fit;
-    const basin_estimate values[] = {f->h0, f->m, f->n}, safe_values[] = {safe->h0, safe->m, safe->n};
+    const basin_estimate values[] = {free_enthalpy(&p[0]), f->m, f->n},
+                         safe_values[] = {free_enthalpy(&p[1]), safe->m, safe->n};
     for (int k = 0; k < 3; k++) {
         case_claim(s->run, ids[k], values[k],
                    "Eq. 4 fitted to the hypertimes of the published q: χ² = %.1f on %d degrees of freedom. The safe "
@@ -186,7 +211,8 @@ static void report_safe(study *s, const protocol *safe) {
                   "as given. With m = 1 it is %s eV, "
                   "and with free exponents %s eV.",
                   s->bias.safe_q, boost, in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 0.5))),
-                  in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 1))), in_words(s->run, safe->fit.h0));
+                  in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 1))),
+                  in_words(s->run, free_enthalpy(safe)));
 }
 
 void report_activation(study *s) {

@@ -87,16 +87,20 @@ static void judge_scan(study *s, const group *const *groups, const double *vmax,
     const basin_estimate slope = line.slope, limit = {slope.value > 0 ? allowed / slope.value : NAN,
                                                       slope.high > 0 ? allowed / slope.high : s->bias.fitted_vmax,
                                                       slope.low > 0 ? allowed / slope.low : INFINITY};
-    case_claim(
-        s->run, "vmax_limit", limit,
-        "Where the hypertime reaches %g times the plain wait, on a line through its logarithm up to %g eV (χ² = %.1f "
-        "on "
-        "%d degrees of freedom). The paper gives no tolerance; ours is the edge of the band of hyper_over_md, and the "
-        "limit is in proportion to its logarithm. There is no plateau: the error starts at Vmax = 0. It shares its "
-        "plain "
-        "waits with wait_%g.",
-        s->bias.tolerance, s->bias.fitted_vmax, line.chi_squared, line.freedom, s->bias.level);
-    if (!(line.p >= 0.01)) case_withhold(s->run, "vmax_limit", "The line does not fit, or cannot be tested.");
+    case_claim(s->run, "vmax_limit", limit,
+               "The value is where the hypertime reaches %g times the plain wait, on a line through its logarithm up "
+               "to %g eV (χ² = %.1f on "
+               "%d degrees of freedom). It shares its plain waits with wait_%g.",
+               s->bias.tolerance, s->bias.fitted_vmax, line.chi_squared, line.freedom, s->bias.level);
+    if (!(line.p >= 0.01))
+        case_withhold(s->run, "vmax_limit", "The line does not fit, or cannot be tested.");
+    else if (slope.low > 0)
+        case_withhold(s->run, "vmax_limit",
+                      "The paper's plateau is not there: the logarithm of the hypertime rises from Vmax = 0, by %s per "
+                      "eV. So a limit is "
+                      "set by the tolerance, which the paper does not give: a tenth would put it at %.3f eV, and a "
+                      "factor of 2 at %.3f eV.",
+                      in_words(s->run, slope), log(1.1) / slope.value, log(2) / slope.value);
     fprintf(case_table(s->run, "fig4_line"), "vmax\thypertime\n0\t%g\n%g\t%g\n", exp(line.intercept),
             s->bias.fitted_vmax, exp(line.intercept + slope.value * s->bias.fitted_vmax));
 }
@@ -140,7 +144,7 @@ static void report_clock(study *s) {
                count, ratio.low > 1 || ratio.high < 1 ? "excludes" : "includes", in_words(s->run, share));
     if (high[0])
         case_claim(s->run, "overboost", groups_ratio(high, plain, count),
-                   "The same ratio, over the same plain waits. The published q is its control.");
+                   "The same ratio, over the same plain waits. A sound bias would give 1, and differ.");
     if (strain.high >= s->bias.q) return;
     case_headline(s->run, HEADLINE_LEARNED,
                   "**The published q = %g biases the saddle**, where no bond is strained by more than %.3f. The bias "

@@ -47,7 +47,14 @@ void report_checks(study *s) {
     snprintf(name, sizeof name, "Wait with steps of %g fs over that with %g fs", 1000 * s->model.timestep,
              1000 * s->checks.timestep);
     if (!compare(s, name, s->radius_check, s->step_check)) withhold_waits(s, "The waits change with the time step.");
-    if (cut_out_line(s).p < 1 - SURE) withhold_waits(s, "The three cells lie on no line that leads to the whole cell.");
+    const wait_line line = cut_out_line(s);
+    if (!isnan(line.p))
+        case_control(
+            s->run, "χ² of the line from the two cut-outs to the whole cell", exactly(line.chi_squared), "p above 0.01",
+            line.p >= 1 - SURE,
+            "It makes the waits of the cut-out %s times the whole cell's, and the claims are corrected for that.",
+            in_words(s->run, cut_out_factor(s)));
+    if (line.p < 1 - SURE) withhold_waits(s, "The three cells lie on no line that leads to the whole cell.");
     if (s->fine_boost) {
         const basin_estimate ratio =
             basin_ratio(scanned_level(s)->published->summary.boost, s->fine_boost->summary.boost);
@@ -73,7 +80,8 @@ void report_checks(study *s) {
             "three cells "
             "(χ² = %.1f on %d degree of freedom) makes the waits at %g Å %s times those of the whole cell. The six "
             "claims of Table 1 are "
-            "divided by that factor, and their intervals take in its own. All other numbers and the figures are as "
-            "measured.\n",
+            "divided by that factor, and their intervals take in its own. So are the waits that enter ΔG and Fig. 8. "
+            "It is measured at one "
+            "level with no bias, and taken to hold at all. The table of waits and the other figures are as measured.\n",
             line.chi_squared, line.freedom, s->cut.radius, in_words(s->run, cut_out_factor(s)));
 }

@@ -34,10 +34,10 @@ static void write_core(study *s, const group *g) {
     case_figure(s->run, "fig3", caption);
 }
 
-/* Better for Fig. 3 is a run that waited and then jumped, and then one at the paper's level. */
-static int merit(const study *s, const group *g) {
+/* Better for Fig. 3 is a run that waited and then jumped, and of those the longest. */
+static double merit(const group *g) {
     if (!g || g->sample->early) return 0;
-    return 1 + 2 * g->sample->confirmed + (g->reduction == s->bias.level);
+    return 1 + (g->sample->confirmed ? g->sample->wait : 0);
 }
 
 void report_traces(study *s) {
@@ -45,12 +45,12 @@ void report_traces(study *s) {
     write_stress(s, s->whole_ramp);
     for (int k = 0; k < s->holds.table.count; k++) {
         if (s->examples[k]) write_stress(s, s->examples[k]);
-        if (merit(s, s->examples[k]) > merit(s, best)) best = s->examples[k];
+        if (merit(s->examples[k]) > merit(best)) best = s->examples[k];
     }
-    case_figure(
-        s->run, "fig2",
-        "Fig. 2. Stress against time in the whole cell, one run each. A run starts from its prestrain, and ends soon "
-        "after its jump "
-        "or at its limit. The published marks are means: the critical point, and the stress and wait of each level.");
+    case_figure(s->run, "fig2",
+                "Fig. 2. Stress against time in the whole cell, one run each. A run starts from its prestrain, and "
+                "ends at its limit or soon after its jump, "
+                "which may come before its level. The published marks are means: the critical point, and the stress "
+                "and wait of each level.");
     if (best) write_core(s, best);
 }
