@@ -73,7 +73,6 @@ void report_checks(study *s) {
             s->cut_out.stress);
     describe(s, &s->cut);
     if (s->radius_check) describe(s, &s->other_cut);
-    const wait_line line = cut_out_line(s);
     if (isnan(line.p)) return;
     fprintf(case_details(s->run),
             "\nWhat error is left should grow with the added barrier. A line through the logarithm of the wait in the "
