@@ -40,9 +40,10 @@ static void report_stress(study *s, double stress, const json_t *straight, const
     if (!is_converged(straight)) case_withhold(s->run, id, "The band has not converged.");
     const json_t *tensor = json_object_get(straight, "stress");
     const double modulus = stress / number_at(straight, "strain");
-    fprintf(case_details(s->run), "| %.2f | %.4f | %.4f | %.4f%s | %.3f, %.3f | %.4f, %.4f |\n", stress, barrier,
-            barrier - work, seeded, doubt, number_at(straight, "bond_strain"), number_at(kinked, "bond_strain"),
-            number_in(tensor, 0) / modulus, number_in(tensor, 2) / modulus);
+    fprintf(case_details(s->run), "| %.2f | %.4f | %.4f | %.4f%s | %s | %.3f, %.3f | %.4f, %.4f |\n", stress, barrier,
+            barrier - work, seeded, doubt, seeded < barrier ? "kink pair" : "straight",
+            number_at(straight, "bond_strain"), number_at(kinked, "bond_strain"), number_in(tensor, 0) / modulus,
+            number_in(tensor, 2) / modulus);
 }
 
 void report_barriers(study *s) {
@@ -51,8 +52,8 @@ void report_barriers(study *s) {
             "\n### Barriers at 0 K, in eV for %d b of line\n\nThe bond strain is the largest at the saddle, of the "
             "straight path and of the seeded one. "
             "The last column has the non-glide stresses that the shear brings with it; the paper has 0.002 G.\n\n"
-            "| Stress (GPa) | Straight | Less τb³ | Seeded with a kink pair | Bond strain | σxx/G, σzz/G "
-            "|\n|---|---|---|---|---|---|\n",
+            "| Stress (GPa) | Straight | Less τb³ | Seeded with a kink pair | Lower | Bond strain | σxx/G, σzz/G "
+            "|\n|---|---|---|---|---|---|---|\n",
             LENGTH);
     for (int k = 0; k < s->neb.stresses.count; k++)
         report_stress(s, s->neb.stresses.value[k], s->bands[k][0], s->bands[k][1]);

@@ -54,9 +54,9 @@ static void write_threshold(study *s, const group *g, const char *remark) {
 static void write_thresholds(study *s) {
     const level *scanned = scanned_level(s);
     fprintf(case_details(s->run),
-            "\n### The boost against q\n\nAt Vmax = %g eV. Heat alone keeps the largest of some thousand bond strains "
-            "above "
-            "that of the saddle, so a q that is safe leaves the bias off.\n\n| q | Reduction | Boost | Steps with a "
+            "\n### The boost against q\n\nAt Vmax = %g eV. Heat alone strains some bond of the cores by more than the "
+            "least strained saddle "
+            "does, so a q that is safe for every saddle leaves the bias off.\n\n| q | Reduction | Boost | Steps with a "
             "bias |\n|---|---|---|---|\n",
             s->bias.vmax);
     if (s->level_count > s->holds.table.count) write_threshold(s, s->levels[s->holds.table.count].safe, ", safe");
