@@ -15,7 +15,7 @@ add_custom_command(OUTPUT basin.1.gz COMMAND ${PROJECT_SOURCE_DIR}/scripts/manua
                    COMMAND gzip -9nf basin.1 DEPENDS basin ${PROJECT_SOURCE_DIR}/scripts/manual)
 add_custom_target(manual ALL DEPENDS basin.1.gz)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/basin.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-install(FILES ../README.md ../LICENSE copyright TYPE DOC)
+install(FILES ../README.md ../CITATION.cff ../LICENSE copyright TYPE DOC)
 install(DIRECTORY ../docs ../examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN "*.out" EXCLUDE)
 
 # The project has no mailbox. Whoever hands a package out puts their own here.

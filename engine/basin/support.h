@@ -20,7 +20,7 @@
 #define BASIN_END_PUBLIC _Pragma("GCC visibility pop")
 #endif
 
-#define BASIN_VERSION "0.1.0"
+#define BASIN_VERSION "0.2.0"
 #define BASIN_KB 8.617343e-5   /* eV/K */
 #define BASIN_MVV 1.0364269e-4 /* eV in one amu Å²/ps² */
 #define BASIN_GPA 160.21765    /* GPa in one eV/Å³ */
