@@ -20,7 +20,7 @@ endif
 export CASE SCALE STUDY SEED NP PREFIX ROW RELEASE
 
 .NOTPARALLEL:
-.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint clang format record-abi installable install package lint-package examples pip-install oracle report clean
+.PHONY: build setup setup-lint configure program test test-slow test-sanitized reproduce bench bench-scale lint clang format record-abi installable install package lint-package examples tutorials flags pip-install oracle report clean
 
 build: configure
 	@cmake --build $(BUILD) -j $(JOBS)
@@ -86,6 +86,15 @@ lint-package: package
 # With RELEASE=COMMIT, also that commit's examples and plug-in against today's library.
 examples: installable
 	@examples/check $(BUILD) "$$RELEASE"
+
+# The pages that show what a command prints. The Python guide is among the tests.
+PAGES ?= README.md $(filter-out docs/python.md,$(shell grep -rl '^```text' docs | sort))
+tutorials: configure
+	@cmake --build $(BUILD) -j $(JOBS) --target basin my_method vacancy_barrier
+	@scripts/tutorials.py $(BUILD) $(PAGES)
+
+flags: program
+	@scripts/flags.py $(BUILD)/basin
 
 pip-install:
 	@python/check $(PYTHON)
