@@ -164,7 +164,7 @@ basin_status run_activation(study *s, double *cost, basin_error *error) {
         char id[32], q0[32];
         snprintf(id, sizeof id, "entropy_%s", level->name);
         snprintf(q0, sizeof q0, "hyper_q0_%s", level->name);
-        case_claim(s->run, id, entropy, "From the prefactor of the same line as `%s`, with ν = %.2g/s.", q0,
+        case_claim(s->run, id, entropy, "From the prefactor of the same line as %s, with ν = %.2g/s.", q0,
                    level->frequency);
         doubt_line(s, level, id);
         const double published = case_published(s->run, q0), compensated = case_published(s->run, "meyer_neldel");

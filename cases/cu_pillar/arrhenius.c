@@ -57,10 +57,13 @@ static void claim_line(const study *s, const load_level *level) {
     for (int k = 0; k < 2; k++) {
         char id[32];
         snprintf(id, sizeof id, "hyper_%s_%s", k ? "r0" : "q0", level->name);
+        char plain[120] = "";
+        if (whole.points > fit->points)
+            snprintf(plain, sizeof plain, " With plain MD: %s, χ² = %.1f.",
+                     in_words(s->run, k ? rate_on_line(&whole, INFINITY) : enthalpy_of(&whole)), whole.chi2);
         case_claim(s->run, id, k ? rate_on_line(fit, INFINITY) : enthalpy_of(fit),
-                   "%lld boosted events at %d temperatures; χ² = %.1f. With plain MD: %s, χ² = %.1f.",
-                   (long long)fit->events, fit->points, fit->chi2,
-                   in_words(s->run, k ? rate_on_line(&whole, INFINITY) : enthalpy_of(&whole)), whole.chi2);
+                   "%lld boosted events at %d temperatures; χ² = %.1f.%s", (long long)fit->events, fit->points,
+                   fit->chi2, plain);
         if (fit->events > 3) case_claim_samples(s->run, id, (int)fit->events);
         doubt_line(s, level, id);
     }
@@ -128,31 +131,22 @@ static void tell_reach(const study *s) {
         }
     const basin_estimate rate = nucleation_rate(s, coldest);
     case_headline(s->run, rate.high < 1 && coldest->all.boost > 1e10 ? HEADLINE_HOLDS : HEADLINE_LEARNED,
-                  "At %s GPa and %g K, under a boost of %.1g, %lld dislocations nucleated after a mean wait of %.2g s "
-                  "(95%%: %.2g to %.3g s; the published line gives %.2g s). The measured rates span %.0f decades.",
+                  "At %s GPa and %g K, under a boost of %.1g, %lld dislocations nucleated after a mean wait of %.3g s "
+                  "(95%%: %.3g to %.3g s; the published line gives %.2g s). The measured rates span %.0f decades.",
                   level->name, coldest->temperature, coldest->all.boost, (long long)coldest->partials, 1 / rate.value,
                   1 / rate.high, 1 / rate.low, 1 / published_rate(s, level, coldest->temperature),
                   floor(log10(most / least)));
 }
 
 /* The paper finds plain MD on the boosted lines. */
-static void tell_plain(const study *s) {
-    char list[300] = "";
-    int off = 0, count = 0;
-    for (const load_level *level = s->level; level < s->level + LEVELS; level++) {
-        const rate_point *p = level->point;
-        if (p->vmax > 0 || !p->partials) continue;
-        const basin_estimate ratio = basin_ratio(nucleation_rate(s, p), rate_on_line(&level->fit, p->temperature));
-        off += ratio.high < 1 || ratio.low > 1;
-        snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.2f at %g K", count++ ? ", " : "", ratio.value,
-                 p->temperature);
-    }
-    if (count)
-        case_headline(
-            s->run, off ? HEADLINE_LEARNED : HEADLINE_HOLDS,
-            "Plain MD lies on the extended boosted line, within the 95%% interval, at %d of %d stresses. From "
-            "the lowest stress up, its rate over the line's is %s.",
-            count - off, count, list);
+static void compare_plain(const study *s, const load_level *level) {
+    const rate_point *p = level->point;
+    if (p->vmax > 0 || !p->partials) return;
+    const basin_estimate ratio = basin_ratio(nucleation_rate(s, p), rate_on_line(&level->fit, p->temperature));
+    char name[100];
+    snprintf(name, sizeof name, "Plain MD at %s GPa and %g K, over the boosted line", level->name, p->temperature);
+    case_control(s->run, name, ratio, "1 within the interval", ratio.low < 1 && ratio.high > 1,
+                 "%lld events in the full pillar. The line is fitted without them.", (long long)p->partials);
 }
 
 basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
@@ -177,11 +171,11 @@ basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
         level->fit = fit_line(level, false);
         claim_line(s, level);
         draw_line(s, level);
+        compare_plain(s, level);
     }
     list_points(s);
     count_events(s);
     tell_reach(s);
-    tell_plain(s);
     case_figure(s->run, "fig4b",
                 "Fig. 4b. Nucleation rates with 95% intervals. Solid lines are our fits to the boosted points, and "
                 "dashed lines the published fits.");

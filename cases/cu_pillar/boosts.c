@@ -115,11 +115,11 @@ static void claim_boosts(const study *s, const load_level *level, const sweep *s
     doubt_line(s, level, "boost_max");
     if (!bond->best) return;
     case_claim(s->run, "strain_over_bond", (basin_estimate){a.value / b.value, a.low / b.high, a.high / b.low},
-               "The ratio of two such brackets, of which `boost_max` is one. The bond boost reaches %s, at %g K.",
+               "The ratio of two such brackets, of which boost_max is one. The bond boost reaches %s, at %g K.",
                in_words(s->run, b), bond->best->temperature);
     doubt_line(s, level, "strain_over_bond");
     case_control(s->run, "Highest bond boost, by the test of the strain boost", b, "under 1e9", b.high < 1e9,
-                 "This shows that `boost_max` can fail.");
+                 "This shows that boost_max can fail.");
     tell_like_for_like(s, strain, bond);
 }
 

@@ -69,7 +69,7 @@ static basin_status run_optional(study *s, double *cost, basin_error *error) {
         double spared = 0, *tally = skips[k] ? &spared : cost;
         BASIN_TRY(optional[k].small ? run_small(s, optional[k].run, tally, error) : optional[k].run(s, tally, error));
         char why[200];
-        snprintf(why, sizeof why, "This scale skips `%s` in case.ini's [stages]. It would take about %.1g atom-steps.",
+        snprintf(why, sizeof why, "This scale skips %s in case.ini's [stages]. It would take about %.1g atom-steps.",
                  optional[k].name, spared);
         for (int n = 0; n < 2 && skips[k] && optional[k].claims[n]; n++)
             case_not_run(s->run, optional[k].claims[n], why);

@@ -139,7 +139,7 @@ basin_status run_escape(study *s, double *cost, basin_error *error) {
     draw_escape(s, escape);
     char caption[500];
     snprintf(caption, sizeof caption,
-             "Fig. 3. The boosted atoms, and a boosted escape at %s GPa and %g K, which came within %.2g s of "
+             "Fig. 3. The boosted atoms, and a boosted escape at %s GPa and %g K, which came within %.3g s of "
              "hypertime, summed over the samples (the paper's came after about 70 s). The embryo is quenched from just "
              "past the crossing, and the loop is %g ps of plain MD later. Only atoms that have ceased to be fcc are "
              "drawn.",

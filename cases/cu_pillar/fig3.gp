@@ -2,7 +2,7 @@ load 'style.gp'
 set terminal svg size 900,560 font 'DejaVu Sans,13' background 'white'
 stats 'fig3.tsv' using 'x':'z' name 'box' nooutput
 only(part, hcp, name) = strcol('part') eq part && column('hcp') == hcp ? column(name) : NaN
-set view 72, 340, 1.5
+set view 72, 340, 1.35
 set view equal xyz
 set xrange [0:box_max_x + 2]
 set yrange [0:box_max_x + 2]

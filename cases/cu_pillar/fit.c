@@ -6,7 +6,7 @@
 
 #define POOR 0.01
 #define MOST_BIASED 0.1 /* of a line's events; so few lower its rates by less than that share */
-#define LEAST_OFF 3.0   /* ps for each event; with less, a ridge under the bias can halve the rate */
+#define LEAST_OFF 8.0   /* ps for each event; at half of this, a ridge under the bias can halve the rate */
 enum { ROUNDS = 30 };
 
 bool is_poor(double chi2, int freedom) { return freedom > 0 && !(gsl_cdf_chisq_Q(chi2, freedom) >= POOR); }
@@ -50,6 +50,7 @@ basin_estimate rate_on_line(const line_fit *fit, double temperature) {
 
 void doubt_line(const study *s, const load_level *level, const char *id) {
     const line_fit *fit = &level->fit;
+    if (fit->points < 3) case_withhold(s->run, id, "At %s GPa there are too few points to test a line.", level->name);
     if (is_poor(fit->chi2, fit->points - 2))
         case_withhold(s->run, id, "The line at %s GPa fits poorly: χ² = %.1f for %d points.", level->name, fit->chi2,
                       fit->points);

@@ -31,8 +31,8 @@ static basin_status try_unsafe(const pillar *p, const ladder_settings *l, const 
     BASIN_TRY(measure_rate(p, "ladder_unsafe", &o, &point, error));
     const basin_estimate ratio = ratio_of_rates(&point, plain);
     case_control(s->run, "Boosted rate over plain MD, with q past the saddle", ratio, "under 0.6", ratio.high < 0.6,
-                 "The ladder's top rung with q = %g: %lld events. This shows that `hyper_over_md` can fail.",
-                 l->unsafe_q, (long long)point.all.events);
+                 "The ladder's top rung with q = %g: %lld events. This shows that hyper_over_md can fail.", l->unsafe_q,
+                 (long long)point.all.events);
     draw_rung(s, "unsafe", &point);
     return BASIN_OK;
 }
