@@ -160,8 +160,9 @@ void report_bias(study *s) {
         snprintf(printed, sizeof printed, " Eq. 7 as printed gives %s.",
                  in_words(s->run, s->as_printed->summary.boost));
     case_claim(s->run, "boost", all.boost,
-               "Hypertime over boosted time, with the interval from the scatter between %d samples.%s", all.waited,
-               printed);
+               "Hypertime over boosted time, with the interval from the scatter between %d samples of all levels. The "
+               "table of waits has each level's.%s",
+               all.waited, printed);
     report_scan(s);
     write_hypertimes(s);
     report_clock(s);

@@ -4,6 +4,7 @@ set multiplot layout 1,all_blocks
 set xlabel 'Boosted time (ps)'
 set ylabel 'Hypertime (ps)'
 set key top left
+set tics font ',10'
 do for [k = 0:all_blocks - 1] {
     set xrange [0:*]
     set yrange [0:*]

@@ -118,10 +118,11 @@ static void judge(study *s, const json_t *jumps, const json_t *long_jumps, doubl
     case_claim(s->run, "kink_pair", (basin_estimate){share.value, share.low, fmax(share.high, most.high)},
                "Of %d confirmed jumps with no bias, those in which two adjoining slices had made two thirds of the "
                "jump while two others had made under a third: %s. "
-               "The paper gives no criterion, so the interval reaches up to the most lenient detector that passes %g%% "
-               "of rigid jumps, with a gap of %g%% in place of a third: %s. "
-               "In the other jumps the line moves too nearly as one to tell from a rigid jump.",
-               (int)json_array_size(jumps), in_words(s->run, share), 100 * (1 - FALSE_ALARMS), lenient,
+               "The paper gives no criterion, so the interval reaches up to the most lenient detector that is fooled "
+               "by no more than %g%% of rigid jumps, with a gap of %g%% in place of a third: %s. "
+               "In the other jumps the line moves too nearly as one to tell from a rigid jump. That is a matter of its "
+               "published length, which is hardly that of two kinks.",
+               (int)json_array_size(jumps), in_words(s->run, share), 100 * FALSE_ALARMS, lenient,
                in_words(s->run, most));
     if (isnan(quiet.value)) return;
     case_control(s->run, "Kink pairs found in frames with no jump", quiet, "under 0.1", quiet.value < 0.1,
