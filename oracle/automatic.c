@@ -38,15 +38,15 @@ basin_status check_rate_md(const basin_oracle_subject *subject, basin_oracle_res
     basin_rate found = {0};
     basin_hyper_summary plain = {0};
     basin_status status = hop_make(&model, subject, ADATOM, error);
-    const double temperature = model.barrier / (8.2 + log(model.ways)) / BASIN_KB;
+    const double temperature = model.barrier / (8.6 + log(model.ways)) / BASIN_KB;
     const basin_rate_options options = options_for(subject, temperature, 1);
     if (!status) status = basin_rate_find(model.system, &options, &found, error);
-    if (!status) status = plain_rate(&model, &found, 12000 * subject->effort, &plain, error);
+    if (!status) status = plain_rate(&model, &found, 24000 * subject->effort, &plain, error);
     if (!status) {
         const basin_estimate ratio =
             basin_rate_ratio(found.events, found.time * found.boost, plain.events, plain.hypertime, 1 - FALSE_ALARM);
         const bool passed = found.trusted && ratio.low <= 1 && ratio.high >= 1;
-        const bool telling = plain.events >= 15 && found.boost > 2;
+        const bool telling = plain.events >= 12 && found.boost > 2;
         conclude(result, passed && !telling ? BASIN_ORACLE_SKIP : grade_if(passed),
                  "at %.0f K, plain MD %.3g [%.3g, %.3g]/s; at a boost of %.1f, %.3g [%.3g, %.3g]%s%.400s", temperature,
                  plain.rate.value, plain.rate.low, plain.rate.high, found.boost, found.rate.value, found.rate.low,

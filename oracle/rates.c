@@ -64,8 +64,8 @@ static bool crossed_freely(const basin_hyper_summary *summary) {
 
 static const char *crossing_note(bool freely) { return freely ? "" : "; THE BIAS WAS ON AT OVER 3% OF CROSSINGS"; }
 
-static basin_hyper_options window_run(const basin_oracle_subject *subject, const hop *model) {
-    basin_hyper_options options = run_at(subject, model, 9, 6, 0);
+static basin_hyper_options window_run(const basin_oracle_subject *subject, const hop *model, double depth) {
+    basin_hyper_options options = run_at(subject, model, depth, depth - 3, 0);
     options.md.timestep = 0.01;
     options.md.damping = 0.05; /* near the barrier's frequency, where Kramers's factor is sound */
     options.check_every = 100;
@@ -74,7 +74,7 @@ static basin_hyper_options window_run(const basin_oracle_subject *subject, const
 
 static basin_status exact_rate(const basin_oracle_subject *subject, hop *model, basin_oracle_result *result,
                                basin_error *error) {
-    basin_hyper_options options = window_run(subject, model);
+    basin_hyper_options options = window_run(subject, model, 9);
     options.steps = (int64_t)(60000 * subject->effort / SAMPLES / options.md.timestep);
     basin_hyper_summary summary;
     BASIN_TRY(measure(model, &options, &summary, error));
@@ -99,7 +99,7 @@ basin_status check_exact_rate(const basin_oracle_subject *subject, basin_oracle_
 static basin_status coverage(const basin_oracle_subject *subject, hop *model, basin_oracle_result *result,
                              basin_error *error) {
     enum { RUNS = 200 };
-    basin_hyper_options options = window_run(subject, model);
+    basin_hyper_options options = window_run(subject, model, 7);
     options.steps = (int64_t)(3000 * subject->effort / SAMPLES / options.md.timestep);
     const double exact = window_rate(usual_window(1), options.md.temperature, options.md.damping);
     int covered = 0;
@@ -110,7 +110,7 @@ static basin_status coverage(const basin_oracle_subject *subject, hop *model, ba
         covered += summary.rate.low <= exact && exact <= summary.rate.high;
         events += (double)summary.events / RUNS;
     }
-    return conclude(result, events < 10 ? BASIN_ORACLE_SKIP : grade_if(covered >= 0.9 * RUNS && covered <= 0.99 * RUNS),
+    return conclude(result, events < 15 ? BASIN_ORACLE_SKIP : grade_if(covered >= 0.9 * RUNS && covered <= 0.99 * RUNS),
                     "the 95%% interval has theory's rate in %d of %d runs, of %.0f events each (90 to 99%% may)",
                     covered, RUNS, events);
 }

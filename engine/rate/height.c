@@ -32,9 +32,9 @@ static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary 
     return status;
 }
 
-/* ΔV is at most Vmax, so kT ln(boost) is a start from below. ln(boost) then grows a little less than in proportion,
- * and never past the odds against heat reaching q. So q goes up once if the boost falls well short, and down for as
- * long as the system seldom gets there. */
+/* ΔV is at most Vmax, so kT ln(boost) is a start from below, and for slip, whose atoms are many, far below. ln(boost)
+ * then grows a little less than in proportion, and never past the odds against heat reaching q. So q goes up once if
+ * the boost falls well short, and down for as long as the system seldom gets there. */
 basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error) {
     const double wanted = -log(job->expected * wait); /* ln(boost) */
     basin_bias_options *bias = &job->hyper.bias, accepted = *bias;
@@ -42,7 +42,7 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
     bool may_raise = free_q && job->result->attempts == 1;
     *boost = 1;
     accepted.vmax = 0;
-    double vmax = wanted * job->kt, too_high = INFINITY;
+    double vmax = (is_slip(job) ? 1.4 : 1) * wanted * job->kt, too_high = INFINITY, too_low_q = 0;
     for (int pilots = 0; wanted > 1 && pilots < MOST_PILOTS; pilots++) {
         vmax = ceil(1e3 * vmax) / 1e3;
         basin_hyper_summary seen;
@@ -52,6 +52,7 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
         const bool rare = (double)seen.events < 3 + 2 * seen.time / wait;
         const double off = seen.unbiased / (job->expected * seen.boost); /* ps for each event, whatever Vmax is */
         if (may_raise && seen.unbiased > MOST_OFF / 4 && off > SHORTFALL * MOST_OFF * wait) {
+            too_low_q = bias->q;
             bias->q = floor(1e3 * NEARER * bias->q) / 1e3;
             may_raise = false;
             continue;
@@ -66,7 +67,7 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
         accepted = (basin_bias_options){bias->kind, vmax, bias->q, bias->cutoff};
         *boost = seen.boost;
         if (reached && free_q && off < least_time_off(job)) {
-            bias->q = ceil(1e3 * SAFER_Q * bias->q) / 1e3;
+            bias->q = ceil(1e3 * larger(SAFER_Q * bias->q, (too_low_q + bias->q) / 2 - 1e-3)) / 1e3;
             may_raise = false;
         } else if (reached || saturated) {
             break;

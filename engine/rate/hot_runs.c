@@ -93,7 +93,7 @@ static basin_status finish_strangers(hot_set *set, basin_error *error) {
     return basin_group_agree(group_whole(job->whole->group), status, error);
 }
 
-/* Where known exits come about once in a run; or if none is known, under where one short run first leaves. */
+/* Where known exits come about once in a run; or if none is known, where one short run first leaves. */
 static basin_status first_heat(hot_set *set, double hottest, double *kt, basin_error *error) {
     const rate_job *job = set->job;
     *kt = job->kt;
@@ -105,7 +105,7 @@ static basin_status first_heat(hot_set *set, double hottest, double *kt, basin_e
         BASIN_TRY(run_set(set, *kt, 1, TOO_SOON, error));
         if (set->strangers) break;
     }
-    *kt = set->strangers ? larger(*kt / RUNG, job->kt) : larger(hottest, job->kt);
+    *kt = smaller(*kt, hottest);
     return BASIN_OK;
 }
 
