@@ -37,11 +37,11 @@ basin_status check_rate_md(const basin_oracle_subject *subject, basin_oracle_res
     hop model;
     basin_rate found = {0};
     basin_hyper_summary plain = {0};
-    basin_status status = hop_make(&model, subject, ADATOM, error);
-    const double temperature = model.barrier / (8.6 + log(model.ways)) / BASIN_KB;
+    basin_status status = hop_make(&model, subject, VACANCY, error);
+    const double temperature = model.barrier / (7.3 + log(model.ways)) / BASIN_KB;
     const basin_rate_options options = options_for(subject, temperature, 1);
     if (!status) status = basin_rate_find(model.system, &options, &found, error);
-    if (!status) status = plain_rate(&model, &found, 24000 * subject->effort, &plain, error);
+    if (!status) status = plain_rate(&model, &found, 10000 * subject->effort, &plain, error);
     if (!status) {
         const basin_estimate ratio =
             basin_rate_ratio(found.events, found.time * found.boost, plain.events, plain.hypertime, 1 - FALSE_ALARM);
