@@ -185,19 +185,19 @@ static double with_memory(double mean, double largest, double *by_mean, double *
 }
 
 static double far_too_cold(double mean, double largest, double *by_mean, double *by_largest) {
-    return 2.5 * bond->envelope(mean, largest, by_mean, by_largest);
+    return 5 * bond->envelope(mean, largest, by_mean, by_largest);
 }
 
 static void automatic_checks(basin_oracle_subject subject) {
     basin_bias_kind faulty = *bond;
-    subject.bias.kind = &faulty;
-    subject.bias.q = 0.15; /* as if only the first exit had been found */
+    OK(basin_bias_find("shift", &subject.bias.kind, &error));
+    subject.bias.q = 0.27; /* as if only the first exit had been found: the saddles are at 0.3 and 0.16 */
     expect(&subject, "two-exits", BASIN_ORACLE_FAIL);
-    subject.bias.q = 0;
+    subject.bias = (basin_bias_options){.kind = &faulty};
     faulty.envelope = far_too_cold;
     expect(&subject, "strength", BASIN_ORACLE_FAIL);
-    subject.effort = 0.5;
     expect(&subject, "rate-md", BASIN_ORACLE_FAIL);
+    subject.effort = 0.1;
     faulty.envelope = with_memory;
     expect(&subject, "lane-rates", BASIN_ORACLE_FAIL);
 }

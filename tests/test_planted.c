@@ -21,11 +21,19 @@ basin_convergence __wrap_basin_convergence_test(const basin_visit *visits, int c
     return __real_basin_convergence_test(visits, count, planted ? 4 * temperature : temperature);
 }
 
-/* The dynamics has zones of another size than the static sum. */
+static basin_status swap_zones(void *data, const basin_climb_stage *stage, basin_error *out) {
+    const basin_climb_options *options = data;
+    basin_climb_stage swapped = *stage;
+    swapped.shell = (basin_estimate){1 - stage->shell.value, 1 - stage->shell.high, 1 - stage->shell.low};
+    return options->on_stage(options->data, &swapped, out);
+}
+
+/* Zone 4's share of the vacancy is taken for zone 3's. */
 basin_status __wrap_basin_climb_run(basin_system *system, const basin_climb_options *options, basin_error *out) {
-    basin_climb_options changed = *options;
-    if (planted) changed.margin *= 1.7;
-    return __real_basin_climb_run(system, &changed, out);
+    basin_climb_options sound = *options, changed = *options;
+    changed.on_stage = swap_zones;
+    changed.data = &sound;
+    return __real_basin_climb_run(system, planted ? &changed : options, out);
 }
 
 /* The interval is one of 68%. */

@@ -371,6 +371,19 @@ static void test_large_cell(void) {
     basin_system_free(large);
 }
 
+/* The four atoms that touch both vacancies hop over a top that is all but flat. A band gives its height. */
+static void test_divacancy(void) {
+    basin_system *system = copper(world, 3, 3, 3);
+    remove_atoms(system, "id=1,2");
+    basin_saddles found = search(system, without_prefactors());
+    if (CHECK(found.mechanisms > 0)) {
+        CHECK(found.mechanism->count == 4);
+        NEAR(found.mechanism->barrier, 0.37, 0.015);
+    }
+    basin_saddles_free(&found);
+    basin_system_free(system);
+}
+
 int main(int argc, char **argv) {
     start();
     const double barrier = test_vacancy();
@@ -384,6 +397,7 @@ int main(int argc, char **argv) {
         test_hydrogen();
         test_iron_vacancy();
         test_rough_table();
+        test_divacancy();
     } else if (!strcmp(argv[1], "slow")) {
         basin_saddle_options unaided = without_prefactors();
         unaided.symmetry = false;

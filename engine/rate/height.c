@@ -12,11 +12,6 @@
 #define NEARER 1.18   /* on q, which makes it 0.85 of the saddle's distortion */
 enum { MOST_PILOTS = 8 };
 
-/* The sum of bias and energy may have a ridge inside q that is higher than the saddle. It then sets the rate, though
- * every crossing is unbiased. If the system gets past q many times for each event, there is no such ridge. Slip is a
- * slow motion, so each of its visits takes longer. */
-double least_time_off(const rate_job *job) { return is_slip(job) ? 3 : 0.4; }
-
 static basin_status pilot(const rate_job *job, double vmax, basin_hyper_summary *summary, basin_error *error) {
     basin_hyper_options options = job->hyper;
     options.bias.vmax = vmax;
@@ -66,7 +61,7 @@ basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error 
         const bool saturated = seen.unbiased > MOST_OFF / 2 || (vmax > accepted.vmax && seen.boost < 1.2 * *boost);
         accepted = (basin_bias_options){bias->kind, vmax, bias->q, bias->cutoff};
         *boost = seen.boost;
-        if (reached && free_q && off < least_time_off(job)) {
+        if (reached && free_q && off < LEAST_TIME_OFF) {
             bias->q = ceil(1e3 * larger(SAFER_Q * bias->q, (too_low_q + bias->q) / 2 - 1e-3)) / 1e3;
             may_raise = false;
         } else if (reached || saturated) {

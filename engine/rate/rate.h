@@ -102,8 +102,10 @@ basin_status run_region(const rate_job *job, const basin_hyper_options *options,
                         basin_error *error);
 
 /* height.c */
-/* The ps that the system should spend past q for each event. */
-double least_time_off(const rate_job *job);
+/* The sum of bias and energy may have a ridge inside q that is as high as the saddle. It then lowers the rate, though
+ * every crossing is unbiased. The sign is that the system spends little time past q: at 1.6 ps for each event a copper
+ * vacancy's rate is halved, and at 16 it is right. */
+#define LEAST_TIME_OFF 5.0 /* ps */
 /* Sets Vmax for events every `wait` ps of MD, or as near as is safe, and may move q. `boost` gets what that gives. */
 basin_status choose_vmax(rate_job *job, double wait, double *boost, basin_error *error);
 

@@ -127,7 +127,7 @@ static flaw plain_flaw(const attempt *run) {
     if (run->vmax[HIGHER] == 0)
         return wait < LEAST_WAIT / 2 && !run->job->least_movers && !is_slip(run->job) ? NOT_RARE : NO_FLAW;
     if (wait < LEAST_WAIT) return TOO_OFTEN;
-    return higher->unbiased * wait < least_time_off(run->job) / 2 ? RIDGE : NO_FLAW;
+    return higher->unbiased * wait < LEAST_TIME_OFF / 2 ? RIDGE : NO_FLAW;
 }
 
 /* These are asked once, at the end, so that their false alarms stay as rare as stated. */

@@ -8,8 +8,9 @@
 #define FLAT 0.005       /* eV/Å²: a curvature under this has no sign that could be trusted */
 #define NUDGE 0.05       /* Å, off the top */
 #define DESCENT_STEP 0.1 /* Å: short enough not to cut across into another basin */
+#define PLATEAU 0.3      /* Å: the widest flat top that is stepped across */
 #define ARRIVED 0.1      /* Å from a known minimum; less if the saddle is very near it */
-enum { MOST_PRODUCTS = 24 };
+enum { MOST_PRODUCTS = 24, PLATEAU_PUSHES = 4 };
 
 basin_status check_search(const basin_system *system, const basin_saddle_options *options, basin_error *error) {
     if (!basin_system_potential(system) || basin_system_term(system, 1))
@@ -115,6 +116,27 @@ static basin_status check_ends(const region *part, const basin_vec *top, const b
     }
     verdict->leads_back = returns == 1;
     free(down.x);
+    return status;
+}
+
+/* The pushes are askew, since straight on may be a ridge between two valleys. */
+basin_status check_plateau(const region *part, const basin_vec *rest, double energy, bool *falls, basin_error *error) {
+    descent down = {.part = part, .known = {part->minimum}, .near = {ARRIVED}};
+    basin_vec *onward;
+    NEW(onward, part->atoms);
+    NEW(down.x, part->atoms);
+    basin_status status = BASIN_OK;
+    *falls = false;
+    for (int push = 0; push < PLATEAU_PUSHES && !status && !*falls; push++) {
+        for (size_t i = 0; i < part->atoms; i++)
+            for (int k = 0; k < 3; k++)
+                onward[i][k] = (rest[i][k] - part->minimum[i][k]) *
+                               (2 * basin_random_uniform(0, (uint32_t)k, (int64_t)i, push) - 0.3);
+        status = descend(&down, rest, PLATEAU / NUDGE, onward, error);
+        *falls = down.reached < 0 && down.energy < energy - 0.01;
+    }
+    free(down.x);
+    free(onward);
     return status;
 }
 

@@ -20,5 +20,7 @@ typedef struct {
 /* `mode` is a guess at the unstable one. `final`, unless NULL, is a minimum that is expected beyond. */
 basin_status check_saddle(region *part, const basin_vec *top, const basin_vec *mode, const basin_vec *final,
                           basin_vec *beyond, saddle_verdict *verdict, basin_error *error);
+/* Whether a descent that came to rest on a flat top, at this energy, would fall to a new state if pushed on. */
+basin_status check_plateau(const region *part, const basin_vec *rest, double energy, bool *falls, basin_error *error);
 
 #endif
