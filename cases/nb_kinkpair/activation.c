@@ -83,8 +83,8 @@ static void write_levels(study *s, const protocol p[2]) {
     fprintf(table, "safe\tstress\tenergy\tlow\thigh\n");
     fprintf(
         details,
-        "\n### Activation\n\nΔG is that of Eq. 11, in eV, with σ(t_c) = %.1f ps from the ramps of the whole cell. It "
-        "counts from "
+        "\n### Activation\n\nΔG is that of Eq. 11, in eV, with σ(t_c) = %.1f ps from the ramps of the whole cell. Its "
+        "intervals leave out the noise of σ and of the cut-out's factor, which shifts all levels alike. It counts from "
         "the critical stress of a ramp at %.0e/s, and so is no barrier. By Eq. 13, each level stands for a strain rate "
         "that is lower by exp(−ΔG/kT). The safe protocol has no bias in Table 1, and q = %g below it.\n\n"
         "| Stress (GPa) | ΔG, published q | ΔG, safe | Strain rate by Eq. 13, safe, over that of the ramp "
@@ -148,13 +148,15 @@ static void write_curves(study *s, const protocol p[2]) {
                 kocks_law(case_published(s->run, "kocks_h0"), case_published(s->run, "kocks_m"),
                           case_published(s->run, "kocks_n"), stress / case_published(s->run, "critical_stress")));
     }
-    char caption[400];
+    char caption[700];
     snprintf(caption, sizeof caption,
              "Fig. 8. The free energy of activation by Eq. 11. Solid lines have the paper's exponents, with τ_c free. "
              "Dotted ones have free "
              "exponents and must end at the ramps' τ_c; the fit finds the points %.4f eV (published q) and %.4f eV "
-             "(safe) above them.",
-             p[0].fit.offset, p[1].fit.offset);
+             "(safe) above them. The published points are Eq. 11 on the hypertimes of Table 1, with the ± 5 ps of the "
+             "critical time as σ. Safe points are drawn 0.001 GPa to the left. Our σ is %.1f ps, which hides a factor "
+             "of %.1f in the times.",
+             p[0].fit.offset, p[1].fit.offset, p->fit.attempt_time, p->fit.attempt_time / 5);
     case_figure(s->run, "fig8", caption);
 }
 
@@ -193,26 +195,21 @@ static void report_arrhenius(study *s, const protocol *safe) {
             "is an activation energy of %s eV, to be set beside the barriers at 0 K below.\n",
             cold->stress, in_words(s->run, ratio), s->model.temperature, s->activation.temperature,
             in_words(s->run, energy));
-    case_headline(
-        s->run, HEADLINE_LEARNED,
-        "Eq. 11 does not give the barrier. At %.2f GPa its ΔG is %s eV, while plain waits at two temperatures give an "
-        "activation enthalpy of %s eV.",
-        cold->stress, in_words(s->run, free_energy(s, safe, cold)), in_words(s->run, energy));
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "**Eq. 11 does not give the activation enthalpy.** At %.2f GPa its ΔG is %s eV, while plain waits at "
+                  "two temperatures give %s eV. Its ΔH₀ depends on an exponent that our data do not fix: with the bias "
+                  "off it is %s eV for the paper's m = 0.5, and %s eV for m = 1.",
+                  cold->stress, in_words(s->run, free_energy(s, safe, cold)), in_words(s->run, energy),
+                  in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 0.5))),
+                  in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 1))));
 }
 
-static void report_safe(study *s, const protocol *safe) {
+static void check_safe_q(study *s) {
     const basin_estimate strain = saddle_strains(s);
-    double boost = 1;
-    for (int k = 0; k < safe->count; k++) boost = fmax(boost, safe->level[k] ? safe->level[k]->summary.boost.value : 1);
     case_control(s->run, "Largest bond strain at the saddle, least over the bands", exactly(strain.low),
-                 "above the safe q", strain.low > s->bias.safe_q, "The safe q is %g.", s->bias.safe_q);
-    case_headline(s->run, HEADLINE_LEARNED,
-                  "**A safe q (%g) gives a boost of %.2f, and ΔH₀ = %s eV** if the paper's m = 0.5 and n = 1 are taken "
-                  "as given. With m = 1 it is %s eV, "
-                  "and with free exponents %s eV.",
-                  s->bias.safe_q, boost, in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 0.5))),
-                  in_words(s->run, enthalpy_of(s, safe, line_in_power(safe, 1))),
-                  in_words(s->run, free_enthalpy(safe)));
+                 "above the safe q", strain.low > s->bias.safe_q,
+                 "The safe q is %g. It was chosen to lie below the saddles, so this only guards that choice.",
+                 s->bias.safe_q);
 }
 
 void report_activation(study *s) {
@@ -228,6 +225,6 @@ void report_activation(study *s) {
     write_levels(s, p);
     write_fits(s, p);
     write_curves(s, p);
-    report_safe(s, &p[1]);
+    check_safe_q(s);
     if (s->warmer) report_arrhenius(s, &p[1]);
 }

@@ -124,7 +124,8 @@ static void report_scan(study *s) {
     case_figure(s->run, "fig4",
                 "Fig. 4. Boosted time and hypertime to the first jump at 20% reduction, against the height of the "
                 "bias. A sound "
-                "bias would keep the hypertime level. The published points are those of Table 1.");
+                "bias would keep the hypertime level. The line is fitted to its logarithm. Our times are not corrected "
+                "for a cut-out. The published points are those of Table 1.");
 }
 
 static void report_clock(study *s) {
@@ -137,20 +138,30 @@ static void report_clock(study *s) {
     }
     const basin_estimate ratio = groups_ratio(published, plain, count), strain = saddle_strains(s);
     const basin_estimate share = biased_share(published, count);
+    char each[400] = "";
+    for (int k = 0; k < count; k++)
+        snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s at %g%%", k ? ", " : "",
+                 in_words(s->run, group_ratio(published[k], plain[k], 0.95)), plain[k]->reduction);
     case_claim(s->run, "hyper_over_md", ratio,
-               "The Mantel-Haenszel ratio over %d levels, from the samples of Table 1. A sound bias gives 1, which "
-               "this interval %s. "
-               "The bias was still on past the dividing surface in a share of %s of the jumps.",
-               count, ratio.low > 1 || ratio.high < 1 ? "excludes" : "includes", in_words(s->run, share));
+               "The Mantel-Haenszel ratio of the samples of Table 1, widened by any excess scatter between the levels: "
+               "%s. A sound bias gives 1, which the pooled interval %s. The bias was still on past the dividing "
+               "surface in a share of %s of the jumps.",
+               each, ratio.low > 1 || ratio.high < 1 ? "excludes" : "includes", in_words(s->run, share));
     if (high[0])
         case_claim(s->run, "overboost", groups_ratio(high, plain, count),
                    "The same ratio, over the same plain waits. A sound bias would give 1, and differ.");
     if (strain.high >= s->bias.q) return;
+    const group *safe = s->level_count > count ? s->levels[count].safe : NULL;
+    char unboosted[100] = "";
+    if (safe)
+        snprintf(unboosted, sizeof unboosted, " A q below every saddle, %g, gives a boost of %.2f.", s->bias.safe_q,
+                 safe->summary.boost.value);
     case_headline(s->run, HEADLINE_LEARNED,
-                  "**The published q = %g biases the saddle**, where no bond is strained by more than %.3f. The bias "
-                  "outlasted %.0f%% of the "
-                  "crossings, and hypertime is %s times the plain wait, where a sound bias gives 1.",
-                  s->bias.q, strain.high, 100 * share.value, in_words(s->run, ratio));
+                  "**With bond lengths from the relaxed cell, the published q = %g biases the saddle**, where no bond "
+                  "is strained by more than %.3f at 0 K. The bias outlasted %.0f%% of the crossings, and hypertime is "
+                  "%s times the plain wait, where a sound bias gives 1 and the paper has %g.%s",
+                  s->bias.q, strain.high, 100 * share.value, in_words(s->run, ratio),
+                  case_published(s->run, "hyper_over_md"), unboosted);
 }
 
 void report_bias(study *s) {

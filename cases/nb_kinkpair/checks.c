@@ -1,8 +1,6 @@
 /* Whether the cut-out and the long time step may stand in for the published cell and step. */
 #include "kinkpair.h"
 
-#define SURE 0.99 /* so that three controls seldom raise a false alarm between them */
-
 static void withhold_waits(study *s, const char *why) {
     for (int k = 0; k < 2 * s->holds.table.count; k++) {
         char id[40];
@@ -11,15 +9,20 @@ static void withhold_waits(study *s, const char *why) {
     }
 }
 
-/* False if the two disagree. */
-static bool compare(study *s, const char *name, const group *top, const group *bottom) {
+static bool waits_agree(const group *top, const group *bottom) {
     if (!top || !bottom) return true;
-    const basin_estimate sure = group_ratio(top, bottom, SURE);
-    const bool agrees = sure.low <= 1 && 1 <= sure.high;
-    case_control(s->run, name, group_ratio(top, bottom, 0.95), "1", agrees,
-                 "%d and %d plain jumps at %g%% reduction; judged at %g%%.", top->summary.jumps, bottom->summary.jumps,
-                 top->reduction, 100 * SURE);
-    return agrees;
+    const basin_estimate ratio = group_ratio(top, bottom, 0.95);
+    return ratio.low <= 1 && 1 <= ratio.high;
+}
+
+bool cut_out_stands_in(const study *s) {
+    return waits_agree(s->levels[0].safe, s->whole_check) && waits_agree(s->radius_check, s->levels[0].safe);
+}
+
+static void compare(study *s, const char *name, const group *top, const group *bottom) {
+    if (!top || !bottom) return;
+    case_control(s->run, name, group_ratio(top, bottom, 0.95), "1", waits_agree(top, bottom),
+                 "%d and %d plain jumps at %g%% reduction.", top->summary.jumps, bottom->summary.jumps, top->reduction);
 }
 
 /* The plain wait at the first level against the barrier that held atoms add. NaN unless all three cells were run. */
@@ -46,15 +49,8 @@ void report_checks(study *s) {
     compare(s, name, s->radius_check, s->levels[0].safe);
     snprintf(name, sizeof name, "Wait with steps of %g fs over that with %g fs", 1000 * s->model.timestep,
              1000 * s->checks.timestep);
-    if (!compare(s, name, s->radius_check, s->step_check)) withhold_waits(s, "The waits change with the time step.");
-    const wait_line line = cut_out_line(s);
-    if (!isnan(line.p))
-        case_control(
-            s->run, "χ² of the line from the two cut-outs to the whole cell", exactly(line.chi_squared), "p above 0.01",
-            line.p >= 1 - SURE,
-            "It makes the waits of the cut-out %s times the whole cell's, and the claims are corrected for that.",
-            in_words(s->run, cut_out_factor(s)));
-    if (line.p < 1 - SURE) withhold_waits(s, "The three cells lie on no line that leads to the whole cell.");
+    compare(s, name, s->radius_check, s->step_check);
+    if (!waits_agree(s->radius_check, s->step_check)) withhold_waits(s, "The waits change with the time step.");
     if (s->fine_boost) {
         const basin_estimate ratio =
             basin_ratio(scanned_level(s)->published->summary.boost, s->fine_boost->summary.boost);
@@ -73,14 +69,15 @@ void report_checks(study *s) {
             s->cut_out.stress);
     describe(s, &s->cut);
     if (s->radius_check) describe(s, &s->other_cut);
+    const wait_line line = cut_out_line(s);
     if (isnan(line.p)) return;
     fprintf(case_details(s->run),
-            "\nWhat error is left should grow with the added barrier. A line through the logarithm of the wait in the "
-            "three cells "
-            "(χ² = %.1f on %d degree of freedom) makes the waits at %g Å %s times those of the whole cell. The six "
-            "claims of Table 1 are "
-            "divided by that factor, and their intervals take in its own. So are the waits that enter ΔG and Fig. 8. "
-            "It is measured at one "
-            "level with no bias, and taken to hold at all. The table of waits and the other figures are as measured.\n",
-            line.chi_squared, line.freedom, s->cut.radius, in_words(s->run, cut_out_factor(s)));
+            "\nWhat error is left should grow with the added barrier. If the logarithm of the wait is a line in it (χ² "
+            "= %.1f on %d degree of freedom), the waits at %g Å are %s times those of the whole cell. With no such "
+            "assumption they are %s times as long. Either is measured at one level with no bias, and may not hold at "
+            "others. The claims of Table 1 that come from the cut-out are divided by the first factor, and their "
+            "intervals take in its own. ΔG and Fig. 8 are divided by it too. The table of waits and the other figures "
+            "are as measured.\n",
+            line.chi_squared, line.freedom, s->cut.radius, in_words(s->run, cut_out_factor(s)),
+            in_words(s->run, group_ratio(s->levels[0].safe, s->whole_check, 0.95)));
 }

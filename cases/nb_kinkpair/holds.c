@@ -47,17 +47,20 @@ static void write_rows(study *s) {
 
 static void judge(study *s, const group *g, const char *kind) {
     const basin_hold_summary *m = &g->summary;
-    const basin_estimate factor = cut_out_factor(s);
+    const basin_estimate factor = g->model->radius ? cut_out_factor(s) : exactly(NAN);
     char id[40], correction[300] = "";
     snprintf(id, sizeof id, "%s_%g", kind, g->reduction);
     if (!isnan(factor.value))
         snprintf(correction, sizeof correction,
-                 " The cut-out gives %s ps, which is divided by its factor over the whole cell, %s; the six claims "
-                 "share that.",
+                 " Its %s ps is divided by a factor that all such claims share, %s: see \"The cut-outs\".",
                  in_words(s->run, m->hypertime), in_words(s->run, factor));
     case_claim(s->run, id, isnan(factor.value) || !m->jumps ? m->hypertime : basin_ratio(m->hypertime, factor),
-               "%d jumps in %d samples at %.3f GPa; a quench confirmed %d.%s", m->jumps, m->waited, m->stress,
-               m->confirmed, correction);
+               "%d jumps, of which a quench confirmed %d, in %d samples at %.3f GPa in the %s.%s", m->jumps,
+               m->confirmed, m->waited, m->stress, g->model->radius ? "cut-out" : "whole cell", correction);
+    if (g->model->radius && !cut_out_stands_in(s))
+        case_withhold(s->run, id,
+                      "The cut-out's waits are not the whole cell's, and the factor between them was not measured for "
+                      "this claim.");
 }
 
 /* A histogram, up to where the first sample reached its limit. Eq. 8 with p = 2, taken as a density, has a mean of 3/J.
@@ -79,19 +82,21 @@ static void write_distribution(study *s, const group *g) {
         fprintf(table, "%g\t%d\t%g\t%d\t%g\n", (bin + 0.5) * width, count, width, g->summary.waited, mean);
     }
     char caption[400];
-    snprintf(caption, sizeof caption,
-             "Fig. 7. Hypertimes at %g%% reduction, up to the samples' limit, under Eq. 8 with the same mean. The "
-             "paper sees p = 2, and one jump "
-             "with no memory has p = 0. A share of %s jumped within %.0f ps: p = 0 gives %.2f, and p = 2 gives %.2f.",
-             g->reduction, in_words(s->run, basin_share(brief, g->summary.waited)), soon, 1 - exp(-x),
-             1 - exp(-3 * x) * (1 + 3 * x + 4.5 * x * x));
+    snprintf(
+        caption, sizeof caption,
+        "Fig. 7. Hypertimes at %g%% reduction in the %s, up to the samples' limit, under Eq. 8 with the same mean. The "
+        "paper sees p = 2, and one jump "
+        "with no memory has p = 0. A share of %s jumped within %.0f ps: p = 0 gives %.2f, and p = 2 gives %.2f.",
+        g->reduction, g->model->radius ? "cut-out" : "whole cell",
+        in_words(s->run, basin_share(brief, g->summary.waited)), soon, 1 - exp(-x),
+        1 - exp(-3 * x) * (1 + 3 * x + 4.5 * x * x));
     case_figure(s->run, "fig7", caption);
 }
 
 void report_holds(study *s) {
     write_rows(s);
     for (const level *l = s->levels; l < s->levels + s->holds.table.count; l++) {
-        judge(s, l->safe, "wait");
+        judge(s, l == s->levels && s->whole_check ? s->whole_check : l->safe, "wait");
         judge(s, l->published, "hypertime");
     }
     const group *last = s->levels[s->holds.table.count - 1].published;

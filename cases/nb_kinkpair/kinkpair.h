@@ -180,6 +180,8 @@ void report_kinks(study *s);
 void report_traces(study *s);
 /* checks.c: the waits of the cut-out over those of the whole cell; NaN if that was not measured. */
 basin_estimate cut_out_factor(const study *s);
+/* checks.c: false if the waits were found to depend on the radius of the free atoms. */
+bool cut_out_stands_in(const study *s);
 /* activation.c: the line of the safe levels against stress. */
 wait_line safe_wait_line(const study *s);
 /* barriers.c: the least and the most, over the bands, of the largest bond strain at the saddle. */

@@ -3,6 +3,7 @@
 
 #define GAP (100.0 / 3)   /* between the parts of a line that are ahead and behind */
 #define FALSE_ALARMS 0.05 /* on rigid jumps, that the most lenient detector may raise */
+#define MOST 0.8          /* a share that counts as nearly all */
 #define HALF_WAY 2.1      /* Å: between the split core, 1.6 Å from the easy one, and the next easy core at 2.7 */
 
 typedef enum { AS_SEEN, NO_JUMP, RIGID_JUMP } frames;
@@ -120,10 +121,13 @@ static void judge(study *s, const json_t *jumps, const json_t *long_jumps, doubl
                "jump while two others had made under a third: %s. "
                "The paper gives no criterion, so the interval reaches up to the most lenient detector that is fooled "
                "by no more than %g%% of rigid jumps, with a gap of %g%% in place of a third: %s. "
-               "In the other jumps the line moves too nearly as one to tell from a rigid jump. That is a matter of its "
-               "published length, which is hardly that of two kinks.",
+               "In the other jumps the line is too nearly straight at half way to tell from a rigid jump.",
                (int)json_array_size(jumps), in_words(s->run, share), 100 * FALSE_ALARMS, lenient,
                in_words(s->run, most));
+    if (share.value <= MOST)
+        case_withhold(s->run, "kink_pair",
+                      "A miss does not show that there was no kink pair: the detector looks only about half way, which "
+                      "is past the saddle, and how many it misses on so short a line is not known.");
     if (isnan(quiet.value)) return;
     case_control(s->run, "Kink pairs found in frames with no jump", quiet, "under 0.1", quiet.value < 0.1,
                  "The same detector, on as many frames from before each jump.");
@@ -132,10 +136,11 @@ static void judge(study *s, const json_t *jumps, const json_t *long_jumps, doubl
     if (rigid.value >= 0.1) case_withhold(s->run, "kink_pair", "The detector takes rigid jumps for kink pairs.");
     if (!json_array_size(long_jumps)) return;
     const basin_estimate found = kinked_share(long_jumps, AS_SEEN, GAP);
-    case_control(s->run, "Kink pairs found on a longer line", found, "over 0.8", found.value > 0.8,
-                 "A line of %d b cannot jump as one, so this shows that the detector can see a kink pair.",
-                 (int)s->long_cut.length);
-    if (found.value <= 0.8) case_withhold(s->run, "kink_pair", "The detector misses kink pairs on the longer line.");
+    case_control(s->run, "Kink pairs found on a longer line", found, "over 0.8", found.value > MOST,
+                 "A line of %d b cannot jump as one, so this shows that the detector can see a kink pair. It is judged "
+                 "by the value alone, of %d jumps.",
+                 (int)s->long_cut.length, (int)json_array_size(long_jumps));
+    if (found.value <= MOST) case_withhold(s->run, "kink_pair", "The detector misses kink pairs on the longer line.");
 }
 
 /* The jump whose gap is the median: its core atoms half way through, and its line then and either side of then. */
@@ -205,7 +210,8 @@ void report_kinks(study *s) {
         s->run, "fig1c",
         "Fig. 1c. The core half way through a jump, seen in its glide plane: its atoms, coloured by their shift along "
         "the line, and the line then "
-        "(green) and about 0.2 ps before and after (grey). Each is the jump of median kinkedness at its length.");
+        "(green) and about 0.2 ps before and after (grey). Each is the jump of median kinkedness at its length, and so "
+        "need not show a kink pair.");
     json_decref(whole);
     json_decref(cut);
     json_decref(all);

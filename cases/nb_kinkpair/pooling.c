@@ -14,7 +14,23 @@ basin_estimate group_ratio(const group *top, const group *bottom, double confide
                             confidence);
 }
 
-/* Mantel and Haenszel's ratio; its variance is from Greenland and Robins. */
+/* χ² for each degree of freedom, of the pairs' jumps about a common ratio; 0 for a single pair. */
+static double scatter_about(double ratio, const group *const *top, const group *const *bottom, int count) {
+    double chi_squared = 0;
+    int freedom = -1;
+    for (int k = 0; k < count; k++) {
+        if (!top[k] || !bottom[k]) continue;
+        const double jumps = top[k]->summary.jumps + bottom[k]->summary.jumps;
+        const double share = group_exposure(top[k]) / (group_exposure(top[k]) + ratio * group_exposure(bottom[k]));
+        if (!jumps) continue;
+        chi_squared += pow(top[k]->summary.jumps - jumps * share, 2) / (jumps * share * (1 - share));
+        freedom++;
+    }
+    return freedom > 0 ? chi_squared / freedom : 0;
+}
+
+/* Mantel and Haenszel's ratio; its variance is from Greenland and Robins. The levels need not share one ratio, so the
+ * variance grows with any scatter between them beyond that of counting. */
 basin_estimate groups_ratio(const group *const *top, const group *const *bottom, int count) {
     double above = 0, below = 0, variance = 0;
     for (int k = 0; k < count; k++) {
@@ -25,6 +41,7 @@ basin_estimate groups_ratio(const group *const *top, const group *const *bottom,
         variance += (top[k]->summary.jumps + bottom[k]->summary.jumps) * share * (1 - share);
     }
     if (!(above > 0 && below > 0)) return (basin_estimate){NAN, 0, INFINITY};
+    variance *= fmax(scatter_about(above / below, top, bottom, count), 1);
     const double factor = exp(1.96 * sqrt(variance / (above * below)));
     return (basin_estimate){above / below, above / below / factor, above / below * factor};
 }

@@ -56,10 +56,9 @@ static basin_status write_ramp(study *s, const group *g, basin_error *error) {
             g->count, in_words(s->run, MEAN(g, stress)), in_words(s->run, time));
     if (g->model->radius && rate == s->ramp.rate) {
         const basin_estimate ratio = basin_ratio(MEAN(g, stress), MEAN(s->whole_ramp, stress));
-        const double reach = log(ratio.high / ratio.low) / 2;
         case_control(s->run, "Critical stress in the cut-out over that in the whole cell", ratio, "1",
-                     fabs(log(ratio.value)) < 1.33 * reach, "%d and %d ramps at %.0e/s; judged at 99%%.", g->count,
-                     s->whole_ramp->count, rate);
+                     ratio.low <= 1 && 1 <= ratio.high, "%d and %d ramps at %.0e/s.", g->count, s->whole_ramp->count,
+                     rate);
     }
     return BASIN_OK;
 }
@@ -87,6 +86,7 @@ basin_status report_ramps(study *s, basin_error *error) {
     case_figure(
         s->run, "fig6",
         "Fig. 6. The time from zero strain to the first jump, against the strain rate. The line is no fit to these "
-        "points: it is what the safe waits at constant strain predict. The paper's text gives one point.");
+        "points: it is what the safe waits at constant strain predict. Most of its slope is only that time is strain "
+        "over rate; the table of critical stresses is the sharper test. The paper's text gives one point.");
     return BASIN_OK;
 }

@@ -25,11 +25,12 @@ static void write_core(study *s, const group *g) {
             fprintf(table, "%.1f\t%.3f\t%.4f\t%g\t%g\t%.3f\n", start_of(s, g) + cell_of(trace, n, TIME),
                     cell_of(trace, n, SHIFT), cell_of(trace, n, DISTORTION), s->model.threshold, s->bias.q,
                     saddle_strains(s).high);
-    char caption[200];
+    char caption[400];
     snprintf(
         caption, sizeof caption,
         "Fig. 3. The largest bond strain and the largest shift among the core atoms, in one run of the whole cell at "
-        "%g%% reduction with no bias.",
+        "%g%% reduction with no bias. The paper's run is at 20%%. Before the jump its bond strain is about 0.085, "
+        "close to q: a lower one means a stronger bias at the same q.",
         g->reduction);
     case_figure(s->run, "fig3", caption);
 }
