@@ -14,6 +14,7 @@ do for [k = 0:line_blocks - 1] {
     stats 'fig1c.tsv' index k using 1 name 'y' nooutput
     set xrange [0:y_max + y_min]
     set yrange [-1.5:2.5]
+    set title sprintf('A line of %d b', y_records) offset 0, -0.7
     plot 'fig1c_atoms.tsv' index k using 1:2:3 with points pt 7 ps (k ? 0.5 : 1.2) palette, \
          for [column in '2 4'] 'fig1c.tsv' index k using 1:(column(column + 0)) with lines lt 6 lw 1, \
          '' index k using 1:3 with lines lt 3 lw 3
