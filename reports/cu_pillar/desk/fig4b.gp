@@ -8,6 +8,10 @@ do for [k = 1:5] {
     stats 'fig4b.tsv' index k - 1 using 1 nooutput
     load[k] = STATS_max
 }
+set xrange [2:10.5]
+set yrange [1e-4:1e12]
+set ytics 100
+unset mytics
 set logscale y
 set format y '10^{%T}'
 plot for [k = 1:5] 'fig4b.tsv' index k - 1 using (1000 / $2):7 with lines lt k title sprintf('%.2f GPa', load[k]), \
