@@ -10,9 +10,10 @@ their order. Words must be the same. A comment on the line before a block change
     <!-- sampled: 0.69 12 -->  Estimates, written `value (low to high)`, must agree by their intervals. Other numbers
                                may be anything, but for those that the comment lists.
     <!-- varies -->            Any numbers will do, and a table may have any number of rows.
-    <!-- sampled, with or without WORD -->  A line may have that word or lack it.
+    <!-- sampled, with or without WORD -->  A line may have that word or lack it. If it does, any numbers will do.
 
-With no comment, each number must be within 1% of the page's, or one unit of its last digit.
+With no comment, each number must be within 1% of the page's, or one unit of its last digit. A line that ends
+in " ..." need only begin the same.
 """
 import argparse
 import math
@@ -55,7 +56,10 @@ def agree(shown, printed):
 
 def same_line(shown, printed, note):
     optional = note.partition("with or without ")[2]
-    shown, printed = shown.replace(optional, ""), printed.replace(optional, "")
+    if shown.endswith(" ..."):
+        return printed.startswith(shown[:-4])
+    if optional and optional in shown + printed:
+        return shape(shown.replace(optional, "")) == shape(printed.replace(optional, ""))
     if shape(shown) != shape(printed):
         return False
     ours, theirs = NUMBER.findall(shown), NUMBER.findall(printed)
