@@ -18,7 +18,7 @@ static void write_hydride(void) {
         if ((x + y + z) % 2 == 0)
             used += snprintf(text + used, sizeof text - (size_t)used, "Ni %g %g %g\n", 1.76 * x, 1.76 * y, 1.76 * z);
     }
-    write_file("hydride.xyz", text);
+    write_file("hydride.xyz", "%s", text);
 }
 
 int main(int argc, char **argv) {

@@ -319,7 +319,7 @@ static void forget(attempt *run) {
 }
 
 static basin_status begin_attempt(rate_job *job, double wait, double longest_wait, attempt *run, basin_error *error) {
-    *run = (attempt){.job = job, .per_round = job->hyper.samples};
+    *run = (attempt){.job = job, .per_round = job->hyper.samples, .turn = 2};
     job->result->attempts++;
     double boost;
     BASIN_TRY(choose_vmax(job, wait, &boost, error));
@@ -330,7 +330,7 @@ static basin_status begin_attempt(rate_job *job, double wait, double longest_wai
     const double dt = job->hyper.md.timestep,
                  affordable = ROUND_WORK * dt / (double)job->region->total / run->per_round;
     job->hyper.steps = lround(smaller(larger(affordable, 20), 40) / dt);
-    run->turn = affordable < 10 ? 3 : 2;
+    if (affordable < 10) run->turn = 3;
     return BASIN_OK;
 }
 

@@ -81,14 +81,18 @@ static basin_status try_nearer_hump(refiner *work, double ceiling, saddle *resul
     motion part_way = result->path;
     part_way.move = duplicate(part_way.move, (size_t)part_way.count, sizeof *part_way.move);
     basin_status status = BASIN_OK;
-    for (int tries = 0; tries < NEARER_TRIES && !status && result->ending != BASIN_SEARCH_FOUND; tries++) {
+    for (int tries = 0; tries < NEARER_TRIES && !status; tries++) {
         for (move *atom = part_way.move; atom < part_way.move + part_way.count; atom++)
             for (int k = 0; k < 3; k++) atom->beyond[k] = atom->top[k] *= NEARER;
         saddle nearer = {.anchor = result->anchor};
         status = climb_from(work, &part_way, NULL, ceiling, &nearer, error);
-        const bool better = !status && nearer.ending == BASIN_SEARCH_FOUND;
-        free(better ? result->path.move : nearer.path.move);
-        if (better) *result = nearer;
+        if (status || nearer.ending != BASIN_SEARCH_FOUND) {
+            free(nearer.path.move);
+            continue;
+        }
+        free(result->path.move);
+        *result = nearer;
+        break;
     }
     free(part_way.move);
     return status;

@@ -76,7 +76,7 @@ typedef struct {
 static mean_yield integrate(const basin_strength *held, const double *log_rate, double strain_rate) {
     const double highest = held->load[0].strain, lowest = held->load[loads_with_rates(held) - 1].strain;
     const double step = 2 * highest / STEPS;
-    double stress[BASIN_MAX_LOADS], whole = 1; /* the share that has not yielded */
+    double stress[BASIN_MAX_LOADS] = {0}, whole = 1; /* the share that has not yielded */
     for (int k = 0; k < held->loads; k++) stress[k] = held->load[k].stress;
     mean_yield mean = {0};
     for (int n = 0; n < STEPS && whole > 1e-9; n++) {
@@ -101,7 +101,10 @@ static void critical_values(const basin_strength *held, const double *log_rate, 
 }
 
 basin_critical basin_strength_at(const basin_strength *held, double strain_rate) {
-    double log_rate[BASIN_MAX_LOADS], value[3], drawn[DRAWS][3];
+    const basin_estimate unknown = {NAN, NAN, NAN};
+    if (held->loads < 2 || held->loads > BASIN_MAX_LOADS || loads_with_rates(held) < 2)
+        return (basin_critical){unknown, unknown, unknown, true};
+    double log_rate[BASIN_MAX_LOADS] = {0}, value[3], drawn[DRAWS][3];
     for (int draw = 0; draw < DRAWS; draw++) {
         draw_log_rates(held, draw, log_rate);
         critical_values(held, log_rate, fabs(strain_rate), drawn[draw]);

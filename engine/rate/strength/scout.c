@@ -75,7 +75,7 @@ static basin_status run_ramps(const basin_system *relaxed, const basin_strength_
 basin_status scout(const basin_system *relaxed, const basin_strength_options *options, double timestep, scouting *seen,
                    basin_error *error) {
     basin_system *fast = basin_system_copy(relaxed);
-    basin_drive drive = {.md = {BASIN_LANGEVIN, options->rate.temperature, timestep, options->rate.damping},
+    basin_drive drive = {.md = {BASIN_LANGEVIN, options->rate.temperature, timestep, .damping = options->rate.damping},
                          .last_strain = options->last_strain,
                          .settle = 6,
                          .limit = INFINITY};
