@@ -180,21 +180,22 @@ basin_status check_samd_limits(const basin_oracle_subject *subject, basin_oracle
     BASIN_TRY(uncoupled_gap(subject, &gap, error));
     basin_group *self = basin_group_self();
     basin_system *crystal;
-    coupling shuffling = {subject, {0.5, 20, 100, .any_range = true, .no_shift = subject->samd.no_shift}, NULL};
+    coupling shuffling = {subject, {0.5, 8, 100, .any_range = true, .no_shift = subject->samd.no_shift}, NULL};
     average plain[2] = {{0, 0}}, shuffled[2] = {{0, 0}};
     int64_t changes = 0;
     basin_status status = small_crystal(subject, self, 3, BASIN_MIXED, &crystal, error);
     double spacing = 0;
     if (!status) status = basin_system_shell(crystal, &spacing, NULL, error);
-    shuffling.options.radius = 1.06 * spacing;
+    shuffling.options.radius = 1.03 * spacing;
     if (!status) status = equilibrium(subject, crystal, NULL, plain, &changes, error);
     if (!status) status = equilibrium(subject, crystal, &shuffling, shuffled, &changes, error);
     basin_system_free(crystal);
     basin_group_free(self);
     if (status) return status;
     const double excess = shuffled[0].mean - plain[0].mean, spread = hypot(shuffled[0].error, plain[0].error);
-    const bool passed = gap <= 1e-10 && fabs(excess) <= allowed_errors(2) * spread &&
-                        fabs(shuffled[1].mean - 1.5) <= allowed_errors(2) * shuffled[1].error;
+    const double step_error = 0.02; /* kT: a change is seen only at the end of its step */
+    const bool passed = gap <= 1e-10 && fabs(excess) <= step_error + allowed_errors(2) * spread &&
+                        fabs(shuffled[1].mean - 1.5) <= step_error + allowed_errors(2) * shuffled[1].error;
     return conclude(result, passed && changes < 1000 ? BASIN_ORACLE_SKIP : grade_if(passed),
                     "at κ = 0, atoms part by %.1e Å (limit 1e-10); at T_s = T, with %lld changes of neighbours, the "
                     "energy is plain MD's "

@@ -5,7 +5,7 @@
 static void expect(const basin_oracle_subject *subject, const char *name, basin_oracle_grade grade) {
     basin_oracle_result result;
     OK(basin_oracle_find(name)->run(subject, &result, &error));
-    if (basin_oracle_find(name)->slow) printf("%s: %s\n", name, result.detail);
+    if (grade == BASIN_ORACLE_FAIL) printf("%s: %s\n", name, result.detail);
     CHECK_THAT(result.grade == grade, "%s has grade %d, not %d: %s", name, result.grade, grade, result.detail);
 }
 
