@@ -96,7 +96,7 @@ static basin_status lower(search *w, int index, int *level, int *safe, basin_err
 static basin_status find_threshold(search *w, const load_level *load, basin_error *error) {
     const threshold_settings *t = w->settings;
     case_run *run = w->pillar->study->run;
-    int first[MOST_SEARCHES];
+    int first[MOST_SEARCHES] = {0};
     BASIN_TRY(rise(w, first, error));
     char id[40], list[MOST_SEARCHES * 40] = "";
     snprintf(id, sizeof id, "qc_%s", w->kind);
