@@ -100,27 +100,26 @@ static void list_points(const study *s) {
         }
 }
 
+/* Only corners are boosted, so only plain MD can show that dislocations prefer them. */
 static void count_events(const study *s) {
-    int64_t events = 0, corners = 0, partials = 0, boosted = 0, biased = 0;
+    int64_t plain = 0, plain_corners = 0, boosted = 0, boosted_corners = 0, biased = 0;
     for (const load_level *level = s->level; level < s->level + LEVELS; level++)
         for (const rate_point *p = level->point; p < level->point + level->points; p++) {
-            events += p->all.events;
-            partials += p->partials;
-            corners += p->at_corners;
-            boosted += p->vmax > 0 ? p->all.events : 0;
+            *(p->vmax > 0 ? &boosted : &plain) += p->all.events;
+            *(p->vmax > 0 ? &boosted_corners : &plain_corners) += p->at_corners;
             biased += p->all.biased_crossings;
         }
-    case_claim(s->run, "corner_partial", basin_share((double)corners, (double)events),
-               "Of %lld events, %lld left a stacking fault, and %lld of those touched a corner. Only corners are "
-               "boosted, but %lld of the events came in plain MD.",
-               (long long)events, (long long)partials, (long long)corners, (long long)(events - boosted));
+    case_claim(s->run, "corner_partial", basin_share((double)plain_corners, (double)plain),
+               "Of %lld events in plain MD, %lld left a stacking fault that touched a corner. So did %lld of %lld "
+               "boosted events, which do not count, since only corners are boosted.",
+               (long long)plain, (long long)plain_corners, (long long)boosted_corners, (long long)boosted);
     const basin_estimate share = basin_share((double)biased, (double)boosted);
     case_control(s->run, "Share of the boosted events of Fig. 4b that crossed with the bias on", share, "under 0.05",
                  share.high < 0.05, "%lld of %lld.", (long long)biased, (long long)boosted);
 }
 
 /* The paper's point: dislocations that take seconds, under a boost of the order of 1e11. */
-static void tell_reach(const study *s) {
+void tell_reach(const study *s, const char *not_run) {
     const load_level *level = s->level;
     const rate_point *coldest = &level->point[level->points - 1];
     double least = INFINITY, most = 0;
@@ -129,13 +128,22 @@ static void tell_reach(const study *s) {
             least = fmin(least, nucleation_rate(s, &l->point[k]).value);
             most = fmax(most, nucleation_rate(s, &l->point[k]).value);
         }
+    double published_events = 0;
+    for (const rate_point *p = level->point; p <= coldest; p++)
+        if (p->vmax > 0) published_events += published_rate(s, level, p->temperature) * p->all.hypertime * 1e-12;
     const basin_estimate rate = nucleation_rate(s, coldest);
+    const double published = published_rate(s, level, coldest->temperature),
+                 shortfall = published_events / (double)level->fit.events;
     case_headline(s->run, rate.high < 1 && coldest->all.boost > 1e10 ? HEADLINE_HOLDS : HEADLINE_LEARNED,
                   "At %s GPa and %g K, under a boost of %.1g, %lld dislocations nucleated after a mean wait of %.3g s "
-                  "(95%%: %.3g to %.3g s; the published line gives %.2g s). The measured rates span %.0f decades.",
+                  "(95%%: %.3g to %.3g s). The published line gives %.2g s, which is %s that interval; the band allows "
+                  "a factor of 5. Taken together, our rates at this stress lie %.1f times %s that line. This point's "
+                  "clock passes the paper's test of linearity in %.0f%% of samples. The measured rates span %.0f "
+                  "decades.%s",
                   level->name, coldest->temperature, coldest->all.boost, (long long)coldest->partials, 1 / rate.value,
-                  1 / rate.high, 1 / rate.low, 1 / published_rate(s, level, coldest->temperature),
-                  floor(log10(most / least)));
+                  1 / rate.high, 1 / rate.low, 1 / published,
+                  published < rate.low || published > rate.high ? "outside" : "inside", fmax(shortfall, 1 / shortfall),
+                  shortfall > 1 ? "under" : "over", 100 * coldest->linear_share, floor(log10(most / least)), not_run);
 }
 
 /* The paper finds plain MD on the boosted lines. */
@@ -175,7 +183,6 @@ basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
     }
     list_points(s);
     count_events(s);
-    tell_reach(s);
     case_figure(s->run, "fig4b",
                 "Fig. 4b. Nucleation rates with 95% intervals. Solid lines are our fits to the boosted points, and "
                 "dashed lines the published fits.");

@@ -37,13 +37,15 @@ static const struct {
     pillar_stage *run;
     bool small; /* tests of the method need many events, so they have a pillar of their own, under one load */
     const char *claims[2];
-} optional[] = {{"ridge", run_ridge, true, {0}},
-                {"boost", run_boosts, false, {"boost_max", "strain_over_bond"}},
-                {"ladder", run_ladder, true, {"hyper_over_md"}},
-                {"qc_strain", run_strain_threshold, false, {"qc_strain"}},
-                {"finer_step", run_finer_step, false, {0}},
-                {"qc_bond", run_bond_threshold, false, {"qc_bond"}},
-                {"sizes", run_sizes, false, {"boost_size_exponent"}}};
+    const char *topic; /* for the opening lines, if it is one of the paper's main results */
+} optional[] = {{"ridge", run_ridge, true, {0}, NULL},
+                {"boost", run_boosts, false, {"boost_max", "strain_over_bond"}, "the two biases compared (Fig. 4a)"},
+                {"ladder", run_ladder, true, {"hyper_over_md"}, "boosted against plain MD"},
+                {"qc_strain", run_strain_threshold, false, {"qc_strain"}, NULL},
+                {"finer_step", run_finer_step, false, {0}, NULL},
+                {"qc_bond", run_bond_threshold, false, {"qc_bond"}, NULL},
+                {"sizes", run_sizes, false, {"boost_size_exponent"}, NULL}};
+enum { OPTIONAL = sizeof optional / sizeof *optional };
 
 static basin_status run_small(const study *s, pillar_stage *stage, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(study, BASIN_INTEGER, width, 4, 100),
@@ -58,14 +60,27 @@ static basin_status run_small(const study *s, pillar_stage *stage, double *cost,
     return status;
 }
 
+static void open_report(const study *s, const int *skips) {
+    int count = 0;
+    char topics[200] = "", not_run[300] = "";
+    for (size_t k = 0; k < OPTIONAL; k++) {
+        if (!skips[k]) continue;
+        count += (optional[k].claims[0] != NULL) + (optional[k].claims[1] != NULL);
+        if (optional[k].topic)
+            snprintf(topics + strlen(topics), sizeof topics - strlen(topics), "%s%s",
+                     topics[0] ? " and " : ", among them ", optional[k].topic);
+    }
+    if (count) snprintf(not_run, sizeof not_run, " **Not run:** %d of the paper's claims%s.", count, topics);
+    tell_reach(s, not_run);
+}
+
 static basin_status run_optional(study *s, double *cost, basin_error *error) {
-    enum { COUNT = sizeof optional / sizeof *optional };
-    basin_parameter keys[COUNT + 1] = {{0}};
-    int skips[COUNT];
-    for (size_t k = 0; k < COUNT; k++)
+    basin_parameter keys[OPTIONAL + 1] = {{0}};
+    int skips[OPTIONAL];
+    for (size_t k = 0; k < OPTIONAL; k++)
         keys[k] = (basin_parameter){optional[k].name, BASIN_CHOICE, k * sizeof *skips, "run", 0, 0, "run|skip", NULL};
     BASIN_TRY(case_section(s->run, "stages", keys, skips, error));
-    for (size_t k = 0; k < COUNT; k++) {
+    for (size_t k = 0; k < OPTIONAL; k++) {
         double spared = 0, *tally = skips[k] ? &spared : cost;
         BASIN_TRY(optional[k].small ? run_small(s, optional[k].run, tally, error) : optional[k].run(s, tally, error));
         char why[200];
@@ -74,6 +89,7 @@ static basin_status run_optional(study *s, double *cost, basin_error *error) {
         for (int n = 0; n < 2 && skips[k] && optional[k].claims[n]; n++)
             case_not_run(s->run, optional[k].claims[n], why);
     }
+    if (!cost) open_report(s, skips);
     return BASIN_OK;
 }
 
@@ -86,6 +102,7 @@ static basin_status run_stages(study *s, double *cost, basin_error *error) {
     if (quick) return BASIN_OK;
     BASIN_TRY(run_arrhenius(s, cost, error));
     BASIN_TRY(run_activation(s, cost, error));
+    if (!cost) doubt_recorded_run(s);
     BASIN_TRY(run_escape(s, cost, error));
     return run_optional(s, cost, error);
 }

@@ -110,6 +110,16 @@ static void draw_escape(const study *s, const json_t *escape) {
     }
 }
 
+/* The share of the width within the surfaces that a picture's atoms reach across. */
+static double span_of(const study *s, const json_t *sites) {
+    double least = INFINITY, most = -INFINITY;
+    for (size_t n = 0; n < json_array_size(sites); n++) {
+        least = fmin(least, cell_of(sites, n, 0));
+        most = fmax(most, cell_of(sites, n, 0));
+    }
+    return (most - least) / ((double)s->width - 1.5);
+}
+
 basin_status run_escape(study *s, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(escape_settings, BASIN_REAL, stress, 0, 10),
                                            KEY(escape_settings, BASIN_REAL, time, 0.1, 1e6),
@@ -137,13 +147,15 @@ basin_status run_escape(study *s, double *cost, basin_error *error) {
         return BASIN_OK;
     }
     draw_escape(s, escape);
-    char caption[500];
+    char caption[600];
     snprintf(caption, sizeof caption,
              "Fig. 3. The boosted atoms, and a boosted escape at %s GPa and %g K, which came within %.3g s of "
-             "hypertime, summed over the samples (the paper's came after about 70 s). The embryo is quenched from just "
-             "past the crossing, and the loop is %g ps of plain MD later. Only atoms that have ceased to be fcc are "
+             "hypertime, summed over the samples (the paper's came after about 70 s). Frame (b) is quenched from just "
+             "past the crossing, which lets the fault grow beyond the critical nucleus, and (c) is %g ps of plain MD "
+             "later. They span %.0f%% and %.0f%% of the pillar's width. Only atoms that have ceased to be fcc are "
              "drawn.",
-             level->name, coldest->temperature, number_at(escape, "seconds"), e.growth);
+             level->name, coldest->temperature, number_at(escape, "seconds"), e.growth,
+             100 * span_of(s, json_object_get(escape, "embryo")), 100 * span_of(s, json_object_get(escape, "loop")));
     case_figure(s->run, "fig3", caption);
     return BASIN_OK;
 }

@@ -20,13 +20,14 @@ static basin_status compare_thresholds(const pillar *p, const ridge_settings *r,
     case_control(s->run, "Rate with q just under the saddle, over that with a lower q", ratio, "under 1",
                  ratio.high < 1,
                  "%zu atoms at %g K, with q = %g and %g: %lld and %lld events. For each, the bias was off for %.1f and "
-                 "%.1f ps. This is why the lines of Fig. 4b are run with a low q.",
+                 "%.1f ps. This is why the lines of Fig. 4b are run with a low q. We expected this outcome only after "
+                 "we had seen the effect.",
                  p->atoms, r->temperature, r->near_q, r->low_q, (long long)near.all.events, (long long)low.all.events,
                  time_off(&near), time_off(&low));
     if (ratio.high < 1)
         case_headline(
             s->run, HEADLINE_LEARNED,
-            "A q that passes the paper's test can still slow the events, since a high bias raises a ridge "
+            "A q just under the saddle's strain can slow the events, since a high bias raises a ridge "
             "before the saddle. In a pillar of %zu atoms at %g K, q = %g gave %.2f (%.2f to %.2f) of the rate "
             "at q = %g, though %lld of its %lld crossings were unbiased.",
             p->atoms, r->temperature, r->near_q, ratio.value, ratio.low, ratio.high, r->low_q,
