@@ -15,11 +15,11 @@ set key at screen 0.04, 0.05 left bottom horizontal width 3
 set label 1 '(a) Boosted atoms' at screen 0.17, 0.96 center
 splot 'fig3.tsv' using (only('boosted', 0, 'x')):'y':'z' with points lt 5 pt 7 ps 0.6 title 'boosted'
 set key at screen 0.4, 0.05
-set label 1 '(b) The embryo' at screen 0.5, 0.96 center
+set label 1 '(b) Quenched after the crossing' at screen 0.5, 0.96 center
 splot 'fig3.tsv' using (only('embryo', 0, 'x')):'y':'z' with points lt 1 pt 7 ps 0.6 title 'dislocation core', \
       '' using (only('embryo', 1, 'x')):'y':'z' with points lt 2 pt 7 ps 0.6
 set key at screen 0.72, 0.05
-set label 1 '(c) The loop expands' at screen 0.83, 0.96 center
+set label 1 '(c) After plain MD' at screen 0.83, 0.96 center
 splot 'fig3.tsv' using (only('loop', 0, 'x')):'y':'z' with points lt 1 pt 7 ps 0.6, \
       '' using (only('loop', 1, 'x')):'y':'z' with points lt 2 pt 7 ps 0.6 title 'stacking fault'
 unset multiplot
