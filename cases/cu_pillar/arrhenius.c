@@ -1,25 +1,28 @@
 /* Fig. 4b: rates against temperature at each stress, and their fits to Eq. 4. */
 #include "pillar.h"
 
+#define USUAL_SHARE 0.4 /* of its samples that a point needs, for the estimate of the cost */
+
 typedef struct {
     double time, width;
+    int64_t samples;
 } line_settings;
 
 typedef struct {
     double q;
-    basin_reals temperatures, heights, samples;
+    basin_reals temperatures, heights;
 } line_points;
 
 static basin_status read_points(const study *s, const load_level *level, line_points *l, basin_error *error) {
     static const basin_parameter keys[] = {KEY(line_points, BASIN_REAL, q, 1e-3, 1),
                                            KEY(line_points, BASIN_REALS, temperatures, 1, 1300),
                                            KEY(line_points, BASIN_REALS, heights, 0, 10),
-                                           KEY(line_points, BASIN_REALS, samples, 1, 1e5),
+
                                            {0}};
     char section[32];
     snprintf(section, sizeof section, "line_%.0f", 100 * strtod(level->name, NULL));
     BASIN_TRY(case_section(s->run, section, keys, l, error));
-    if (l->heights.count != l->temperatures.count || l->samples.count != l->temperatures.count)
+    if (l->heights.count != l->temperatures.count)
         return basin_fail(error, BASIN_BAD_INPUT, "case.ini: the lists of [%s] differ in length", section);
     return BASIN_OK;
 }
@@ -35,7 +38,7 @@ static basin_status measure_point(const study *s, load_level *level, const line_
     snprintf(id, sizeof id, "%srate_%s_%gK", o.bias.vmax > 0 ? "" : "md_", level->name, o.md.temperature);
     pillar p;
     basin_status status = pillar_make(s, s->team, s->length, level->strain, &p, error);
-    if (!status) status = measure_until(&p, id, &o, a->width, (int)l->samples.value[k], &level->point[k], error);
+    if (!status) status = measure_until(&p, id, &o, a->width, (int)a->samples, &level->point[k], error);
     if (!status) claim_rate(s, id, &level->point[k]);
     pillar_free(&p);
     return status;
@@ -158,18 +161,20 @@ static void compare_plain(const study *s, const load_level *level) {
 }
 
 basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
-    static const basin_parameter keys[] = {
-        KEY(line_settings, BASIN_REAL, time, 0.1, 1e9), KEY(line_settings, BASIN_REAL, width, 1.01, 1e3), {0}};
+    static const basin_parameter keys[] = {KEY(line_settings, BASIN_REAL, time, 0.1, 1e9),
+                                           KEY(line_settings, BASIN_REAL, width, 1.01, 1e3),
+                                           KEY(line_settings, BASIN_INTEGER, samples, 1, 1e5),
+                                           {0}};
     line_settings a;
     BASIN_TRY(case_section(s->run, "lines", keys, &a, error));
     line_points lines[LEVELS];
     for (int k = 0; k < LEVELS; k++) BASIN_TRY(read_points(s, &s->level[k], &lines[k], error));
     for (int n = 0; n < MOST_POINTS; n++)
         for (int k = 0; k < LEVELS; k++) {
-            if (n >= lines[k].samples.count) continue;
+            if (n >= lines[k].temperatures.count) continue;
             if (cost)
-                *cost +=
-                    lines[k].samples.value[n] / (double)s->dynamics.samples * cost_of(s, (double)s->length, a.time);
+                *cost += USUAL_SHARE * (double)a.samples / (double)s->dynamics.samples *
+                         cost_of(s, (double)s->length, a.time);
             else
                 BASIN_TRY(measure_point(s, &s->level[k], &a, &lines[k], error));
         }

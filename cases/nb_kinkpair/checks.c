@@ -16,7 +16,7 @@ static bool waits_agree(const group *top, const group *bottom) {
 }
 
 bool cut_out_stands_in(const study *s) {
-    return waits_agree(s->levels[0].safe, s->whole_check) && waits_agree(s->radius_check, s->levels[0].safe);
+    return waits_agree(s->levels[0].safe, s->whole_levels[0].safe) && waits_agree(s->radius_check, s->levels[0].safe);
 }
 
 static void compare(study *s, const char *name, const group *top, const group *bottom) {
@@ -27,9 +27,9 @@ static void compare(study *s, const char *name, const group *top, const group *b
 
 /* The plain wait at the first level against the barrier that held atoms add. NaN unless all three cells were run. */
 static wait_line cut_out_line(const study *s) {
-    const group *const groups[] = {s->whole_check, s->levels[0].safe, s->radius_check};
+    const group *const groups[] = {s->whole_levels[0].safe, s->levels[0].safe, s->radius_check};
     const double added[] = {0, s->cut.added_barrier, s->other_cut.added_barrier};
-    return groups_line(groups, added, s->whole_check && s->radius_check ? 3 : 0);
+    return groups_line(groups, added, s->whole_levels[0].safe && s->radius_check ? 3 : 0);
 }
 
 basin_estimate cut_out_factor(const study *s) {
@@ -44,7 +44,7 @@ static void describe(study *s, const dipole *d) {
 
 void report_checks(study *s) {
     char name[100];
-    compare(s, "Wait in the cut-out over that in the whole cell", s->levels[0].safe, s->whole_check);
+    compare(s, "Wait in the cut-out over that in the whole cell", s->levels[0].safe, s->whole_levels[0].safe);
     snprintf(name, sizeof name, "Wait with %g Å of free atoms over that with %g Å", s->other_cut.radius, s->cut.radius);
     compare(s, name, s->radius_check, s->levels[0].safe);
     snprintf(name, sizeof name, "Wait with steps of %g fs over that with %g fs", 1000 * s->model.timestep,
@@ -79,5 +79,5 @@ void report_checks(study *s) {
             "intervals take in its own. ΔG and Fig. 8 are divided by it too. The table of waits and the other figures "
             "are as measured.\n",
             line.chi_squared, line.freedom, s->cut.radius, in_words(s->run, cut_out_factor(s)),
-            in_words(s->run, group_ratio(s->levels[0].safe, s->whole_check, 0.95)));
+            in_words(s->run, group_ratio(s->levels[0].safe, s->whole_levels[0].safe, 0.95)));
 }

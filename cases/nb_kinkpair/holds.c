@@ -40,7 +40,7 @@ static void write_rows(study *s) {
     }
     for (int k = 0; k < s->bias.scan.count; k++)
         if (s->scanned[k]) write_row(s, s->scanned[k]);
-    const group *const others[] = {s->whole_check, s->radius_check, s->step_check, s->long_check, s->warmer};
+    const group *const others[] = {s->whole_levels[0].safe, s->radius_check, s->step_check, s->long_check, s->warmer};
     for (size_t k = 0; k < sizeof others / sizeof(group *); k++)
         if (others[k]) write_row(s, others[k]);
 }
@@ -96,7 +96,7 @@ static void write_distribution(study *s, const group *g) {
 void report_holds(study *s) {
     write_rows(s);
     for (const level *l = s->levels; l < s->levels + s->holds.table.count; l++) {
-        judge(s, l == s->levels && s->whole_check ? s->whole_check : l->safe, "wait");
+        judge(s, l == s->levels && s->whole_levels[0].safe ? s->whole_levels[0].safe : l->safe, "wait");
         judge(s, l->published, "hypertime");
     }
     const group *last = s->levels[s->holds.table.count - 1].published;

@@ -60,11 +60,11 @@ typedef struct {
 
 typedef struct {
     double stress, limit, deeper_limit, example_limit;
-    basin_reals table, samples, deeper, safe_samples, deeper_samples;
+    basin_reals table, samples, deeper, safe_samples, deeper_samples, whole_plain, whole_boosted;
 } hold_settings;
 
 typedef struct {
-    int64_t whole_samples, radius_samples, fine_samples, long_samples, long_length;
+    int64_t radius_samples, fine_samples, long_samples, long_length;
     double radius, timestep;
 } check_settings;
 
@@ -103,9 +103,10 @@ typedef struct {
     int group_count, groups_done;
     level levels[2 * MOST_LISTED]; /* Table 1's, and then the deeper ones */
     int level_count;
+    level whole_levels[MOST_LISTED]; /* Table 1 again, if `levels` are in a cut-out */
     const group *whole_ramp, *ramps[MOST_LISTED], *examples[MOST_LISTED];
     const group *scanned[MOST_LISTED], *other_q[MOST_LISTED], *as_printed;
-    const group *whole_check, *radius_check, *step_check, *long_check, *fine_boost, *warmer;
+    const group *radius_check, *step_check, *long_check, *fine_boost, *warmer;
     json_t *picture;
     json_t *bands[MOST_LISTED][2]; /* at each stress: straight, and seeded with a kink pair */
 } study;
@@ -146,6 +147,8 @@ basin_status run_paths(study *s, bool kinked, basin_error *error);
 /* schedule.c */
 /* The row of Table 1 at which the bias is scanned. */
 const level *scanned_level(const study *s);
+/* A row of Table 1 in the whole cell, or else in the cut-out. */
+const level *judged_level(const study *s, int row);
 basin_status run_schedule(study *s, basin_error *error);
 
 /* pooling.c */

@@ -189,7 +189,7 @@ static void draw_cell(study *s) {
 void report_kinks(study *s) {
     json_t *whole = json_array(), *cut = json_array(), *all = json_array(), *longer = json_array();
     int further = collect(whole, s->whole_ramp);
-    further += collect(whole, s->whole_check);
+    further += collect(whole, s->whole_levels[0].safe);
     for (int k = 0; k < s->holds.table.count; k++) further += collect(s->cut.radius ? cut : whole, s->levels[k].safe);
     collect(longer, s->long_check);
     json_array_extend(all, whole);

@@ -43,10 +43,10 @@ static const basin_parameter hold_keys[] = {
     KEY(hold_settings, BASIN_REALS, samples, 2, 1e5),        KEY(hold_settings, BASIN_REAL, limit, 0.1, 1e9),
     KEY(hold_settings, BASIN_REALS, deeper, 0, 99),          KEY(hold_settings, BASIN_REALS, safe_samples, 0, 1e5),
     KEY(hold_settings, BASIN_REALS, deeper_samples, 0, 1e5), KEY(hold_settings, BASIN_REAL, deeper_limit, 0.1, 1e9),
+    KEY(hold_settings, BASIN_REALS, whole_plain, 0, 1e5),    KEY(hold_settings, BASIN_REALS, whole_boosted, 0, 1e5),
     KEY(hold_settings, BASIN_REAL, example_limit, 0, 1e9),   {0}};
 
-static const basin_parameter check_keys[] = {KEY(check_settings, BASIN_INTEGER, whole_samples, 0, 1e5),
-                                             KEY(check_settings, BASIN_INTEGER, radius_samples, 0, 1e5),
+static const basin_parameter check_keys[] = {KEY(check_settings, BASIN_INTEGER, radius_samples, 0, 1e5),
                                              KEY(check_settings, BASIN_INTEGER, fine_samples, 0, 1e5),
                                              KEY(check_settings, BASIN_REAL, radius, 8, 1000),
                                              KEY(check_settings, BASIN_REAL, timestep, 1e-5, 0.02),
@@ -73,10 +73,11 @@ static const char *conflict_in(const study *s) {
         return "[ramp] needs a prestrain and a sample count for each of `rates`";
     if (r->calibrating > r->whole_samples) return "[ramp] `calibrating` is more than `whole_samples`";
     if (h->samples.count != h->table.count || h->safe_samples.count != h->deeper.count ||
-        h->deeper_samples.count != h->deeper.count)
+        h->deeper_samples.count != h->deeper.count || h->whole_plain.count != h->table.count ||
+        h->whole_boosted.count != h->table.count)
         return "[holds] needs sample counts for each level of `table` and of `deeper`";
     if (s->bias.scan_samples.count != s->bias.scan.count) return "[bias] needs a sample count for each Vmax of `scan`";
-    if (4 * h->table.count + 2 * h->deeper.count + s->bias.scan.count + s->bias.other_q.count + r->rates.count >
+    if (6 * h->table.count + 2 * h->deeper.count + s->bias.scan.count + s->bias.other_q.count + r->rates.count >
         MOST_GROUPS - 8)
         return "there are too many levels";
     if (s->neb.stresses.value[0] >= s->neb.stresses.value[s->neb.stresses.count - 1])
@@ -84,7 +85,12 @@ static const char *conflict_in(const study *s) {
     if (s->activation.temperature <= s->model.temperature)
         return "[activation] `temperature` must be above the model's";
     if (s->checks.long_length % 2) return "[checks] `long_length` must be even";
-    if (!s->cut_out.radius && s->checks.whole_samples) return "[checks] `whole_samples` needs a cut-out to check";
+    for (int k = 0; k < h->table.count; k++) {
+        if (!h->whole_plain.value[k] != !h->whole_boosted.value[k])
+            return "[holds] needs both `whole_plain` and `whole_boosted` at a level, or neither";
+        if (!s->cut_out.radius && h->whole_plain.value[k])
+            return "[holds] `whole_plain` must be 0 where there is no cut-out";
+    }
     for (int k = 0; k < h->table.count; k++)
         if (h->table.value[k] == s->bias.level) return NULL;
     return "[bias] `level` must be one of [holds] `table`";

@@ -40,8 +40,19 @@ static basin_status run_table(study *s, basin_error *error) {
     return groups_run(s, error);
 }
 
+static basin_status run_whole_table(study *s, basin_error *error) {
+    const hold_settings *h = &s->holds;
+    for (int k = h->table.count - 1; k >= 0; k--) {
+        const double reduction = h->table.value[k];
+        s->whole_levels[k].safe = group_hold(s, &s->whole, (int64_t)h->whole_plain.value[k], reduction, h->limit);
+        group *boosted = group_hold(s, &s->whole, (int64_t)h->whole_boosted.value[k], reduction, h->limit);
+        s->whole_levels[k].published = group_bias(s, boosted, s->bond, s->bias.vmax, s->bias.q);
+    }
+    return groups_run(s, error);
+}
+
 /* The examples of Figs. 2 and 3 are ramped up to their levels. A bias of no height measures their bond strain. */
-static basin_status run_whole_holds(study *s, basin_error *error) {
+static basin_status run_examples(study *s, basin_error *error) {
     const hold_settings *h = &s->holds;
     for (int k = h->table.count - 1; k >= 0 && h->example_limit > 0; k--) {
         group *g =
@@ -50,7 +61,6 @@ static basin_status run_whole_holds(study *s, basin_error *error) {
         g->traced = true;
         s->examples[k] = g;
     }
-    s->whole_check = group_hold(s, &s->whole, s->checks.whole_samples, h->table.value[0], h->limit);
     return groups_run(s, error);
 }
 
@@ -126,6 +136,10 @@ const level *scanned_level(const study *s) {
     return &s->levels[k];
 }
 
+const level *judged_level(const study *s, int row) {
+    return s->whole_levels[row].safe ? &s->whole_levels[row] : &s->levels[row];
+}
+
 basin_status run_schedule(study *s, basin_error *error) {
     s->group_count = s->groups_done = 0;
     BASIN_TRY(run_whole_ramps(s, error));
@@ -133,7 +147,8 @@ basin_status run_schedule(study *s, basin_error *error) {
     BASIN_TRY(run_paths(s, false, error));
     BASIN_TRY(find_back_stress(s, &s->cut, error));
     BASIN_TRY(run_table(s, error));
-    BASIN_TRY(run_whole_holds(s, error));
+    BASIN_TRY(run_whole_table(s, error));
+    BASIN_TRY(run_examples(s, error));
     BASIN_TRY(run_other_biases(s, error));
     BASIN_TRY(run_checks(s, error));
     BASIN_TRY(run_rates(s, error));
