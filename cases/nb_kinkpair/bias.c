@@ -129,11 +129,14 @@ static void report_scan(study *s) {
 }
 
 static void report_clock(study *s) {
-    const group *plain[MOST_LISTED] = {0}, *published[MOST_LISTED] = {0}, *high[MOST_LISTED] = {0};
+    const group *plain[MOST_LISTED] = {0}, *published[MOST_LISTED] = {0}, *high[MOST_LISTED] = {0},
+                *cut_plain[MOST_LISTED] = {0}, *cut_published[MOST_LISTED] = {0};
     const int count = s->holds.table.count;
     for (int k = 0; k < count; k++) {
-        plain[k] = s->levels[k].safe;
-        published[k] = s->levels[k].published;
+        plain[k] = judged_level(s, k)->safe;
+        published[k] = judged_level(s, k)->published;
+        cut_plain[k] = s->levels[k].safe;
+        cut_published[k] = s->levels[k].published;
         high[k] = s->levels[k].high_q;
     }
     const basin_estimate ratio = groups_ratio(published, plain, count), strain = saddle_strains(s);
@@ -147,9 +150,15 @@ static void report_clock(study *s) {
                "%s. A sound bias gives 1, which the pooled interval %s. The bias was still on past the dividing "
                "surface in a share of %s of the jumps.",
                each, ratio.low > 1 || ratio.high < 1 ? "excludes" : "includes", in_words(s->run, share));
+    if (plain[0] != cut_plain[0]) {
+        const basin_estimate in_cut = groups_ratio(cut_published, cut_plain, count), both = basin_ratio(in_cut, ratio);
+        case_control(s->run, "Hypertime over the plain wait, in the cut-out", in_cut, "as in the whole cell",
+                     both.low <= 1 && 1 <= both.high, "From samples that hyper_over_md does not use.");
+    }
     if (high[0])
-        case_claim(s->run, "overboost", groups_ratio(high, plain, count),
-                   "The same ratio, over the same plain waits. A sound bias would give 1, and differ.");
+        case_claim(s->run, "overboost", groups_ratio(high, cut_plain, count),
+                   "The same ratio, with both waits from the %s. A sound bias would give 1, and differ.",
+                   s->cut.radius ? "cut-out" : "whole cell");
     if (strain.high >= s->bias.q) return;
     const group *safe = s->level_count > count ? s->levels[count].safe : NULL;
     char unboosted[100] = "";

@@ -15,26 +15,44 @@ static bool waits_agree(const group *top, const group *bottom) {
     return ratio.low <= 1 && 1 <= ratio.high;
 }
 
+/* Over the levels of Table 1, with and without the bias. */
+basin_estimate cut_out_factor(const study *s) {
+    const group *cut[2 * MOST_LISTED], *whole[2 * MOST_LISTED];
+    int count = 0;
+    for (int k = 0; k < s->holds.table.count; k++) {
+        cut[count] = s->levels[k].safe;
+        whole[count++] = s->whole_levels[k].safe;
+        cut[count] = s->levels[k].published;
+        whole[count++] = s->whole_levels[k].published;
+    }
+    return groups_ratio(cut, whole, count);
+}
+
 bool cut_out_stands_in(const study *s) {
-    return waits_agree(s->levels[0].safe, s->whole_levels[0].safe) && waits_agree(s->radius_check, s->levels[0].safe);
+    const basin_estimate factor = cut_out_factor(s);
+    return factor.low <= 1 && 1 <= factor.high && waits_agree(s->radius_check, s->levels[0].safe);
+}
+
+static void compare_cells(study *s) {
+    const basin_estimate factor = cut_out_factor(s);
+    if (isnan(factor.value)) return;
+    char each[600] = "";
+    for (int k = 0; k < s->holds.table.count; k++) {
+        const level *cut = &s->levels[k], *whole = &s->whole_levels[k];
+        if (whole->safe)
+            snprintf(each + strlen(each), sizeof each - strlen(each), " At %g%%: %s and %s.", cut->safe->reduction,
+                     in_words(s->run, group_ratio(cut->safe, whole->safe, 0.95)),
+                     in_words(s->run, group_ratio(cut->published, whole->published, 0.95)));
+    }
+    case_control(s->run, "Wait in the cut-out over that in the whole cell", factor, "1",
+                 factor.low <= 1 && 1 <= factor.high, "Pooled over the levels of Table 1, without and with the bias.%s",
+                 each);
 }
 
 static void compare(study *s, const char *name, const group *top, const group *bottom) {
     if (!top || !bottom) return;
     case_control(s->run, name, group_ratio(top, bottom, 0.95), "1", waits_agree(top, bottom),
                  "%d and %d plain jumps at %g%% reduction.", top->summary.jumps, bottom->summary.jumps, top->reduction);
-}
-
-/* The plain wait at the first level against the barrier that held atoms add. NaN unless all three cells were run. */
-static wait_line cut_out_line(const study *s) {
-    const group *const groups[] = {s->whole_levels[0].safe, s->levels[0].safe, s->radius_check};
-    const double added[] = {0, s->cut.added_barrier, s->other_cut.added_barrier};
-    return groups_line(groups, added, s->whole_levels[0].safe && s->radius_check ? 3 : 0);
-}
-
-basin_estimate cut_out_factor(const study *s) {
-    const basin_estimate logarithm = scaled(cut_out_line(s).slope, s->cut.added_barrier);
-    return (basin_estimate){exp(logarithm.value), exp(logarithm.low), exp(logarithm.high)};
 }
 
 static void describe(study *s, const dipole *d) {
@@ -44,7 +62,7 @@ static void describe(study *s, const dipole *d) {
 
 void report_checks(study *s) {
     char name[100];
-    compare(s, "Wait in the cut-out over that in the whole cell", s->levels[0].safe, s->whole_levels[0].safe);
+    compare_cells(s);
     snprintf(name, sizeof name, "Wait with %g Å of free atoms over that with %g Å", s->other_cut.radius, s->cut.radius);
     compare(s, name, s->radius_check, s->levels[0].safe);
     snprintf(name, sizeof name, "Wait with steps of %g fs over that with %g fs", 1000 * s->model.timestep,
@@ -69,15 +87,10 @@ void report_checks(study *s) {
             s->cut_out.stress);
     describe(s, &s->cut);
     if (s->radius_check) describe(s, &s->other_cut);
-    const wait_line line = cut_out_line(s);
-    if (isnan(line.p)) return;
-    fprintf(case_details(s->run),
-            "\nWhat error is left should grow with the added barrier. If the logarithm of the wait is a line in it (χ² "
-            "= %.1f on %d degree of freedom), the waits at %g Å are %s times those of the whole cell. With no such "
-            "assumption they are %s times as long. Either is measured at one level with no bias, and may not hold at "
-            "others. The claims of Table 1 that come from the cut-out are divided by the first factor, and their "
-            "intervals take in its own. ΔG and Fig. 8 are divided by it too. The table of waits and the other figures "
-            "are as measured.\n",
-            line.chi_squared, line.freedom, s->cut.radius, in_words(s->run, cut_out_factor(s)),
-            in_words(s->run, group_ratio(s->levels[0].safe, s->whole_levels[0].safe, 0.95)));
+    if (isnan(cut_out_factor(s).value)) return;
+    fprintf(
+        case_details(s->run),
+        "\nThe waits at %g Å are %s times those of the whole cell, over the levels of Table 1. For ΔG and Fig. 8 they "
+        "are divided by that. The table of waits and the other figures are as measured.\n",
+        s->cut.radius, in_words(s->run, cut_out_factor(s)));
 }

@@ -22,6 +22,12 @@ static void write_row(study *s, const group *g) {
     fprintf(details, isnan(p) ? "|\n" : "%.2g |\n", p);
 }
 
+static void write_level(study *s, const level *l) {
+    if (l->safe) write_row(s, l->safe);
+    if (l->published) write_row(s, l->published);
+    if (l->high_q) write_row(s, l->high_q);
+}
+
 static void write_rows(study *s) {
     fprintf(
         case_details(s->run),
@@ -33,34 +39,25 @@ static void write_rows(study *s) {
         "| Reduction | Stress (GPa) | Cell | Vmax (eV), q | Waited | Jumps | Wait | Hypertime | Boost | p |\n"
         "|---|---|---|---|---|---|---|---|---|---|\n",
         s->model.threshold);
-    for (const level *l = s->levels; l < s->levels + s->level_count; l++) {
-        if (l->safe) write_row(s, l->safe);
-        if (l->published) write_row(s, l->published);
-        if (l->high_q) write_row(s, l->high_q);
-    }
+    for (int k = 0; k < s->holds.table.count; k++) write_level(s, &s->whole_levels[k]);
+    for (int k = 0; k < s->level_count; k++) write_level(s, &s->levels[k]);
     for (int k = 0; k < s->bias.scan.count; k++)
         if (s->scanned[k]) write_row(s, s->scanned[k]);
-    const group *const others[] = {s->whole_levels[0].safe, s->radius_check, s->step_check, s->long_check, s->warmer};
+    const group *const others[] = {s->radius_check, s->step_check, s->long_check, s->warmer};
     for (size_t k = 0; k < sizeof others / sizeof(group *); k++)
         if (others[k]) write_row(s, others[k]);
 }
 
 static void judge(study *s, const group *g, const char *kind) {
     const basin_hold_summary *m = &g->summary;
-    const basin_estimate factor = g->model->radius ? cut_out_factor(s) : exactly(NAN);
-    char id[40], correction[300] = "";
+    char id[40];
     snprintf(id, sizeof id, "%s_%g", kind, g->reduction);
-    if (!isnan(factor.value))
-        snprintf(correction, sizeof correction,
-                 " Its %s ps is divided by a factor that all such claims share, %s: see \"The cut-outs\".",
-                 in_words(s->run, m->hypertime), in_words(s->run, factor));
-    case_claim(s->run, id, isnan(factor.value) || !m->jumps ? m->hypertime : basin_ratio(m->hypertime, factor),
-               "%d jumps, of which a quench confirmed %d, in %d samples at %.3f GPa in the %s.%s", m->jumps,
-               m->confirmed, m->waited, m->stress, g->model->radius ? "cut-out" : "whole cell", correction);
+    case_claim(s->run, id, m->hypertime,
+               "%d jumps, of which a quench confirmed %d, in %d samples at %.3f GPa in the %s.", m->jumps, m->confirmed,
+               m->waited, m->stress, g->model->radius ? "cut-out" : "whole cell");
+    if (m->jumps > 3) case_claim_samples(s->run, id, m->jumps);
     if (g->model->radius && !cut_out_stands_in(s))
-        case_withhold(s->run, id,
-                      "The cut-out's waits are not the whole cell's, and the factor between them was not measured for "
-                      "this claim.");
+        case_withhold(s->run, id, "The cut-out's waits are not the whole cell's.");
 }
 
 /* A histogram, up to where the first sample reached its limit. Eq. 8 with p = 2, taken as a density, has a mean of 3/J.
@@ -95,10 +92,10 @@ static void write_distribution(study *s, const group *g) {
 
 void report_holds(study *s) {
     write_rows(s);
-    for (const level *l = s->levels; l < s->levels + s->holds.table.count; l++) {
-        judge(s, l == s->levels && s->whole_levels[0].safe ? s->whole_levels[0].safe : l->safe, "wait");
-        judge(s, l->published, "hypertime");
+    for (int k = 0; k < s->holds.table.count; k++) {
+        judge(s, judged_level(s, k)->safe, "wait");
+        judge(s, judged_level(s, k)->published, "hypertime");
     }
-    const group *last = s->levels[s->holds.table.count - 1].published;
+    const group *last = judged_level(s, s->holds.table.count - 1)->published;
     if (last->summary.jumps) write_distribution(s, last);
 }

@@ -181,7 +181,7 @@ void report_activation(study *s);
 void report_barriers(study *s);
 void report_kinks(study *s);
 void report_traces(study *s);
-/* checks.c: the waits of the cut-out over those of the whole cell; NaN if that was not measured. */
+/* checks.c: the waits of the cut-out over those of the whole cell; its value is NaN if that was not measured. */
 basin_estimate cut_out_factor(const study *s);
 /* checks.c: false if the waits were found to depend on the radius of the free atoms. */
 bool cut_out_stands_in(const study *s);

@@ -6,7 +6,11 @@
 #define MOST 0.8          /* a share that counts as nearly all */
 #define HALF_WAY 2.1      /* Å: between the split core, 1.6 Å from the easy one, and the next easy core at 2.7 */
 
-typedef enum { AS_SEEN, NO_JUMP, RIGID_JUMP } frames;
+typedef struct {
+    enum { AS_SEEN, NO_JUMP, RIGID_JUMP, PLANTED_PAIR } kind;
+    double width; /* of a planted kink, in b */
+} frames;
+static const frames as_seen = {AS_SEEN, 0}, no_jump = {NO_JUMP, 0}, rigid_jump = {RIGID_JUMP, 0};
 
 static double mean_progress(const json_t *rows, size_t frame) {
     const size_t slices = json_array_size(json_array_get(rows, frame));
@@ -15,23 +19,43 @@ static double mean_progress(const json_t *rows, size_t frame) {
     return sum / (double)slices;
 }
 
-/* The widest gap, about half way, that two adjoining slices ever had in front while two others had it behind.
- * A rigid jump is made of the frames before the jump, with the real jump's mean progress added to every slice. */
-static double widest_gap(const json_t *jump, frames kind) {
-    const json_t *real = json_object_get(jump, "progress"),
-                 *rows = kind == AS_SEEN ? real : json_object_get(jump, "before");
+/* A slice's progress on a periodic line that has made `mean` of its jump by one pair of kinks, each `width` b wide. */
+static double pair_progress(double slice, double slices, double mean, double width) {
+    const double half = slices * fmin(fmax(mean, 0), 100) / 200;
+    double covered = 0;
+    for (int image = -1; image <= 2; image++) {
+        const double from_middle = slice + 0.25 - image * slices;
+        covered += fmax(fmin(from_middle + width / 2, half) - fmax(from_middle - width / 2, -half), 0);
+    }
+    return 100 * covered / width;
+}
+
+/* The controls are made of the frames before the jump, which have its noise. To these they add the real jump's mean
+ * progress: evenly, or as a kink pair. */
+static double progress_of(const json_t *jump, frames view, size_t frame, size_t slice) {
+    const json_t *real = json_object_get(jump, "progress");
+    if (view.kind == AS_SEEN) return cell_of(real, frame, slice);
+    const double noise = cell_of(json_object_get(jump, "before"), frame, slice), mean = mean_progress(real, frame);
+    const double slices = (double)json_array_size(json_array_get(real, frame));
+    if (view.kind == PLANTED_PAIR) return noise + pair_progress((double)slice, slices, mean, view.width);
+    return view.kind == RIGID_JUMP ? noise + mean : noise;
+}
+
+/* The widest gap, about half way, that two adjoining slices ever had in front while two others had it behind. */
+static double widest_gap(const json_t *jump, frames view) {
+    const json_t *rows = json_object_get(jump, view.kind == AS_SEEN ? "progress" : "before");
     if (!rows) return NAN;
     double widest = -INFINITY;
     for (size_t frame = 0; frame < json_array_size(rows); frame++) {
         const size_t slices = json_array_size(json_array_get(rows, frame));
-        const double middle = 50 - (kind == RIGID_JUMP ? mean_progress(real, frame) : 0);
         double ahead = -INFINITY, behind = INFINITY;
         for (size_t k = 0; k < slices; k++) {
-            const double one = cell_of(rows, frame, k), next = cell_of(rows, frame, (k + 1) % slices);
+            const double one = progress_of(jump, view, frame, k),
+                         next = progress_of(jump, view, frame, (k + 1) % slices);
             ahead = fmax(ahead, fmin(one, next));
             behind = fmin(behind, fmax(one, next));
         }
-        widest = fmax(widest, 2 * fmin(ahead - middle, middle - behind));
+        widest = fmax(widest, 2 * fmin(ahead - 50, 50 - behind));
     }
     return widest;
 }
@@ -50,10 +74,10 @@ static int collect(json_t *jumps, const group *g) {
     return further;
 }
 
-static basin_estimate kinked_share(const json_t *jumps, frames kind, double gap) {
+static basin_estimate kinked_share(const json_t *jumps, frames view, double gap) {
     int tried = 0, kinked = 0;
     for (size_t n = 0; n < json_array_size(jumps); n++) {
-        const double widest = widest_gap(json_array_get(jumps, n), kind);
+        const double widest = widest_gap(json_array_get(jumps, n), view);
         tried += !isnan(widest);
         kinked += widest > gap;
     }
@@ -92,8 +116,8 @@ static void write_row(study *s, const char *name, const json_t *jumps, double le
     if (!json_array_size(jumps)) return;
     const basin_estimate width = kink_width(jumps);
     fprintf(case_details(s->run), "| %s | %d | %s | %s | %s | %s |\n", name, (int)json_array_size(jumps),
-            in_words(s->run, kinked_share(jumps, AS_SEEN, GAP)),
-            in_words(s->run, kinked_share(jumps, AS_SEEN, lenient)), in_words(s->run, scaled(width, s->burgers)),
+            in_words(s->run, kinked_share(jumps, as_seen, GAP)),
+            in_words(s->run, kinked_share(jumps, as_seen, lenient)), in_words(s->run, scaled(width, s->burgers)),
             in_words(s->run, scaled(width, 2 * M_SQRT2 / 3)));
 }
 
@@ -113,34 +137,45 @@ static void write_ends(study *s, const json_t *jumps, int further) {
             (int)json_array_size(jumps), first_line, further, s->model.follow, s->burgers);
 }
 
+/* The share of kink pairs that the detector finds on the published line; NaN with no longer line to give their width.
+ */
+static basin_estimate check_detector(study *s, const json_t *jumps, const json_t *long_jumps) {
+    const basin_estimate quiet = kinked_share(jumps, no_jump, GAP), rigid = kinked_share(jumps, rigid_jump, GAP);
+    if (isnan(quiet.value)) return exactly(NAN);
+    case_control(s->run, "Kink pairs found in frames with no jump", quiet, "under 0.1", quiet.value < 0.1,
+                 "The same detector, on as many frames from before each jump.");
+    case_control(s->run, "Kink pairs found in rigid jumps", rigid, "under 0.1", rigid.value < 0.1,
+                 "Those frames, with the real jump's mean progress added to every slice.");
+    if (rigid.value >= 0.1) case_withhold(s->run, "kink_pair", "The detector takes rigid jumps for kink pairs.");
+    if (!json_array_size(long_jumps)) return exactly(NAN);
+    const basin_estimate found = kinked_share(long_jumps, as_seen, GAP);
+    case_control(s->run, "Kink pairs found on a longer line", found, "over 0.8", found.value > MOST,
+                 "A line of %d b cannot jump as one, so this shows that the detector can see a kink pair. It is judged "
+                 "by the value alone, of %d jumps.",
+                 (int)s->long_cut.length, (int)json_array_size(long_jumps));
+    if (found.value <= MOST) case_withhold(s->run, "kink_pair", "The detector misses kink pairs on the longer line.");
+    const double width = fmin(kink_width(long_jumps).high, LENGTH);
+    const basin_estimate planted = kinked_share(jumps, (frames){PLANTED_PAIR, width}, GAP);
+    case_control(s->run, "Planted kink pairs found on the published line", planted, "over 0.9", planted.low > 0.9,
+                 "The frames with no jump, with the real jump's mean progress added as a pair of kinks %.1f Å wide, "
+                 "which is the most that the longer line allows. Of kinks twice as wide it finds %s.",
+                 width * s->burgers, in_words(s->run, kinked_share(jumps, (frames){PLANTED_PAIR, 2 * width}, GAP)));
+    return planted;
+}
+
 static void judge(study *s, const json_t *jumps, const json_t *long_jumps, double lenient) {
-    const basin_estimate share = kinked_share(jumps, AS_SEEN, GAP), most = kinked_share(jumps, AS_SEEN, lenient);
-    const basin_estimate quiet = kinked_share(jumps, NO_JUMP, GAP), rigid = kinked_share(jumps, RIGID_JUMP, GAP);
+    const basin_estimate share = kinked_share(jumps, as_seen, GAP), most = kinked_share(jumps, as_seen, lenient);
     case_claim(s->run, "kink_pair", (basin_estimate){share.value, share.low, fmax(share.high, most.high)},
-               "Of %d confirmed jumps with no bias, those in which two adjoining slices had made two thirds of the "
+               "Of %d confirmed jumps with no bias in the whole cell, those in which two adjoining slices had made two "
+               "thirds of the "
                "jump while two others had made under a third: %s. "
                "The paper gives no criterion, so the interval reaches up to the most lenient detector that is fooled "
                "by no more than %g%% of rigid jumps, with a gap of %g%% in place of a third: %s. "
                "In the other jumps the line is too nearly straight at half way to tell from a rigid jump.",
                (int)json_array_size(jumps), in_words(s->run, share), 100 * FALSE_ALARMS, lenient,
                in_words(s->run, most));
-    if (share.value <= MOST)
-        case_withhold(s->run, "kink_pair",
-                      "A miss does not show that there was no kink pair: the detector looks only about half way, which "
-                      "is past the saddle, and how many it misses on so short a line is not known.");
-    if (isnan(quiet.value)) return;
-    case_control(s->run, "Kink pairs found in frames with no jump", quiet, "under 0.1", quiet.value < 0.1,
-                 "The same detector, on as many frames from before each jump.");
-    case_control(s->run, "Kink pairs found in rigid jumps", rigid, "under 0.1", rigid.value < 0.1,
-                 "Those frames, with the real jump's mean progress added to every slice.");
-    if (rigid.value >= 0.1) case_withhold(s->run, "kink_pair", "The detector takes rigid jumps for kink pairs.");
-    if (!json_array_size(long_jumps)) return;
-    const basin_estimate found = kinked_share(long_jumps, AS_SEEN, GAP);
-    case_control(s->run, "Kink pairs found on a longer line", found, "over 0.8", found.value > MOST,
-                 "A line of %d b cannot jump as one, so this shows that the detector can see a kink pair. It is judged "
-                 "by the value alone, of %d jumps.",
-                 (int)s->long_cut.length, (int)json_array_size(long_jumps));
-    if (found.value <= MOST) case_withhold(s->run, "kink_pair", "The detector misses kink pairs on the longer line.");
+    if (!(check_detector(s, jumps, long_jumps).low > 0.9) && share.value <= MOST)
+        case_withhold(s->run, "kink_pair", "The detector is not shown to find the kink pairs of so short a line.");
 }
 
 /* The jump whose gap is the median: its core atoms half way through, and its line then and either side of then. */
@@ -148,9 +183,9 @@ static void draw_jump(study *s, const json_t *jumps) {
     const size_t count = json_array_size(jumps);
     const json_t *jump = NULL;
     for (size_t n = 0; n < count && !jump; n++) {
-        const double gap = widest_gap(json_array_get(jumps, n), AS_SEEN);
-        const basin_estimate wider = kinked_share(jumps, AS_SEEN, gap),
-                             as_wide = kinked_share(jumps, AS_SEEN, gap - 0.5);
+        const double gap = widest_gap(json_array_get(jumps, n), as_seen);
+        const basin_estimate wider = kinked_share(jumps, as_seen, gap),
+                             as_wide = kinked_share(jumps, as_seen, gap - 0.5);
         if (wider.value <= 0.5 && as_wide.value >= 0.5) jump = json_array_get(jumps, n);
     }
     if (!jump) return;
@@ -189,14 +224,16 @@ static void draw_cell(study *s) {
 void report_kinks(study *s) {
     json_t *whole = json_array(), *cut = json_array(), *all = json_array(), *longer = json_array();
     int further = collect(whole, s->whole_ramp);
-    further += collect(whole, s->whole_levels[0].safe);
-    for (int k = 0; k < s->holds.table.count; k++) further += collect(s->cut.radius ? cut : whole, s->levels[k].safe);
+    for (int k = 0; k < s->holds.table.count; k++) {
+        further += collect(whole, s->whole_levels[k].safe);
+        further += collect(s->cut.radius ? cut : whole, s->levels[k].safe);
+    }
     collect(longer, s->long_check);
     json_array_extend(all, whole);
     json_array_extend(all, cut);
     double lenient = 0;
-    while (lenient < GAP - 2 && kinked_share(all, RIGID_JUMP, lenient).value > FALSE_ALARMS) lenient += 2;
-    judge(s, all, longer, lenient);
+    while (lenient < GAP - 2 && kinked_share(all, rigid_jump, lenient).value > FALSE_ALARMS) lenient += 2;
+    judge(s, whole, longer, lenient);
     write_ends(s, all, further);
     char name[40];
     snprintf(name, sizeof name, "%d b", (int)s->long_cut.length);
