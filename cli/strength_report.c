@@ -5,6 +5,7 @@ typedef struct {
     const basin_strength *held;
     const basin_reals *rates;
     double to_cell;
+    basin_critical *at; /* each of the rates */
 } findings;
 
 static basin_estimate times(basin_estimate e, double factor) {
@@ -50,8 +51,9 @@ static void warn_of_hops(const invocation *call, const basin_strength *held, dou
                      strain_rate, held->hop_barrier, held->hop_rate);
 }
 
-static json_t *report_critical(const invocation *call, const findings *found, double strain_rate) {
-    const basin_critical at = basin_strength_at(found->held, strain_rate);
+static json_t *report_critical(const invocation *call, const findings *found, int index) {
+    const double strain_rate = found->rates->value[index];
+    const basin_critical at = found->at[index];
     const basin_estimate stress = at.stress, volume = at.volume;
     say(call, "%11g  %.4f (%.4f to %.4f)  %.3f (%.3f to %.3f) %7.0f%s\n", strain_rate, at.strain.value, at.strain.low,
         at.strain.high, stress.value, stress.low, stress.high, volume.value, at.extrapolated ? "  extrapolated" : "");
@@ -61,8 +63,7 @@ static json_t *report_critical(const invocation *call, const findings *found, do
                      at.extrapolated);
 }
 
-static void write_point(FILE *script, const findings *found, double strain_rate) {
-    const basin_critical at = basin_strength_at(found->held, strain_rate);
+static void write_point(FILE *script, double strain_rate, basin_critical at) {
     const basin_estimate stress = at.stress;
     fprintf(script, "%g %g %g %g %d\n", fabs(strain_rate), stress.value, stress.low, stress.high, at.extrapolated);
 }
@@ -72,12 +73,15 @@ static void write_script(FILE *script, const void *data) {
     double slowest = INFINITY, fastest = 0;
     fputs("$asked << END\n", script);
     for (int k = 0; k < found->rates->count; k++) {
-        write_point(script, found, found->rates->value[k]);
+        write_point(script, found->rates->value[k], found->at[k]);
         slowest = fmin(slowest, fabs(found->rates->value[k]));
         fastest = fmax(fastest, fabs(found->rates->value[k]));
     }
     fputs("END\n$line << END\n", script);
-    for (int k = 0; k <= 24; k++) write_point(script, found, slowest / 3 * pow(9 * fastest / slowest, k / 24.0));
+    for (int k = 0; k <= 24; k++) {
+        const double rate = slowest / 3 * pow(9 * fastest / slowest, k / 24.0);
+        write_point(script, rate, basin_strength_at(found->held, rate));
+    }
     fputs("END\nset xlabel 'strain rate (1/s)'\nset ylabel 'critical stress (GPa)'\nset logscale x\n"
           "set format x '10^{%T}'\nset yrange [0:*]\nset key bottom right\n"
           "plot $line using 1:3:4 with filledcurves linecolor '#d5e3f0' title '95% interval', "
@@ -89,7 +93,9 @@ static void write_script(FILE *script, const void *data) {
 
 void report_strength(invocation *call, const basin_strength *held, double to_cell) {
     const strength_flags *own = call->own;
-    const findings found = {held, &own->strain_rates, to_cell};
+    const findings found = {held, &own->strain_rates, to_cell,
+                            basin_allocate((size_t)own->strain_rates.count, sizeof *found.at)};
+    for (int k = 0; k < found.rates->count; k++) found.at[k] = basin_strength_at(held, found.rates->value[k]);
     json_t *mechanisms = json_array(), *loads = json_array(), *rates = json_array();
     for (int k = 0; k < held->mechanisms; k++) json_array_append_new(mechanisms, report_mechanism(call, held, k));
     if (fabs(to_cell - 1) > 0.005)
@@ -100,8 +106,7 @@ void report_strength(invocation *call, const basin_strength *held, double to_cel
     if (*held->remark) say(call, "No lower load has a rate: %s.\n", held->remark);
     say(call, "\nstrain rate  critical strain (95%%)      critical stress (95%%)   volume\n"
               "        1/s                             GPa                         Å³\n");
-    for (int k = 0; k < found.rates->count; k++)
-        json_array_append_new(rates, report_critical(call, &found, found.rates->value[k]));
+    for (int k = 0; k < found.rates->count; k++) json_array_append_new(rates, report_critical(call, &found, k));
     const basin_estimate volume = basin_strength_volume(held);
     say(call, "\nactivation volume over the measured loads: %.0f Å³ (95%%: %.0f to %.0f)\n", volume.value, volume.low,
         volume.high);
@@ -114,5 +119,6 @@ void report_strength(invocation *call, const basin_strength *held, double to_cel
     put(call, "remark", text_value(held->remark));
     make_plot(call, own->plot, "strength", write_script, &found);
     for (int k = 0; k < found.rates->count; k++)
-        warn_of_hops(call, held, found.rates->value[k], basin_strength_at(held, found.rates->value[k]).strain.value);
+        warn_of_hops(call, held, found.rates->value[k], found.at[k].strain.value);
+    free(found.at);
 }
