@@ -102,7 +102,6 @@ static basin_status run_stages(study *s, double *cost, basin_error *error) {
     if (quick) return BASIN_OK;
     BASIN_TRY(run_arrhenius(s, cost, error));
     BASIN_TRY(run_activation(s, cost, error));
-    if (!cost) doubt_recorded_run(s);
     BASIN_TRY(run_escape(s, cost, error));
     return run_optional(s, cost, error);
 }

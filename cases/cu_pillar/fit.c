@@ -7,12 +7,13 @@
 #define POOR 0.01
 #define MOST_BIASED 0.1 /* of a line's events; so few lower its rates by less than that share */
 #define LEAST_OFF 8.0   /* ps for each event; at half of this, a ridge under the bias can halve the rate */
+#define RIDGE 1.5       /* the factor by which such a ridge may still have lowered a line's coldest rate */
 enum { ROUNDS = 30 };
 
 bool is_poor(double chi2, int freedom) { return freedom > 0 && !(gsl_cdf_chisq_Q(chi2, freedom) >= POOR); }
 
-/* Poisson regression, by reweighted least squares, with the noise of each clock added. A count is weighted by what the
- * line expects of it: weighted by itself, a high one would count for more. */
+/* Poisson regression, by reweighted least squares, with the noise of each clock and the doubt of the ridge added. A
+ * count is weighted by what the line expects of it: weighted by itself, a high one would count for more. */
 line_fit fit_line(const load_level *level, bool with_plain) {
     const rate_point *used[MOST_POINTS];
     line_fit fit = {NAN, NAN, {NAN, NAN, NAN}, NAN, 0, 0};
@@ -31,7 +32,8 @@ line_fit fit_line(const load_level *level, bool with_plain) {
             x[k] = -1 / (BASIN_KB * used[k]->temperature);
             const double expected = round ? seconds * exp(fit.log_prefactor + fit.enthalpy * x[k]) : seen + 0.5;
             y[k] = log(expected / seconds) + seen / expected - 1;
-            weight[k] = 1 / (1 / expected + pow(boost_error(used[k]), 2));
+            const double ridge = k == fit.points - 1 ? log(RIDGE) / 1.96 : 0;
+            weight[k] = 1 / (1 / expected + pow(boost_error(used[k]), 2) + ridge * ridge);
         }
         gsl_fit_wlinear(x, 1, weight, 1, y, 1, (size_t)fit.points, &fit.log_prefactor, &fit.enthalpy, &c[0], &c[1],
                         &c[2], &fit.chi2);

@@ -112,9 +112,6 @@ void doubt_line(const study *s, const load_level *level, const char *id);
 void tell_reach(const study *s, const char *not_run);
 
 /* withheld.c */
-/* Withholds the verdicts that the recorded desk run cannot bear. Other seeds and scales keep theirs. */
-void doubt_recorded_run(const study *s);
-
 /* The stages, in order. Each reads its section of case.ini first; with `cost` given, it only adds its atom-steps to
  * that. */
 typedef basin_status pillar_stage(study *s, double *cost, basin_error *error);

@@ -1,11 +1,11 @@
 /* The paper's search for q, as printed: no band, and no knowledge of the saddle's distortion. */
 #include "pillar.h"
 
-enum { ESCAPES = 5, MOST_SEARCHES = 16, MOST_LEVELS = 200 };
+enum { ESCAPES = 5, MOST_SEARCHES = 16, MOST_LEVELS = 80 };
 enum { STAYED, ESCAPED, CROSSED_BIASED };
 
 typedef struct {
-    double stress, temperature, wall, rise_time, test_time;
+    double stress, temperature, kappa, highest_wall, rise_time, test_time;
     int64_t searches, rise_trials, rounds;
     basin_reals starts, steps, timesteps; /* for the strain boost, and for the bond boost */
 } threshold_settings;
@@ -41,6 +41,7 @@ static basin_status try_level(search *w, const char *purpose, int level, int64_t
     basin_hyper_options *o = &w->options;
     char name[80];
     o->bias.q = round(1e6 * (w->start + level * w->step)) / 1e6;
+    o->bias.vmax = fmin(w->settings->kappa * o->bias.q * o->bias.q, w->settings->highest_wall);
     snprintf(name, sizeof name, "qc_%s_%s_%g", w->kind, purpose, o->bias.q);
     o->md.seed = case_seed(p->study->run, name);
     o->samples = (int)runs;
@@ -127,7 +128,6 @@ static basin_status search_with(const pillar *p, const load_level *load, const t
                 t->steps.value[bond],
                 dynamics_options(p->study, bond ? "bond-sum" : "strain", t->temperature, 0)};
     basin_hyper_options *o = &w.options;
-    o->bias.vmax = t->wall;
     o->md.timestep = t->timesteps.value[bond];
     o->equilibrate = llround(o->md.damping / o->md.timestep);
     o->check_every = llround(t->rise_time / o->md.timestep);
@@ -137,7 +137,8 @@ static basin_status search_with(const pillar *p, const load_level *load, const t
 static basin_status run_threshold(study *s, bool bond, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(threshold_settings, BASIN_REAL, stress, 0, 10),
                                            KEY(threshold_settings, BASIN_REAL, temperature, 1, 1300),
-                                           KEY(threshold_settings, BASIN_REAL, wall, 0.01, 1000),
+                                           KEY(threshold_settings, BASIN_REAL, kappa, 1, 1e5),
+                                           KEY(threshold_settings, BASIN_REAL, highest_wall, 0.01, 1000),
                                            KEY(threshold_settings, BASIN_REAL, rise_time, 1, 1e4),
                                            KEY(threshold_settings, BASIN_REAL, test_time, 1, 1e4),
                                            KEY(threshold_settings, BASIN_INTEGER, searches, 3, MOST_SEARCHES),
