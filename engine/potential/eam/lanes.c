@@ -4,18 +4,20 @@
 #include "parallel/system.h"
 #include "support/memory.h"
 
-#define LANE_SKIN 1.6 /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
-#define WIDE_SKIN 2.1 /* where most atoms are fixed, so that a rebuild costs many more steps */
+#define LANE_SKIN 1.6   /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
+#define WIDE_SKIN 2.1   /* where most atoms are fixed, so that a rebuild costs many more steps */
+#define WIDEST_SKIN 3.0 /* to which that grows where vibration alone soon uses it up */
+#define WIDENING 0.3
 #define LEAST_SKIN 0.3
 #define NEAR_SKIN 0.5 /* of the pruned list */
 #define LEAST_NEAR_SKIN 0.1
 #define SLOPE_BYTES 24e6 /* about an outer cache; past it, looking a slope up again is as quick as keeping it */
 #define SCRAMBLED 1.3    /* a union of lists this much longer than one means that atoms have changed places */
-enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
+enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000, SHORT_LIFE = 40 /* steps */ };
 
 /* The skin that still leaves each pair a single image within reach. */
 static double skin_allowed(const basin_system *system) {
-    double skin = WIDE_SKIN;
+    double skin = WIDEST_SKIN;
     for (int k = 0; k < 3; k++)
         if (system->cell.periodic[k]) skin = smaller(skin, cell_height(&system->cell, k) / 2 - system->cutoff - 0.01);
     return skin;
@@ -236,6 +238,8 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
         lanes->ordering[s] = systems[s]->ordering;
         lanes->at_listing.skin = smaller(lanes->at_listing.skin, skin_allowed(systems[s]));
     }
+    if (is_mostly_fixed(systems[0]))
+        lanes->at_listing.skin = smaller(lanes->at_listing.skin + lanes->widening, WIDEST_SKIN);
 }
 
 /* Whether the system's fixed atoms are just where the first has them. Their pairs then need listing only once. */
@@ -245,6 +249,25 @@ static bool shares_fixed_atoms(const basin_system *system, const basin_system *f
     for (int k = 0; k < 3; k++)
         if (distance2(system->cell.edge[k], first->cell.edge[k]) != 0) return false;
     return true;
+}
+
+/* A widened list can meet two images of a pair. The kernels take the nearest, so the pair must stand only once. */
+static void drop_second_images(eam_lanes *lanes) {
+    int bits = 4;
+    while ((size_t)1 << bits < 2 * lanes->pairs) bits++;
+    uint64_t *seen;
+    NEW(seen, (size_t)1 << bits);
+    size_t kept = 0;
+    for (size_t p = 0; p < lanes->pairs; p++) {
+        const int32_t *pair = lanes->pair[p];
+        const uint64_t key = (uint64_t)pair[pair[1] > pair[0]] << 32 | (uint64_t)pair[pair[1] < pair[0]];
+        size_t slot = key * 0x9E3779B97F4A7C15U >> (64 - bits);
+        while (seen[slot] && seen[slot] != key) slot = (slot + 1) & (((size_t)1 << bits) - 1);
+        if (!seen[slot]) memmove(lanes->pair[kept++], pair, sizeof *lanes->pair);
+        seen[slot] = key;
+    }
+    lanes->pairs = kept;
+    free(seen);
 }
 
 /* Merges the systems' lists, and gives the length of the union over that of one. */
@@ -268,6 +291,11 @@ static basin_status merge_lists(eam_lanes *lanes, basin_system *const systems[],
         if (!single) single = lanes->pairs;
     }
     *growth = (double)lanes->pairs / (double)(single + !single);
+    for (int s = 0; s < lanes->active; s++) {
+        if (lanes->at_listing.skin <= skin_allowed(systems[s])) continue;
+        drop_second_images(lanes);
+        break;
+    }
     return BASIN_OK;
 }
 
@@ -290,6 +318,7 @@ static basin_status build(eam_lanes *lanes, basin_system *const systems[], int c
     make_segments(lanes);
     take_snapshot(lanes, &lanes->at_listing);
     lanes->listed = true;
+    lanes->age = 0;
     return BASIN_OK;
 }
 
@@ -312,12 +341,16 @@ static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, b
             !roles_hold(lanes, systems[s]))
             return false;
     set_frames(lanes, systems);
+    lanes->age++;
     const int atoms = lanes->up_to[wanted ? IDLE : SOURCE];
     lanes->kernels->load(lanes, systems, atoms);
     if (segments_needed(lanes, wanted) <= lanes->pruned && skin_left(lanes, &lanes->at_pruning, atoms) > 0) return true;
     if (atoms < lanes->atoms) lanes->kernels->load(lanes, systems, lanes->atoms);
     const double skin = skin_left(lanes, &lanes->at_listing, lanes->atoms);
-    if (!(skin > LEAST_NEAR_SKIN)) return false;
+    if (!(skin > LEAST_NEAR_SKIN)) {
+        if (lanes->age < SHORT_LIFE && !wanted) lanes->widening += WIDENING;
+        return false;
+    }
     prune(lanes, wanted, skin);
     return true;
 }

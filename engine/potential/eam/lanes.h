@@ -45,6 +45,8 @@ struct eam_lanes {
     int64_t ordering[MAX_WIDTH];
     bool listed;
     double growth;       /* the length of the last shared list, over that of a single system */
+    int64_t age;         /* of that list, in steps */
+    double widening;     /* of its skin, for lists that died young in dynamics, Å */
     int rest, next_rest; /* steps for which to leave the lanes alone, after they did not pay */
 
     /* Positions are fractions of a frame in units of 2⁻³², so integer overflow finds the nearest image. The frame is
