@@ -163,6 +163,7 @@ static void destroy(void *data) {
     free(atoms->memory);
     atoms->reference = atoms->memory = NULL;
     sites_free(&bias->sites);
+    known_basins_free(&bias->known);
     free(bias->current);
     free(bias->gradient);
     free(bias->squared);
@@ -297,8 +298,6 @@ basin_status bias_archive(basin_bias *bias, basin_archive *archive, basin_error 
         basin_system_deform(system, &present);
     }
     free(reference);
-    if (!bias->kind->learns || status) return status;
-    archive_column(archive, system->atoms.memory, system->atoms.memory_size);
-    ARCHIVE(archive, bias->lessons);
-    return BASIN_OK;
+    if (bias->kind->learns && !status) learning_archive(bias, archive);
+    return status;
 }

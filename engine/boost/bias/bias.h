@@ -36,12 +36,32 @@ typedef struct {
     int64_t total, ordering, listing; /* the system's, for which `pair` and `crossing` hold */
 } site_list;
 
-typedef struct bond_record bond_record;
+enum { MOST_BONDS = 20 }; /* that one atom keeps records of */
+
+/* The atom that owns a bond carries its record from rank to rank. */
+typedef struct {
+    int64_t partner;
+    bool used;
+    float at_rest, at_threshold; /* ps of hypertime spent in each window */
+} bond_record;
+
+/* A bias that learns first watches how often each bond is at rest, and then how often it is at the threshold. */
+typedef struct {
+    double watch_time;                  /* of MD */
+    double hypertime, taught_hypertime; /* since the watch: now, and when the strengths were last set */
+    double kt;
+    int64_t steps;
+    double watch_hypertime; /* this and the next are in checkpoints from version 4 */
+    int64_t watches_biased; /* otherwise the watch is plain MD */
+} learning;
+
+typedef struct known_basin known_basin;
 
 typedef struct {
-    double plain_time, hypertime, taught_hypertime, kt;
-    int64_t steps;
-} learning;
+    int count;
+    known_basin *basin;
+    bool recognised; /* the basin last entered had been seen before */
+} known_basins;
 
 struct basin_bias {
     basin_system *system;
@@ -60,6 +80,7 @@ struct basin_bias {
     double *squared, *strength;
     size_t current_room, gradient_room, squared_room, strength_room;
     learning lessons;
+    known_basins known;
 };
 
 /* bias.c */
@@ -85,7 +106,16 @@ void sites_free(site_list *sites);
 
 /* self_learning.c */
 void learning_reset(basin_bias *bias);
+/* NULL for a bond beyond an atom's records, which is never learnt and keeps the least strength. */
+bond_record *learning_record(const basin_bias *bias, int bond);
 void learning_set_strengths(basin_bias *bias);
 void learning_observe(basin_bias *bias, double timestep, double kt);
+void learning_archive(basin_bias *bias, basin_archive *archive);
+
+/* known_basins.c: call the first before a renewal and the second after it. Without them, each renewal starts afresh. */
+void known_basins_leave(basin_bias *bias);
+void known_basins_enter(basin_bias *bias);
+void known_basins_archive(basin_bias *bias, basin_archive *archive);
+void known_basins_free(known_basins *known);
 
 #endif

@@ -25,6 +25,7 @@ basin_status trajectory_begin(trajectory *path, hyper_job *job, basin_error *err
     BASIN_TRY(bias_attach_at(path->sample.system, &job->options.bias, path->home.x, &path->bias, error));
     path->bias->repulsive = job->repulsive;
     if (job->repulsive || path->bias->kind->learns) path->bias->scale = 0;
+    if (path->bias->kind->learns) known_basins_enter(path->bias);
     return BASIN_OK;
 }
 
@@ -164,8 +165,11 @@ basin_status trajectory_adopt(trajectory *path, const minimum *home, basin_error
     /* Under a new bias the system is not yet in equilibrium, and its first boosts would be too large. */
     path->settling = path->job->options.equilibrate;
     path->last_bias = path->least_bias = 0;
-    if (path->bias->kind->learns) path->bias->scale = 0;
+    const bool learns = path->bias->kind->learns;
+    if (learns) path->bias->scale = 0;
+    if (learns) known_basins_leave(path->bias);
     BASIN_TRY(basin_bias_renew(path->bias, path->home.x, error));
+    if (learns) known_basins_enter(path->bias);
     return md_prime(path->sample.md, error);
 }
 
