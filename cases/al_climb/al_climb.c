@@ -10,18 +10,18 @@ static const basin_parameter keys[] = {
 static basin_status run_study(study *s, basin_error *error) {
     double cost;
     BASIN_TRY(case_section(s->run, "model", keys, s, error));
-    BASIN_TRY(loop_read(s, &cost, error));
+    BASIN_TRY(chains_read(s, &cost, error));
     case_estimate(s->run, cost);
-    s->team = basin_group_split(case_world(s->run), s->options.samples);
+    s->team = basin_group_split(case_world(s->run),
+                                (int)(s->chains.samples < s->single.samples ? s->chains.samples : s->single.samples));
     s->crystal = (basin_crystal){BASIN_FCC,          0,    "Al", {{1, -1, 0}, {-1, -1, -1}, {1, 1, -2}}, {1, 1, 1},
                                  {true, true, true}, NULL, NULL};
     BASIN_TRY(basin_crystal_fit(case_potential(s->run), &s->crystal, NULL, error));
     BASIN_TRY(run_vacancy(s, error));
     BASIN_TRY(cylinder_prepare(s, error));
     BASIN_TRY(run_equilibrium(s, error));
-    json_t *result;
-    BASIN_TRY(run_loop(s, &result, error));
-    report_loop(s, result);
+    BASIN_TRY(chains_run(s, &s->chains, error));
+    BASIN_TRY(chains_run(s, &s->single, error));
     return BASIN_OK;
 }
 
@@ -29,7 +29,6 @@ static basin_status run(case_run *case_, basin_error *error) {
     study s = {.run = case_};
     const basin_status status = run_study(&s, error);
     free(s.lattice.site);
-    basin_system_free(s.system);
     basin_group_free(s.team);
     return status;
 }

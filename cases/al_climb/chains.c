@@ -1,191 +1,201 @@
-/* The coupling loop, with each vacancy's sampling saved as it ends. */
+/* A chain is one pass of the coupling loop: it adds vacancies one by one, each to the lowest basin of those before.
+ * Chains share nothing but the dislocation. Each vacancy's sampling is saved as it ends. */
 #include "climb.h"
 
-#define SETTLED 0.95
-#define DYNAMIC_ATOMS 6000.0 /* for the estimate of cost */
+#define ATOMS_A_REPEAT 700.0 /* for the estimate of cost: those that move, and as many again twice over for the rest   \
+                              */
 
-typedef struct {
-    basin_reals supersaturations;
-    int64_t vacancies, samples, rounds, tries;
-    double time, first_time, timestep, q, vmax, duration, every;
-} settings;
-
-basin_status loop_read(study *s, double *cost, basin_error *error) {
-    static const basin_parameter keys[] = {KEY(settings, BASIN_REALS, supersaturations, 1e-3, 1e5),
-                                           KEY(settings, BASIN_INTEGER, vacancies, 1, 100),
-                                           KEY(settings, BASIN_INTEGER, samples, 2, 1e5),
-                                           KEY(settings, BASIN_INTEGER, rounds, 1, 1e5),
-                                           KEY(settings, BASIN_INTEGER, tries, 1, 1e3),
-                                           KEY(settings, BASIN_REAL, time, 1, 1e7),
-                                           KEY(settings, BASIN_REAL, first_time, 1, 1e7),
-                                           KEY(settings, BASIN_REAL, timestep, 1e-5, 0.02),
-                                           KEY(settings, BASIN_REAL, q, 0.01, 1),
-                                           KEY(settings, BASIN_REAL, vmax, 0.01, 5),
-                                           KEY(settings, BASIN_REAL, duration, 1, 1e10),
-                                           KEY(settings, BASIN_REAL, every, 1, 1e10),
+static basin_status read_plan(study *s, const char *name, chain_set *set, double *cost, basin_error *error) {
+    static const basin_parameter keys[] = {KEY(chain_set, BASIN_INTEGER, count, 1, MOST_CHAINS),
+                                           KEY(chain_set, BASIN_INTEGER, repeats, 3, 1000),
+                                           KEY(chain_set, BASIN_INTEGER, vacancies, 1, MOST_VACANCIES),
+                                           KEY(chain_set, BASIN_INTEGER, samples, 2, 1e5),
+                                           KEY(chain_set, BASIN_INTEGER, rounds, 1, 1e5),
+                                           KEY(chain_set, BASIN_INTEGER, tries, 1, 1e3),
+                                           KEY(chain_set, BASIN_REAL, first_time, 1, 1e7),
+                                           KEY(chain_set, BASIN_REAL, time, 1, 1e7),
                                            {0}};
-    settings c = {0};
-    BASIN_TRY(case_section(s->run, "loop", keys, &c, error));
+    BASIN_TRY(case_section(s->run, name, keys, set, error));
+    set->name = name;
+    const double time = set->first_time + (double)(set->vacancies - 1) * set->time;
+    *cost += ATOMS_A_REPEAT * (double)(set->repeats * set->count * set->samples) * fmin((double)set->rounds, 10) *
+             time / s->options.md.timestep;
+    return BASIN_OK;
+}
+
+basin_status chains_read(study *s, double *cost, basin_error *error) {
+    typedef struct {
+        double timestep, q, vmax;
+    } dynamics;
+    static const basin_parameter keys[] = {KEY(dynamics, BASIN_REAL, timestep, 1e-5, 0.02),
+                                           KEY(dynamics, BASIN_REAL, q, 0.01, 1),
+                                           KEY(dynamics, BASIN_REAL, vmax, 0.01, 5),
+                                           {0}};
+    dynamics d = {0};
+    BASIN_TRY(case_section(s->run, "dynamics", keys, &d, error));
     basin_climb_options *o = &s->options;
     *o = basin_climb_defaults();
     o->md.temperature = s->temperature;
-    o->md.timestep = c.timestep;
-    o->md.seed = case_seed(s->run, "loop");
-    o->bias.q = c.q;
-    o->bias.vmax = c.vmax;
+    o->md.timestep = d.timestep;
+    o->bias.q = d.q;
+    o->bias.vmax = d.vmax;
     o->margin = s->margin;
     o->gradient = s->gradient;
-    o->vacancies = (int)c.vacancies;
-    o->samples = (int)c.samples;
-    o->rounds = (int)c.rounds;
-    o->time = c.time;
-    o->first_time = c.first_time;
-    o->tries = (int)c.tries;
-    o->supersaturations = c.supersaturations;
-    o->duration = c.duration;
-    o->every = c.every;
-    /* Quenches about double the cost. */
-    const double time = c.first_time + (double)(c.vacancies - 1) * c.time;
-    *cost = 2 * DYNAMIC_ATOMS * (double)c.samples * fmin((double)c.rounds, 10) * time / c.timestep;
-    return BASIN_OK;
+    *cost = 0;
+    BASIN_TRY(read_plan(s, "chains", &s->chains, cost, error));
+    return read_plan(s, "single", &s->single, cost, error);
+}
+
+basin_visit *visits_of(const json_t *stage, int *count) {
+    const json_t *rows = json_object_get(stage, "visits");
+    *count = (int)json_array_size(rows);
+    basin_visit *visit = basin_allocate(json_array_size(rows), sizeof *visit);
+    for (size_t k = 0; k < json_array_size(rows); k++)
+        visit[k] = (basin_visit){(int)cell_of(rows, k, 0),
+                                 cell_of(rows, k, 1),
+                                 cell_of(rows, k, 2),
+                                 {(int)cell_of(rows, k, 3), (int)cell_of(rows, k, 4)},
+                                 cell_of(rows, k, 5) > 0};
+    return visit;
+}
+
+static json_t *visit_rows(const basin_sampling *s) {
+    json_t *rows = json_array();
+    for (const basin_visit *v = s->visit; v < s->visit + s->visits; v++)
+        json_array_append_new(
+            rows,
+            number_list((double[]){v->sample, v->energy, v->time, v->vacancies[0], v->vacancies[1], v->known}, 6));
+    return rows;
 }
 
 typedef struct {
     study *study;
+    const chain_set *set;
+    char name[40];
+    basin_climb_options options;
     json_t *result;
     case_batch saved; /* one sample: the present vacancy's */
     double lowest;    /* of the vacancy before, which the next depends on */
     basin_status status;
     basin_error error;
-} loop;
+} chain;
 
-static json_t *sampling_inputs(const study *s) {
-    const basin_climb_options *o = &s->options;
-    return json_pack(
-        "[o, o, o]", cylinder_inputs(s), md_inputs(&o->md),
-        number_list((double[]){o->samples, o->rounds, o->time, o->tries, o->bias.q, o->bias.vmax, o->first_time}, 7));
+static chain chain_of(study *s, const chain_set *set, int index) {
+    chain c = {.study = s, .set = set, .options = s->options};
+    snprintf(c.name, sizeof c.name, "%s_%d", set->name, index + 1);
+    c.options.md.seed = case_seed(s->run, c.name);
+    c.options.vacancies = (int)set->vacancies;
+    c.options.samples = (int)set->samples;
+    c.options.rounds = (int)set->rounds;
+    c.options.time = set->time;
+    c.options.first_time = set->first_time;
+    c.options.tries = c.options.first_tries = (int)set->tries;
+    return c;
+}
+
+static json_t *sampling_inputs(const chain *c) {
+    const basin_climb_options *o = &c->options;
+    return json_pack("[o, o, o]", cylinder_inputs(c->study), md_inputs(&o->md),
+                     number_list((double[]){(double)c->set->repeats, o->samples, o->rounds, o->time, o->tries,
+                                            o->bias.q, o->bias.vmax, o->first_time},
+                                 8));
 }
 
 static bool recall(void *data, int n, basin_sampling *sampling) {
-    loop *l = data;
-    char name[40];
-    snprintf(name, sizeof name, "vacancy_%d", n);
-    l->saved = case_batch_open(l->study->run);
-    l->status =
-        case_batch_add(&l->saved, name, json_pack("[o, f]", sampling_inputs(l->study), l->lowest), 1, &l->error);
-    const json_t *saved = l->status ? NULL : case_batch_result(&l->saved, 0),
-                 *visits = json_object_get(saved, "visits"), *atoms = json_object_get(saved, "atoms");
+    chain *c = data;
+    char name[80];
+    snprintf(name, sizeof name, "%s_vacancy_%d", c->name, n);
+    c->saved = case_batch_open(c->study->run);
+    c->status = case_batch_add(&c->saved, name, json_pack("[o, f]", sampling_inputs(c), c->lowest), 1, &c->error);
+    const json_t *saved = c->status ? NULL : case_batch_result(&c->saved, 0), *atoms = json_object_get(saved, "atoms");
     if (!saved) return false;
-    *sampling = (basin_sampling){(int)json_array_size(visits),
-                                 (int)json_array_size(atoms),
-                                 basin_allocate(json_array_size(visits), sizeof(basin_visit)),
-                                 (int64_t)number_at(saved, "removed"),
-                                 basin_allocate(json_array_size(atoms), sizeof(int64_t)),
-                                 basin_allocate(json_array_size(atoms), sizeof(basin_vec))};
-    for (size_t k = 0; k < json_array_size(visits); k++)
-        sampling->visit[k] = (basin_visit){(int)cell_of(visits, k, 0),
-                                           cell_of(visits, k, 1),
-                                           cell_of(visits, k, 2),
-                                           {(int)cell_of(visits, k, 3), (int)cell_of(visits, k, 4)}};
+    *sampling = (basin_sampling){.atoms = (int)json_array_size(atoms),
+                                 .removed = (int64_t)number_at(saved, "removed"),
+                                 .id = basin_allocate(json_array_size(atoms), sizeof(int64_t)),
+                                 .x = basin_allocate(json_array_size(atoms), sizeof(basin_vec))};
+    sampling->visit = visits_of(saved, &sampling->visits);
     for (size_t k = 0; k < json_array_size(atoms); k++) {
         sampling->id[k] = (int64_t)cell_of(atoms, k, 0);
-        for (size_t c = 0; c < 3; c++) sampling->x[k][c] = cell_of(atoms, k, c + 1);
+        for (size_t axis = 0; axis < 3; axis++) sampling->x[k][axis] = cell_of(atoms, k, axis + 1);
     }
     return true;
 }
 
 static basin_status keep(void *data, int n, const basin_sampling *s, basin_error *error) {
     (void)n;
-    loop *l = data;
-    if (l->status) return (*error = l->error).status;
-    json_t *visits = json_array(), *atoms = json_array();
-    for (const basin_visit *v = s->visit; v < s->visit + s->visits; v++)
-        json_array_append_new(
-            visits, number_list((double[]){v->sample, v->energy, v->time, v->vacancies[0], v->vacancies[1]}, 5));
+    chain *c = data;
+    if (c->status) return (*error = c->error).status;
+    json_t *atoms = json_array();
     for (int k = 0; k < s->atoms; k++)
         json_array_append_new(atoms, number_list((double[]){(double)s->id[k], s->x[k][0], s->x[k][1], s->x[k][2]}, 4));
     return case_batch_keep(
-        &l->saved, 0, case_world(l->study->run),
-        json_pack("{s:o, s:o, s:f}", "visits", visits, "atoms", atoms, "removed", (double)s->removed), error);
+        &c->saved, 0, case_world(c->study->run),
+        json_pack("{s:o, s:o, s:f}", "visits", visit_rows(s), "atoms", atoms, "removed", (double)s->removed), error);
 }
 
 static basin_status on_stage(void *data, const basin_climb_stage *stage, basin_error *error) {
-    loop *l = data;
-    const basin_convergence *c = stage->convergence;
-    const basin_sampling *s = stage->sampling;
+    chain *c = data;
+    c->lowest = stage->convergence->lowest;
+    if (c->options.supersaturations.count) return BASIN_OK;
     basin_defects defects;
     json_t *atoms;
     BASIN_TRY(picture_atoms(stage->system, BASIN_FCC, INFINITY, &atoms, error));
     json_t *result = json_pack("{s:o}", "atoms", atoms);
-    json_array_append_new(json_object_get(l->result, "stages"), result);
+    json_array_append_new(json_object_get(c->result, "stages"), result);
     BASIN_TRY(basin_defects_find(stage->system, &defects, error));
-    double hypertime = 0;
-    for (int k = 0; k < s->visits; k++) hypertime += s->visit[k].time;
-    l->lowest = c->lowest;
-    json_object_update_new(
-        result, json_pack("{s:f, s:o, s:i, s:i, s:i, s:[i, i, i], s:f, s:f, s:o, s:o, s:o, s:o, s:o}", "energy",
-                          stage->energy, "shell", number_list(&stage->shell.value, 3), "basins", s->visits, "bins",
-                          c->bins, "core", (int)stage->zone_atoms[4], "criteria", c->enough, c->filled, c->steady,
-                          "hypertime", hypertime, "lowest", c->lowest, "distance", number_list(c->distance, s->visits),
-                          "counted", number_list(c->counted, c->width), "returned", number_list(c->returned, c->width),
-                          "lengths", number_list(defects.length, BASIN_LINE_TYPES), "lines",
-                          picture_lines(&defects, basin_system_cell(stage->system))));
+    json_object_update_new(result, json_pack("{s:f, s:i, s:o, s:o, s:o}", "energy", stage->energy, "core",
+                                             (int)stage->zone_atoms[4], "visits", visit_rows(stage->sampling),
+                                             "lengths", number_list(defects.length, BASIN_LINE_TYPES), "lines",
+                                             picture_lines(&defects, basin_system_cell(stage->system))));
     basin_defects_free(&defects);
-    case_say(l->study->run, "vacancy %d: %d basins, %.3f eV to add it", stage->n, s->visits, stage->energy);
+    case_say(c->study->run, "vacancy %d: %d basins, %.3f eV to add it", stage->n, stage->sampling->visits,
+             stage->energy);
     return BASIN_OK;
 }
 
 static void on_reading(void *data, int supersaturation, double time, double held) {
     json_array_append_new(
-        json_array_get(json_object_get(((const loop *)data)->result, "curves"), (size_t)supersaturation),
+        json_array_get(json_object_get(((const chain *)data)->result, "curves"), (size_t)supersaturation),
         number_list((double[]){time * 1e-6, held}, 2));
 }
 
-/* The time to near equilibrium, if zone 3 has this share of a vacancy. −1 if the run is too short. */
-static basin_status settling_time(const study *s, double share, double *time, basin_error *error) {
-    basin_master *master = basin_master_create(&s->lattice);
-    basin_bath bath = fresh_bath(s, 1);
-    basin_status status = BASIN_OK;
-    while (!status && bath.held * share < SETTLED * s->shell && bath.time < s->options.duration && share > 0)
-        status = basin_master_advance(master, &bath, &(basin_uptake){0, {0, share}}, bath.time + s->options.every / 5,
-                                      error);
-    *time = bath.held * share < SETTLED * s->shell ? -1 : bath.time * 1e-6;
-    free(bath.c);
-    basin_master_free(master);
+static basin_status follow(void *data, json_t *result, basin_error *error) {
+    chain *c = data;
+    basin_climb_options *o = &c->options;
+    c->result = result;
+    json_object_update_new(result, json_pack("{s:[], s:[]}", "stages", "curves"));
+    for (int k = 0; k < o->supersaturations.count; k++)
+        json_array_append_new(json_object_get(result, "curves"), json_array());
+    o->recall = recall;
+    o->keep = keep;
+    o->on_stage = on_stage;
+    o->on_reading = on_reading;
+    o->data = c;
+    basin_system *system;
+    basin_status status = cylinder_stack(c->study, c->set->repeats, &system, error);
+    if (!status) status = basin_climb_run(system, o, error);
+    basin_system_free(system);
     return status;
 }
 
-static basin_status compute(void *data, json_t *result, basin_error *error) {
-    study *s = data;
-    loop l = {.study = s, .result = result};
-    json_object_update_new(result, json_pack("{s:[], s:[]}", "stages", "curves"));
-    for (int k = 0; k < s->options.supersaturations.count; k++)
-        json_array_append_new(json_object_get(result, "curves"), json_array());
-    double share, times[3] = {0, 0, 0};
-    BASIN_TRY(basin_climb_static(s->system, &s->options, &share, error));
-    set_number(result, "static", share);
-    basin_climb_options o = s->options;
-    o.recall = recall;
-    o.keep = keep;
-    o.on_stage = on_stage;
-    o.on_reading = on_reading;
-    o.data = &l;
-    BASIN_TRY(basin_climb_run(s->system, &o, error));
-    const basin_group *world = case_world(s->run);
-    const json_t *shell = json_object_get(json_array_get(json_object_get(result, "stages"), 0), "shell");
-    basin_status status = BASIN_OK;
-    for (int k = basin_group_rank(world); k < 3 && !status; k += basin_group_size(world))
-        status = settling_time(s, number_in(shell, (size_t)k), &times[k], error);
-    basin_group_sum(world, times, 3);
-    json_object_set_new(result, "settling", number_list(times, 3));
-    return basin_group_agree(world, status, error);
+basin_status chains_run(study *s, chain_set *set, basin_error *error) {
+    for (int k = 0; k < set->count; k++) {
+        chain c = chain_of(s, set, k);
+        BASIN_TRY(case_stage(s->run, c.name, json_pack("[o, i]", sampling_inputs(&c), c.options.vacancies), follow, &c,
+                             &set->result[k], error));
+    }
+    return BASIN_OK;
 }
 
-basin_status run_loop(study *s, json_t **result, basin_error *error) {
-    const basin_climb_options *o = &s->options;
-    return case_stage(s->run, "loop",
-                      json_pack("[o, o, i, f, f]", sampling_inputs(s),
-                                number_list(o->supersaturations.value, o->supersaturations.count), o->vacancies,
-                                o->duration, o->every),
-                      compute, s, result, error);
+basin_status chains_diffuse(study *s, const flow_plan *flow, const double *shell, json_t **result, basin_error *error) {
+    chain c = chain_of(s, &s->chains, 0);
+    c.options.supersaturations = flow->supersaturations;
+    c.options.duration = flow->duration;
+    c.options.every = flow->every;
+    c.options.shell = shell;
+    return case_stage(s->run, "flow",
+                      json_pack("[o, o, o, f, f]", sampling_inputs(&c), number_list(shell, c.options.vacancies),
+                                number_list(flow->supersaturations.value, flow->supersaturations.count), flow->duration,
+                                flow->every),
+                      follow, &c, result, error);
 }

@@ -80,27 +80,33 @@ static basin_status cut_disc(void *data, json_t *result, basin_error *error) {
     return status;
 }
 
-basin_status cylinder_prepare(study *s, basin_error *error) {
-    json_t *disc;
-    BASIN_TRY(case_expansion(s->run, "expansion", &s->crystal, s->temperature, &s->options.expansion, error));
-    BASIN_TRY(case_stage(s->run, "dislocation", number_list((double[]){s->block, s->radius, s->boundary, s->stress}, 4),
-                         cut_disc, s, &disc, error));
-    const json_t *atoms = json_object_get(disc, "atoms");
-    const double thickness = number_at(disc, "thickness"), r = s->radius;
+basin_status cylinder_stack(const study *s, int64_t repeats, basin_system **system, basin_error *error) {
+    const json_t *atoms = json_object_get(s->disc, "atoms");
+    const double thickness = number_at(s->disc, "thickness"), r = s->radius;
     const basin_cell cell = {
-        {{2 * r, 0, 0}, {0, 2 * r, 0}, {0, 0, thickness * (double)s->repeats}}, {-r, -r, 0}, {false, false, true}};
-    s->system = basin_system_create(s->team, &cell);
-    basin_system_set_type(s->system, 0, "Al", 0);
-    for (size_t n = 0; basin_group_rank(s->team) == 0 && n < json_array_size(atoms) * (size_t)s->repeats; n++) {
+        {{2 * r, 0, 0}, {0, 2 * r, 0}, {0, 0, thickness * (double)repeats}}, {-r, -r, 0}, {false, false, true}};
+    *system = basin_system_create(s->team, &cell);
+    basin_system_set_type(*system, 0, "Al", 0);
+    for (size_t n = 0; basin_group_rank(s->team) == 0 && n < json_array_size(atoms) * (size_t)repeats; n++) {
         const size_t i = n % json_array_size(atoms), repeat = n / json_array_size(atoms);
         basin_atom atom = {
             .id = (int64_t)n + 1,
             .x = {cell_of(atoms, i, 0), cell_of(atoms, i, 1), cell_of(atoms, i, 2) + thickness * (double)repeat}};
         atom.marks = hypot(atom.x[0], atom.x[1]) > r - s->boundary ? BASIN_FIXED : 0;
-        basin_system_add(s->system, &atom);
+        basin_system_add(*system, &atom);
     }
-    BASIN_TRY(basin_system_commit(s->system, error));
-    BASIN_TRY(basin_system_set_potential(s->system, case_potential(s->run), NULL, BASIN_DOUBLE, error));
-    s->options.period[2] = thickness;
-    return basin_lattice_of(s->system, &s->options, NULL, &s->lattice, error);
+    BASIN_TRY(basin_system_commit(*system, error));
+    return basin_system_set_potential(*system, case_potential(s->run), NULL, BASIN_DOUBLE, error);
+}
+
+basin_status cylinder_prepare(study *s, basin_error *error) {
+    BASIN_TRY(case_expansion(s->run, "expansion", &s->crystal, s->temperature, &s->options.expansion, error));
+    BASIN_TRY(case_stage(s->run, "dislocation", number_list((double[]){s->block, s->radius, s->boundary, s->stress}, 4),
+                         cut_disc, s, &s->disc, error));
+    s->options.period[2] = number_at(s->disc, "thickness");
+    basin_system *system;
+    basin_status status = cylinder_stack(s, s->repeats, &system, error);
+    if (!status) status = basin_lattice_of(system, &s->options, NULL, &s->lattice, error);
+    basin_system_free(system);
+    return status;
 }

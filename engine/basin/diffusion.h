@@ -73,6 +73,7 @@ typedef struct {
     int sample;
     double energy, time; /* of the basin's minimum; the hypertime spent in it */
     int vacancies[2];    /* in zones 2 and 3 */
+    bool known;          /* the bias had been in this basin before, and took up what it had learnt */
 } basin_visit;
 
 typedef struct {
@@ -99,6 +100,8 @@ typedef struct {
     basin_vec *x;       /* their positions in the lowest basin, scaled back to zero temperature */
 } basin_sampling;
 
+/* Vacancies in zone 3 when zones 3 and 4 hold n (Eqs. 11 and 12), from the visits of independent trajectories. */
+basin_estimate basin_shell_content(const basin_visit *visits, int count, int n);
 /* Frees the arrays in it. */
 void basin_sampling_free(basin_sampling *sampling);
 
@@ -134,6 +137,8 @@ typedef struct {
     basin_status (*on_stage)(void *data, const basin_climb_stage *stage, basin_error *error);
     void (*on_reading)(void *data, int supersaturation, double time, double held);
     void *data;
+    int first_tries;     /* `tries` for the first vacancy */
+    const double *shell; /* unless NULL, diffusion takes shell[n − 1] for zone 3, and not what this run samples */
 } basin_climb_options;
 
 /* Options to start from. */

@@ -3,7 +3,7 @@
 #include "boost/hyper/trajectory.h"
 #include "diffusion/diffusion.h"
 
-#define CHECK_TIME 1.5 /* ps between quenches */
+#define CHECK_TIME 2.0 /* ps between quenches */
 
 typedef struct {
     const dynamic_region *region;
@@ -12,7 +12,8 @@ typedef struct {
     int removed; /* its place in the region */
     hyper_job hyper;
     basin_structure host;
-    basin_visit *visit; /* of this team */
+    basin_structure *kind; /* of each site, before the vacancy came */
+    basin_visit *visit;    /* of this team */
     int visits;
     size_t room;
     double lowest;
@@ -60,7 +61,8 @@ static basin_status enter_basin(basin_job *job, explorer *seeker, basin_error *e
     basin_vec *x = basin_system_gather(quench->probe, BASIN_POSITIONS);
     int *occupant = nearest_targets(&quench->probe->cell, region->x, region->count, x, region->count - 1,
                                     0.5 * job->options->vacancy.spacing);
-    seeker->visit = (basin_visit){job->first_sample + seeker->path.sample.index, quench->found.energy, 0, {0, 0}};
+    seeker->visit =
+        (basin_visit){job->first_sample + seeker->path.sample.index, quench->found.energy, 0, {0, 0}, false};
     for (int i = 0; i < region->count; i++)
         if (occupant[i] < 0 && (region->zone[i] == 2 || region->zone[i] == 3))
             seeker->visit.vacancies[region->zone[i] - 2]++;
@@ -68,32 +70,37 @@ static basin_status enter_basin(basin_job *job, explorer *seeker, basin_error *e
     job->lowest = smaller(job->lowest, quench->found.energy);
     free(occupant);
     free(x);
-    return status ? status : trajectory_adopt(&seeker->path, &quench->found, error);
+    if (status) return status;
+    BASIN_TRY(trajectory_adopt(&seeker->path, &quench->found, error));
+    seeker->visit.known = seeker->path.bias && seeker->path.bias->known.recognised;
+    return BASIN_OK;
 }
 
-static void leave_basin(basin_job *job, explorer *seeker, double hypertime) {
-    seeker->visit.time = hypertime - seeker->entered;
+static void leave_basin(basin_job *job, explorer *seeker) {
+    const double now = clock_hypertime(&seeker->path.log.clock, job->options->md.timestep);
+    seeker->visit.time = now - seeker->entered;
+    seeker->entered = now;
     RESERVE(job->visit, job->room, job->visits + 1);
     job->visit[job->visits++] = seeker->visit;
-    seeker->entered = clock_hypertime(&seeker->path.log.clock, job->options->md.timestep);
 }
 
-static int random_core_site(const basin_job *job, int sample, int attempt) {
-    for (int draw = 0;; draw++) {
+/* A site of zone 4. A search for low basins takes one outside the crystal, unless a thousand draws meet none. */
+static int random_core_site(const basin_job *job, int sample, int attempt, bool searching) {
+    for (int draw = 0, met = 0;; draw++) {
         const int i = (int)(basin_random_uniform(job->hyper.options.md.seed, (uint32_t)attempt, sample, draw) *
                             job->region->count);
-        if (job->region->zone[i] == 4) return i;
+        if (job->region->zone[i] == 4 && (!searching || job->kind[i] != job->host || ++met > 1000)) return i;
     }
 }
 
 static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     basin_job *job = data;
     quencher *quench = &job->hyper.quench;
-    const int tries = job->n > 1 ? job->options->tries : 1;
-    int best = random_core_site(job, run->index, 0);
+    const int tries = job->n > 1 ? job->options->tries : job->options->first_tries;
+    int best = random_core_site(job, run->index, 0, false);
     double least = INFINITY;
     for (int k = 0; tries > 1 && k < tries; k++) {
-        const int site = random_core_site(job, run->index, k);
+        const int site = random_core_site(job, run->index, k, true);
         BASIN_TRY(relax_vacancy(job->region, job->removed, site, quench, error));
         if (quench->found.energy < least) best = site;
         least = smaller(least, quench->found.energy);
@@ -105,22 +112,27 @@ static basin_status begin(void *data, basin_sample *run, basin_error *error) {
     return enter_basin(job, (explorer *)run, error);
 }
 
+/* An escape is not dated back. The bias is off until the next check sees it, so every stay begins and ends late by the
+ * same picosecond or so. */
 static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     basin_job *job = data;
     explorer *seeker = (explorer *)run;
-    if (!trajectory_tick(&seeker->path)) return BASIN_OK;
-    run->progress = (double)seeker->path.log.record.steps / (double)job->hyper.options.steps;
-    escape found;
-    BASIN_TRY(trajectory_check(&seeker->path, true, &found, error));
-    if (!found.left) return BASIN_OK;
-    leave_basin(job, seeker, found.event.hypertime);
+    trajectory *path = &seeker->path;
+    quencher *quench = &job->hyper.quench;
+    if (!trajectory_tick(path)) return BASIN_OK;
+    run->progress = (double)path->log.record.steps / (double)job->hyper.options.steps;
+    path->since_check = path->frames = 0;
+    bool left;
+    basin_system_get(run->system, BASIN_POSITIONS, quench->found.x);
+    BASIN_TRY(quench_against(quench, quench->found.x, &path->home, true, &left, error));
+    if (!left) return BASIN_OK;
+    leave_basin(job, seeker);
     return enter_basin(job, seeker, error);
 }
 
 static basin_status end(void *data, basin_sample *run, basin_error *error) {
     (void)error;
-    basin_job *job = data;
-    leave_basin(job, (explorer *)run, clock_hypertime(&((trajectory *)run)->log.clock, job->options->md.timestep));
+    leave_basin(data, (explorer *)run);
     return BASIN_OK;
 }
 
@@ -195,12 +207,17 @@ basin_status sample_basins(const dynamic_region *region, const basin_climb_optio
     hyper.md = options->md;
     hyper.md.seed += (uint64_t)n * 0xD1B54A32D192ED03U;
     hyper.bias = options->bias;
-    hyper.equilibrate = options->bias.kind->learns ? 0 : -1; /* a bias that learns begins each basin with plain MD */
+    hyper.equilibrate = options->bias.kind->learns ? 0 : -1; /* a bias that learns begins with plain MD */
     hyper.check_every = (int64_t)ceil(CHECK_TIME / options->md.timestep);
     hyper.steps =
         (int64_t)ceil((n == 1 && options->first_time > 0 ? options->first_time : options->time) / options->md.timestep);
     basin_system *start = basin_system_copy(region->system);
-    basin_status status = remove_atom(start, region->id[job.removed], error);
+    basin_structure *slice;
+    const int own = basin_system_home(start, NULL);
+    basin_status status = basin_system_classify(start, NEW(slice, own), error);
+    job.kind = group_join(start->group, slice, own, sizeof *slice, NULL);
+    free(slice);
+    if (!status) status = remove_atom(start, region->id[job.removed], error);
     if (!status) status = hyper_prepare(&job.hyper, start, &hyper, error);
     if (!status) status = run_rounds(&job, start, sampling, error);
     if (!status) keep_lowest(&job, start->group, sampling);
@@ -208,6 +225,7 @@ basin_status sample_basins(const dynamic_region *region, const basin_climb_optio
     basin_system_free(start);
     free(job.visit);
     free(job.best);
+    free(job.kind);
     return status;
 }
 

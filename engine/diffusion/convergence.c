@@ -1,12 +1,11 @@
 /* Whether a chain of basins is near equilibrium, and what it says of zone 3 (Baker and Curtin, Eqs. 9 to 12). */
 #include "diffusion/diffusion.h"
 
-#include <gsl/gsl_sort_double.h>
-#include <gsl/gsl_statistics_double.h>
+#include <gsl/gsl_cdf.h>
 
 #define CALM 0.1
-#define BURN_IN 0.2 /* of each trajectory's basins, which remember where the vacancy was put */
-enum { ENOUGH = 1000, FILLED = 100, STEADY = 500, MOST_BINS = 10000, RESAMPLES = 1000 };
+#define BURN_IN 0.1 /* of each trajectory's hypertime, which remembers where the vacancy was put */
+enum { ENOUGH = 1000, FILLED = 100, STEADY = 500, MOST_BINS = 10000 };
 
 basin_convergence basin_convergence_test(const basin_visit *visit, int count, double temperature) {
     const double kt = BASIN_KB * temperature;
@@ -46,33 +45,38 @@ void basin_convergence_free(basin_convergence *test) {
     free(test->distance);
 }
 
-/* Trial 0 is the trajectories themselves. Each has its time, and that times its vacancies in zones 2 and 3. */
-static double resampled_content(const basin_vec *sum, int samples, int n, int trial) {
-    basin_vec total = {0};
-    for (int k = 0; k < samples; k++)
-        add_scaled(total, 1, sum[trial ? (int)(basin_random_uniform(0, 0, k, trial) * samples) : k]);
-    return total[2] > 0 ? n * total[2] / (n * total[0] - total[1]) : 0;
+/* Eqs. 11 and 12 are the ratio of two sums over time: of zone 3's vacancies, and of the share that is not in zone 2. */
+static void sum_trajectory(const basin_visit *first, const basin_visit *end, int n, double *shell, double *inside) {
+    double skip = 0;
+    for (const basin_visit *v = first; v < end; v++) skip += BURN_IN * v->time;
+    for (const basin_visit *v = first; v < end; skip -= v->time, v++) {
+        const double time = larger(v->time - larger(skip, 0), 0);
+        *shell += time * v->vacancies[1];
+        *inside += time * (1 - (double)v->vacancies[0] / n);
+    }
 }
 
-basin_estimate shell_content(const basin_sampling *sampling, int n, bool converged) {
-    basin_vec *sum;
-    NEW(sum, sampling->visits);
-    int samples = 0, used = 0;
-    for (int first = 0, end = 0; first < sampling->visits; first = end, samples++) {
-        while (end < sampling->visits && sampling->visit[end].sample == sampling->visit[first].sample) end++;
-        for (const basin_visit *v = sampling->visit + first + (int)(BURN_IN * (end - first)); v < sampling->visit + end;
-             v++, used++)
-            add_scaled(sum[samples], v->time, (basin_vec){1, v->vacancies[0], v->vacancies[1]});
+/* The interval is Student's for a ratio, from the scatter between trajectories, on a logarithmic scale: a few long
+ * stays make up the sum. */
+basin_estimate basin_shell_content(const basin_visit *visit, int count, int n) {
+    double *shell, *inside, all_shell = 0, all_inside = 0, squares = 0;
+    NEW(shell, count);
+    NEW(inside, count);
+    int samples = 0;
+    for (int first = 0, end = 0; first < count; first = end, samples++) {
+        while (end < count && visit[end].sample == visit[first].sample) end++;
+        sum_trajectory(visit + first, visit + end, n, &shell[samples], &inside[samples]);
+        all_shell += shell[samples];
+        all_inside += inside[samples];
     }
-    double trial[RESAMPLES];
-    for (int k = 0; k < RESAMPLES; k++) trial[k] = resampled_content(sum, samples, n, k);
-    free(sum);
-    const double value = trial[0], wider = converged ? 1 : 2;
-    gsl_sort(trial, 1, RESAMPLES);
-    /* Resampling cannot see what never happened: three in the number of basins is the 95% bound on that. */
-    const double high = larger(gsl_stats_quantile_from_sorted_data(trial, 1, RESAMPLES, 0.975),
-                               value + 3.0 / larger(used, 1)),
-                 low = smaller(gsl_stats_quantile_from_sorted_data(trial, 1, RESAMPLES, 0.025), value);
-    return (basin_estimate){value, larger(value - wider * (value - low), 0),
-                            smaller(value + wider * (high - value), n)};
+    const double value = all_shell > 0 ? all_shell / all_inside : 0;
+    for (int k = 0; k < samples; k++) squares += pow(shell[k] - value * inside[k], 2);
+    free(shell);
+    free(inside);
+    if (samples < 2) return (basin_estimate){value, 0, n};
+    /* If none of the trajectories went there, that bounds the share of them that would. */
+    if (value == 0) return (basin_estimate){0, 0, basin_share(0, samples).high};
+    const double factor =
+        exp(gsl_cdf_tdist_Pinv(0.975, samples - 1) * sqrt(squares * samples / (samples - 1)) / all_shell);
+    return (basin_estimate){value, value / factor, smaller(value * factor, n)};
 }

@@ -128,6 +128,12 @@ static basin_status update_zones(coupling *climb, basin_error *error) {
     return status;
 }
 
+static basin_estimate widened(basin_estimate shell, int n, const basin_convergence *convergence) {
+    if (is_converged(convergence)) return shell;
+    return (basin_estimate){shell.value, larger(2 * shell.low - shell.value, 0),
+                            smaller(2 * shell.high - shell.value, n)};
+}
+
 static basin_status absorb(coupling *climb, int n, const basin_sampling *sampling, basin_error *error) {
     const basin_climb_options *options = climb->options;
     basin_convergence convergence = basin_convergence_test(sampling->visit, sampling->visits, options->md.temperature);
@@ -135,13 +141,14 @@ static basin_status absorb(coupling *climb, int n, const basin_sampling *samplin
                                {0},
                                sampling,
                                &convergence,
-                               shell_content(sampling, n, is_converged(&convergence)),
+                               widened(basin_shell_content(sampling->visit, sampling->visits, n), n, &convergence),
                                -climb->energy,
                                climb->system};
     for (int i = 0; i < climb->lattice.count; i++) stage.zone_atoms[climb->lattice.site[i].zone]++;
-    basin_status status = diffuse(climb, &(basin_uptake){n - 1, {climb->shell, stage.shell.value}}, error);
+    const basin_uptake uptake = {n - 1, {climb->shell, options->shell ? options->shell[n - 1] : stage.shell.value}};
+    basin_status status = options->supersaturations.count ? diffuse(climb, &uptake, error) : BASIN_OK;
     if (!status) status = take_lowest(climb, sampling, error);
-    climb->shell = stage.shell.value;
+    climb->shell = uptake.shell[1];
     stage.energy += climb->energy + options->vacancy.cohesion;
     if (!status && options->on_stage) status = options->on_stage(options->data, &stage, error);
     basin_convergence_free(&convergence);

@@ -36,7 +36,6 @@ basin_status sample_basins(const dynamic_region *region, const basin_climb_optio
                            basin_sampling *sampling, basin_error *error);
 
 /* convergence.c */
-basin_estimate shell_content(const basin_sampling *sampling, int n, bool converged);
 static inline bool is_converged(const basin_convergence *c) { return c->enough && c->filled && c->steady; }
 
 #endif
