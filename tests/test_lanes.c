@@ -109,6 +109,27 @@ static void bias_follows_its_atoms(const char *kind) {
     basin_system_free(system);
 }
 
+/* Lists that die young are widened, in this thin cell until they meet two images of many pairs. */
+static void widens_past_half_a_cell(void) {
+    basin_system *start = copper(world, 3, 3, 10), *systems[MAX_WIDTH];
+    basin_system_strain(start, (double[6]){0.09, 0.09});
+    OK(basin_system_set_precision(start, BASIN_MIXED, &error));
+    OK(basin_system_select(start, "z>10", BASIN_FIXED, NULL, &error));
+    const int count = lanes_width(start);
+    lane_state *lanes = lanes_create();
+    for (int s = 0; s < count; s++) systems[s] = basin_system_copy(start);
+    for (int step = 0, culprit; step < 12; step++) {
+        for (int s = 0; s < count; s++) creep(systems[s], s);
+        if (step < 8) displace(systems[0], "z<9.5 and z>-3", step % 2 ? -1.6 : 1.6, 0, 0);
+        OK(lanes_evaluate(lanes, systems, count, NULL, &culprit, &error));
+        if (step >= 8) compare_with_reference(systems[step % count], NULL);
+    }
+    CHECK(count > 1);
+    lanes_free(lanes);
+    for (int s = 0; s < count; s++) basin_system_free(systems[s]);
+    basin_system_free(start);
+}
+
 int main(void) {
     start();
     follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), NULL);
@@ -116,6 +137,7 @@ int main(void) {
     follows_reference(bar("NiAlH_jea.eam.fs", "Ni,Al", "x<1 and y<1"), "z>3");
     follows_reference(niobium(), NULL);
     follows_reference(niobium(), "z>3");
+    widens_past_half_a_cell();
     bias_follows_its_atoms("bond");
     bias_follows_its_atoms("strain");
     setenv("BASIN_SIMD", "portable512", 1);

@@ -2,8 +2,9 @@
  * Chains share nothing but the dislocation. Each vacancy's sampling is saved as it ends. */
 #include "climb.h"
 
-#define ATOMS_A_REPEAT 700.0 /* for the estimate of cost: those that move, and as many again twice over for the rest   \
-                              */
+#define ATOMS_A_REPEAT                                                                                                 \
+    700.0 /* for the estimate of cost: those that move, and as many again twice over for the rest                      \
+           */
 
 static basin_status read_plan(study *s, const char *name, chain_set *set, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(chain_set, BASIN_INTEGER, count, 1, MOST_CHAINS),

@@ -1,0 +1,2 @@
+basin_test(learning 1 test_learning)
+basin_test(learning 2 test_learning)
