@@ -136,6 +136,11 @@ typedef struct {
     /* Unless NULL, gets the log of each sample that is run, for basin_hyper_summarise. Zero it first. Each event then
      * costs a quench, which tells whether the bias outlasted its crossing. */
     basin_hyper_sample *logs;
+    /* For a region with a held far field, which the cell's strain moves only affinely. Unless NULL, this is called
+     * after each step with the strains before and after it, to move atoms by the rest. */
+    void (*on_strain)(void *data, double from, double to, basin_system *system);
+    /* The size of `unloaded` over that at 0 K, for quenches. 0 relaxes its cell, which a cut-out region cannot do. */
+    double expansion;
 } basin_drive_options;
 
 /* One atom that moves by 0.6 Å makes an event, and the first event ends a sample. */

@@ -32,6 +32,25 @@ static basin_status quench_in(const unloaded_frame *frame, const basin_vec *x, c
     return status;
 }
 
+static basin_status find_cold_cell(const unloaded_frame *frame, basin_cell *cold, basin_error *error) {
+    double energy;
+    if (frame->expansion == 0) BASIN_TRY(quench_in(frame, frame->x, &frame->cell, true, &energy, error));
+    *cold = frame->expansion == 0 ? frame->probe->cell : frame->cell;
+    for (int k = 0; frame->expansion > 0 && k < 9; k++) cold->edge[k / 3][k % 3] /= frame->expansion;
+    return BASIN_OK;
+}
+
+/* The basin at the state's load: a held far field may have moved since. The caller frees it. */
+static basin_vec *home_of_state(const trial_state *state, const unloaded_frame *frame, const basin_vec *home) {
+    basin_vec *x = duplicate(home, (size_t)frame->count, sizeof *home);
+    unsigned *marks;
+    basin_system_get(frame->probe, BASIN_MARKS, NEW(marks, frame->count));
+    for (int i = 0; i < frame->count; i++)
+        if (marks[i] & BASIN_FIXED) memcpy(x[i], state->x[i], sizeof *x);
+    free(marks);
+    return x;
+}
+
 /* A quench in the warm cell would add the thermal stress to the load, so the cell shrinks as the unloaded one does. */
 static basin_status try_state(const trial_state *state, const unloaded_frame *frame, const basin_cell *cold,
                               const basin_vec *home, double *above_home, bool *left, basin_error *error) {
@@ -52,14 +71,17 @@ static basin_status try_state(const trial_state *state, const unloaded_frame *fr
 
 basin_status trials_quench(const trial_list *list, const unloaded_frame *frame, const basin_vec *home,
                            const basin_drive_options *options, int sample, double *threshold, basin_error *error) {
-    double energy;
-    BASIN_TRY(quench_in(frame, frame->x, &frame->cell, true, &energy, error));
-    const basin_cell cold = frame->probe->cell;
+    basin_cell cold;
+    BASIN_TRY(find_cold_cell(frame, &cold, error));
     for (int back = -1, past = list->count; past - back > 1;) {
         const int middle = (back + past) / 2;
         const trial_state *state = &list->state[middle];
-        bool left;
-        BASIN_TRY(try_state(state, frame, &cold, home, &energy, &left, error));
+        bool left = false;
+        double energy = 0;
+        basin_vec *basin = home_of_state(state, frame, home);
+        const basin_status status = try_state(state, frame, &cold, basin, &energy, &left, error);
+        free(basin);
+        if (status) return status;
         if (options && options->on_trial) options->on_trial(options->data, sample, state->value, energy, left);
         if (left) {
             past = middle;

@@ -166,10 +166,17 @@ static void observe_bias(const ramp_job *job, ramp_sample *ramp) {
         shutdown_watch(&ramp->shutdown, ramp->sample.system, is_boosting(ramp) ? bias->state.energy : 0);
 }
 
+static void tell_strain(const basin_drive_options *options, ramp_sample *ramp) {
+    const basin_md *md = ramp->sample.md;
+    const double strain = ramp_strain(ramp), step = fabs(ramp->rate) * 1e-12 * md->options.timestep * md->pace;
+    options->on_strain(options->data, strain - step, strain, ramp->sample.system);
+}
+
 static basin_status stepped(void *data, basin_sample *sample, basin_error *error) {
     const ramp_job *job = data;
     ramp_sample *ramp = (ramp_sample *)sample;
     read_stress(ramp);
+    if (job->options->on_strain) tell_strain(job->options, ramp);
     if (ramp->bias && !ramp_is_prestraining(ramp)) observe_bias(job, ramp);
     if (sample->md->step % steps_between_readings(job, ramp) == 0) {
         frame_read(&job->frame, sample->system, job->scratch);
@@ -279,6 +286,8 @@ static basin_status check_drive(const basin_drive_options *options, const basin_
     if (!(options->distance > 0 && options->window > 0 && options->fastest > 0))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "the event distance, the window and the fastest rate must be positive");
+    if (!(options->expansion >= 0 && isfinite(options->expansion)))
+        return basin_fail(error, BASIN_BAD_INPUT, "the thermal expansion must be a ratio of sizes, or 0");
     return BASIN_OK;
 }
 
@@ -292,7 +301,8 @@ static basin_status prepare(ramp_job *job, basin_error *error) {
                               .cell = unloaded->cell,
                               .count = basin_system_home(start, NULL),
                               .movers = job->options->atoms,
-                              .threshold = job->options->distance};
+                              .threshold = job->options->distance,
+                              .expansion = job->options->expansion};
     frame->rigid = rigid_find(frame->probe);
     NEW(job->scratch, frame->count);
 

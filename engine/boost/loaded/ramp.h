@@ -36,6 +36,7 @@ typedef struct {
     rigid_motions rigid;
     int movers;       /* so many atoms */
     double threshold; /* that move so far make an event */
+    double expansion; /* of the cell over that at 0 K, or 0 if it is to be found */
 } unloaded_frame;
 
 void frame_read(const unloaded_frame *frame, basin_system *system, basin_vec *x);
