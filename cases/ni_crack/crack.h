@@ -1,95 +1,155 @@
-/* What the stages of ni_crack share. */
+/* What the stages of ni_crack share. README.md defines a specimen, a series and a far field. */
 #ifndef BASIN_CASES_CRACK_H
 #define BASIN_CASES_CRACK_H
 
 #include "case.h"
 
-#define FAST 1e6 /* the slowest boosted rate that can afford an early start */
+#define SHELL 10.0 /* Å of held atoms around free ones: two cutoffs */
 
-enum { YY = 1, MOST_GROUPS = 70 };
+enum { YY = 1, MOST_GROUPS = 32 };
 /* The columns of a sample's "rows", and of its "densities". */
-enum { TIME, STRAIN, STRESS, VMAX };
-enum { SINCE, TOTAL, SHOCKLEY, STAIR_ROD, AT_STRAIN };
-typedef enum { UNDECIDED_TIP, FAULTED, TWINNED, TRAILED } tip_fate;
+enum { TIME, HYPERTIME, STRAIN, STRESS };
+enum { AT_STRAIN, TOTAL, SHOCKLEY, STAIR_ROD, SINCE };
+/* What followed a leading partial. */
+typedef enum { NOTHING_YET, TWINNED, TRAILED, OTHER_PLANE, FATES } tip_fate;
 
 typedef struct {
-    basin_reals size;
-    double crack, radius, cutoff, strength, trial_step, fastest, timestep, damping;
-    double pilot_rate, approach, settle, lead, limit, follow;
-    int64_t pilots, event_atoms;
+    double boosted_radius, cutoff, window;
+    int64_t event_atoms;
 } method;
 
-/* Samples with one protocol. */
+/* The static displacements around one tip, in one period of its front, with the cell's affine strain taken out. */
 typedef struct {
-    double rate;
-    bool boosted;
-    basin_drive drive;
-    int count, followed; /* the first few go on past their first event */
-    char part[32];       /* ends the name of a leg or a lead-in */
-    case_batch batch;
-    int first;
-    const json_t *lead_in; /* one run from no strain to the samples' start, */
-    double hurry;          /* at this many times their rate */
-} group;
+    int sites, loads;
+    double period, strain[MOST_GROUPS], stress[MOST_GROUPS];
+    basin_vec *site;  /* from the tip, in the perfect crystal at 0 K */
+    basin_vec *shift; /* of every site at the first load, then at the second, and so on */
+} far_field;
 
 typedef struct {
     case_run *run;
     const method *method;
-    const char *name, *potential;
-    basin_reals size, md_rates, md_samples, hyper_rates, hyper_samples;
-    double crack, preload, temperature, pilot_start, start_share, slow_start, slow_q, limit, slow_limit;
-    int64_t orientation, layers, legs;
-    bool free_sides, fates, traced;
+    const char *potential;
+    basin_reals cell, strains;
+    double crack, thickness, radius, temperature, timestep, damping, overload, glide;
+    double field_temperature, field_radius, field_time;
+    int64_t orientation, layers;
+    bool free_sides, nose_hoover;
 
-    basin_group *team;
-    basin_crystal crystal;
-    basin_system *unloaded, *loaded; /* NULL until a sample needs them */
-    basin_vec tips[2];               /* in fractions of the cell */
-    double expansion, plastic_strain, start_strain, threshold, least_threshold, q;
-    group groups[MOST_GROUPS]; /* the pilot first */
-    int count;
-} model;
+    basin_crystal crystal; /* one repeat thick */
+    double expansion;
+    basin_vec tips[2]; /* in fractions of the cell */
+    far_field field;
+    const json_t *bulk; /* rows of strain, and the perfect crystal's stress at 0 K and at temperature */
+} specimen;
 
-/* model.c */
-basin_status crack_read(model *m, basin_error *error);
-double crack_atoms(const model *m);
-json_t *crack_inputs(const model *m);
-basin_md_options crack_dynamics(const model *m, double rate);
-basin_status crack_build(model *m, basin_group *team, basin_system **system, basin_error *error);
-basin_status crack_prepare(model *m, bool loaded, basin_error *error);
-/* Drives each team's own copy of the unloaded crystal. */
-basin_status crack_stretch(model *m, basin_drive drive, basin_system **system, int *events, basin_error *error);
+typedef struct series series;
+
+/* The samples of a series at one strain rate, or at one held strain. */
+typedef struct {
+    const series *of;
+    double rate, load; /* the one that does not apply is 0 */
+    basin_drive drive;
+    int first, count;
+} group;
+
+struct series {
+    const char *name, *like;
+    basin_reals rates, loads, samples, start, limit, strength, vmax, q;
+    double settle, fastest, trial_step, follow, last_strain;
+    bool traced, checked;
+
+    specimen on;
+    case_batch batch;
+    group group[MOST_GROUPS];
+    int groups;
+};
+
+static inline bool is_cylinder(const specimen *s) { return s->radius > 0; }
+static inline bool is_faulted(const specimen *s) { return s->overload > 0; }
+static inline const json_t *result_of(const group *g, int k) { return case_batch_result(&g->of->batch, g->first + k); }
+static inline void append(json_t *result, const char *key, json_t *row) {
+    if (!json_object_get(result, key)) json_object_set_new(result, key, json_array());
+    json_array_append_new(json_object_get(result, key), row);
+}
+
+/* specimen.c */
+/* Of the crystal along an axis, to fill `length`. */
+int64_t specimen_repeats(const specimen *s, int axis, double length);
+void specimen_orient(specimen *s);
+/* Runs or loads the stages that building needs. */
+basin_status specimen_prepare(specimen *s, basin_error *error);
+/* The lattice constant at a temperature over that at 0 K. */
+basin_status expansion_at(const specimen *s, double temperature, double *ratio, basin_error *error);
+/* At rest, with the thermal expansion. */
+basin_status specimen_build(specimen *s, basin_group *team, double strain, basin_system **system, basin_error *error);
+/* The periodic cell at 0 K, not yet relaxed. */
+basin_status cracked_cell(specimen *s, basin_group *team, const basin_crystal *crystal, basin_system **system,
+                          basin_error *error);
+/* Those that move. */
+double specimen_atoms(const specimen *s);
+/* The length of one tip's front. */
+double specimen_front(const specimen *s);
+/* Names a stage that specimens with the same inputs share. */
+void shared_name(char name[100], const char *kind, const json_t *inputs);
+json_t *field_inputs(const specimen *s);
+json_t *specimen_inputs(const specimen *s);
+basin_md_options specimen_dynamics(const specimen *s, double rate);
 /* In the xy plane. */
-double from_tip(const model *m, int tip, const basin_cell *cell, const double *x);
+double from_tip(const specimen *s, int tip, const basin_cell *cell, const double *x);
 /* The time of a boosted step over a plain one's. */
-basin_status crack_overhead(model *m, double *overhead, basin_error *error);
-void crack_release(model *m);
+basin_status boost_overhead(specimen *s, double *overhead, basin_error *error);
 
-/* faults.c */
-basin_status watch_tips(const model *m, basin_system *system, tip_fate fate[2], basin_error *error);
-/* Replaces the unloaded crystal by one whose leading partials have left. */
-basin_status crack_preload(model *m, basin_error *error);
+/* The cell in one period of its front, at 0 K. */
+typedef struct {
+    specimen *on;
+    basin_system *system;
+    basin_vec *site, tip, size; /* in the perfect crystal */
+    double strain;
+} thin_cell;
 
-/* sampling.c: runs groups in one queue, from the loaded or the unloaded crystal. */
-basin_status run_groups(model *m, group *groups, int count, bool loaded, basin_error *error);
-static inline const json_t *result_of(const group *g, int k) { return case_batch_result(&g->batch, g->first + k); }
+/* warm_field.c: the mean positions at temperature, scaled to the cold cell. The caller frees them. */
+basin_status warm_positions(const thin_cell *thin, double expansion, basin_vec **mean, basin_error *error);
 
-/* legs.c. A sample with no event goes on from the strain it reached, and its result takes in each such leg. */
-basin_status run_legs(model *m, const group *g, basin_error *error);
-basin_status run_lead_ins(model *m, basin_error *error);
+/* far_field.c */
+basin_status far_field_find(specimen *s, basin_error *error);
+void far_field_free(far_field *field);
+basin_status cylinder_build(specimen *s, basin_group *team, double strain, basin_system **system, basin_error *error);
+/* Moves all atoms by what the field adds to an affine strain. */
+void cylinder_follow(const specimen *s, double from, double to, basin_system *system);
 
-/* schedule.c */
-basin_status crack_run(model *m, basin_error *error);
-double crack_cost(const model *m);
-/* NULL if there is none. */
-const group *group_at(const model *m, double rate, bool boosted);
-/* At the first event. If a sample had none, its last value counts, and the upper end is open. */
-basin_estimate group_mean(const group *g, const char *key);
-bool all_yielded(const group *g);
+/* stress.c */
+basin_status bulk_stress_find(specimen *s, basin_error *error);
+/* Of the cell from which a cylinder is cut, at temperature. */
+double cell_stress(const specimen *s, double strain);
+
+/* faults.c: the hcp atoms near a tip of orientation 2. */
+typedef struct {
+    double faulted, twin; /* in planes */
+    double above;         /* their mean distance above the slip plane through the tip, Å */
+} fault_survey;
+
+basin_status survey_faults(const specimen *s, basin_system *system, fault_survey *found, basin_error *error);
+tip_fate fate_of(fault_survey before, fault_survey after);
+
+/* settings.c */
+basin_status series_read(series *s, case_run *run, const method *common, basin_error *error);
+
+/* series.c */
+double series_cost(const series *s);
+basin_status series_run(series *s, basin_error *error);
+
+/* ni_crack.c: the series, in the order in which they run. Each is named in case.ini. */
+typedef enum { TRIALS, PLAIN_HELD, PLAIN_RAMPS, SERIES } series_name;
+
+/* report.c */
+void report_first_events(const series all[SERIES]);
 
 /* history.c: the last configurations of a sample, and one atom's path through them. */
 enum { KEPT_FRAMES = 40 };
 typedef struct {
+    const specimen *on;
+    basin_system *unloaded;
     int frames;
     int64_t atom;
     struct {
@@ -101,19 +161,11 @@ typedef struct {
 
 void history_note(history *h, double time, basin_system *system);
 /* Picks the boosted atom of the largest strain. */
-basin_status history_choose(history *h, const model *m, basin_system *mean, basin_error *error);
+basin_status history_choose(history *h, basin_system *mean, basin_error *error);
 /* Rows of time, energy and η. */
-basin_status history_rows(const history *h, const model *m, json_t *rows, basin_error *error);
+basin_status history_rows(const history *h, json_t *rows, basin_error *error);
 void history_free(history *h);
-/* [x, y, η, boosted] near the first tip. */
-basin_status strain_picture(const model *m, basin_system *system, json_t **points, basin_error *error);
-
-/* report.c */
-void report_main(model *m);
-void report_efficiency(const model *warm, const model *cold, double overhead);
-/* `faulted` is NULL if the samples of `whole` go on to their second partials. */
-void report_second(const model *whole, const model *faulted);
-void report_choices(const model *models, int count);
-void report_trace(const model *m, const char *figure, const char *caption);
+/* [x, y, η, role] from the tip. The role is 1 for a boosted atom, 2 for a held one, and else 0. */
+basin_status strain_picture(const history *h, basin_system *system, json_t **points, basin_error *error);
 
 #endif
