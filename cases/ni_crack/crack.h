@@ -140,7 +140,18 @@ double series_cost(const series *s);
 basin_status series_run(series *s, basin_error *error);
 
 /* ni_crack.c: the series, in the order in which they run. Each is named in case.ini. */
-typedef enum { TRIALS, PLAIN_HELD, PLAIN_RAMPS, SERIES } series_name;
+typedef enum {
+    TRIALS,
+    PLAIN_HELD,
+    BOOSTED_HELD,
+    PLAIN_RAMPS,
+    BOOSTED_RAMPS,
+    EFFICIENCY,
+    WIDER,
+    THICKER,
+    FINER,
+    SERIES
+} series_name;
 
 /* report.c */
 void report_first_events(const series all[SERIES]);

@@ -6,7 +6,8 @@ static const basin_parameter keys[] = {KEY(method, BASIN_REAL, boosted_radius, 3
                                        KEY(method, BASIN_INTEGER, event_atoms, 1, 64),
                                        {0}};
 
-static const char *const names[SERIES] = {"trials", "plain_held", "plain_ramps"};
+static const char *const names[SERIES] = {"trials",     "plain_held", "boosted_held", "plain_ramps", "boosted_ramps",
+                                          "efficiency", "wider",      "thicker",      "finer"};
 
 static basin_status run_all(case_run *run, series *all, method *common, basin_error *error) {
     BASIN_TRY(case_section(run, "method", keys, common, error));
