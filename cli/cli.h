@@ -71,7 +71,7 @@ typedef struct {
 
 extern const command energy_command, relax_command, neb_command, md_command, samd_command, hyper_command, build_command,
     analyze_command, convert_command, run_command, verify_command, reproduce_command, report_command, region_command,
-    saddles_command, rate_command, strength_command;
+    saddles_command, rate_command, strength_command, diffuse_command;
 
 /* main.c */
 extern const command *const commands[]; /* ends with NULL */

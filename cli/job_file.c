@@ -26,6 +26,7 @@ static const stage_kind kinds[] = {{"job", NULL, NULL},
                                    {"neb", &neb_command, "structure"},
                                    {"rate", &rate_command, "structure"},
                                    {"strength", &strength_command, "structure"},
+                                   {"diffuse", &diffuse_command, "structure"},
                                    {"analyze", &analyze_command, "structure"},
                                    {0}};
 

@@ -2,10 +2,25 @@
 
 #include <gsl/gsl_errno.h>
 
-const command *const commands[] = {
-    &rate_command,   &strength_command, &saddles_command, &energy_command,    &relax_command,   &neb_command,
-    &md_command,     &hyper_command,    &samd_command,    &build_command,     &analyze_command, &convert_command,
-    &region_command, &run_command,      &verify_command,  &reproduce_command, &report_command,  NULL};
+const command *const commands[] = {&rate_command,
+                                   &strength_command,
+                                   &saddles_command,
+                                   &diffuse_command,
+                                   &energy_command,
+                                   &relax_command,
+                                   &neb_command,
+                                   &md_command,
+                                   &hyper_command,
+                                   &samd_command,
+                                   &build_command,
+                                   &analyze_command,
+                                   &convert_command,
+                                   &region_command,
+                                   &run_command,
+                                   &verify_command,
+                                   &reproduce_command,
+                                   &report_command,
+                                   NULL};
 
 static void print_overview(FILE *out) {
     fprintf(out, "basin %s: molecular dynamics for rare events in metals\n\nUsage: basin COMMAND [FLAGS]\n\n",

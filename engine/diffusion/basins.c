@@ -26,25 +26,6 @@ typedef struct {
     double entered;
 } explorer;
 
-/* The region's positions with one site vacated, for a system that lacks the atom `removed`. The caller frees
- * them. */
-static basin_vec *with_vacancy(const dynamic_region *region, int removed, int site) {
-    basin_vec *x = duplicate(region->x, (size_t)region->count, sizeof *x);
-    memcpy(x[site], region->x[removed], sizeof *x);
-    memmove(x + removed, x + removed + 1, (size_t)(region->count - removed - 1) * sizeof *x);
-    return x;
-}
-
-static basin_status relax_vacancy(const dynamic_region *region, int removed, int site, quencher *quench,
-                                  basin_error *error) {
-    int64_t first;
-    basin_system_home(quench->probe, &first);
-    basin_vec *x = with_vacancy(region, removed, site);
-    const basin_status status = quench_fully(quench, x + first, error);
-    free(x);
-    return status;
-}
-
 /* The quencher's probe holds the basin. Bonds with an end outside the crystal are boosted. */
 static basin_status enter_basin(basin_job *job, explorer *seeker, basin_error *error) {
     quencher *quench = &job->hyper.quench;
@@ -187,12 +168,6 @@ static void keep_lowest(basin_job *job, const basin_group *team, basin_sampling 
     }
 }
 
-static int first_core_site(const dynamic_region *region) {
-    int i = 0;
-    while (region->zone[i] != 4) i++;
-    return i;
-}
-
 basin_status sample_basins(const dynamic_region *region, const basin_climb_options *options, int n,
                            basin_sampling *sampling, basin_error *error) {
     const bool bcc = options->vacancy.volume > 0.74 * pow(options->vacancy.spacing, 3);
@@ -234,40 +209,4 @@ void basin_sampling_free(basin_sampling *sampling) {
     free(sampling->id);
     free(sampling->x);
     *sampling = (basin_sampling){0};
-}
-
-/* With a period, one repeat's sites stand for all. The teams share the sites. */
-static basin_status sum_weights(const dynamic_region *region, const basin_climb_options *options, basin_system *start,
-                                double weight[2], basin_error *error) {
-    const int removed = first_core_site(region);
-    BASIN_TRY(remove_atom(start, region->id[removed], error));
-    quencher quench = quencher_create(start, 1);
-    basin_status status = relax_vacancy(region, removed, removed, &quench, error);
-    const double zero = quench.found.energy, length2 = dot(options->period, options->period) * options->expansion;
-    for (int i = 0, turn = 0; i < region->count && !status; i++) {
-        const double along = length2 > 0 ? dot(region->x[i], options->period) / length2 - 1.04 : 0;
-        if (region->zone[i] < 3 || along < 0 || along >= 1 ||
-            turn++ % basin_group_teams(start->group) != basin_group_team(start->group))
-            continue;
-        status = relax_vacancy(region, removed, i, &quench, error);
-        weight[region->zone[i] - 3] += exp((zero - quench.found.energy) / (BASIN_KB * options->md.temperature));
-    }
-    quencher_free(&quench);
-    return status;
-}
-
-basin_status basin_climb_static(basin_system *system, const basin_climb_options *options, double *share,
-                                basin_error *error) {
-    basin_lattice lattice;
-    dynamic_region region = {0};
-    double weight[2] = {0, 0};
-    basin_status status = basin_lattice_of(system, options, NULL, &lattice, error);
-    if (!status) status = region_cut(system, &lattice, options->expansion, &region, error);
-    if (!status) status = sum_weights(&region, options, region.system, weight, error);
-    status = basin_group_agree(group_whole(system->group), status, error);
-    basin_group_sum(group_across(system->group), weight, 2);
-    *share = weight[0] / (weight[0] + weight[1]);
-    region_free(&region);
-    free(lattice.site);
-    return status;
 }

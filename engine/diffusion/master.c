@@ -44,16 +44,19 @@ double basin_lattice_equilibrium(const basin_lattice *lattice, int site, double 
     return weight / (1 + weight);
 }
 
-/* Eqs. 3 and 4, for a jump along d. */
-static double saddle_enthalpy(const basin_lattice *lattice, int i, int j, const double *d) {
-    const basin_vacancy *vacancy = &lattice->vacancy;
-    double stress[6];
-    for (int k = 0; k < 6; k++) stress[k] = (lattice->site[i].stress[k] + lattice->site[j].stress[k]) / 2;
+static const double *cube_axis_across(const basin_vacancy *vacancy, const double *d) {
     int across = 0;
     for (int k = 1; k < 3; k++)
         if (fabs(dot(d, vacancy->cube[k])) < fabs(dot(d, vacancy->cube[across]))) across = k;
+    return vacancy->cube[across];
+}
+
+double saddle_enthalpy(const basin_lattice *lattice, int i, int j, const double *d, const double *across) {
+    const basin_vacancy *vacancy = &lattice->vacancy;
+    double stress[6];
+    for (int k = 0; k < 6; k++) stress[k] = (lattice->site[i].stress[k] + lattice->site[j].stress[k]) / 2;
     basin_vec axis[3] = {{d[0], d[1], d[2]}};
-    cross(d, vacancy->cube[across], axis[2]);
+    cross(d, across, axis[2]);
     cross(axis[2], d, axis[1]);
     double work = 0;
     for (int n = 0; n < 3; n++) {
@@ -111,8 +114,8 @@ static void link_nodes(basin_master *master, const basin_lattice *lattice, const
             if (b <= a) continue;
             basin_vec d;
             subtract(points.x[points.near[n]], points.x[i], d);
-            const double crossing =
-                lattice->vacancy.attempt * exp(-saddle_enthalpy(lattice, i, j, d) / (BASIN_KB * lattice->temperature));
+            const double saddle = saddle_enthalpy(lattice, i, j, d, cube_axis_across(&lattice->vacancy, d));
+            const double crossing = lattice->vacancy.attempt * exp(-saddle / (BASIN_KB * lattice->temperature));
             RESERVE(master->link, room, count + 1);
             master->link[count++] =
                 (link){{a, b}, {crossing / master->node[a].weight, crossing / master->node[b].weight}};

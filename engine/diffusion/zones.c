@@ -51,32 +51,39 @@ static void mark_steep(basin_lattice *lattice, double gradient) {
     free(x);
 }
 
-static basin_status read_sites(basin_system *system, basin_lattice *lattice, basin_error *error) {
+basin_status read_stresses(basin_system *system, basin_lattice *lattice, basin_error *error) {
     const int own = basin_system_home(system, NULL);
-    basin_site *site;
     basin_site_energy *slice;
-    BASIN_TRY(basin_system_survey(system, 0, &site, error));
     const basin_status status = basin_system_site_energies(system, NEW(slice, own), error);
     basin_site_energy *energy = group_join(system->group, slice, own, sizeof *slice, NULL);
-    unsigned *marks = basin_system_gather(system, BASIN_MARKS);
     basin_vec *x = basin_system_gather(system, BASIN_POSITIONS);
-    int kinds[4] = {0};
-    for (int i = 0; i < lattice->count; i++) kinds[site[i].structure]++;
-    const basin_structure host = kinds[BASIN_BCC] > kinds[BASIN_FCC] ? BASIN_BCC : BASIN_FCC;
     for (int i = 0; i < lattice->count; i++) {
         memcpy(lattice->site[i].x, x[i], sizeof *x);
         for (int k = 0; k < 6; k++)
             lattice->site[i].stress[k] = energy[i].virial[k] / lattice->vacancy.volume * BASIN_GPA;
+    }
+    free(x);
+    free(energy);
+    free(slice);
+    return status;
+}
+
+static basin_status read_sites(basin_system *system, basin_lattice *lattice, basin_error *error) {
+    basin_site *site;
+    BASIN_TRY(read_stresses(system, lattice, error));
+    BASIN_TRY(basin_system_survey(system, 0, &site, error));
+    unsigned *marks = basin_system_gather(system, BASIN_MARKS);
+    int kinds[4] = {0};
+    for (int i = 0; i < lattice->count; i++) kinds[site[i].structure]++;
+    const basin_structure host = kinds[BASIN_BCC] > kinds[BASIN_FCC] ? BASIN_BCC : BASIN_FCC;
+    for (int i = 0; i < lattice->count; i++) {
         const bool in_core = site[i].structure != host || marks[i] & BASIN_BOOSTED;
         lattice->site[i].zone = in_core ? 4 : 1;
         if (marks[i] & BASIN_FIXED) lattice->site[i].zone = 0;
     }
-    free(x);
     free(marks);
-    free(energy);
-    free(slice);
     free(site);
-    return status;
+    return BASIN_OK;
 }
 
 basin_status basin_lattice_of(basin_system *system, const basin_climb_options *options, const basin_lattice *before,
@@ -144,4 +151,28 @@ basin_status remove_atom(basin_system *system, int64_t id, basin_error *error) {
     snprintf(selection, sizeof selection, "id=%lld", (long long)id);
     BASIN_TRY(basin_system_select(system, selection, BASIN_USER_MARK, NULL, error));
     return basin_system_remove(system, BASIN_USER_MARK, error);
+}
+
+/* The region's positions with one site vacated, for a system that lacks the atom `removed`. The caller frees
+ * them. */
+static basin_vec *with_vacancy(const dynamic_region *region, int removed, int site) {
+    basin_vec *x = duplicate(region->x, (size_t)region->count, sizeof *x);
+    memcpy(x[site], region->x[removed], sizeof *x);
+    memmove(x + removed, x + removed + 1, (size_t)(region->count - removed - 1) * sizeof *x);
+    return x;
+}
+
+basin_status relax_vacancy(const dynamic_region *region, int removed, int site, quencher *quench, basin_error *error) {
+    int64_t first;
+    basin_system_home(quench->probe, &first);
+    basin_vec *x = with_vacancy(region, removed, site);
+    const basin_status status = quench_fully(quench, x + first, error);
+    free(x);
+    return status;
+}
+
+int first_core_site(const dynamic_region *region) {
+    int i = 0;
+    while (region->zone[i] != 4) i++;
+    return i;
 }

@@ -14,7 +14,8 @@ hyper = command("hyper", Result)
 samd = command("samd", Result)
 rate = command("rate", Rate)
 strength = command("strength", Result)
+diffuse = command("diffuse", Result)
 
 __all__ = ["Band", "BasinError", "BasinWarning", "Calculator", "InputError", "Rate", "Record", "Result", "Saddles",
-           "__version__", "hyper", "md", "neb", "rate", "relax", "saddles", "samd", "strength",
+           "__version__", "diffuse", "hyper", "md", "neb", "rate", "relax", "saddles", "samd", "strength",
            "verify"]

@@ -10,6 +10,7 @@ from ._calculator import check_geometry
 from ._errors import InputError
 from ._native import Array
 
+SITE_COLUMNS = ("concentration", "supersaturation", "enthalpy", "role")  # of diffuse
 PER_PICOSECOND = 1000 * units.fs  # ASE's velocities times this are in Å/ps
 SUPPORTED = (constraints.FixAtoms, constraints.FixCartesian, constraints.FixedPlane, constraints.FixedLine,
              constraints.FixScaled)
@@ -77,4 +78,7 @@ def _restore(frame: ase.Atoms, given: ase.Atoms, free: Array) -> ase.Atoms:
         atoms.set_constraint(frame.constraints)
     if frame.arrays["velo"].any() or given.has("momenta"):
         atoms.set_momenta(frame.arrays["velo"] / PER_PICOSECOND * atoms.get_masses()[:, None], apply_constraint=False)
+    for column in SITE_COLUMNS:
+        if frame.has(column):
+            atoms.arrays[column] = frame.arrays[column]
     return atoms
