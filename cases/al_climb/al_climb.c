@@ -22,7 +22,10 @@ static basin_status run_study(study *s, basin_error *error) {
     BASIN_TRY(run_equilibrium(s, error));
     BASIN_TRY(chains_run(s, &s->chains, error));
     BASIN_TRY(chains_run(s, &s->single, error));
-    return BASIN_OK;
+    report_sampling(s);
+    BASIN_TRY(run_uptake(s, error));
+    report_energies(s);
+    return run_checks(s, error);
 }
 
 static basin_status run(case_run *case_, basin_error *error) {

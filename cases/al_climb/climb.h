@@ -56,14 +56,21 @@ static inline const json_t *stage_of(const chain_set *set, int chain, int n) {
 }
 
 /* sampling.c */
+/* The visits with n vacancies of `count` chains, numbered so that each trajectory has its own sample. Free them. */
+basin_visit *pooled_visits(const chain_set *set, int count, int n, int *visits);
 /* Zone 3's content with n vacancies, from the trajectories of all the chains. */
 basin_estimate pooled_shell(const chain_set *set, int n);
 void report_sampling(const study *s);
 
-/* equilibrium.c */
+/* uptake.c */
 basin_status run_uptake(study *s, basin_error *error);
+/* Withholds every claim that follows from zone 3's share of one vacancy. */
+void withhold_share(const study *s, const char *why);
 
 /* energies.c */
 void report_energies(const study *s);
+
+/* checks.c */
+basin_status run_checks(study *s, basin_error *error);
 
 #endif

@@ -3,6 +3,8 @@
 
 #include <gsl/gsl_fit.h>
 
+enum { SHORT_LINE = 3 }; /* repeats */
+
 basin_status run_vacancy(study *s, basin_error *error) {
     basin_vacancy *v = &s->options.vacancy;
     BASIN_TRY(basin_vacancy_measure(case_potential(s->run), &s->crystal, (int)s->vacancy_cells, v, error));
@@ -77,9 +79,34 @@ static basin_status run_sink(study *s, basin_error *error) {
     gsl_fit_linear(x, 1, y, 1, (size_t)count, &fit[0], &fit[1], &fit[2], &fit[3], &fit[4], &fit[5]);
     case_claim(s->run, "flux_exponent", exactly(fit[1]),
                "With zone 3 held empty for %g us. At a supersaturation of %g the flux is %.3g a us. The master "
-               "equation is all but linear at these concentrations, so this could hardly differ.",
+               "equation is all but linear at these concentrations, so this could hardly differ: it tests the solver, "
+               "and not the physics.",
                k.duration * 1e-6, k.supersaturations.value[count - 1], 1e6 * exp(y[count - 1]));
     return BASIN_OK;
+}
+
+/* Zone 3 at equilibrium, if zone 4 took in no shell of neighbours, one or two. A short line stands for the whole. */
+static basin_status vary_margin(const study *s, double shell[3], basin_error *error) {
+    FILE *details = case_details(s->run);
+    fprintf(details, "\n| Margin (Å) | Zone 2 | Zone 3 | Zone 4 | Vacancies in zone 3 |\n|---|---|---|---|---|\n");
+    basin_system *system;
+    basin_status status = cylinder_stack(s, SHORT_LINE, &system, error);
+    const double longer = (double)s->repeats / SHORT_LINE;
+    for (int shells = 0; shells < 3 && !status; shells++) {
+        basin_climb_options options = s->options;
+        options.margin = shells * s->margin;
+        basin_lattice lattice;
+        status = basin_lattice_of(system, &options, NULL, &lattice, error);
+        double atoms[5] = {0};
+        for (int i = 0; !status && i < lattice.count; i++) atoms[lattice.site[i].zone] += longer;
+        shell[shells] = status ? 0 : longer * shell_at_equilibrium(&lattice);
+        fprintf(details, "| %g | %.0f | %.0f | %.0f | %.3g |\n", options.margin, atoms[2], atoms[3], atoms[4],
+                shell[shells]);
+        free(lattice.site);
+    }
+    fprintf(details, "| The paper's | 612 | 504 | 684 | %g |\n", case_published(s->run, "equilibrium_n3"));
+    basin_system_free(system);
+    return status;
 }
 
 basin_status run_equilibrium(study *s, basin_error *error) {
@@ -104,10 +131,15 @@ basin_status run_equilibrium(study *s, basin_error *error) {
             "Eq. 5 read literally, with the formation volume in place of the relaxation volume, gives %.3g.\n",
             atoms[0], atoms[1], atoms[2], atoms[3], atoms[4], 100 * (s->options.expansion - 1), s->temperature,
             l->vacancy.relaxation, s->shell, shell_at_equilibrium(&literal));
-    case_claim(s->run, "equilibrium_n3", exactly(s->shell),
-               "The sum over its %d sites. The zones' margin was chosen to match the published atom counts, and this "
-               "value follows from it. Eq. 5 read literally gives %.3g.",
-               atoms[3], shell_at_equilibrium(&literal));
+    double by_margin[3];
+    BASIN_TRY(vary_margin(s, by_margin, error));
+    case_claim(
+        s->run, "equilibrium_n3", exactly(s->shell),
+        "The sum over its %d sites, so it follows from where the zones are drawn, and our margin was chosen to match "
+        "the published atom counts. With no margin it is %.3g, and with twice ours %.3g. Eq. 5 read literally gives "
+        "%.3g. "
+        "So this checks the size of the sum, and hardly the stresses in it.",
+        atoms[3], by_margin[0], by_margin[2], shell_at_equilibrium(&literal));
     case_headline(s->run, HEADLINE_LEARNED,
                   "The formation volume, %.2f Å³, includes an atom's own volume: the crystal around a vacancy shrinks, "
                   "by %.2f Å³. "
