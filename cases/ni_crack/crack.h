@@ -10,11 +10,11 @@ enum { YY = 1, MOST_GROUPS = 32 };
 /* The columns of a sample's "rows", and of its "densities". */
 enum { TIME, HYPERTIME, STRAIN, STRESS };
 enum { AT_STRAIN, TOTAL, SHOCKLEY, STAIR_ROD, SINCE };
-/* What followed a leading partial. */
-typedef enum { NOTHING_YET, TWINNED, TRAILED, OTHER_PLANE, FATES } tip_fate;
+/* What a tip of orientation 2 has emitted: nothing, a leading partial, or a second partial of one of three kinds. */
+typedef enum { INTACT, FAULTED, TWINNED, TRAILED, OTHER_PLANE, FATES } tip_fate;
 
 typedef struct {
-    double boosted_radius, cutoff, window;
+    double boosted_radius, cutoff, window, paper_front;
     int64_t event_atoms;
 } method;
 
@@ -31,7 +31,7 @@ typedef struct {
     const method *method;
     const char *potential;
     basin_reals cell, strains;
-    double crack, thickness, radius, temperature, timestep, damping, overload, glide;
+    double crack, thickness, radius, temperature, timestep, damping, glide;
     double field_temperature, field_radius, field_time;
     int64_t orientation, layers;
     bool free_sides, nose_hoover;
@@ -58,6 +58,7 @@ struct series {
     basin_reals rates, loads, samples, start, limit, strength, vmax, q;
     double settle, fastest, trial_step, follow, last_strain;
     bool traced, checked;
+    int from; /* the least scale at which it runs */
 
     specimen on;
     case_batch batch;
@@ -66,7 +67,6 @@ struct series {
 };
 
 static inline bool is_cylinder(const specimen *s) { return s->radius > 0; }
-static inline bool is_faulted(const specimen *s) { return s->overload > 0; }
 static inline const json_t *result_of(const group *g, int k) { return case_batch_result(&g->of->batch, g->first + k); }
 static inline void append(json_t *result, const char *key, json_t *row) {
     if (!json_object_get(result, key)) json_object_set_new(result, key, json_array());
@@ -118,19 +118,13 @@ basin_status cylinder_build(specimen *s, basin_group *team, double strain, basin
 /* Moves all atoms by what the field adds to an affine strain. */
 void cylinder_follow(const specimen *s, double from, double to, basin_system *system);
 
-/* stress.c */
+/* cell_stress.c */
 basin_status bulk_stress_find(specimen *s, basin_error *error);
 /* Of the cell from which a cylinder is cut, at temperature. */
 double cell_stress(const specimen *s, double strain);
 
-/* faults.c: the hcp atoms near a tip of orientation 2. */
-typedef struct {
-    double faulted, twin; /* in planes */
-    double above;         /* their mean distance above the slip plane through the tip, Å */
-} fault_survey;
-
-basin_status survey_faults(const specimen *s, basin_system *system, fault_survey *found, basin_error *error);
-tip_fate fate_of(fault_survey before, fault_survey after);
+/* faults.c: moves each tip's fate on. */
+basin_status watch_tips(const specimen *s, basin_system *system, tip_fate fate[2], basin_error *error);
 
 /* settings.c */
 basin_status series_read(series *s, case_run *run, const method *common, basin_error *error);
@@ -139,22 +133,63 @@ basin_status series_read(series *s, case_run *run, const method *common, basin_e
 double series_cost(const series *s);
 basin_status series_run(series *s, basin_error *error);
 
-/* ni_crack.c: the series, in the order in which they run. Each is named in case.ini. */
-typedef enum {
+/* ni_crack.c: the series, in the order in which they run. Each has a section of case.ini. */
+enum {
     TRIALS,
     PLAIN_HELD,
     BOOSTED_HELD,
+    WIDER,
     PLAIN_RAMPS,
     BOOSTED_RAMPS,
     EFFICIENCY,
-    WIDER,
     THICKER,
     FINER,
+    TRACE_COLD,
+    TRACE_WARM,
+    SECOND_FAST,
+    SECOND,
+    PLASTIC_PAIR,
+    PLASTIC,
+    WIDEST,
+    WIDER_HELD,
+    COLD_TRIALS,
+    COLD_EFFICIENCY,
+    USUAL,
+    NARROW,
+    FREE_SIDES,
+    OTHER_TABLE,
     SERIES
-} series_name;
+};
 
-/* report.c */
+/* pooling.c. NULL if the series has no such group, or did not run. */
+const group *group_at(const series *s, double rate);
+double group_summed(const group *g, const char *key);
+int group_events(const group *g);
+/* At the first event. If a sample had none, its last value counts, and the upper end is open. */
+basin_estimate mean_critical_strain(const group *g);
+basin_estimate mean_critical_stress(const group *g);
+/* Hypertime over MD time. */
+basin_estimate group_boost(const group *g);
+/* At a held load, in 1/s of hypertime. */
+basin_estimate held_rate(const group *g);
+const char *group_title(const group *g, char title[60]);
+void write_ramps(const series all[SERIES]);
+
+/* The claims, tables and figures, each in the file of its name. */
 void report_first_events(const series all[SERIES]);
+/* Over the samples that found one. */
+basin_estimate mean_threshold(const group *g);
+void report_driven_clock(const series all[SERIES]);
+/* The boosted rate over the plain one, at the load that both have. */
+basin_estimate clock_ratio(const series all[SERIES]);
+void report_cell_strength(const series all[SERIES]);
+/* The mean critical strain of the cylinder itself, from its held loads. */
+basin_critical cylinder_critical(const series all[SERIES], double strain_rate);
+void report_efficiency(const series all[SERIES], double overhead);
+void report_plasticity(const series all[SERIES]);
+void report_twinning(const series all[SERIES]);
+void write_stress_curve(const group *g, int sample, const char *figure);
+void write_snapshot(const group *g, int sample, const char *which, const char *title, const char *figure);
 
 /* history.c: the last configurations of a sample, and one atom's path through them. */
 enum { KEPT_FRAMES = 40 };

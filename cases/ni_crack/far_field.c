@@ -35,8 +35,8 @@ static basin_status relax_at(thin_cell *thin, double strain, double *stress, bas
     basin_system_strain(thin->system, (double[6]){[YY] = (1 + strain) / (1 + thin->strain) - 1});
     thin->strain = strain;
     basin_relax_options options = basin_relax_defaults();
-    options.ftol = is_faulted(thin->on) ? 1e-3 : 2e-4;
-    options.max_steps = is_faulted(thin->on) ? 1500 : 120;
+    options.ftol = 2e-4;
+    options.max_steps = 120; /* three times the usual: more means that a line is gliding */
     basin_relax_result result;
     BASIN_TRY(basin_relax(thin->system, &options, &result, error));
     *stress = result.final.stress[YY];
@@ -71,19 +71,6 @@ static json_t *shifts_of(const thin_cell *thin, basin_vec *x) {
     return shifts;
 }
 
-/* Overloads the cell until its tips send their leading partials. Two held slabs stop those from circling it. */
-static basin_status send_partials(thin_cell *thin, basin_error *error) {
-    const specimen *s = thin->on;
-    double stress;
-    BASIN_TRY(relax_at(thin, s->strains.value[0], &stress, error));
-    unsigned *marks = basin_system_gather(thin->system, BASIN_MARKS);
-    for (int64_t i = 0; i < basin_system_size(thin->system); i++)
-        if (fabs(thin->site[i][YY] - thin->tip[YY]) > s->glide) marks[i] |= BASIN_FIXED;
-    basin_system_scatter(thin->system, BASIN_MARKS, marks);
-    free(marks);
-    return relax_at(thin, s->overload, &stress, error);
-}
-
 static basin_status relax_loads(thin_cell *thin, json_t *result, basin_error *error) {
     const specimen *s = thin->on;
     BASIN_TRY(build_thin(thin, error));
@@ -91,7 +78,6 @@ static basin_status relax_loads(thin_cell *thin, json_t *result, basin_error *er
     for (int64_t i = 0; i < basin_system_size(thin->system); i++)
         for (int k = 0; k < 3 && site_from_tip(thin, i) < KEPT; k++)
             append(result, "sites", json_real(thin->site[i][k] - thin->tip[k]));
-    if (is_faulted(s)) BASIN_TRY(send_partials(thin, error));
     for (int n = 0; n < s->strains.count; n++) {
         double stress;
         BASIN_TRY(relax_at(thin, s->strains.value[n], &stress, error));

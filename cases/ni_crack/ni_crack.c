@@ -1,25 +1,54 @@
 #include "crack.h"
 
-static const basin_parameter keys[] = {KEY(method, BASIN_REAL, boosted_radius, 3, 100),
-                                       KEY(method, BASIN_REAL, cutoff, 3, 8),
-                                       KEY(method, BASIN_REAL, window, 0.1, 10),
-                                       KEY(method, BASIN_INTEGER, event_atoms, 1, 64),
-                                       {0}};
+static const basin_parameter keys[] = {
+    KEY(method, BASIN_REAL, boosted_radius, 3, 100), KEY(method, BASIN_REAL, cutoff, 3, 8),
+    KEY(method, BASIN_REAL, window, 0.1, 10),        KEY(method, BASIN_REAL, paper_front, 1, 1e5),
+    KEY(method, BASIN_INTEGER, event_atoms, 1, 64),  {0}};
 
-static const char *const names[SERIES] = {"trials",     "plain_held", "boosted_held", "plain_ramps", "boosted_ramps",
-                                          "efficiency", "wider",      "thicker",      "finer"};
+static const char *const names[SERIES] = {
+    "trials",          "plain_held",   "boosted_held", "wider",      "plain_ramps", "boosted_ramps",
+    "efficiency",      "thicker",      "finer",        "trace_cold", "trace_warm",  "second_fast",
+    "second",          "plastic_pair", "plastic",      "widest",     "wider_held",  "cold_trials",
+    "cold_efficiency", "usual",        "narrow",       "free_sides", "other_table"};
+
+/* The paper gives q at 300 K only. In the cold it keeps its ratio to the threshold of the quench trials. */
+static void scale_cold_q(series *all) {
+    if (!all[COLD_TRIALS].groups || !all[TRIALS].groups) return;
+    const double ratio = mean_threshold(all[COLD_TRIALS].group).value / mean_threshold(all[TRIALS].group).value;
+    for (int k = 0; ratio > 0 && k < all[COLD_EFFICIENCY].groups; k++)
+        all[COLD_EFFICIENCY].group[k].drive.bias.q *= ratio;
+}
+
+static basin_status measure(series *all, double *overhead, basin_error *error) {
+    for (int k = 0; k < SERIES; k++) {
+        if (k == COLD_EFFICIENCY) scale_cold_q(all);
+        BASIN_TRY(series_run(&all[k], error));
+        if (k == EFFICIENCY && all[k].groups) BASIN_TRY(boost_overhead(&all[k].on, overhead, error));
+        if (all[k].groups && is_cylinder(&all[k].on) && all[k].on.temperature == all[TRIALS].on.temperature)
+            BASIN_TRY(bulk_stress_find(&all[k].on, error));
+    }
+    return BASIN_OK;
+}
 
 static basin_status run_all(case_run *run, series *all, method *common, basin_error *error) {
     BASIN_TRY(case_section(run, "method", keys, common, error));
-    double cost = 0;
+    double cost = 0, overhead = 1;
     for (int k = 0; k < SERIES; k++) {
         all[k].name = names[k];
         BASIN_TRY(series_read(&all[k], run, common, error));
         cost += series_cost(&all[k]);
     }
+    if (!all[TRIALS].groups)
+        return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [trials] needs samples at every scale");
     case_estimate(run, cost);
-    for (int k = 0; k < SERIES; k++) BASIN_TRY(series_run(&all[k], error));
+    BASIN_TRY(measure(all, &overhead, error));
     report_first_events(all);
+    report_cell_strength(all);
+    report_driven_clock(all);
+    report_efficiency(all, overhead);
+    report_plasticity(all);
+    report_twinning(all);
+    write_ramps(all);
     return BASIN_OK;
 }
 

@@ -2,14 +2,16 @@
 #include "crack.h"
 
 #define SLAB 9.0       /* Å of the front that a snapshot shows */
-#define LANE_ATOMS 2e4 /* above this, lanes gain nothing, and those that fall idle are a loss */
+#define LANE_ATOMS 3e4 /* above this, lanes gain nothing, and those that fall idle are a loss */
 #define PER_RANK 1e5   /* atoms */
 #define PICTURED 0.01  /* the strain of Fig. 5b */
-enum { EXTRACTIONS = 12 };
+enum { EXTRACTIONS = 12, LOOK_EVERY = 3 /* frames, for the tips' fates */ };
 
 typedef struct {
     const group *group;
     double event_time, extracted; /* the second is since the event */
+    int frames;
+    tip_fate fate[2];
     json_t *result;
     history *history;
 } record;
@@ -18,12 +20,9 @@ typedef struct {
     series *series;
     basin_group *team;
     basin_system *unloaded, *start;
-    fault_survey at_start;
     record *record;
     basin_hyper_sample *logs;
 } queue;
-
-static json_t *survey_list(fault_survey f) { return number_list((double[]){f.faulted, f.twin, f.above}, 3); }
 
 static basin_status extract(record *r, const basin_drive_frame *frame, basin_system *mean, const char *picture,
                             basin_error *error) {
@@ -44,19 +43,21 @@ static basin_status extract(record *r, const basin_drive_frame *frame, basin_sys
     return status;
 }
 
-/* A faulted tip goes on until its fault has changed, since its surface may give way first. */
-static basin_status watch_fault(const queue *q, record *r, basin_drive_frame *frame, basin_system *mean,
-                                basin_error *error) {
-    const specimen *s = &q->series->on;
-    fault_survey now;
-    BASIN_TRY(survey_faults(s, mean, &now, error));
-    json_object_set_new(r->result, "faults", survey_list(now));
-    if (!is_faulted(s)) return BASIN_OK;
-    const tip_fate fate = fate_of(q->at_start, now);
-    set_number(r->result, "fate", fate);
-    set_number(r->result, "fate_strain", frame->strain);
-    frame->stop = fate != NOTHING_YET;
-    return BASIN_OK;
+/* One tip's second partial changes the load on the other, so a crystal gives only the first. */
+static basin_status watch_second_partial(const queue *q, record *r, basin_drive_frame *frame, basin_system *mean,
+                                         basin_error *error) {
+    const bool decided = json_object_get(r->result, "fate") != NULL;
+    frame->stop = decided && frame->time - r->event_time >= q->series->follow;
+    if (decided || r->frames++ % LOOK_EVERY) return BASIN_OK;
+    BASIN_TRY(watch_tips(&q->series->on, mean, r->fate, error));
+    const tip_fate fate = r->fate[0] > r->fate[1] ? r->fate[0] : r->fate[1];
+    if (fate <= FAULTED)
+        return fate == FAULTED && !json_object_get(r->result, "first") ? extract(r, frame, mean, "first", error)
+                                                                       : BASIN_OK;
+    r->event_time = frame->time;
+    json_object_update_new(r->result, json_pack("{s:i, s:f, s:f, s:b}", "fate", fate, "fate_strain", frame->strain,
+                                                "fate_stress", frame->stress, "fate_early", r->frames == 1));
+    return extract(r, frame, mean, "last", error);
 }
 
 static basin_status after_event(const queue *q, int sample, basin_drive_frame *frame, basin_system *mean,
@@ -68,12 +69,8 @@ static basin_status after_event(const queue *q, int sample, basin_drive_frame *f
     if (first && r->history) BASIN_TRY(history_choose(r->history, mean, error));
     const double since = frame->time - r->event_time;
     frame->stop = since >= s->follow;
-    if (is_faulted(&s->on)) frame->stop = false;
-    if (is_cylinder(&s->on) && s->on.orientation == 2 && frame->moving)
-        BASIN_TRY(watch_fault(q, r, frame, mean, error));
-    if (!first && !frame->stop && (is_faulted(&s->on) || since - r->extracted < s->follow / EXTRACTIONS))
-        return BASIN_OK;
-    const bool pictured = sample == r->group->first || is_faulted(&s->on);
+    if (!first && !frame->stop && since - r->extracted < s->follow / EXTRACTIONS) return BASIN_OK;
+    const bool pictured = sample == r->group->first;
     return extract(r, frame, mean, !pictured ? NULL : frame->stop ? "last" : first ? "first" : NULL, error);
 }
 
@@ -96,6 +93,8 @@ static basin_status on_frame(void *data, int sample, basin_drive_frame *frame, b
         json_object_set_new(r->result, "tip", points);
         if (status) return status;
     }
+    if (q->series->on.orientation == 2)
+        return frame->time > 0 ? watch_second_partial(q, r, frame, mean, error) : BASIN_OK;
     return frame->events ? after_event(q, sample, frame, mean, error) : BASIN_OK;
 }
 
@@ -113,10 +112,9 @@ static basin_status on_sample(void *data, int sample, const basin_drive_sample *
     queue *q = data;
     const record *r = &q->record[sample];
     json_object_update_new(r->result,
-                           json_pack("{s:i, s:i, s:f, s:f, s:f, s:f, s:f, s:f, s:o}", "early", s->early && s->events,
+                           json_pack("{s:i, s:i, s:f, s:f, s:f, s:f, s:f, s:f}", "early", s->early && s->events,
                                      "events", s->events, "strain", s->strain, "stress", s->stress, "time", s->time,
-                                     "hypertime", s->hypertime, "lowered", s->lowered, "threshold", s->threshold,
-                                     "first_faults", survey_list(q->at_start)));
+                                     "hypertime", s->hypertime, "lowered", s->lowered, "threshold", s->threshold));
     if (q->logs) {
         const basin_hyper_sample *log = &q->logs[sample];
         set_number(r->result, "biased", log->events && log->event[log->events - 1].bias > 0);
@@ -136,13 +134,7 @@ static basin_status build_start(queue *q, int count, basin_error *error) {
     double least = INFINITY;
     for (int k = 0; k < q->series->groups; k++) least = fmin(least, q->series->group[k].drive.prestrain);
     BASIN_TRY(specimen_build(on, q->team, 0, &q->unloaded, error));
-    BASIN_TRY(specimen_build(on, q->team, least, &q->start, error));
-    if (!is_faulted(on)) return BASIN_OK;
-    BASIN_TRY(survey_faults(on, q->start, &q->at_start, error));
-    if (q->at_start.faulted > 1.4 && q->at_start.faulted < 2.8 && q->at_start.twin == 0) return BASIN_OK;
-    return basin_fail(error, BASIN_FAILED,
-                      "[%s]: an overload of %g leaves %.1f faulted and %.1f twin planes, not one fault",
-                      q->series->name, on->overload, q->at_start.faulted, q->at_start.twin);
+    return specimen_build(on, q->team, least, &q->start, error);
 }
 
 static basin_status drive_samples(queue *q, const basin_drive *drives, basin_drive_sample *samples, int count,
@@ -214,7 +206,8 @@ basin_status series_run(series *s, basin_error *error) {
             d->trial_step, d->last_strain,         s->follow,   s->fastest,   s->traced, s->checked,
             m->window,     (double)m->event_atoms, d->bias.vmax};
         char name[100];
-        snprintf(name, sizeof name, "%s_%g", s->name, g->rate + g->load);
+        const bool repeated = g > s->group && g->rate + g->load == g[-1].rate + g[-1].load;
+        snprintf(name, sizeof name, "%s_%g%s", s->name, g->rate + g->load, repeated ? "_again" : "");
         g->first = case_batch_size(&s->batch);
         BASIN_TRY(case_batch_add(&s->batch, name,
                                  json_pack("[o, o, o]", specimen_inputs(&s->on), md_inputs(&d->md),

@@ -5,41 +5,43 @@
     { #name, kind, offsetof(series, on.name), fallback, low, high, NULL, NULL }
 #define OF_SERIES(kind, name, fallback, low, high)                                                                     \
     { #name, kind, offsetof(series, name), fallback, low, high, NULL, NULL }
-static const basin_parameter keys[] = {OF_SERIES(BASIN_TEXT, like, "", 0, 0),
-                                       OF_SPECIMEN(BASIN_TEXT, potential, NULL, 0, 0),
-                                       OF_SPECIMEN(BASIN_REALS, cell, NULL, 10, 1e4),
-                                       OF_SPECIMEN(BASIN_REAL, crack, NULL, 5, 1e4),
-                                       OF_SPECIMEN(BASIN_INTEGER, orientation, NULL, 1, 2),
-                                       OF_SPECIMEN(BASIN_INTEGER, layers, NULL, 1, 20),
-                                       OF_SPECIMEN(BASIN_REAL, thickness, NULL, 5, 1e4),
-                                       OF_SPECIMEN(BASIN_REAL, radius, NULL, 0, 45),
-                                       OF_SPECIMEN(BASIN_REALS, strains, NULL, 0, 0.1),
-                                       OF_SPECIMEN(BASIN_REAL, field_temperature, NULL, 0, 1500),
-                                       OF_SPECIMEN(BASIN_REAL, field_radius, NULL, 60, 1e4),
-                                       OF_SPECIMEN(BASIN_REAL, field_time, NULL, 1, 1e4),
-                                       OF_SPECIMEN(BASIN_REAL, overload, "0", 0, 0.1),
-                                       OF_SPECIMEN(BASIN_REAL, glide, "0", 0, 1e4),
-                                       OF_SPECIMEN(BASIN_SWITCH, free_sides, "no", 0, 0),
-                                       OF_SPECIMEN(BASIN_REAL, temperature, NULL, 1, 1500),
-                                       OF_SPECIMEN(BASIN_REAL, timestep, NULL, 1e-5, 0.02),
-                                       OF_SPECIMEN(BASIN_REAL, damping, NULL, 0.01, 100),
-                                       OF_SPECIMEN(BASIN_SWITCH, nose_hoover, "no", 0, 0),
-                                       OF_SERIES(BASIN_REALS, rates, "0", 0, 1e11),
-                                       OF_SERIES(BASIN_REALS, loads, "0", 0, 0.1),
-                                       OF_SERIES(BASIN_REALS, samples, "0", 0, 1e4),
-                                       OF_SERIES(BASIN_REALS, start, "0", 0, 0.1),
-                                       OF_SERIES(BASIN_REALS, limit, NULL, 1, 1e7),
-                                       OF_SERIES(BASIN_REALS, strength, "0", 0, 2),
-                                       OF_SERIES(BASIN_REALS, vmax, "0", 0, 5),
-                                       OF_SERIES(BASIN_REALS, q, NULL, 0.01, 1),
-                                       OF_SERIES(BASIN_REAL, settle, NULL, 1, 1e4),
-                                       OF_SERIES(BASIN_REAL, fastest, NULL, 1, 1e12),
-                                       OF_SERIES(BASIN_REAL, last_strain, NULL, 0, 0.1),
-                                       OF_SERIES(BASIN_REAL, trial_step, "0", 0, 0.1),
-                                       OF_SERIES(BASIN_REAL, follow, "0", 0, 1e7),
-                                       OF_SERIES(BASIN_SWITCH, traced, "no", 0, 0),
-                                       OF_SERIES(BASIN_SWITCH, checked, "no", 0, 0),
-                                       {0}};
+static const basin_parameter keys[] = {
+    OF_SERIES(BASIN_TEXT, like, "", 0, 0),
+    OF_SPECIMEN(BASIN_TEXT, potential, NULL, 0, 0),
+    OF_SPECIMEN(BASIN_REALS, cell, NULL, 10, 1e4),
+    OF_SPECIMEN(BASIN_REAL, crack, NULL, 5, 1e4),
+    OF_SPECIMEN(BASIN_INTEGER, orientation, NULL, 1, 2),
+    OF_SPECIMEN(BASIN_INTEGER, layers, NULL, 1, 20),
+    OF_SPECIMEN(BASIN_REAL, thickness, NULL, 5, 1e4),
+    OF_SPECIMEN(BASIN_REAL, radius, NULL, 0, 45),
+    OF_SPECIMEN(BASIN_REALS, strains, NULL, 0, 0.1),
+    OF_SPECIMEN(BASIN_REAL, field_temperature, NULL, 0, 1500),
+    OF_SPECIMEN(BASIN_REAL, field_radius, NULL, 60, 1e4),
+    OF_SPECIMEN(BASIN_REAL, field_time, NULL, 1, 1e4),
+
+    OF_SPECIMEN(BASIN_REAL, glide, "0", 0, 1e4),
+    OF_SPECIMEN(BASIN_SWITCH, free_sides, "no", 0, 0),
+    OF_SPECIMEN(BASIN_REAL, temperature, NULL, 1, 1500),
+    OF_SPECIMEN(BASIN_REAL, timestep, NULL, 1e-5, 0.02),
+    OF_SPECIMEN(BASIN_REAL, damping, NULL, 0.01, 100),
+    OF_SPECIMEN(BASIN_SWITCH, nose_hoover, "no", 0, 0),
+    OF_SERIES(BASIN_REALS, rates, "0", 0, 1e11),
+    OF_SERIES(BASIN_REALS, loads, "0", 0, 0.1),
+    OF_SERIES(BASIN_REALS, samples, "0", 0, 1e4),
+    OF_SERIES(BASIN_REALS, start, "0", 0, 0.1),
+    OF_SERIES(BASIN_REALS, limit, NULL, 1, 1e7),
+    OF_SERIES(BASIN_REALS, strength, "0", 0, 2),
+    OF_SERIES(BASIN_REALS, vmax, "0", 0, 5),
+    OF_SERIES(BASIN_REALS, q, NULL, 0.01, 1),
+    OF_SERIES(BASIN_REAL, settle, NULL, 1, 1e4),
+    OF_SERIES(BASIN_REAL, fastest, NULL, 1, 1e12),
+    OF_SERIES(BASIN_REAL, last_strain, NULL, 0, 0.1),
+    OF_SERIES(BASIN_REAL, trial_step, "0", 0, 0.1),
+    OF_SERIES(BASIN_REAL, follow, "0", 0, 1e7),
+    {"from", BASIN_CHOICE, offsetof(series, from), "desk", 0, 0, "quick|desk|paper", NULL},
+    OF_SERIES(BASIN_SWITCH, traced, "no", 0, 0),
+    OF_SERIES(BASIN_SWITCH, checked, "no", 0, 0),
+    {0}};
 enum { KEYS = sizeof keys / sizeof *keys - 1, LONGEST_CHAIN = 8 };
 
 /* The section's values as text, with `fallbacks` where it has none. */
@@ -98,11 +100,14 @@ basin_status series_read(series *s, case_run *run, const method *common, basin_e
     s->on = (specimen){.run = run, .method = common};
     BASIN_TRY(read_chain(s, error));
     specimen_orient(&s->on);
-    if (s->samples.value[0] == 0) return BASIN_OK;
+    if (s->samples.value[0] == 0 || (int)case_scale_of(run) < s->from) return BASIN_OK;
     if (s->on.cell.count != 2 || s->on.strains.count < 2 || s->on.strains.count > MOST_GROUPS / 2 ||
         (s->rates.value[0] > 0) == (s->loads.value[0] > 0))
         return basin_fail(error, BASIN_BAD_INPUT,
                           "case.ini: [%s] needs a cell of two lengths, 2 to 16 strains, and either rates or loads",
+                          s->name);
+    if (is_cylinder(&s->on) && (s->on.free_sides || s->on.glide > 0))
+        return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [%s] is a cylinder, so it cannot have free_sides or glide",
                           s->name);
     const int count = s->rates.value[0] > 0 ? s->rates.count : s->loads.count;
     const basin_reals *lists[] = {&s->samples, &s->start, &s->limit, &s->strength, &s->vmax, &s->q};

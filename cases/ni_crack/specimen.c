@@ -43,7 +43,7 @@ void shared_name(char name[100], const char *kind, const json_t *inputs) {
 }
 
 json_t *field_inputs(const specimen *s) {
-    const double numbers[] = {s->cell.value[0], s->cell.value[1],       s->crack,          s->overload,
+    const double numbers[] = {s->cell.value[0], s->cell.value[1],       s->crack,          s->free_sides,
                               s->glide,         (double)s->orientation, (double)s->layers, s->field_temperature,
                               s->field_radius,  s->field_time};
     return json_pack("[s, o, o]", s->potential, number_list(numbers, sizeof numbers / sizeof *numbers),
@@ -115,9 +115,12 @@ basin_status specimen_build(specimen *s, basin_group *team, double strain, basin
     basin_system_set_skin(*system, 1.2); /* more than a warm atom moves, so that lists last */
     const basin_cell *cell = basin_system_cell(*system);
     const basin_atoms atoms = basin_system_atoms(*system);
-    for (int i = 0; !is_cylinder(s) && i < atoms.owned; i++)
+    for (int i = 0; !is_cylinder(s) && i < atoms.owned; i++) {
         if (fmin(from_tip(s, 0, cell, atoms.x[i]), from_tip(s, 1, cell, atoms.x[i])) < s->method->boosted_radius)
             atoms.marks[i] |= BASIN_BOOSTED;
+        if (s->glide > 0 && fabs(atoms.x[i][YY] - s->tips[0][YY] * cell->edge[YY][YY]) > s->glide)
+            atoms.marks[i] |= BASIN_FIXED;
+    }
     return BASIN_OK;
 }
 

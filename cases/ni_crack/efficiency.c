@@ -1,0 +1,83 @@
+/* The cost of plain MD over that of hyperdynamics, from no strain to the first event (Fig. 8). */
+#include "crack.h"
+
+#define SLOW 1e4     /* 1/s */
+#define COMPARED 1e7 /* the slowest rate that the paper runs at both temperatures */
+
+/* The geometric mean of the samples' boosts, up to their event or to `strain`, whichever comes first. */
+static basin_estimate boost_up_to(const group *g, double strain) {
+    double *logs = basin_allocate((size_t)g->count, sizeof *logs);
+    for (int k = 0; k < g->count; k++) {
+        const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
+        size_t n = 0;
+        while (n + 1 < json_array_size(rows) && cell_of(rows, n, STRAIN) < strain) n++;
+        logs[k] =
+            log(strain < number_at(result, "strain") ? cell_of(rows, n, HYPERTIME) / cell_of(rows, n, TIME)
+                                                     : number_at(result, "hypertime") / number_at(result, "time"));
+    }
+    const basin_estimate mean = basin_mean(logs, g->count);
+    free(logs);
+    return (basin_estimate){exp(mean.value), exp(mean.low), exp(mean.high)};
+}
+
+static void write_point(FILE *table, double rate, basin_estimate e) {
+    fprintf(table, "%g\t%g\t%g\t%g\n", rate, e.low, e.high, e.value);
+}
+
+static void write_line(const series *s, double overhead) {
+    FILE *table = case_table(s->on.run, "fig8");
+    fprintf(table, "rate\tlow\thigh\t%g K\n", s->on.temperature);
+    for (const group *g = s->group; g < s->group + s->groups; g++)
+        if (group_events(g) == g->count) write_point(table, g->rate, scaled(boost_up_to(g, INFINITY), 1 / overhead));
+    fprintf(table, "%s\n\n", s->groups ? "" : "NaN\tNaN\tNaN\tNaN\n");
+}
+
+/* The boost depends on the strain and not on its rate, so a faster ramp has it, up to the slow one's critical strain.
+ */
+static void report_slow(const series all[SERIES], double overhead) {
+    case_run *run = all->on.run;
+    const group *g = all[EFFICIENCY].group;
+    const basin_critical critical = cylinder_critical(all, SLOW);
+    const basin_estimate e = scaled(boost_up_to(g, critical.strain.value), 1 / overhead);
+    FILE *table = case_table(run, "fig8");
+    fprintf(table, "rate\tlow\thigh\t%g K, from a faster ramp\n", g->of->on.temperature);
+    write_point(table, SLOW, e);
+    if (!(critical.strain.value > 0)) return;
+    char title[60];
+    case_claim(
+        run, "efficiency_1e4", e,
+        "The boost of %d independent ramps from no strain, with the paper's S and q, over %.2f for the cost of a "
+        "boosted "
+        "step. They are %s, and count up to %.3f%%, where the held loads put this cylinder's event at 1e4/s. "
+        "The boost depends on the strain alone, but for a bound of %g on its mean, which can only lower the result.",
+        g->count, overhead, group_title(g, title), 100 * critical.strain.value, g->of->fastest / g->rate);
+    case_claim_samples(run, "efficiency_1e4", g->count);
+    if (critical.extrapolated || mean_critical_strain(g).value < critical.strain.value)
+        case_withhold(run, "efficiency_1e4", "The held loads or the ramps do not reach that strain.");
+}
+
+static void report_cold(const group *cold, const group *warm) {
+    if (!cold || !warm) return;
+    case_run *run = cold->of->on.run;
+    const basin_estimate top = boost_up_to(cold, INFINITY), bottom = boost_up_to(warm, INFINITY);
+    case_claim(
+        run, "efficiency_cold", basin_ratio(top, bottom),
+        "At 1e7/s, a boost of %s over %s, from %d and %d ramps. q is %.3f and %.3f, in the ratio of the quench trials' "
+        "thresholds. Both boosts are bounded at %g.",
+        in_words(run, top), in_words(run, bottom), cold->count, warm->count, cold->drive.bias.q, warm->drive.bias.q,
+        cold->of->fastest / cold->rate);
+    if (group_events(cold) < cold->count || group_events(warm) < warm->count)
+        case_withhold(run, "efficiency_cold", "Not every ramp reached its event.");
+}
+
+void report_efficiency(const series all[SERIES], double overhead) {
+    if (!all[EFFICIENCY].groups) return;
+    write_line(&all[EFFICIENCY], overhead);
+    write_line(&all[COLD_EFFICIENCY], overhead);
+    report_slow(all, overhead);
+    report_cold(group_at(&all[COLD_EFFICIENCY], COMPARED), group_at(&all[EFFICIENCY], COMPARED));
+    case_figure(
+        all->on.run, "fig8",
+        "Fig. 8. The cost of MD over that of hyperdynamics, from no strain to the first event, with the paper's S "
+        "and q. The bound on the strain rate in MD time sets it at the highest rates.");
+}

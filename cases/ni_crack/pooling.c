@@ -1,0 +1,98 @@
+/* Estimates from the samples of a group, and the table of all ramps. */
+#include "crack.h"
+
+#include <gsl/gsl_cdf.h>
+
+const group *group_at(const series *s, double rate) {
+    for (const group *g = s->group; g < s->group + s->groups; g++)
+        if (g->rate == rate) return g;
+    return NULL;
+}
+
+double group_summed(const group *g, const char *key) {
+    double sum = 0;
+    for (int k = 0; k < g->count; k++) sum += number_at(result_of(g, k), key);
+    return sum;
+}
+
+/* One that came while the sample settled has no waiting time, and does not count. */
+int group_events(const group *g) {
+    int events = 0;
+    for (int k = 0; k < g->count; k++)
+        events += number_at(result_of(g, k), "events") > 0 && number_at(result_of(g, k), "early") == 0;
+    return events;
+}
+
+static basin_estimate mean_at_event(const group *g, bool of_stress) {
+    const specimen *on = &g->of->on;
+    double *values = basin_allocate((size_t)g->count, sizeof *values);
+    bool open = false;
+    for (int k = 0; k < g->count; k++) {
+        const json_t *result = result_of(g, k);
+        values[k] = number_at(result, "strain");
+        if (of_stress) values[k] = is_cylinder(on) ? cell_stress(on, values[k]) : number_at(result, "stress");
+        open |= number_at(result, "events") == 0;
+    }
+    basin_estimate mean = basin_mean(values, g->count);
+    free(values);
+    if (open) mean.high = INFINITY;
+    return mean;
+}
+
+basin_estimate mean_critical_strain(const group *g) { return mean_at_event(g, false); }
+basin_estimate mean_critical_stress(const group *g) { return mean_at_event(g, true); }
+
+/* The interval is that of a ratio of sums, from the scatter between samples. */
+basin_estimate group_boost(const group *g) {
+    const double hypertime = group_summed(g, "hypertime"), boost = hypertime / group_summed(g, "time");
+    if (g->count < 2) return (basin_estimate){boost, 0, INFINITY};
+    double squares = 0;
+    for (int k = 0; k < g->count; k++)
+        squares += pow(number_at(result_of(g, k), "hypertime") - boost * number_at(result_of(g, k), "time"), 2);
+    const double factor =
+        exp(gsl_cdf_tdist_Pinv(0.975, g->count - 1) * sqrt(squares * g->count / (g->count - 1)) / hypertime);
+    return (basin_estimate){boost, boost / factor, boost * factor};
+}
+
+basin_estimate held_rate(const group *g) {
+    const int events = group_events(g);
+    const basin_estimate plain = basin_poisson_rate(events, 1e-12 * group_summed(g, "time"), 0.95),
+                         boost = group_boost(g);
+    return events ? basin_ratio(plain, boost) : (basin_estimate){NAN, 0, plain.high / boost.low};
+}
+
+const char *group_title(const group *g, char title[60]) {
+    const int power = (int)floor(log10(g->rate) + 1e-9);
+    snprintf(title, 60, "%s at %ge%d/s", g->drive.strength > 0 ? "boosted" : "MD", g->rate / pow(10, power), power);
+    return title;
+}
+
+static const char *alone_or_interval(const group *g, basin_estimate e) {
+    return in_words(g->of->on.run, g->count > 1 ? e : exactly(e.value));
+}
+
+void write_ramps(const series all[SERIES]) {
+    FILE *details = case_details(all->on.run);
+    fprintf(
+        details,
+        "\n### All ramps of orientation 1\n\nEach series is a section of `case.ini`. A cylinder's stress is that of "
+        "the cell "
+        "from which it is cut, with no allowance for its radius or its short front. Vmax is lowered when it would pass "
+        "five times S, or strain too fast.\n\n"
+        "| Series | Run | Samples | Events after settling | Start (%%) | Critical strain (%%) | Critical stress (GPa) "
+        "| q | "
+        "Boost | Steps with Vmax lowered |\n|---|---|---|---|---|---|---|---|---|---|\n");
+    for (const series *s = all; s < all + SERIES; s++)
+        for (const group *g = s->group; s->on.orientation == 1 && g < s->group + s->groups && g->rate > 0; g++) {
+            char title[60];
+            fprintf(details, "| %s | %s | %d | %d | %g | %s | %s | ", s->name, group_title(g, title), g->count,
+                    group_events(g), 100 * g->drive.prestrain,
+                    alone_or_interval(g, scaled(mean_critical_strain(g), 100)),
+                    is_cylinder(&s->on) && !s->on.bulk ? "" : alone_or_interval(g, mean_critical_stress(g)));
+            if (g->drive.strength > 0)
+                fprintf(details, "%.3f | %s | %.0f%% |\n", g->drive.bias.q, alone_or_interval(g, group_boost(g)),
+                        100 * group_summed(g, "lowered") / g->count);
+            else
+                fprintf(details, "| | |\n");
+        }
+}

@@ -1,0 +1,2 @@
+load 'style.gp'
+plot 'rates.tsv' using 1:4
