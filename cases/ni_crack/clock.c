@@ -7,12 +7,12 @@ static bool find_shared_load(const series all[SERIES], const group **plain, cons
     for (*plain = all[PLAIN_HELD].group; *plain < all[PLAIN_HELD].group + all[PLAIN_HELD].groups; ++*plain)
         for (*boosted = all[BOOSTED_HELD].group; *boosted < all[BOOSTED_HELD].group + all[BOOSTED_HELD].groups;
              ++*boosted)
-            if ((*plain)->load == (*boosted)->load) return group_events(*plain) && group_events(*boosted);
+            if ((*plain)->load == (*boosted)->load) return group_yields(*plain) && group_yields(*boosted);
     return false;
 }
 
 static basin_estimate ratio_in_md_time(const group *boosted, const group *plain) {
-    return basin_rate_ratio(group_events(boosted), group_summed(boosted, "time"), group_events(plain),
+    return basin_rate_ratio(group_yields(boosted), group_summed(boosted, "time"), group_yields(plain),
                             group_summed(plain, "time"), 0.95);
 }
 
@@ -30,7 +30,7 @@ static bool compare_held(const series all[SERIES]) {
     const basin_estimate ratio = clock_ratio(all), unclocked = ratio_in_md_time(boosted, plain);
     case_control(run, "Boosted over plain rate, at one held load", ratio, "1", ratio.low <= 1 && 1 <= ratio.high,
                  "At a strain of %g%%, from %d and %d events, under a boost of %s.", 100 * plain->load,
-                 group_events(boosted), group_events(plain), in_words(run, group_boost(boosted)));
+                 group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
     case_control(run, "The same with a clock that ignores the bias", unclocked, "not 1", unclocked.low > 1,
                  "The same runs, timed by their steps alone.");
     return unclocked.low > 1;

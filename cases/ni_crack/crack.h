@@ -139,21 +139,20 @@ enum {
     PLAIN_HELD,
     BOOSTED_HELD,
     WIDER,
-    PLAIN_RAMPS,
-    BOOSTED_RAMPS,
-    EFFICIENCY,
     THICKER,
     FINER,
+    EFFICIENCY,
     TRACE_COLD,
     TRACE_WARM,
     SECOND_FAST,
-    SECOND,
-    PLASTIC_PAIR,
     PLASTIC,
-    WIDEST,
-    WIDER_HELD,
+    PLASTIC_PAIR,
+    BOOSTED_RAMPS,
+    SECOND,
+    PLAIN_RAMPS,
     COLD_TRIALS,
     COLD_EFFICIENCY,
+    WIDEST,
     USUAL,
     NARROW,
     FREE_SIDES,
@@ -165,6 +164,8 @@ enum {
 const group *group_at(const series *s, double rate);
 double group_summed(const group *g, const char *key);
 int group_events(const group *g);
+/* The events that leave a dislocation line. */
+int group_yields(const group *g);
 /* At the first event. If a sample had none, its last value counts, and the upper end is open. */
 basin_estimate mean_critical_strain(const group *g);
 basin_estimate mean_critical_stress(const group *g);

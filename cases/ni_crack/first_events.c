@@ -1,7 +1,8 @@
 /* What the first event is, and the quench trials that lead up to it (Figs. 2 to 5). */
 #include "crack.h"
 
-enum { SET = 4 }; /* runs in a set of trials */
+#define CLEAR_FALL 0.1 /* eV */
+enum { SET = 4 };      /* runs in a set of trials */
 
 /* Stair rods are left out: they form where partials meet, along a short front at once. */
 static bool is_partial(const json_t *densities) {
@@ -38,6 +39,15 @@ basin_estimate mean_threshold(const group *g) {
     return mean;
 }
 
+/* Under so high a load, a quench of the unslipped tip may slip too. Only a fall below it shows that the trial did more.
+ */
+static bool fell_clearly(const json_t *result) {
+    const json_t *trials = json_object_get(result, "trials");
+    for (size_t n = 0; n < json_array_size(trials); n++)
+        if (cell_of(trials, n, 0) == number_at(result, "threshold")) return cell_of(trials, n, 1) < -CLEAR_FALL;
+    return false;
+}
+
 /* The paper takes the least threshold of several dephased runs. Each set of ours does that once. */
 static void report_threshold(const group *g) {
     case_run *run = g->of->on.run;
@@ -51,6 +61,13 @@ static void report_threshold(const group *g) {
                 least[sets] = fmin(least[sets], number_at(result_of(g, k), "threshold"));
         sets += isfinite(least[sets]) != 0;
     }
+    int clear = 0;
+    double least_clear = INFINITY;
+    for (int k = 0; k < g->count; k++) {
+        if (!fell_clearly(result_of(g, k))) continue;
+        clear++;
+        least_clear = fmin(least_clear, number_at(result_of(g, k), "threshold"));
+    }
     if (sets >= 3) {
         basin_estimate qc = basin_mean(least, sets);
         for (int k = 0; k < sets; k++) qc = (basin_estimate){qc.value, fmin(qc.low, least[k]), fmax(qc.high, least[k])};
@@ -58,8 +75,9 @@ static void report_threshold(const group *g) {
             run, "qc", (basin_estimate){qc.value, qc.low - step / 2, qc.high + step / 2},
             "The least trial value from which a quench ended past the transition, in each of %d independent sets "
             "of %d runs. The interval spans all sets and Student's, and half a step of %g more. Single runs give "
-            "%s, so the value falls with the size of a set.",
-            sets, SET, step, in_words(run, mean_threshold(g)));
+            "%s, so the value falls with the size of a set. Cooling can itself cause slip at this load: only %d of "
+            "the %d runs end over %g eV below a quench of the unslipped tip, and their least threshold is %g.",
+            sets, SET, step, in_words(run, mean_threshold(g)), clear, g->count, CLEAR_FALL, least_clear);
         case_claim_samples(run, "qc", sets);
     }
     free(least);

@@ -6,10 +6,10 @@ static const basin_parameter keys[] = {
     KEY(method, BASIN_INTEGER, event_atoms, 1, 64),  {0}};
 
 static const char *const names[SERIES] = {
-    "trials",          "plain_held",   "boosted_held", "wider",      "plain_ramps", "boosted_ramps",
-    "efficiency",      "thicker",      "finer",        "trace_cold", "trace_warm",  "second_fast",
-    "second",          "plastic_pair", "plastic",      "widest",     "wider_held",  "cold_trials",
-    "cold_efficiency", "usual",        "narrow",       "free_sides", "other_table"};
+    "trials",        "plain_held", "boosted_held", "wider",       "thicker",         "finer",
+    "efficiency",    "trace_cold", "trace_warm",   "second_fast", "plastic",         "plastic_pair",
+    "boosted_ramps", "second",     "plain_ramps",  "cold_trials", "cold_efficiency", "widest",
+    "usual",         "narrow",     "free_sides",   "other_table"};
 
 /* The paper gives q at 300 K only. In the cold it keeps its ratio to the threshold of the quench trials. */
 static void scale_cold_q(series *all) {

@@ -16,12 +16,18 @@ double group_summed(const group *g, const char *key) {
 }
 
 /* One that came while the sample settled has no waiting time, and does not count. */
-int group_events(const group *g) {
+static int count_events(const group *g, bool with_line) {
     int events = 0;
-    for (int k = 0; k < g->count; k++)
-        events += number_at(result_of(g, k), "events") > 0 && number_at(result_of(g, k), "early") == 0;
+    for (int k = 0; k < g->count; k++) {
+        const json_t *result = result_of(g, k);
+        if (with_line && cell_of(json_object_get(result, "densities"), 0, TOTAL) == 0) continue;
+        events += number_at(result, "events") > 0 && number_at(result, "early") == 0;
+    }
     return events;
 }
+
+int group_events(const group *g) { return count_events(g, false); }
+int group_yields(const group *g) { return count_events(g, true); }
 
 static basin_estimate mean_at_event(const group *g, bool of_stress) {
     const specimen *on = &g->of->on;
@@ -55,7 +61,7 @@ basin_estimate group_boost(const group *g) {
 }
 
 basin_estimate held_rate(const group *g) {
-    const int events = group_events(g);
+    const int events = group_yields(g);
     const basin_estimate plain = basin_poisson_rate(events, 1e-12 * group_summed(g, "time"), 0.95),
                          boost = group_boost(g);
     return events ? basin_ratio(plain, boost) : (basin_estimate){NAN, 0, plain.high / boost.low};
@@ -79,14 +85,14 @@ void write_ramps(const series all[SERIES]) {
         "the cell "
         "from which it is cut, with no allowance for its radius or its short front. Vmax is lowered when it would pass "
         "five times S, or strain too fast.\n\n"
-        "| Series | Run | Samples | Events after settling | Start (%%) | Critical strain (%%) | Critical stress (GPa) "
+        "| Series | Run | Samples | Events with a line | Start (%%) | Critical strain (%%) | Critical stress (GPa) "
         "| q | "
         "Boost | Steps with Vmax lowered |\n|---|---|---|---|---|---|---|---|---|---|\n");
     for (const series *s = all; s < all + SERIES; s++)
         for (const group *g = s->group; s->on.orientation == 1 && g < s->group + s->groups && g->rate > 0; g++) {
             char title[60];
             fprintf(details, "| %s | %s | %d | %d | %g | %s | %s | ", s->name, group_title(g, title), g->count,
-                    group_events(g), 100 * g->drive.prestrain,
+                    group_yields(g), 100 * g->drive.prestrain,
                     alone_or_interval(g, scaled(mean_critical_strain(g), 100)),
                     is_cylinder(&s->on) && !s->on.bulk ? "" : alone_or_interval(g, mean_critical_stress(g)));
             if (g->drive.strength > 0)

@@ -1,2 +1,9 @@
 load 'style.gp'
-plot 'rates.tsv' using 1:4
+set logscale y
+set format y '10^{%T}'
+set key top left
+set offsets 0.03, 0.03, 0, 0
+set xtics 0.1
+set xlabel "Stress of the paper's cell (GPa)"
+set ylabel 'Rate (1/s)'
+plot for [k = 0:*] 'rates.tsv' index k using 1:4:2:3 with yerrorlines lt k + 1 title columnheader(4)

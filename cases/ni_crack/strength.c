@@ -7,7 +7,7 @@
 
 static void add_load(basin_strength *held, const group *g, double factor) {
     const bool is_lower = !held->loads || g->load < held->load[held->loads - 1].strain;
-    if (!is_lower || !group_events(g) || held->loads == BASIN_MAX_LOADS) return;
+    if (!is_lower || !group_yields(g) || held->loads == BASIN_MAX_LOADS) return;
     held->load[held->loads++] = (basin_held_load){
         .strain = g->load, .stress = cell_stress(&g->of->on, g->load), .rate = scaled(held_rate(g), factor)};
 }
@@ -93,8 +93,8 @@ static void write_loads(const series *s) {
     for (const group *g = s->group; g < s->group + s->groups; g++) {
         const basin_estimate rate = held_rate(g);
         const double stress = cell_stress(&s->on, g->load);
-        fprintf(details, "| %g | %g | %.2f | %.0f | %d | %s | ", s->on.radius, 100 * g->load, stress,
-                group_summed(g, "time"), group_events(g), in_words(run, rate));
+        fprintf(details, "| %g | %g | %.2f | %.0f | %d | %d | %s | ", s->on.radius, 100 * g->load, stress,
+                group_summed(g, "time"), group_yields(g), group_events(g) - group_yields(g), in_words(run, rate));
         if (g->drive.strength > 0)
             fprintf(details, "%g | %s | %.0f%% | %.0f |\n", g->drive.bias.vmax, in_words(run, group_boost(g)),
                     100 * group_summed(g, "unbiased") / g->count, group_summed(g, "biased"));
@@ -109,14 +109,17 @@ static void write_rates(const series all[SERIES]) {
     fprintf(case_details(all->on.run),
             "\n### Rates under held loads\n\nFor %.0f Å of front. The stress is the cell's, with no allowance for the "
             "radius. "
-            "A crossing counts as biased if a quench from where the bias last shut down ends outside the basin.\n\n"
-            "| Radius (Å) | Strain (%%) | Stress (GPa) | MD (ps) | Events | Rate (1/s) | Vmax (eV) | Boost | Steps "
+            "A crossing counts as biased if a quench from where the bias last shut down ends outside the basin. "
+            "That overstates them at the highest loads, where cooling can itself cause slip. An event that leaves no "
+            "line ends "
+            "its sample, and does not count towards the rate.\n\n"
+            "| Radius (Å) | Strain (%%) | Stress (GPa) | MD (ps) | Events with a line | Without | Rate (1/s) | Vmax "
+            "(eV) | Boost | Steps "
             "with no bias | "
-            "Biased crossings |\n|---|---|---|---|---|---|---|---|---|---|\n",
+            "Biased crossings |\n|---|---|---|---|---|---|---|---|---|---|---|\n",
             specimen_front(&all->on));
     write_loads(&all[PLAIN_HELD]);
     write_loads(&all[BOOSTED_HELD]);
-    if (all[WIDER_HELD].groups) write_loads(&all[WIDER_HELD]);
     case_figure(all->on.run, "rates",
                 "The rate at which the cylinder yields under held loads. The paper has no such figure.");
 }
