@@ -84,14 +84,16 @@ typedef struct {
     basin_estimate share;
     double lowest, duration; /* the second is a trajectory's mean */
     double outer_stay;       /* in a basin of zone 2 or 3 */
+    int trajectories;
+    double covered; /* for walkers: how often the interval from as many as there are trajectories holds the limit */
 } route;
 
 static route route_of(const basin_visit *visit, int count) {
-    route r = {basin_shell_content(visit, count, 1), INFINITY, 0, 0};
+    route r = {basin_shell_content(visit, count, 1), INFINITY, 0, 0, visit[count - 1].sample + 1, 0};
     int departures = 0;
     for (int k = 0; k < count; k++) {
         r.lowest = fmin(r.lowest, visit[k].energy);
-        r.duration += visit[k].time / (visit[count - 1].sample + 1);
+        r.duration += visit[k].time / r.trajectories;
         if (visit[k].vacancies[0] + visit[k].vacancies[1] == 0) continue;
         r.outer_stay += visit[k].time;
         departures += k + 1 < count && visit[k + 1].sample == visit[k].sample;
@@ -100,9 +102,27 @@ static route route_of(const basin_visit *visit, int count) {
     return r;
 }
 
+/* Where endless walkers lead. */
+static double boltzmann_share(const basin_network *network, double temperature) {
+    double weight[5] = {0};
+    for (const basin_state *state = network->state; state < network->state + network->states; state++)
+        weight[state->label] += exp((network->state[0].energy - state->energy) / (BASIN_KB * temperature));
+    return weight[3] / (weight[3] + weight[4]);
+}
+
+static double coverage(const basin_visit *visit, int count, int each, double limit) {
+    int sets = 0, held = 0;
+    for (int first = 0, end = 0; first < count; first = end, sets++) {
+        while (end < count && visit[end].sample / each == sets) end++;
+        const basin_estimate share = basin_shell_content(visit + first, end - first, 1);
+        held += share.low <= limit && limit <= share.high;
+    }
+    return (double)held / sets;
+}
+
 /* Walkers start and end as the trajectories do. A run of hops within zone 4 is kept as one visit, to its lowest basin.
  */
-static route walk(const checks *c, const basin_network *network, const basin_kmc *kmc, double duration) {
+static route walk(const checks *c, const basin_network *network, const basin_kmc *kmc, route dynamic) {
     const uint64_t seed = case_seed(c->study->run, "walkers");
     basin_visit *visit = NULL;
     int count = 0, room = 0;
@@ -110,7 +130,7 @@ static route walk(const checks *c, const basin_network *network, const basin_kmc
         int state, draw = 0;
         do state = (int)(network->states * basin_random_uniform(seed, 2, walker, draw++));
         while (network->state[state].label != 4);
-        double left = duration, stay;
+        double left = dynamic.duration, stay;
         for (int step = 0, zone = 0; left > 0 && step < MOST_HOPS; step++, left -= stay) {
             const basin_state *here = &network->state[state];
             state = basin_kmc_step(kmc, state, seed, walker, step, &stay);
@@ -127,28 +147,28 @@ static route walk(const checks *c, const basin_network *network, const basin_kmc
             visit[count - 1].time += fmin(stay, left);
         }
     }
-    const route r = route_of(visit, count);
+    route r = route_of(visit, count);
+    r.covered = coverage(visit, count, dynamic.trajectories, boltzmann_share(network, c->study->temperature));
     free(visit);
     return r;
 }
 
 static void compare_routes(const checks *c, const basin_network *network, route dynamic, route kinetic) {
     const study *s = c->study;
-    double weight[5] = {0}, least_barrier = INFINITY;
-    for (const basin_state *state = network->state; state < network->state + network->states; state++)
-        weight[state->label] += exp((kinetic.lowest - state->energy) / (BASIN_KB * s->temperature));
+    double least_barrier = INFINITY;
     for (const basin_hop *hop = network->hop; hop < network->hop + network->hops; hop++)
         least_barrier = fmin(
             least_barrier, hop->energy - fmax(network->state[hop->end[0]].energy, network->state[hop->end[1]].energy));
-    const double limit = weight[3] / (weight[3] + weight[4]);
+    const double limit = boltzmann_share(network, s->temperature);
     const basin_estimate ratio = basin_ratio(dynamic.share, kinetic.share);
     case_control(
         s->run, "Zone 3's share from dynamics, over that from kinetic Monte Carlo", ratio, "holds 1",
         ratio.low <= 1 && 1 <= ratio.high,
-        "%d walkers, each as long as a trajectory and started alike, give %s. Endless ones give Boltzmann's %.3f, "
-        "so that is what the start in zone 4 is worth. All hops have one attempt frequency, so this route lacks "
-        "the entropy of vibration.",
-        (int)c->walkers, in_words(s->run, kinetic.share), limit);
+        "%d walkers, each as long as a trajectory and started alike, give %s. Endless ones give Boltzmann's %.3f, and "
+        "our interval from %d walkers holds that in %.0f%% of trials. All hops have one attempt frequency, so this "
+        "route "
+        "lacks the entropy of vibration.",
+        (int)c->walkers, in_words(s->run, kinetic.share), limit, dynamic.trajectories, 100 * kinetic.covered);
     case_control(s->run, "The lowest basin of one vacancy: dynamics less kinetic Monte Carlo, in eV",
                  exactly(dynamic.lowest - kinetic.lowest), "within 0.005 of 0",
                  fabs(dynamic.lowest - kinetic.lowest) <= SAME_ENERGY, "In the same frame of fixed atoms.");
@@ -181,7 +201,7 @@ static basin_status check_by_kmc(checks *c, basin_error *error) {
         basin_visit *visit = pooled_visits(&s->single, (int)s->single.count, 1, &count);
         const route dynamic = route_of(visit, count);
         free(visit);
-        compare_routes(c, &network, dynamic, walk(c, &network, kmc, dynamic.duration));
+        compare_routes(c, &network, dynamic, walk(c, &network, kmc, dynamic));
     }
     basin_kmc_free(kmc);
     basin_network_free(&network);

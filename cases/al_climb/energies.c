@@ -10,14 +10,6 @@ static double mean_of_chain(const chain_set *set, int chain, int first, int last
     return sum / (last - first + 1);
 }
 
-static basin_estimate mean_energy(const chain_set *set, int first, int last) {
-    double energy[MOST_CHAINS];
-    for (int k = 0; k < set->count; k++) energy[k] = mean_of_chain(set, k, first, last);
-    const basin_estimate mean = basin_mean(energy, (int)set->count);
-    return (basin_estimate){mean.value, fmin(mean.low, mean.value - RELAXED_TO),
-                            fmax(mean.high, mean.value + RELAXED_TO)};
-}
-
 /* The chain whose basin with n vacancies is the lowest. */
 static int lowest_chain(const chain_set *set, int n) {
     int lowest = 0;
@@ -28,6 +20,25 @@ static int lowest_chain(const chain_set *set, int n) {
 
 static double lowest_total(const chain_set *set, int n) {
     return n ? n * mean_of_chain(set, lowest_chain(set, n), 1, n) : 0;
+}
+
+/* The most by which any chain has missed the lowest basin that another found. */
+static double worst_miss(const chain_set *set) {
+    double miss = 0;
+    for (int k = 0; k < set->count; k++)
+        for (int n = 1; n <= set->vacancies; n++)
+            miss = fmax(miss, n * mean_of_chain(set, k, 1, n) - lowest_total(set, n));
+    return miss;
+}
+
+/* Chains may agree because all have missed the same basin, so the interval allows for a miss as large as any seen. One
+ * vacancy has so few sites that kinetic Monte Carlo checks them all. */
+static basin_estimate mean_energy(const chain_set *set, int first, int last) {
+    double energy[MOST_CHAINS];
+    for (int k = 0; k < set->count; k++) energy[k] = mean_of_chain(set, k, first, last);
+    const basin_estimate mean = basin_mean(energy, (int)set->count);
+    const double least = fmax(RELAXED_TO, last > 1 ? worst_miss(set) / (last - first + 1) : 0);
+    return (basin_estimate){mean.value, fmin(mean.low, mean.value - least), fmax(mean.high, mean.value + least)};
 }
 
 /* The first n from which every vacancy releases energy; one past the last if there is none. */
@@ -91,11 +102,27 @@ static void claim_energy(const study *s, const char *id, int first, int last) {
     case_claim(
         s->run, id, mean_energy(set, first, last),
         "From E(%d) and E(%d), the lowest basins of each of %d independent chains, relaxed at 0 K. The interval is "
-        "Student's, and at least 1 meV each way; it cannot allow for a basin that all of them missed. The lowest "
-        "basins of any chain give %.3f.",
-        first - 1, last, (int)set->count,
-        (lowest_total(set, last) - lowest_total(set, first - 1)) / (last - first + 1));
+        "Student's, but wide enough for an error of %.3f eV in their difference: %s.",
+        first - 1, last, (int)set->count, last > 1 ? fmax(worst_miss(set), RELAXED_TO) : RELAXED_TO,
+        last > 1 ? "the most by which one chain missed another's lowest basin, at any n" : "that of a relaxation");
     case_claim_samples(s->run, id, (int)set->count);
+}
+
+/* Slides the atoms along the periodic line, so that those above the slip plane's two layers are in the middle. */
+static void draw_centred(const study *s, const char *figure, const char *title, const json_t *stage) {
+    const double length = (double)s->chains.repeats * s->options.period[2];
+    json_t *atoms = json_deep_copy(json_object_get(stage, "atoms"));
+    double sine = 0, cosine = 0;
+    for (size_t i = 0; i < json_array_size(atoms); i++) {
+        if (cell_of(atoms, i, 1) < s->crystal.constant / sqrt(3)) continue;
+        sine += sin(2 * M_PI * cell_of(atoms, i, 2) / length);
+        cosine += cos(2 * M_PI * cell_of(atoms, i, 2) / length);
+    }
+    const double shift = length * (1.5 - atan2(sine, cosine) / (2 * M_PI));
+    for (size_t i = 0; i < json_array_size(atoms); i++)
+        json_array_set_new(json_array_get(atoms, i), 2, json_real(fmod(cell_of(atoms, i, 2) + shift, length)));
+    write_block(case_table(s->run, figure), "x\ty\tz", title, atoms);
+    json_decref(atoms);
 }
 
 static void draw_structures(const study *s) {
@@ -103,20 +130,21 @@ static void draw_structures(const study *s) {
     char title[40];
     for (int n = FIRST_PICTURED; n <= LAST_PICTURED; n++) {
         snprintf(title, sizeof title, "n = %d", n);
-        write_block(case_table(s->run, "fig7"), "x\ty\tz", title,
-                    json_object_get(stage_of(set, lowest_chain(set, n), n), "atoms"));
+        draw_centred(s, "fig7", title, stage_of(set, lowest_chain(set, n), n));
     }
     for (int k = 0; k < set->count && k < MOST_LOOPS; k++) {
         snprintf(title, sizeof title, "chain %d: +%.2f eV", k + 1,
                  LOOP * mean_of_chain(set, k, 1, LOOP) - lowest_total(set, LOOP));
-        write_block(case_table(s->run, "fig8"), "x\ty\tz", title, json_object_get(stage_of(set, k, LOOP), "atoms"));
+        draw_centred(s, "fig8", title, stage_of(set, k, LOOP));
     }
     case_figure(
         s->run, "fig7",
         "Fig. 7. The lowest basins with 3 to 7 vacancies, from above the slip plane and from the side. As in the "
         "paper, disordered atoms are red, hcp ones blue, and fcc ones are not shown.");
-    case_figure(s->run, "fig8",
-                "Fig. 8. The lowest basin with four vacancies in each chain, in the same views and colours.");
+    case_figure(
+        s->run, "fig8",
+        "Fig. 8. The lowest basin with four vacancies in each chain, in the same views and colours, and its energy "
+        "above the lowest. The paper shows three typical basins, loops and double jogs, and not only the lowest.");
 }
 
 void report_energies(const study *s) {

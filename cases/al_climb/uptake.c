@@ -105,11 +105,10 @@ static void draw_flow(const study *s, const flow_plan *flow, const json_t *resul
                     json_array_get(json_object_get(result, "curves"), (size_t)k));
     }
     fprintf(case_table(s->run, "fig4_published"), "equilibrium\n%g\n", case_published(s->run, "equilibrium_n34"));
-    case_figure(
-        s->run, "fig4",
-        "Fig. 4. Vacancies in zones 3 and 4 against time, with the contents of Fig. 5: in a crystal at "
-        "equilibrium, and at the paper's supersaturations. In the paper the curves run away from 146 on. Past one "
-        "vacancy ours rise too early, since Fig. 5 is too low there.");
+    case_figure(s->run, "fig4",
+                "Fig. 4. Vacancies in zones 3 and 4 against time, with the contents of Fig. 5: in a crystal at "
+                "equilibrium, and supersaturated as labelled. In the paper the curves run away from 146 on. Past one "
+                "vacancy ours rise too early, since Fig. 5 is too low there.");
 }
 
 basin_status run_uptake(study *s, basin_error *error) {

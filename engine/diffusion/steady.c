@@ -45,7 +45,7 @@ static void offset_of(const site_neighbours *near, int n, double *d) {
 /* A hop in fcc passes through a rectangle of four atoms, whose long side is the cube axis across it. That holds in any
  * grain. Without such a gate, as in bcc, all directions across the hop are alike. */
 static void find_across(const site_neighbours *near, const double *hop, double *across) {
-    basin_vec gate[MOST_NEIGHBOURS];
+    basin_vec gate[MOST_NEIGHBOURS] = {{0}};
     int atoms = 0;
     for (int n = 0; n < near->count; n++) {
         offset_of(near, n, gate[atoms]);

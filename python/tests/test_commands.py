@@ -219,3 +219,13 @@ def test_progress_shows_and_ctrl_c_raises(potential, monkeypatch):
     assert basin.relax(crystal(), potential=potential).converged
     with pytest.raises(KeyboardInterrupt):  # Python's handler is still there
         signal.raise_signal(signal.SIGINT)
+
+
+def test_diffuse_puts_concentrations_on_the_atoms():
+    slab = crystal() * (1, 1, 4)
+    slab.pbc = True, True, False
+    result = basin.diffuse(slab, potential=COPPER, temperature=800, supersaturation=3)
+    sites = result.atoms.arrays
+    assert len(result.sinks) == 2 and result.flux > 0
+    assert_allclose(sites["supersaturation"][sites["role"] == 2], 3)
+    assert_allclose(sites["concentration"][sites["role"] == 0].sum(), result.steady_content)
