@@ -33,6 +33,11 @@ static bool compare_held(const series all[SERIES]) {
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
     case_control(run, "The same with a clock that ignores the bias", unclocked, "not 1", unclocked.low > 1,
                  "The same runs, timed by their steps alone.");
+    case_headline(
+        run, HEADLINE_LEARNED,
+        "At a load held near the event, the driven method with q = %g gives %s of the rate of plain MD, under a "
+        "boost of %.1f. The critical stress hardly shows such a factor, since the rate rises so steeply with the load.",
+        boosted->drive.bias.q, in_words(run, ratio), group_boost(boosted).value);
     return unclocked.low > 1;
 }
 
@@ -61,7 +66,10 @@ static void write_yields(const group *g) {
 static void compare_ramps(const series all[SERIES], const group *plain, const char *id, bool has_teeth) {
     case_run *run = all->on.run;
     const group *boosted = plain ? group_at(&all[BOOSTED_RAMPS], plain->rate) : NULL;
-    if (!boosted) return;
+    if (!boosted) {
+        case_not_run(run, id, "Its ramps are left to a larger scale. Eight of each kind take about two core-minutes.");
+        return;
+    }
     const group *as_paper = group_at(&all[EFFICIENCY], plain->rate);
     const double late = last_tenth_boost(boosted);
     char aside[300] = "";
@@ -83,6 +91,7 @@ static void compare_ramps(const series all[SERIES], const group *plain, const ch
 }
 
 void report_driven_clock(const series all[SERIES]) {
+    if (!all[BOOSTED_RAMPS].groups) return;
     const bool has_teeth = compare_held(all);
     compare_ramps(all, group_at(&all[TRIALS], 1e8), "hyper_over_md_1e8", has_teeth);
     compare_ramps(all, group_at(&all[PLAIN_RAMPS], 1e7), "hyper_over_md_1e7", has_teeth);

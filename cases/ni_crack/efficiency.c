@@ -26,7 +26,7 @@ static void write_point(FILE *table, double rate, basin_estimate e) {
 
 static void write_line(const series *s, double overhead) {
     FILE *table = case_table(s->on.run, "fig8");
-    fprintf(table, "rate\tlow\thigh\t%g K\n", s->on.temperature);
+    fprintf(table, s->groups ? "rate\tlow\thigh\t%g K\n" : "rate\tlow\thigh\t%g K: not run\n", s->on.temperature);
     for (const group *g = s->group; g < s->group + s->groups; g++)
         if (group_events(g) == g->count) write_point(table, g->rate, scaled(boost_up_to(g, INFINITY), 1 / overhead));
     fprintf(table, "%s\n\n", s->groups ? "" : "NaN\tNaN\tNaN\tNaN\n");
@@ -38,27 +38,34 @@ static void report_slow(const series all[SERIES], double overhead) {
     case_run *run = all->on.run;
     const group *g = all[EFFICIENCY].group;
     const basin_critical critical = cylinder_critical(all, SLOW);
-    const basin_estimate e = scaled(boost_up_to(g, critical.strain.value), 1 / overhead);
+    if (!(critical.strain.low > 0)) return;
+    const basin_estimate boost = {isnan(critical.strain.value) ? NAN : boost_up_to(g, critical.strain.value).value,
+                                  boost_up_to(g, critical.strain.high).low, boost_up_to(g, critical.strain.low).high};
+    const basin_estimate e = scaled(boost, 1 / overhead);
     FILE *table = case_table(run, "fig8");
     fprintf(table, "rate\tlow\thigh\t%g K, from a faster ramp\n", g->of->on.temperature);
     write_point(table, SLOW, e);
-    if (!(critical.strain.value > 0)) return;
     char title[60];
     case_claim(
         run, "efficiency_1e4", e,
         "The boost of %d independent ramps from no strain, with the paper's S and q, over %.2f for the cost of a "
-        "boosted "
-        "step. They are %s, and count up to %.3f%%, where the held loads put this cylinder's event at 1e4/s. "
-        "The boost depends on the strain alone, but for a bound of %g on its mean, which can only lower the result.",
-        g->count, overhead, group_title(g, title), 100 * critical.strain.value, g->of->fastest / g->rate);
+        "boosted step. They are %s, and count up to a strain of %s%%, where the held loads put this cylinder's event "
+        "at "
+        "1e4/s. The boost depends on the strain alone, but for a bound of %g on its mean, which can only lower the "
+        "result.",
+        g->count, overhead, group_title(g, title), in_words(run, scaled(critical.strain, 100)),
+        g->of->fastest / g->rate);
     case_claim_samples(run, "efficiency_1e4", g->count);
-    if (critical.extrapolated || mean_critical_strain(g).value < critical.strain.value)
-        case_withhold(run, "efficiency_1e4", "The held loads or the ramps do not reach that strain.");
+    if (!(mean_critical_strain(g).value >= critical.strain.high))
+        case_withhold(run, "efficiency_1e4", "The ramps end before the upper end of that strain.");
 }
 
-static void report_cold(const group *cold, const group *warm) {
-    if (!cold || !warm) return;
-    case_run *run = cold->of->on.run;
+static void report_cold(case_run *run, const group *cold, const group *warm) {
+    if (!cold || !warm) {
+        case_not_run(run, "efficiency_cold",
+                     "The cold trials and ramps are left to a larger scale. They take about two core-minutes.");
+        return;
+    }
     const basin_estimate top = boost_up_to(cold, INFINITY), bottom = boost_up_to(warm, INFINITY);
     case_claim(
         run, "efficiency_cold", basin_ratio(top, bottom),
@@ -75,7 +82,7 @@ void report_efficiency(const series all[SERIES], double overhead) {
     write_line(&all[EFFICIENCY], overhead);
     write_line(&all[COLD_EFFICIENCY], overhead);
     report_slow(all, overhead);
-    report_cold(group_at(&all[COLD_EFFICIENCY], COMPARED), group_at(&all[EFFICIENCY], COMPARED));
+    report_cold(all->on.run, group_at(&all[COLD_EFFICIENCY], COMPARED), group_at(&all[EFFICIENCY], COMPARED));
     case_figure(
         all->on.run, "fig8",
         "Fig. 8. The cost of MD over that of hyperdynamics, from no strain to the first event, with the paper's S "

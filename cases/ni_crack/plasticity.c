@@ -40,26 +40,20 @@ static basin_estimate late_density(const group *g, size_t column) {
 
 static void report_densities(const group *fast, const group *slow) {
     case_run *run = fast->of->on.run;
-    const bool full = case_scale_of(run) == SCALE_PAPER;
     FILE *details = case_details(run);
-    fprintf(
-        details,
-        "\n### Dislocation densities\n\nIn 1e16/m², over the second half of the %g ps after the first event.%s\n\n"
-        "| Line | MD at 2e7/s | Boosted at 1e4/s | Ratio | Published |\n|---|---|---|---|---|\n",
-        fast->of->follow,
-        full ? ""
-             : " **Both ratios are unsettled.** There is one sample at each rate, its lines cross the small cell and "
-               "meet their images, and the slow one gains next to no strain meanwhile. They need the paper's cell, and "
-               "a cluster.");
-    for (size_t column = SHOCKLEY; column <= STAIR_ROD; column++) {
-        const basin_estimate top = late_density(slow, column), bottom = late_density(fast, column);
-        fprintf(details, "| %s | %.2f | %.2f | %.2f | %s |\n", column == SHOCKLEY ? "Shockley" : "Stair rod",
-                1e-16 * bottom.value, 1e-16 * top.value, top.value / bottom.value,
-                column == SHOCKLEY ? "1.5" : "under 1");
-        if (full)
-            case_claim(run, column == SHOCKLEY ? "mobile_ratio" : "immobile_ratio", basin_ratio(top, bottom),
-                       "From %d and %d samples.", slow->count, fast->count);
-    }
+    fprintf(details,
+            "\n### Dislocation densities\n\nOver the second half of the %g ps after the first event, MD at 2e7/s has "
+            "%.1e/m² of Shockley partials and %.1e/m² of stair rods.\n",
+            fast->of->follow, late_density(fast, SHOCKLEY).value, late_density(fast, STAIR_ROD).value);
+    if (!slow)
+        fprintf(
+            details,
+            "\n**Both of the paper's ratios of densities are unsettled.** There is no whole cell at 1e4/s here, and "
+            "the lines of a small one soon meet their images. They need the paper's cell, and a cluster.\n");
+    for (size_t column = SHOCKLEY; slow && column <= STAIR_ROD; column++)
+        case_claim(run, column == SHOCKLEY ? "mobile_ratio" : "immobile_ratio",
+                   basin_ratio(late_density(slow, column), late_density(fast, column)), "From %d and %d samples.",
+                   slow->count, fast->count);
 }
 
 static void report_choices(const series all[SERIES]) {
@@ -92,19 +86,20 @@ void report_plasticity(const series all[SERIES]) {
             "panel has the cylinders on which the verdicts rest.");
     }
     const group *fast = group_at(&all[PLASTIC], 2e7), *slow = group_at(&all[PLASTIC], 1e4);
-    if (fast && slow) {
+    if (fast && all[WIDER].groups) {
         write_first_samples(&all[PLASTIC], "fig10");
         case_figure(run, "fig10",
                     "Fig. 10. Orientation 1. Left: the paper's cell, from the cylinder's held loads, with the "
                     "published critical "
-                    "stresses. Middle and right: one whole cell at each rate, which starts near its event and decides "
-                    "nothing.");
-        write_snapshot(fast, 0, "first", group_title(fast, title), "fig11");
-        write_snapshot(slow, 0, "first", group_title(slow, title), "fig11");
+                    "stresses. A bar with no point is a pair of bounds. Middle and right: one whole cell, from near "
+                    "its event on.");
         report_densities(fast, slow);
-    } else {
-        write_snapshot(all[TRIALS].group, 0, "last", group_title(all[TRIALS].group, title), "fig11");
     }
+    const group *pictured = fast ? fast : all[TRIALS].group;
+    write_snapshot(pictured, 0, fast ? "first" : "last", group_title(pictured, title), "fig11");
+    if (fast)
+        write_snapshot(slow ? slow : fast, 0, slow ? "first" : "last",
+                       slow ? group_title(slow, title) : "the same, at its end", "fig11");
     case_figure(
         run, "fig11",
         "Fig. 11. The first lines of orientation 1, along the front and from above. Lines are green if Shockley, blue "

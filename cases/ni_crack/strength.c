@@ -5,44 +5,66 @@
 #define SLOW 1e4
 #define CONVERGED 0.04 /* a change of stress that is a fifth of the band of either stress */
 
-static void add_load(basin_strength *held, const group *g, double factor) {
+typedef struct {
+    double fronts; /* the rates are for so many of the cylinder's */
+    double clock;  /* and the boosted ones are divided by this */
+    bool bounds;   /* a load with no event counts, at the upper limit of its rate */
+} reading;
+
+static void add_load(basin_strength *held, const group *g, double factor, bool bounds) {
     const bool is_lower = !held->loads || g->load < held->load[held->loads - 1].strain;
-    if (!is_lower || !group_yields(g) || held->loads == BASIN_MAX_LOADS) return;
-    held->load[held->loads++] = (basin_held_load){
-        .strain = g->load, .stress = cell_stress(&g->of->on, g->load), .rate = scaled(held_rate(g), factor)};
+    if (!is_lower || !(bounds || group_yields(g)) || held->loads == BASIN_MAX_LOADS) return;
+    basin_estimate rate = held_rate(g);
+    if (!group_yields(g)) rate = (basin_estimate){rate.high, 0.99 * rate.high, rate.high};
+    held->load[held->loads++] =
+        (basin_held_load){.strain = g->load, .stress = cell_stress(&g->of->on, g->load), .rate = scaled(rate, factor)};
 }
 
-/* Plain MD where there is some, and boosted runs below that. The rates are for so many of the cylinder's fronts, with
- * the boosted ones divided by `clock`. */
-static basin_strength held_loads(const series all[SERIES], double fronts, double clock) {
+/* Plain MD where there is some, and boosted runs below that. */
+static basin_strength held_loads(const series all[SERIES], reading how) {
     basin_strength held = {.temperature = all->on.temperature};
-    for (int k = 0; k < all[PLAIN_HELD].groups; k++) add_load(&held, &all[PLAIN_HELD].group[k], fronts);
-    for (int k = 0; k < all[BOOSTED_HELD].groups; k++) add_load(&held, &all[BOOSTED_HELD].group[k], fronts / clock);
+    for (int k = 0; k < all[PLAIN_HELD].groups; k++) add_load(&held, &all[PLAIN_HELD].group[k], how.fronts, how.bounds);
+    for (int k = 0; k < all[BOOSTED_HELD].groups; k++)
+        add_load(&held, &all[BOOSTED_HELD].group[k], how.fronts / how.clock, how.bounds);
     return held;
 }
 
-static basin_critical critical_at(const series all[SERIES], double strain_rate, double fronts, double clock) {
-    const basin_strength held = held_loads(all, fronts, clock);
+static basin_critical critical_at(const series all[SERIES], double strain_rate, reading how) {
+    const basin_strength held = held_loads(all, how);
     return basin_strength_at(&held, strain_rate);
 }
 
+static basin_estimate widened(basin_estimate e, double least, double most) {
+    return (basin_estimate){e.value, e.value - hypot(e.value - e.low, e.value - least),
+                            e.value + hypot(e.high - e.value, most - e.value)};
+}
+
+/* The intervals allow for as much error in the boosted clock as the comparison with plain MD leaves open. Below the
+ * lowest load that had an event, there are only bounds: that load, and what the others' upper limits give. */
+static basin_critical critical_for(const series all[SERIES], double strain_rate, double fronts) {
+    const basin_estimate clock = clock_ratio(all);
+    const reading usual = {fronts, 1, false};
+    basin_critical critical = critical_at(all, strain_rate, usual);
+    const basin_critical least = critical_at(all, strain_rate,
+                                             (reading){fronts, fmin(clock.low, 1), critical.extrapolated}),
+                         most = critical_at(all, strain_rate, (reading){fronts, fmax(clock.high, 1), false});
+    const basin_strength held = held_loads(all, usual);
+    const basin_held_load *lowest = &held.load[held.loads ? held.loads - 1 : 0];
+    if (critical.extrapolated && critical.strain.value < lowest->strain) {
+        critical.strain = (basin_estimate){NAN, least.strain.low, lowest->strain};
+        critical.stress = (basin_estimate){NAN, least.stress.low, lowest->stress};
+    } else {
+        critical.strain = widened(critical.strain, least.strain.value, most.strain.value);
+        critical.stress = widened(critical.stress, least.stress.value, most.stress.value);
+    }
+    return critical;
+}
+
 basin_critical cylinder_critical(const series all[SERIES], double strain_rate) {
-    return critical_at(all, strain_rate, 1, 1);
+    return critical_for(all, strain_rate, 1);
 }
 
 static double paper_fronts(const series all[SERIES]) { return all->on.method->paper_front / specimen_front(&all->on); }
-
-/* The interval also allows for as much error in the boosted clock as the comparison with plain MD leaves open. */
-static basin_critical paper_critical(const series all[SERIES], double strain_rate) {
-    basin_critical critical = critical_at(all, strain_rate, paper_fronts(all), 1);
-    const basin_estimate clock = clock_ratio(all), e = critical.stress;
-    if (!(clock.low > 0)) return critical;
-    const double least = critical_at(all, strain_rate, paper_fronts(all), fmin(clock.low, 1)).stress.value,
-                 most = critical_at(all, strain_rate, paper_fronts(all), fmax(clock.high, 1)).stress.value;
-    critical.stress.low = e.value - hypot(e.value - e.low, e.value - least);
-    critical.stress.high = e.value + hypot(e.high - e.value, most - e.value);
-    return critical;
-}
 
 static basin_estimate stress_over(const series *top, const series *bottom) {
     return basin_ratio(mean_critical_stress(top->group), mean_critical_stress(bottom->group));
@@ -77,8 +99,8 @@ static bool check_model(const series all[SERIES]) {
 static void check_integral(const series all[SERIES], const series *ramps) {
     if (!ramps->groups) return;
     char title[60], name[100];
-    const basin_estimate ratio =
-        basin_ratio(cylinder_critical(all, ramps->group->rate).stress, mean_critical_stress(ramps->group));
+    const basin_estimate ratio = basin_ratio(critical_at(all, ramps->group->rate, (reading){1, 1, false}).stress,
+                                             mean_critical_stress(ramps->group));
     snprintf(name, sizeof name, "Held loads over ramps of %s", group_title(ramps->group, title));
     case_control(
         all->on.run, name, ratio, "1", ratio.low <= 1 && 1 <= ratio.high,
@@ -124,21 +146,30 @@ static void write_rates(const series all[SERIES]) {
                 "The rate at which the cylinder yields under held loads. The paper has no such figure.");
 }
 
-static void write_model(const series all[SERIES], const basin_estimate stress[2]) {
-    case_run *run = all->on.run;
+static void write_model(case_run *run, const basin_estimate stress[2]) {
     FILE *table = case_table(run, "fig10_model");
-    fprintf(table, "rate\tlow\thigh\tstress\n");
-    const double factor = stress[0].value / paper_critical(all, FAST).stress.value;
-    for (int tenth = 40; tenth <= 80; tenth += 5)
-        fprintf(table, "%g\tNaN\tNaN\t%.4f\n", pow(10, tenth / 10.0),
-                factor * critical_at(all, pow(10, tenth / 10.0), paper_fronts(all), 1).stress.value);
-    fprintf(table, "\n\nrate\tlow\thigh\tstress\tpublished\n");
+    fprintf(table, "rate\tlow\thigh\tstress\tpublished\n");
     for (int k = 0; k < 2; k++)
         fprintf(table, "%g\t%.4f\t%.4f\t%.4f\t%g\n", k ? SLOW : FAST, stress[k].low, stress[k].high, stress[k].value,
                 case_published(run, k ? "stress_hyper" : "stress_md"));
 }
 
-static basin_estimate inverse(basin_estimate e) { return (basin_estimate){1 / e.value, 1 / e.high, 1 / e.low}; }
+/* basin_ratio, or the widest bounds if the first has only bounds. */
+static basin_estimate quotient(basin_estimate top, basin_estimate bottom) {
+    return isnan(top.value) ? (basin_estimate){NAN, top.low / bottom.high, top.high / bottom.low}
+                            : basin_ratio(top, bottom);
+}
+
+/* The cylinder's stress over that of an endless one. The value is that of the widest. The interval goes on to where the
+ * last step would lead if the error fell only as 1/radius. */
+static basin_estimate stiffening(const series all[SERIES], const series **widest) {
+    const series *before = &all[all[WIDEST].groups ? WIDER : TRIALS];
+    *widest = &all[all[WIDEST].groups ? WIDEST : WIDER];
+    basin_estimate ratio = stress_over(&all[TRIALS], *widest);
+    const double step = stress_over(before, *widest).value - 1;
+    ratio.high += fmax(step, 0) * before->on.radius / ((*widest)->on.radius - before->on.radius);
+    return ratio;
+}
 
 void report_cell_strength(const series all[SERIES]) {
     if (!all[PLAIN_HELD].groups || !all[BOOSTED_HELD].groups || !all[WIDER].groups) return;
@@ -148,32 +179,33 @@ void report_cell_strength(const series all[SERIES]) {
     check_integral(all, &all[TRIALS]);
     check_integral(all, &all[PLAIN_RAMPS]);
 
-    const series *widest = &all[all[WIDEST].groups ? WIDEST : WIDER];
-    const basin_estimate correction = stress_over(widest, &all[TRIALS]);
-    const basin_critical critical[2] = {paper_critical(all, FAST), paper_critical(all, SLOW)};
+    const series *widest;
+    const basin_estimate correction = stiffening(all, &widest);
+    const basin_critical critical[2] = {critical_for(all, FAST, paper_fronts(all)),
+                                        critical_for(all, SLOW, paper_fronts(all))};
     const char *const ids[3] = {"stress_md", "stress_hyper", "stress_ratio"};
     basin_estimate stress[2];
     for (int k = 0; k < 2; k++) {
-        stress[k] = basin_ratio(critical[k].stress, inverse(correction));
+        stress[k] = quotient(critical[k].stress, correction);
         case_claim(
             run, ids[k], stress[k],
             "A model, not a run of the whole cell. The cylinder's rates under held loads, scaled to the paper's %g Å "
             "of "
-            "front and integrated, give %s GPa at a strain of %.2f%%. That is multiplied by %s, as ramps find for a "
-            "radius of %g Å. K is then %.2f MPa√m.",
-            all->on.method->paper_front, in_words(run, critical[k].stress), 100 * critical[k].strain.value,
-            in_words(run, correction), widest->on.radius,
-            1e3 * stress[k].value * sqrt(M_PI * 1e-10 * all->on.crack / 2));
+            "front and integrated, give %s GPa, with as much error of the boosted clock as its control allows. That is "
+            "divided by %s: ramps at a radius of %g Å give the value, and the interval goes on to an endless one. "
+            "K is then %s MPa√m.",
+            all->on.method->paper_front, in_words(run, critical[k].stress), in_words(run, correction),
+            widest->on.radius, in_words(run, scaled(stress[k], 1e3 * sqrt(M_PI * 1e-10 * all->on.crack / 2))));
     }
-    const basin_estimate ratio = basin_ratio(critical[1].stress, critical[0].stress);
     case_claim(
-        run, ids[2], ratio,
-        "From the same model, with no starting strain. The interval has the noise of the rates, and as much error "
-        "of the boosted clock as its control allows. The correction for the radius is taken to cancel.");
+        run, ids[2], quotient(critical[1].stress, critical[0].stress),
+        "From the same model, with no starting strain. The correction for the radius is measured at the higher load, "
+        "and taken to cancel.");
     for (int k = 0; k < 3; k++) {
         if (!converged) case_withhold(run, ids[k], "The cylinder is not shown to have converged: see the controls.");
         if (k < 2 ? critical[k].extrapolated : critical[0].extrapolated || critical[1].extrapolated)
-            case_withhold(run, ids[k], "Most samples would yield outside the loads that have rates.");
+            case_withhold(run, ids[k],
+                          "Most samples would yield outside the loads that had events, so these are only bounds.");
     }
-    write_model(all, stress);
+    write_model(run, stress);
 }

@@ -48,9 +48,13 @@ static void draw(const group *g) {
 void report_twinning(const series all[SERIES]) {
     case_run *run = all->on.run;
     const group *fast = group_at(&all[SECOND], 2e7), *slow = group_at(&all[SECOND], 1e4);
-    if (!fast) return;
-    report_fates(fast, "twin_fast", TWINNED);
-    draw(fast);
+    if (!all[SECOND_FAST].groups) return;
+    if (fast)
+        report_fates(fast, "twin_fast", TWINNED);
+    else
+        case_not_run(run, "twin_fast",
+                     "Its eight crystals are left to a larger scale. They take about four core-minutes.");
+    draw(fast ? fast : all[SECOND_FAST].group);
     if (slow) {
         report_fates(slow, "full_slow", TRAILED);
         draw(slow);
@@ -60,7 +64,7 @@ void report_twinning(const series all[SERIES]) {
             "A held cylinder pins a partial that spans the front, so this needs whole cells, boosted from before "
             "their first partial. Eight small ones would take about six core-hours.");
     }
-    if (all[SECOND_FAST].groups) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
+    if (fast) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
     case_figure(run, "fig12", "Fig. 12. Orientation 2: the stress, in one sample at each rate.");
     case_figure(
         run, "fig13",
