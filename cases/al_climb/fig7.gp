@@ -7,7 +7,7 @@ set border 15
 set key above center samplen 0
 set yrange [-2:47]
 set xtics 10
-set lmargin 7
+set lmargin 9
 set multiplot layout 2,panels
 do for [view = 1:2] {
     set xlabel view == 1 ? 'x (Å)' : 'y (Å)'
