@@ -1,6 +1,7 @@
 /* Properties of lanes over many steps: ADP, alloys, fixed atoms and biases, against the plain reference kernel. */
 #include "check.h"
 #include "parallel/system.h"
+#include "potential/eam/kernels.h"
 #include "potential/lanes.h"
 
 #define WORST_FORCE 1e-3 /* eV/Å, the oracle's limit */
@@ -15,6 +16,19 @@ static basin_system *bar(const char *potential, const char *elements, const char
     OK(basin_system_select(system, solutes, BASIN_USER_MARK, NULL, &error));
     for (int i = 0; i < system->atoms.owned; i++) system->atoms.type[i] = !!(system->atoms.marks[i] & BASIN_USER_MARK);
     use_potential(system, potential, elements, BASIN_MIXED);
+    return system;
+}
+
+/* An ADP with no dipole or quadrupole between atoms of the host. The kernels skip them there, and the reference does
+ * not. */
+static basin_system *bar_with_central_host(void) {
+    basin_system *system = bar("AlCu.adp", "Cu,Al", "x<1 and y<5");
+    const eam_model *model = eam_state_of(system)->model;
+    const int host = pair_index(model->element[0], model->element[0]);
+    const spline *const curves[] = {&model->functions->dipole[host], &model->functions->quadrupole[host]};
+    for (int k = 0; k < 2; k++) memset(curves[k]->cubic, 0, (size_t)curves[k]->points * sizeof *curves[k]->cubic);
+    OK(basin_system_set_potential(system, basin_system_potential(system), NULL, BASIN_MIXED, &error));
+    CHECK(!eam_state_of(system)->model->tables[0].angular && eam_state_of(system)->model->tables[1].angular);
     return system;
 }
 
@@ -83,6 +97,14 @@ static void follows_reference(basin_system *start, const char *fixed) {
     basin_system_free(start);
 }
 
+static void alone_follows_reference(basin_system *system) {
+    basin_energy energy;
+    shake(system, 0.1, 5);
+    OK(basin_system_evaluate(system, &energy, &error));
+    compare_with_reference(system, &energy);
+    basin_system_free(system);
+}
+
 /* A bias keeps its bonds while atoms are wrapped into the cell and renumbered. */
 static void bias_follows_its_atoms(const char *kind) {
     basin_system *system = copper(world, 3, 3, 3);
@@ -135,6 +157,8 @@ int main(void) {
     follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), NULL);
     follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), "z>3");
     follows_reference(bar("NiAlH_jea.eam.fs", "Ni,Al", "x<1 and y<1"), "z>3");
+    follows_reference(bar_with_central_host(), NULL);
+    alone_follows_reference(bar_with_central_host());
     follows_reference(niobium(), NULL);
     follows_reference(niobium(), "z>3");
     widens_past_half_a_cell();

@@ -118,7 +118,7 @@ INLINE void density_pass(eam_lanes *lanes, size_t segments, bool tilted, bool an
         if (segment->keeps) run.kept = kept;
         find_inside(&p, tilted, angular, near, (size_t)segment->near, &run, at, d);
         add_densities(&p, &run, at);
-        if (angular) add_moments(&p, &run, at, d);
+        if (angular && run.tables.angular) add_moments(&p, &run, at, d);
         segment->inside = (int32_t)run.count;
         near += segment->near;
         inside += run.count;
@@ -229,10 +229,15 @@ INLINE void force_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angu
     for (const lane_segment *segment = lanes->segment; segment < lanes->segment + segments; segment++) {
         const pair_run run = {segment->atom, inside, (size_t)segment->inside, lanes->model->tables[segment->types],
                               kept};
-        if (segment->keeps)
-            add_forces(&p, tilted, angular, true, &run, lanes->active, tallies);
+        const bool central = !angular || !run.tables.angular;
+        if (central && segment->keeps)
+            add_forces(&p, tilted, false, true, &run, lanes->active, tallies);
+        else if (central)
+            add_forces(&p, tilted, false, false, &run, lanes->active, tallies);
+        else if (segment->keeps)
+            add_forces(&p, tilted, true, true, &run, lanes->active, tallies);
         else
-            add_forces(&p, tilted, angular, false, &run, lanes->active, tallies);
+            add_forces(&p, tilted, true, false, &run, lanes->active, tallies);
         inside += run.count;
         if (segment->keeps) kept += run.count;
     }

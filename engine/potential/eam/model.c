@@ -172,6 +172,12 @@ static const void *embed_slope_of(eam_model *model, const spline *curve) {
     return table;
 }
 
+static double end_of(const spline *s) {
+    int row = s->cubic ? s->points - 1 : 0;
+    while (row > 0 && s->cubic[row][0] == 0 && s->cubic[row][1] == 0 && s->cubic[row][2] == 0) row--;
+    return row == 0 ? 0 : row == s->points - 1 ? INFINITY : row / s->per_step;
+}
+
 static void fill_pair(eam_model *model, int i, int j) {
     const eam_functions *functions = model->functions;
     const int a = model->element[i], b = model->element[j], ab = pair_index(a, b);
@@ -188,16 +194,13 @@ static void fill_pair(eam_model *model, int i, int j) {
     t->pair = table_of(model, &functions->pair[ab], true);
     t->dipole = table_of(model, &functions->dipole[ab], false);
     t->quadrupole = table_of(model, &functions->quadrupole[ab], false);
+    t->angular = end_of(&functions->dipole[ab]) > 0 || end_of(&functions->quadrupole[ab]) > 0;
     if (model->precision == BASIN_MIXED) t->slopes = slopes_of(model, t);
     if (model->precision == BASIN_MIXED && a == b) t->packed = packed_of(model, t);
-    *mirror = (pair_tables){t->density_j, t->density_i, t->pair, t->dipole, t->quadrupole, t->slopes, t->packed};
+    *mirror = *t;
+    mirror->density_i = t->density_j;
+    mirror->density_j = t->density_i;
     if (model->precision == BASIN_MIXED && a != b) mirror->slopes = slopes_of(model, mirror);
-}
-
-static double end_of(const spline *s) {
-    int row = s->cubic ? s->points - 1 : 0;
-    while (row > 0 && s->cubic[row][0] == 0 && s->cubic[row][1] == 0 && s->cubic[row][2] == 0) row--;
-    return row == 0 ? 0 : row == s->points - 1 ? INFINITY : row / s->per_step;
 }
 
 /* An alloy's file has one cutoff, but some of its elements may end well short of it. */

@@ -164,14 +164,17 @@ INLINE void density_pass(const eam_state *term, const atom_rows *rows, size_t be
             vreal at_i, at_j;
             prefetch_next_chunk(block);
             pair_densities(&scale, tables, &g[b].at, &at_i, &at_j);
-            if (angular) {
+            if (angular && tables->angular) {
                 add_moments(&scale, tables, rows, block, &g[b], at_i, at_j);
             } else {
                 g[b].density[0] = at_i;
                 g[b].density[1] = at_j;
             }
         }
-        for (size_t b = 0; b < n && !angular; b++) add_densities(rows->sum + 3, blocks + b * STRIDE, &g[b]);
+        for (size_t b = 0; b < n; b++) {
+            const int32_t *block = blocks + b * STRIDE;
+            if (!angular || !all[block[BLOCK_TYPES]].angular) add_densities(rows->sum + 3, block, &g[b]);
+        }
     }
 }
 
@@ -245,7 +248,7 @@ INLINE void force_pass(const eam_state *term, const atom_rows *rows, size_t begi
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
             vreal along = g[b].stiffness;
             vreal gradient[3] = {{0}};
-            if (angular) along += angular_gradient(&scale, tables, rows, block, &g[b], gradient);
+            if (angular && tables->angular) along += angular_gradient(&scale, tables, rows, block, &g[b], gradient);
             quad on_j = {{{0}}};
             UNROLLED for (int k = 0; k < 3; k++) {
                 on_j.c[k] = angular ? -along * g[b].d[k] - gradient[k] : -along * g[b].d[k];
