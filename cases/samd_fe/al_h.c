@@ -1,230 +1,294 @@
-/* Hydrogen segregating to a Σ5 boundary in Al: Figs. 6 to 8. */
-#include "samd_fe.h"
+/* Hydrogen segregating to a Σ5 boundary in Al: the runs, and the claims of Figs. 7 and 8. */
+#include "al_h.h"
 
-#define ZONE 4.0 /* Å either side of a boundary */
-enum { COLD, WARM, HYBRID, FIRST_SAMD };
+#define SAMD_TIME 1000.0   /* ps: the paper's runs */
+#define PLAIN_TIME 10000.0 /* likewise */
+#define SLOPE_LIMIT 2.25   /* on the late slope of the squared displacement over the early one */
+#define SETTLED_LIMIT 2.0  /* on the late share at the boundaries over the earlier one */
+enum { COLD, WARM, HYBRID, WARM_HYBRID, FIRST_SAMD, MOST_HISTORIES = FIRST_SAMD + 33 };
 
 typedef struct {
     const char *potential;
-    basin_reals cells, ts, samples;
-    int64_t hydrogens, grid, attempts, hybrid_samples;
-    double temperature, warm, timestep, plain_timestep, radius, time, cold_time, warm_time, hybrid_time;
-    basin_vec *start;
+    basin_reals cells, ts, samd_times, samd_samples, plain_times, plain_samples;
+    int64_t hydrogens, grid, attempts;
+    double temperature, warm, timestep, plain_timestep, radius, leg, variant_time;
 } settings;
 
 static const basin_parameter keys[] = {
     {"potential", BASIN_TEXT, offsetof(settings, potential), "AlH_ApostolMishin2010", 0, 0, NULL, NULL},
     KEY(settings, BASIN_REALS, cells, 1, 100),
     KEY(settings, BASIN_REALS, ts, 0, 1e5),
-    KEY(settings, BASIN_REALS, samples, 1, 1e3),
+    KEY(settings, BASIN_REALS, samd_times, 0.5, 1e5),
+    KEY(settings, BASIN_REALS, samd_samples, 2, 1e3),
+    KEY(settings, BASIN_REALS, plain_times, 0.5, 1e5),
+    KEY(settings, BASIN_REALS, plain_samples, 2, 1e3),
     KEY(settings, BASIN_INTEGER, hydrogens, 2, 1e4),
     KEY(settings, BASIN_INTEGER, grid, 1, 100),
     KEY(settings, BASIN_INTEGER, attempts, 1, 1e9),
-    KEY(settings, BASIN_INTEGER, hybrid_samples, 1, 1e3),
     KEY(settings, BASIN_REAL, temperature, 1, 900),
     KEY(settings, BASIN_REAL, warm, 1, 900),
     KEY(settings, BASIN_REAL, timestep, 1e-5, 0.003),
     KEY(settings, BASIN_REAL, plain_timestep, 1e-5, 0.003),
     KEY(settings, BASIN_REAL, radius, 0, 6),
-    KEY(settings, BASIN_REAL, time, 1, 1e6),
-    KEY(settings, BASIN_REAL, cold_time, 1, 1e6),
-    KEY(settings, BASIN_REAL, warm_time, 1, 1e6),
-    KEY(settings, BASIN_REAL, hybrid_time, 1, 1e6),
+    KEY(settings, BASIN_REAL, leg, 0.5, 1e4),
+    KEY(settings, BASIN_REAL, variant_time, 0.5, 1e5),
     {0}};
 
-static bool is_tetrahedral(const basin_cell *cell, const basin_vec *host, int64_t hosts, const double *x) {
-    int close = 0;
-    for (int64_t i = 0; i < hosts; i++) {
-        double r2 = 0;
-        for (int k = 0; k < 3 && r2 < 4; k++) r2 += pow(remainder(host[i][k] - x[k], cell->edge[k][k]), 2);
-        if (r2 < 1.55 * 1.55) return false;
-        close += r2 < 4;
+static history history_of(const settings *c, trial t, double time, double samples) {
+    history h = {.legs = (int)ceil(time / c->leg), .time = time};
+    h.leg = basin_allocate((size_t)h.legs, sizeof *h.leg);
+    t.count = (int)samples;
+    t.time = time / h.legs;
+    t.every = 0.5;
+    t.frames = FRAMES_A_LEG;
+    t.settle = t.stir = fmin(0.5, t.time / 4);
+    for (int n = 0; n < h.legs; n++) {
+        h.leg[n] = t;
+        snprintf(h.leg[n].name, sizeof t.name, "%.80s_leg%d", t.name, n + 1);
+        if (n) h.leg[n].settle = h.leg[n].stir = 0; /* hydrogen keeps its heat, which takes some ps to build up */
+        h.leg[n].continued = n + 1 < h.legs;
+        h.leg[n].after = n ? &h.leg[n - 1] : NULL;
     }
-    return close == 4;
+    return h;
 }
 
-/* One at a random tetrahedral site in each of as many slices along z. */
-static basin_status add_hydrogen(scene *s, const settings *c, basin_error *error) {
-    const basin_cell *cell = basin_system_cell(s->system);
-    const int64_t hosts = basin_system_size(s->system);
-    basin_vec *host = basin_system_gather(s->system, BASIN_POSITIONS);
-    basin_system_set_type(s->system, 1, "H", 0);
-    for (int n = 0; n < c->hydrogens && basin_group_rank(s->team) == 0; n++) {
-        basin_atom atom = {.id = 10 * hosts + n, .type = 1};
-        for (int attempt = 0; !attempt || !is_tetrahedral(cell, host, hosts, atom.x); attempt++)
-            for (uint32_t k = 0; k < 3; k++) {
-                const double u = basin_random_uniform(case_seed(s->run, "hydrogen"), k, n, attempt);
-                atom.x[k] =
-                    k < 2 ? u * cell->edge[k][k]
-                          : (n + 0.5) * cell->edge[2][2] / (double)c->hydrogens + (u - 0.5) * (2.5 + attempt * 1e-3);
-            }
-        basin_system_add(s->system, &atom);
+/* The last is the variant that does not shift s, at Ts = T. Returns how many there are. */
+static int plan(const settings *c, history *h) {
+    static const char *const names[FIRST_SAMD] = {"cold", "warm", "hybrid", "warm_hybrid"};
+    for (int k = 0; k < FIRST_SAMD; k++) {
+        trial t = trial_of(k == WARM || k == WARM_HYBRID ? c->warm : c->temperature, c->plain_timestep, NULL, "al_h_%s",
+                           names[k]);
+        t.attempts = k >= HYBRID ? c->attempts : 0;
+        if (t.attempts) snprintf(t.title, sizeof t.title, "MD/MC at %g K", t.md.temperature);
+        h[k] = history_of(c, t, c->plain_times.value[k], c->plain_samples.value[k]);
     }
-    free(host);
-    json_array_append_new(s->inputs, json_integer(c->hydrogens));
-    BASIN_TRY(basin_system_commit(s->system, error));
-    BASIN_TRY(basin_system_set_potential(s->system, case_potential(s->run), NULL, BASIN_MIXED, error));
-    return relax_scene(s, false, error);
-}
-
-/* [x, y, z, squared displacement] of each hydrogen atom, without the drift of the metal. They have the last ids. */
-static json_t *hydrogen_picture(const scene *s, basin_system *system) {
-    const settings *c = s->data;
-    const int64_t hosts = basin_system_size(system) - c->hydrogens;
-    basin_vec *x = basin_system_gather(system, BASIN_POSITIONS), drift = {0};
-    for (int64_t i = 0; i < 3 * hosts; i++) drift[i % 3] += (x[i / 3][i % 3] - c->start[i / 3][i % 3]) / (double)hosts;
-    json_t *points = json_array();
-    for (int64_t i = hosts; i < hosts + c->hydrogens; i++) {
-        double point[4] = {0};
-        for (int k = 0; k < 3; k++) {
-            const double length = basin_system_cell(system)->edge[k][k], here = x[i][k] - drift[k];
-            point[k] = here - length * floor(here / length + 0.25 * (k == 2));
-            point[3] += pow(here - c->start[i][k], 2);
-        }
-        json_array_append_new(points, number_list(point, 4));
+    for (int k = 0; k <= c->ts.count; k++) {
+        const bool variant = k == c->ts.count;
+        basin_samd_options samd = study_options(variant ? c->temperature : c->ts.value[k], c->radius);
+        samd.no_shift = variant;
+        trial t =
+            trial_of(c->temperature, c->timestep, &samd, "al_h_%s_%g", variant ? "no_shift" : "samd", samd.temperature);
+        if (variant) snprintf(t.title, sizeof t.title, "Ts = %g K, no shift", samd.temperature);
+        h[FIRST_SAMD + k] = history_of(c, t, variant ? c->variant_time : c->samd_times.value[k],
+                                       c->samd_samples.value[variant ? 0 : k]);
     }
-    free(x);
-    return points;
+    return FIRST_SAMD + c->ts.count + 1;
 }
 
-static double in_zone(const scene *s, const json_t *points) {
-    double count = 0;
-    for (size_t n = 0; n < json_array_size(points); n++)
-        count += fabs(remainder(cell_of(points, n, 2), basin_system_cell(s->system)->edge[2][2] / 2)) < ZONE;
-    return count;
+/* Σ weight × the squared displacement at a frame, for each sample, and then the mean of that. */
+static basin_estimate combine(const history *h, int from, double from_weight, int to, double to_weight) {
+    double *values = basin_allocate((size_t)h->leg->count, sizeof *values);
+    for (int k = 0; k < h->leg->count; k++)
+        values[k] = from_weight * hydrogen_squared(h, k, from) + to_weight * hydrogen_squared(h, k, to);
+    const basin_estimate mean = basin_mean(values, h->leg->count);
+    free(values);
+    return as_log_normal(mean);
 }
 
-static double zone_share(const scene *s, basin_system *system) {
-    json_t *points = hydrogen_picture(s, system);
-    const double share = in_zone(s, points) / (double)json_array_size(points);
-    json_decref(points);
-    return share;
+static basin_estimate final_squared(const history *h) { return combine(h, 0, 0, last_frame(h), 1); }
+
+/* Goes on by `further` times the growth since a frame. A displacement does not shrink. */
+static basin_estimate extend(const history *h, int from, double further) {
+    const basin_estimate now = final_squared(h), then = combine(h, from, -further, last_frame(h), 1 + further);
+    if (then.value <= now.value) return (basin_estimate){now.value, now.low, now.high * (1 + further)};
+    return (basin_estimate){then.value, fmax(then.low, now.low), then.high};
 }
 
-/* Both estimates treat the hydrogen atoms as independent. */
-static basin_estimate segregated(const scene *s, const trial *t) {
-    double part = 0;
-    const double whole = (double)(((const settings *)s->data)->hydrogens * t->count);
-    for (int k = 0; k < t->count; k++) part += in_zone(s, json_object_get(trial_result(t, k), "last"));
-    return basin_share(part, whole);
+/* At 100 K only hydrogen near a boundary jumps, over a spread of barriers, so its displacement is a plateau that creeps
+ * up in proportion to ln(time). */
+static basin_estimate cold_squared(const history *h) {
+    return h->time >= PLAIN_TIME ? final_squared(h) : extend(h, last_frame(h) / 10, log10(PLAIN_TIME / h->time));
 }
 
-static basin_estimate displacement(const scene *s, const trial *t) {
-    const int each = (int)((const settings *)s->data)->hydrogens, count = each * t->count;
-    double *squares = basin_allocate((size_t)count, sizeof *squares);
-    for (int n = 0; n < count; n++)
-        squares[n] = cell_of(json_object_get(trial_result(t, n / each), "last"), (size_t)(n % each), 3);
-    const basin_estimate mean = basin_mean(squares, count);
-    free(squares);
-    const double factor =
-        exp(mean.high / mean.value - 1); /* the mean of a few jumps is skewed, so it is taken as log-normal */
-    return (basin_estimate){mean.value, mean.value / factor, mean.value * factor};
+typedef struct {
+    basin_estimate squared; /* after the paper's time */
+    basin_estimate bend;    /* the late slope over the early one */
+    bool refuted;
+    const char *how;
+} forecast;
+
+/* The first fifth of a run is left out of the slopes: hydrogen that starts beside a boundary falls into it then. */
+static forecast forecast_of(const history *h) {
+    const int last = last_frame(h), first = last / 5, middle = (first + last) / 2;
+    forecast f = {final_squared(h), basin_ratio(combine(h, middle, -1, last, 1), combine(h, first, -1, middle, 1)),
+                  false, "The run has the paper's length."};
+    if (h->time >= SAMD_TIME) return f;
+    const double low = f.squared.low;
+    f.squared = extend(h, first, (SAMD_TIME / h->time - 1) * last / (last - first));
+    f.how = "Displacement is linear in time, and is extended to 1 ns.";
+    if (is_near_one(f.bend, SLOPE_LIMIT)) return f;
+    f.squared.low = low;
+    f.refuted = f.bend.low > 1 || f.bend.high < 1;
+    f.how = f.refuted
+                ? "Displacement is not linear in time."
+                : "The jumps are too few to show that displacement is linear in time. So the interval runs from no "
+                  "more growth up to linear growth for 1 ns.";
+    return f;
 }
 
-static void report_trial(scene *s, const trial *t, const char *title) {
-    fprintf(case_details(s->run), "| %s | %d × %g | %.2f ± %.2f | %s | ", title, t->count, t->time,
-            trial_sum(t, "temperature") / t->count, trial_sum(t, "spread") / t->count,
-            in_words(s->run, segregated(s, t)));
-    fprintf(case_details(s->run), t->attempts ? " | |\n" : "%s | %.0f |\n", in_words(s->run, displacement(s, t)),
-            trial_sum(t, "jumps"));
-    if (!t->attempts) write_history(case_table(s->run, "fig7"), t, SQUARED, true, 1, title);
-    if (t == s->trials || t == s->trials + s->count - 1)
-        write_history(case_table(s->run, "fig6"), t, TEMPERATURE, false, 1, title);
-    write_picture(case_table(s->run, "fig8"), json_object_get(trial_result(t, 0), "last"), title);
+/* Eq. 5 as published, vibration included. */
+static basin_estimate speedup_of(const history *all, const history *h) {
+    return scaled(basin_ratio(forecast_of(h).squared, cold_squared(&all[COLD])), PLAIN_TIME / SAMD_TIME);
 }
 
-static void report(scene *s, const settings *c) {
-    const trial *t = s->trials, *coolest = t + FIRST_SAMD, *hottest = t + s->count - 1;
-    const double initial = zone_share(s, s->system);
+static double jumps_of(const history *h) {
+    double jumps = 0;
+    for (int n = 0; n < h->legs; n++) jumps += trial_sum(&h->leg[n], "jumps");
+    return jumps;
+}
+
+static void claim_speedup(scene *s, const history *all, const history *h) {
+    const forecast f = forecast_of(h), coolest = forecast_of(&all[FIRST_SAMD]);
+    char id[60];
+    snprintf(id, sizeof id, "al_h.speedup_%g", h->leg->samd.temperature);
+    case_claim(s->run, id, speedup_of(all, h),
+               "%s Å² in 1 ns, from %d samples of %g ps with %.0f jumps. %s All six speedups share plain MD's %s Å² in "
+               "10 ns, vibration included.",
+               in_words(s->run, f.squared), h->leg->count, h->time, jumps_of(h), f.how,
+               in_words(s->run, cold_squared(&all[COLD])));
+    if (f.refuted) case_withhold(s->run, id, "The late slope is %s times the early one.", in_words(s->run, f.bend));
+    snprintf(id, sizeof id, "al_h.gain_%g", h->leg->samd.temperature);
+    case_claim(s->run, id, basin_ratio(f.squared, coolest.squared),
+               "%s over %s Å². For the first: %s For the second: %s", in_words(s->run, f.squared),
+               in_words(s->run, coolest.squared), f.how, coolest.how);
+    if (f.refuted || coolest.refuted) case_withhold(s->run, id, "One of the two is not linear in time.");
+}
+
+static void check_variant(scene *s, const history *all, const history *variant) {
+    const basin_estimate gain = speedup_of(all, variant);
+    const double published = case_published(s->run, "al_h.speedup_100");
+    case_control(
+        s->run, "Hydrogen's speedup at Ts = T, if s is not shifted when neighbours change", gain,
+        "the published one within a factor 3, and its interval within 9, if that is the cause",
+        is_near_one(scaled(gain, 1 / published), 9) && !forecast_of(variant).refuted,
+        "The paper has %g, and the method as written gives %s. Hydrogen is at %s K, against %s K as written. %s",
+        published, in_words(s->run, speedup_of(all, &all[FIRST_SAMD])),
+        in_words(s->run, trial_mean(variant->leg, "local")), in_words(s->run, trial_mean(all[FIRST_SAMD].leg, "local")),
+        forecast_of(variant).how);
+}
+
+static basin_estimate final_share(const scene *s, const history *h) {
+    return hydrogen_share(s, h, last_frame(h) - last_frame(h) / 20, last_frame(h));
+}
+
+/* A run with Monte Carlo that is shorter than the paper's stands for it once it has stopped changing. */
+static basin_estimate equilibrium_share(scene *s, const history *h, const char *id) {
+    const int last = last_frame(h);
+    const basin_estimate late = hydrogen_share(s, h, last - last / 4, last);
+    char name[100];
+    snprintf(name, sizeof name, "Hydrogen at the boundaries under %s, late over earlier", h->leg->title);
+    const basin_estimate change = basin_ratio(late, hydrogen_share(s, h, last / 4 + 1, last / 2));
+    if (case_scale_of(s->run) == SCALE_QUICK ||
+        !stands_in(s, name, change, SETTLED_LIMIT, "The last quarter of the run over the second."))
+        case_withhold(s->run, id, "%s was not shown to have reached equilibrium.", h->leg->title);
+    return late;
+}
+
+/* In 10 ns at 300 K hydrogen crosses a grain many times, so the paper's run ends in equilibrium. */
+static void claim_against_md(scene *s, const history *all, basin_estimate found) {
+    const history *warm = &all[WARM];
+    if (warm->time >= PLAIN_TIME) {
+        case_claim(s->run, "al_h.against_md", basin_ratio(found, final_share(s, warm)), "A share of %s against %s.",
+                   in_words(s->run, found), in_words(s->run, final_share(s, warm)));
+        return;
+    }
+    const basin_estimate equilibrium = equilibrium_share(s, &all[WARM_HYBRID], "al_h.against_md");
+    const double reach = sqrt(final_squared(warm).low * PLAIN_TIME / warm->time / 3),
+                 depth = basin_system_cell(s->system)->edge[2][2] / 4;
+    case_claim(s->run, "al_h.against_md", basin_ratio(found, equilibrium),
+               "A share of %s against %s, the equilibrium by Monte Carlo. That stands for 10 ns of plain MD, in which "
+               "hydrogen would go %.0f Å along each axis, and none starts over %.0f Å from a boundary. Plain MD has "
+               "reached %s after %g ps.",
+               in_words(s->run, found), in_words(s->run, equilibrium), reach, depth,
+               in_words(s->run, final_share(s, warm)), warm->time);
+    if (!(reach > depth)) case_withhold(s->run, "al_h.against_md", "Plain MD might not reach equilibrium in 10 ns.");
+}
+
+static void claim_segregation(scene *s, const history *all, const history *h) {
+    static const char *const ids[] = {"al_h.segregation", "al_h.against_monte_carlo", "al_h.against_md"};
+    const basin_estimate first = hydrogen_share(s, h, 0, 0), last = final_share(s, h);
+    const basin_estimate equilibrium = equilibrium_share(s, &all[HYBRID], ids[1]);
+    case_claim(
+        s->run, ids[0], basin_ratio(last, first),
+        "The share within %g Å of a boundary goes from %s to %s, in %d independent samples of %d hydrogen atoms.", ZONE,
+        in_words(s->run, first), in_words(s->run, last), h->leg->count, ((const hydrogen_model *)s->data)->hydrogens);
+    case_claim(s->run, ids[1], basin_ratio(last, equilibrium), "A share of %s against %s.", in_words(s->run, last),
+               in_words(s->run, equilibrium));
+    claim_against_md(s, all, last);
+    for (int k = 0; k < 3 && h->time < SAMD_TIME; k++)
+        case_withhold(s->run, ids[k], "The run lasts %g ps, and the paper's 1 ns.", h->time);
+}
+
+static void write_history(scene *s, const history *h) {
+    FILE *out = case_details(s->run);
+    fprintf(out, "| %s | %d × %g | %s | %s | %s |", h->leg->title, h->leg->count, h->time,
+            in_words(s->run, trial_mean(h->leg, "temperature")), in_words(s->run, trial_mean(h->leg, "local")),
+            in_words(s->run, final_share(s, h)));
+    if (h->leg->attempts)
+        fprintf(out, " | | |\n");
+    else
+        fprintf(out, " %s | %s | %.0f |\n", in_words(s->run, final_squared(h)), in_words(s->run, forecast_of(h).bend),
+                jumps_of(h));
+}
+
+static void report(scene *s, const history *all, int count) {
     fprintf(case_details(s->run),
-            "Of %d hydrogen atoms, a share of %.2f starts within %g Å of a boundary.\n\n| Run | Samples × ps | "
-            "Temperature (K) | Share at the boundaries | "
-            "Mean square displacement (Å²) | Jumps |\n|---|---|---|---|---|---|\n",
-            (int)c->hydrogens, initial, ZONE);
-    json_t *start = hydrogen_picture(s, s->system);
-    write_picture(case_table(s->run, "fig8"), start, "start");
-    json_decref(start);
-    for (int k = 0; k < s->count; k++) {
-        char title[60], id[60];
-        snprintf(title, sizeof title,
-                 t[k].shuffled   ? "Ts = %g K"
-                 : t[k].attempts ? "MD/MC at %g K"
-                                 : "MD at %g K",
-                 t[k].shuffled ? t[k].samd.temperature : t[k].md.temperature);
-        report_trial(s, &t[k], title);
-        if (!t[k].shuffled) continue;
-        snprintf(id, sizeof id, "al_h.gain_%g", t[k].samd.temperature);
-        case_claim(s->run, id, basin_ratio(displacement(s, &t[k]), displacement(s, coolest)),
-                   "%s over %s Å² in %g ps, from %.0f and %.0f counted jumps.",
-                   in_words(s->run, displacement(s, &t[k])), in_words(s->run, displacement(s, coolest)), c->time,
-                   trial_sum(&t[k], "jumps"), trial_sum(coolest, "jumps"));
-        snprintf(id, sizeof id, "al_h.speedup_%g", t[k].samd.temperature);
-        case_claim(s->run, id,
-                   scaled(basin_ratio(displacement(s, &t[k]), displacement(s, &t[COLD])), c->cold_time / c->time),
-                   "Eq. 5 as published, vibration included. There were %.0f counted jumps, and %.0f in plain MD.",
-                   trial_sum(&t[k], "jumps"), trial_sum(&t[COLD], "jumps"));
-        if (case_scale_of(s->run) != SCALE_PAPER)
-            case_withhold(s->run, id,
-                          "The ratio depends on the lengths of the two runs, which are shorter than the paper's.");
+            "\nEach sample has %d hydrogen atoms, placed anew. The slopes are those of the mean square displacement "
+            "against time, in the last two fifths of a run and in the two before.\n\n"
+            "| Run | Samples × ps | All atoms (K) | Hydrogen (K) | Share at the boundaries "
+            "| Mean square displacement (Å²) | Late slope over early | Jumps |\n|---|---|---|---|---|---|---|---|\n",
+            ((const hydrogen_model *)s->data)->hydrogens);
+    fprintf(case_table(s->run, "fig6_spread"), "run\tspread\n");
+    const history *variant = all + count - 1, *hottest = variant - 1;
+    const history *in_fig6 = hottest > all + FIRST_SAMD ? hottest - 1 : hottest; /* 500 K, of the paper's six */
+    for (const history *h = all; h < all + count; h++) {
+        write_history(s, h);
+        draw_hydrogen(s, h, h == &all[COLD] || h == in_fig6);
+        if (h->leg->shuffled) draw_extension(s, h, final_squared(h).value, SAMD_TIME, forecast_of(h).squared.value);
+        if (h->leg->shuffled && h != variant) claim_speedup(s, all, h);
     }
-    const basin_estimate last = segregated(s, hottest);
-    case_claim(s->run, "al_h.segregation", scaled(last, 1 / initial),
-               "The share within %g Å of a boundary goes from %.2f to %.2f.", ZONE, initial, last.value);
-    for (int k = WARM; k <= HYBRID; k++)
-        case_claim(s->run, k == WARM ? "al_h.against_md" : "al_h.against_monte_carlo",
-                   basin_ratio(last, segregated(s, &t[k])), "A share of %s against %s.", in_words(s->run, last),
-                   in_words(s->run, segregated(s, &t[k])));
+    if (jumps_of(variant) > 0) check_variant(s, all, variant);
+    if (hottest->leg->samd.temperature == 600) claim_segregation(s, all, hottest);
     case_figure(s->run, "fig6",
-                "Fig. 6. The kinetic temperature of the Al–H bicrystal, averaged between readings. The table below has "
-                "its spread.");
-    case_figure(s->run, "fig7", "Fig. 7. The root mean square displacement of hydrogen.");
+                "Fig. 6. The kinetic temperature of one sample of the Al–H bicrystal (a, b), its standard deviation so "
+                "far (c), and that of each run (d). The deviations are scaled to the paper's 5,859 atoms.");
+    case_figure(s->run, "fig7",
+                "Fig. 7. The root mean square displacement of hydrogen, in plain MD (a) and SAMD (b). "
+                "Dotted lines extend the shorter runs to the paper's 1 ns. Its plain runs last 10 ns.");
     case_figure(s->run, "fig8",
-                "Fig. 8. Hydrogen at the end of the first sample of each run. The boundaries are at z = 0 and half the "
-                "cell's height.");
+                "Fig. 8. Hydrogen at the end of each run, with the samples laid over each other. Grey lines mark the "
+                "two boundaries. The paper has no MD/MC at 300 K, and no run without the shift.");
 }
 
-static void plan(scene *s, const settings *c) {
-    const double times[FIRST_SAMD] = {c->cold_time, c->warm_time, c->hybrid_time};
-    for (int k = 0; k < FIRST_SAMD + c->ts.count; k++) {
-        const basin_samd_options samd = {0.05, 5, k < FIRST_SAMD ? 0 : c->ts.value[k - FIRST_SAMD],
-                                         .radius = c->radius};
-        trial *t = k < FIRST_SAMD ? trial_add(s, k == WARM ? c->warm : c->temperature, c->plain_timestep, NULL,
-                                              "al_h_%s", (const char *[]){"cold", "warm", "hybrid"}[k])
-                                  : trial_add(s, c->temperature, c->timestep, &samd, "al_h_samd_%g", samd.temperature);
-        t->time = k < FIRST_SAMD ? times[k] : c->time;
-        t->count = k < FIRST_SAMD ? (k == HYBRID ? (int)c->hybrid_samples : 1) : (int)c->samples.value[k - FIRST_SAMD];
-        t->settle = 1;
-        t->every = k == HYBRID ? 0.5 : fmax(t->time / 200, 0.1);
-        t->attempts = k == HYBRID ? c->attempts : 0;
-    }
+static basin_status run_histories(scene *s, const settings *c, basin_error *error) {
+    history all[MOST_HISTORIES];
+    const int count = plan(c, all);
+    basin_status status = BASIN_OK;
+    for (const history *h = all; h < all + count; h++)
+        for (int n = 0; n < h->legs && !status; n++) status = trials_run(s, &h->leg[n], 1, error);
+    if (!status) report(s, all, count);
+    for (int k = 0; k < count; k++) free(all[k].leg);
+    return status;
 }
 
 basin_status run_al_h(scene *s, basin_error *error) {
     settings c = {0};
     BASIN_TRY(case_section(s->run, "al_h", keys, &c, error));
-    if (c.cells.count != 3 || c.samples.count != c.ts.count)
+    if (c.cells.count != 3 || c.samd_samples.count != c.ts.count || c.samd_times.count != c.ts.count ||
+        c.plain_times.count != FIRST_SAMD || c.plain_samples.count != FIRST_SAMD || c.ts.value[0] != c.temperature)
         return basin_fail(error, BASIN_BAD_INPUT,
-                          "case.ini: [al_h] needs three numbers of cells, and a sample count for each ts");
-    plan(s, &c);
-    if (s->cost) return add_cost(s, 80 * c.cells.value[0] * c.cells.value[1] * c.cells.value[2] * 3);
-    if (!case_use_potential(s->run, c.potential, "al_h")) return BASIN_OK;
-    double barrier;
-    BASIN_TRY(run_barrier(s, "al_h.barrier", &barrier, error));
-    basin_bicrystal b = {
+                          "case.ini: [al_h] needs three numbers of cells, a time and a sample count for each ts and "
+                          "for four plain runs, and the temperature as its first ts");
+    if (s->reading || !case_use_potential(s->run, c.potential, "al_h")) return BASIN_OK;
+    BASIN_TRY(run_barrier(s, "al_h.barrier", error));
+    const basin_bicrystal b = {
         .lower = {BASIN_FCC, 0, "Al", {{0, 0, 1}, {1, -3, 0}, {3, 1, 0}}, {0}, {true, true, true}, NULL, NULL},
         .upper = {{0, 0, -1}, {-1, 3, 0}, {3, 1, 0}}};
-    for (int k = 0; k < 3; k++) b.lower.cells[k] = (int64_t)c.cells.value[k];
-    fprintf(case_details(s->run), "\n### Hydrogen in Al\n\n");
-    BASIN_TRY(make_bicrystal(s, "al_h_boundary", &b, (int)c.grid, error));
-    BASIN_TRY(add_hydrogen(s, &c, error));
-    c.start = basin_system_gather(s->system, BASIN_POSITIONS);
-    s->data = &c;
-    s->tracked = 1;
-    s->gauge = zone_share;
-    s->picture = hydrogen_picture;
-    s->pictures_of_all = true;
-    const basin_status status = trials_run(s, error);
-    if (!status) report(s, &c);
-    free(c.start);
+    fprintf(case_details(s->run), "\n### Hydrogen in Al\n");
+    BASIN_TRY(make_bicrystal(s, "al_h_boundary", b, &c.cells, (int)c.grid, error));
+    hydrogen_model model = {.hydrogens = (int)c.hydrogens};
+    basin_status status = hydrogen_add(s, &model, error);
+    if (!status) status = run_histories(s, &c, error);
+    free(model.metal);
     return status;
 }

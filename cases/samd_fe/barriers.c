@@ -69,14 +69,13 @@ static basin_status find_path(void *data, json_t *result, basin_error *error) {
     return status;
 }
 
-basin_status run_barrier(scene *s, const char *id, double *barrier, basin_error *error) {
+basin_status run_barrier(scene *s, const char *id, basin_error *error) {
     hop_job job = {s, hops, 0};
     while (strcmp(job.hop->id, id) != 0) job.hop++;
     json_t *result;
     BASIN_TRY(case_stage(s->run, id, json_integer(job.hop->cells), find_path, &job, &result, error));
-    *barrier = number_at(result, "barrier");
-    case_claim(s->run, id, exactly(*barrier), "Climbing-image NEB in %d cells each way, at fixed volume.",
-               job.hop->cells);
+    case_claim(s->run, id, exactly(number_at(result, "barrier")),
+               "Climbing-image NEB in %d cells each way, at fixed volume.", job.hop->cells);
     const json_t *energy = json_object_get(result, "energy"), *distance = json_object_get(result, "distance");
     FILE *table = case_table(s->run, "fig2");
     fprintf(table, "coordinate\t%s\tpublished\n", job.hop->title);

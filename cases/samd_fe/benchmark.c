@@ -1,222 +1,186 @@
-/* Whether SAMD speeds up carbon and a vacancy in iron alike: Figs. 3 and 4. */
-#include "diffusion.h"
-
-#define HOTTEST 1400.0 /* K: well short of melting */
-enum { PUBLISHED_SETS = 60 };
-enum { PLAIN, HEATED, FIRST_SET, MOST_RUNS = FIRST_SET + 200 };
+/* Whether SAMD speeds up carbon and a vacancy in iron alike: the runs behind Figs. 3 and 4. */
+#include "benchmark.h"
 
 static const basin_parameter keys[] = {
-    {"potential", BASIN_TEXT, offsetof(benchmark, potential), "FeC-Becquart2013", 0, 0, NULL, NULL},
-    {"iron_potential", BASIN_TEXT, offsetof(benchmark, iron_potential), "FeP_mm", 0, 0, NULL, NULL},
-    KEY(benchmark, BASIN_REALS, cells, 3, 100),
-    KEY(benchmark, BASIN_INTEGER, carbons, 0, 1000),
-    KEY(benchmark, BASIN_INTEGER, samples, 2, 1e4),
-    KEY(benchmark, BASIN_INTEGER, jumps, 1, 1e9),
-    KEY(benchmark, BASIN_INTEGER, plain_jumps, 1, 1e9),
-    KEY(benchmark, BASIN_REAL, temperature, 1, 2000),
-    KEY(benchmark, BASIN_REAL, radius, 0, 5),
-    KEY(benchmark, BASIN_REAL, timestep, 1e-5, 0.01),
-    KEY(benchmark, BASIN_REAL, plain_timestep, 1e-5, 0.01),
-    KEY(benchmark, BASIN_REAL, first_time, 1, 1e6),
-    KEY(benchmark, BASIN_REAL, longest_time, 1, 1e7),
-    KEY(benchmark, BASIN_REAL, plain_longest_time, 1, 1e7),
-    {0}};
-
-static const basin_parameter set_keys[] = {
-    {"kappa", BASIN_REALS, offsetof(benchmark, kappas), NULL, 0, 10, NULL, NULL},
-    {"gamma_s", BASIN_REALS, offsetof(benchmark, frictions), NULL, 0, 1000, NULL, NULL},
-    {"ts", BASIN_REALS, offsetof(benchmark, temperatures), NULL, 0, 1e6, NULL, NULL},
+    {"potential", BASIN_TEXT, offsetof(benchmark_settings, potential), "FeC-Becquart2013", 0, 0, NULL, NULL},
+    {"iron_potential", BASIN_TEXT, offsetof(benchmark_settings, iron_potential), "FeP_mm", 0, 0, NULL, NULL},
+    KEY(benchmark_settings, BASIN_REALS, cells, 4, 100),
+    KEY(benchmark_settings, BASIN_REALS, large_cells, 4, 100),
+    KEY(benchmark_settings, BASIN_REALS, heated, 1, 1600),
+    KEY(benchmark_settings, BASIN_REALS, sample_jumps, 1, 1e9),
+    KEY(benchmark_settings, BASIN_REALS, survey_times, 1, 1e6),
+    KEY(benchmark_settings, BASIN_INTEGER, carbons, 0, 1000),
+    KEY(benchmark_settings, BASIN_INTEGER, baseline_jumps, 1, 1e9),
+    KEY(benchmark_settings, BASIN_INTEGER, survey_samples, 2, 1e4),
+    KEY(benchmark_settings, BASIN_INTEGER, batch, 2, 1e4),
+    KEY(benchmark_settings, BASIN_INTEGER, most_samples, 2, 1e4),
+    KEY(benchmark_settings, BASIN_INTEGER, variations, 0, 1),
+    KEY(benchmark_settings, BASIN_REAL, temperature, 1, 1600),
+    KEY(benchmark_settings, BASIN_REAL, radius, 0, 5),
+    KEY(benchmark_settings, BASIN_REAL, timestep, 1e-5, 0.01),
+    KEY(benchmark_settings, BASIN_REAL, plain_timestep, 1e-5, 0.01),
+    KEY(benchmark_settings, BASIN_REAL, fine_timestep, 1e-5, 0.01),
+    KEY(benchmark_settings, BASIN_REAL, plain_time, 1, 1e7),
+    KEY(benchmark_settings, BASIN_REAL, samd_time, 1, 1e7),
+    KEY(benchmark_settings, BASIN_REAL, claim_width, 1, 100),
+    KEY(benchmark_settings, BASIN_REAL, width, 1, 100),
+    KEY(benchmark_settings, BASIN_REAL, q, 0.01, 1),
+    KEY(benchmark_settings, BASIN_REAL, vmax, 0, 1),
+    KEY(benchmark_settings, BASIN_REAL, check_vmax, 0, 1),
+    KEY(benchmark_settings, BASIN_REAL, hyper_time, 1, 1e6),
     {0}};
 
 typedef struct {
-    benchmark b;
-    int count, headline; /* the set of the claims on temperature and speedup */
-    basin_samd_options samd[MOST_RUNS];
-    mobility m[MOST_RUNS][2];
-    double heated;
-} results;
+    basin_reals kappa, gamma_s, ts;
+} set_lists;
+
+static const basin_parameter set_keys[] = {KEY(set_lists, BASIN_REALS, kappa, 1e-3, 10),
+                                           KEY(set_lists, BASIN_REALS, gamma_s, 1e-3, 1000),
+                                           KEY(set_lists, BASIN_REALS, ts, 0, 1e6),
+                                           {0}};
+
+static void add_set(benchmark *b, double kappa, double friction, double ts) {
+    static const double judged[][2] = {{0.05, 40000}, {0.05, 20000}, {0.1, 15000}, {0.3, 7000}}; /* at γ_s = 5/ps */
+    benchmark_run *run = &b->run[b->count];
+    *run = (benchmark_run){.temperature = b->set.temperature,
+                           .shuffled = true,
+                           .samd = {kappa, friction, ts, .radius = b->set.radius, .any_range = true}};
+    for (int k = 0; k < 4 && friction == 5; k++) {
+        if (kappa != judged[k][0] || ts != judged[k][1]) continue;
+        snprintf(run->claim, sizeof run->claim, "consistency_%.2f_%g", kappa, ts);
+        if (k == 0) b->headline = b->count;
+    }
+    b->count++;
+}
 
 /* Each section [setsN] gives every combination of its lists. */
-static basin_status read_sets(scene *s, results *r, basin_error *error) {
+static basin_status read_sets(scene *s, benchmark *b, basin_error *error) {
     static const basin_parameter count_key[] = {{"sections", BASIN_INTEGER, 0, NULL, 1, 20, NULL, NULL}, {0}};
     int64_t sections;
     BASIN_TRY(case_section(s->run, "sets", count_key, &sections, error));
-    const benchmark *b = &r->b;
-    r->count = FIRST_SET;
     for (int n = 1; n <= sections; n++) {
         char section[20];
+        set_lists l;
         snprintf(section, sizeof section, "sets%d", n);
-        BASIN_TRY(case_section(s->run, section, set_keys, &r->b, error));
-        for (int k = 0; k < b->kappas.count * b->frictions.count * b->temperatures.count; k++) {
-            if (r->count == MOST_RUNS)
-                return basin_fail(error, BASIN_BAD_INPUT, "case.ini has over %d parameter sets", MOST_RUNS - FIRST_SET);
-            const basin_samd_options o = {b->kappas.value[k / b->temperatures.count / b->frictions.count],
-                                          b->frictions.value[k / b->temperatures.count % b->frictions.count],
-                                          b->temperatures.value[k % b->temperatures.count], .radius = b->radius};
-            if (o.kappa == 0.05 && o.friction == 5 && o.temperature == 40000) r->headline = r->count;
-            r->samd[r->count++] = o;
-        }
+        BASIN_TRY(case_section(s->run, section, set_keys, &l, error));
+        if (b->count + l.kappa.count * l.gamma_s.count * l.ts.count > MOST_RUNS)
+            return basin_fail(error, BASIN_BAD_INPUT, "case.ini has over %d parameter sets", MOST_RUNS - b->first_set);
+        for (int i = 0; i < l.kappa.count; i++)
+            for (int j = 0; j < l.gamma_s.count; j++)
+                for (int k = 0; k < l.ts.count; k++) add_set(b, l.kappa.value[i], l.gamma_s.value[j], l.ts.value[k]);
     }
-    return r->headline
-               ? BASIN_OK
-               : basin_fail(error, BASIN_BAD_INPUT, "case.ini must have the set kappa = 0.05, gamma_s = 5, ts = 40000");
+    if (b->headline) return BASIN_OK;
+    return basin_fail(error, BASIN_BAD_INPUT, "case.ini must have the set kappa = 0.05, gamma_s = 5, ts = 40000");
 }
 
-static basin_estimate speedup(const results *r, int run, defect kind, bool counted) {
-    const mobility *m = &r->m[run][kind], *plain = &r->m[PLAIN][kind];
-    if (counted) return basin_ratio(m->jumps, plain->jumps);
-    return basin_ratio(m->squared, plain->squared);
-}
-
-/* ln(carbon's speedup)/ln(the vacancy's), by Fieller's theorem. */
-static basin_estimate exponent(const results *r, int run, bool counted) {
-    const basin_estimate c = speedup(r, run, CARBON, counted), v = speedup(r, run, VACANCY, counted);
-    const double top = log(c.value), bottom = log(v.value), top_error = log(c.high / c.low) / 2,
-                 bottom_error = log(v.high / v.low) / 2;
-    const double a = bottom * bottom - bottom_error * bottom_error,
-                 root = sqrt(top * top * bottom * bottom - a * (top * top - top_error * top_error));
-    if (!(a > 0 && isfinite(root))) return (basin_estimate){NAN, -INFINITY, INFINITY};
-    return (basin_estimate){top / bottom, (top * bottom - root) / a, (top * bottom + root) / a};
-}
-
-static void report_run(scene *s, const results *r, int run) {
-    const basin_samd_options *o = &r->samd[run];
-    const basin_estimate c = speedup(r, run, CARBON, false), v = speedup(r, run, VACANCY, false),
-                         e = exponent(r, run, false);
-    char id[60] = "heating_control", label[80];
-    snprintf(label, sizeof label, "MD at %g K", r->heated);
-    if (run != HEATED) snprintf(label, sizeof label, "%g, %g, %g", o->kappa, o->friction, o->temperature);
-    if (run != HEATED)
-        snprintf(id, sizeof id, "consistency_%.2f_%g", o->kappa, o->friction == 5 ? o->temperature : NAN);
-    fprintf(case_details(s->run), "| %s | %.0f | %.0f | %s | %s | %s | %s |\n", label, r->m[run][CARBON].events,
-            r->m[run][VACANCY].events, in_words(s->run, c), in_words(s->run, v), in_words(s->run, e),
-            in_words(s->run, exponent(r, run, true)));
-    fprintf(case_table(s->run, "fig4"), "%g\t%g\t%g\t%g\t%g\t%g\t%g\t%g\t%g\n", o->kappa, o->friction, o->temperature,
-            v.value, v.low, v.high, c.value, c.low, c.high);
-    case_claim(s->run, id, e, "By Eq. 5, carbon is sped up by %s and the vacancy by %s (%s). Counted jumps give %s.",
-               in_words(s->run, c), in_words(s->run, v), label, in_words(s->run, exponent(r, run, true)));
-}
-
-static void report_consistency(scene *s, const results *r) {
-    const mobility *plain = r->m[PLAIN];
-    fprintf(case_details(s->run),
-            "At %g K, plain MD gives %s carbon jumps and %s vacancy jumps a ns, from %.0f and %.0f jumps. "
-            "The exponent is ln(carbon's speedup)/ln(the vacancy's): 1 if acceleration is uniform.\n\n"
-            "| κ, γs, Ts | Carbon jumps | Vacancy jumps | Carbon speedup (Eq. 5) | Vacancy speedup (Eq. 5) | Exponent "
-            "| From counted jumps |\n|---|---|---|---|---|---|---|\n",
-            r->b.temperature, in_words(s->run, scaled(plain[CARBON].jumps, 1000)),
-            in_words(s->run, scaled(plain[VACANCY].jumps, 1000)), plain[CARBON].events, plain[VACANCY].events);
-    fprintf(case_table(s->run, "fig4"),
-            "kappa\tgamma\tts\tvacancy\tvacancy_low\tvacancy_high\tcarbon\tcarbon_low\tcarbon_high\n");
-    double alike = 0, other = 0, events = 0;
-    for (int run = HEATED; run < r->count; run++) {
-        report_run(s, r, run);
-        if (run == HEATED) continue;
-        alike += fabs(log(speedup(r, run, CARBON, false).value / speedup(r, run, VACANCY, false).value)) < M_LN2;
-        other += r->m[run][CARBON].other + r->m[run][VACANCY].other;
-        events += r->m[run][CARBON].events + r->m[run][CARBON].other + r->m[run][VACANCY].events;
+static basin_status read_settings(scene *s, benchmark *b, basin_error *error) {
+    const benchmark_settings *c = &b->set;
+    BASIN_TRY(case_section(s->run, "benchmark", keys, &b->set, error));
+    if (c->cells.count != 3 || c->large_cells.count != 3 || c->sample_jumps.count != 2 || c->survey_times.count != 2)
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "case.ini: [benchmark] needs three numbers for a cell, and two for sample_jumps and "
+                          "survey_times");
+    b->run[b->count++].temperature = c->temperature;
+    for (int k = 0; k < c->heated.count; k++) {
+        if (c->heated.value[k] <= b->run[k].temperature)
+            return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [benchmark] heated must rise from the temperature");
+        b->run[b->count++].temperature = c->heated.value[k];
     }
-    case_claim(s->run, "consistency_all", basin_share(alike, r->count - FIRST_SET), "%.0f of %d sets.", alike,
-               r->count - FIRST_SET);
-    if (r->count - FIRST_SET < PUBLISHED_SETS)
-        case_withhold(s->run, "consistency_all", "Only some of the paper's %d sets were run.", PUBLISHED_SETS);
-    case_not_run(s->run, "solute_temperature", "The samples keep only the mean temperature over all atoms.");
-    case_claim(s->run, "other_events", basin_share(other, events),
-               "%.0f of %.0f jumps under SAMD: iron atoms that jump beside carbon, and jumps that one or two steps of "
-               "a vacancy cannot make.",
-               other, events);
-    case_headline(s->run, HEADLINE_LEARNED,
-                  "The logarithm of carbon's speedup over that of the vacancy's is %s at Ts = 40000 K, and %s for "
-                  "plain MD heated to %g K. Uniform acceleration would give 1.",
-                  in_words(s->run, exponent(r, r->headline, false)), in_words(s->run, exponent(r, HEATED, false)),
-                  r->heated);
-    case_figure(s->run, "fig3_carbon",
-                "Fig. 3a and b. The root mean square displacement of carbon, at κ = 0.05 eV/Å² and γs = 5/ps.");
-    case_figure(s->run, "fig4", "Fig. 4. One speedup against the other. Uniform acceleration lies on the diagonal.");
+    b->first_set = b->count;
+    return read_sets(s, b, error);
 }
 
-/* The temperature at which the vacancy's barrier alone would give it this speedup, as 1/T. */
-static double like_coldness(const results *r, double barrier, double gain) {
-    return 1 / r->b.temperature - BASIN_KB * log(gain) / barrier;
+static basin_status measure(scene *s, const benchmark *b, benchmark_run *run, const char *label, basin_error *error) {
+    trial t = diffusion_trial(s, b, run, label);
+    if (run == &b->fine) t.md.timestep = b->set.fine_timestep;
+    BASIN_TRY(diffusion_until(s, b, &t, b->set.width, error));
+    run->of[s->tracked] = diffusion_of(s, &t, NULL);
+    return BASIN_OK;
 }
 
-static void report_vacancy(scene *s, const results *r, double barrier) {
-    const mobility *best = &r->m[r->headline][VACANCY], *plain = &r->m[PLAIN][VACANCY];
-    case_claim(s->run, "temperature", best->temperature,
-               "The mean over all atoms, in the samples with a vacancy. It is what the thermostat holds, so it could "
-               "hardly differ.");
-    case_claim_samples(s->run, "temperature", (int)r->b.samples);
-    /* With no jump in plain MD there is no displacement to divide by, but the counts still give a bound. */
-    const basin_estimate gain = speedup(r, r->headline, VACANCY, plain->events == 0),
-                         counted = speedup(r, r->headline, VACANCY, true);
-    case_claim(s->run, "speedup_vacancy", gain,
-               "By Eq. 5, from %.0f jumps under SAMD and %.0f in plain MD. Counted jumps give %s.", best->events,
-               plain->events, in_words(s->run, counted));
-    case_claim_samples(s->run, "speedup_vacancy", (int)fmin((double)r->b.samples, fmin(best->events, plain->events)));
-    if (isnan(counted.value) || !(like_coldness(r, barrier, counted.high) > 0 && counted.low > 0)) return;
-    const basin_estimate like = {1 / like_coldness(r, barrier, counted.value),
-                                 1 / like_coldness(r, barrier, counted.low),
-                                 1 / like_coldness(r, barrier, counted.high)};
-    case_headline(s->run, HEADLINE_LEARNED,
-                  "At Ts = 40000 K the vacancy jumps %s times as often as in plain MD at %g K. Over its barrier of "
-                  "%.2f eV, heating to about %.0f K (%.0f to %.0f) would do the same.",
-                  in_words(s->run, counted), r->b.temperature, barrier, 10 * round(like.value / 10),
-                  10 * round(like.low / 10), 10 * round(like.high / 10));
+/* Plain MD is the cheaper way for the vacancy, and hyperdynamics for carbon, which jumps far less often. */
+static basin_status measure_baseline(scene *s, benchmark *b, basin_error *error) {
+    const double jumps = (double)b->set.baseline_jumps;
+    mobility *m = &b->run[PLAIN].of[s->tracked];
+    if (s->tracked == CARBON)
+        return diffusion_boosted(s, b, "", b->set.temperature, exp(2 * 1.96 / sqrt(jumps)), m, error);
+    trial t = diffusion_trial(s, b, &b->run[PLAIN], "");
+    t.count = (int)fmax(ceil(jumps / t.jumps), (double)b->set.survey_samples);
+    BASIN_TRY(trials_run(s, &t, 1, error));
+    *m = diffusion_of(s, &t, "MD");
+    return BASIN_OK;
 }
 
-static basin_status measure_all(scene *s, results *r, defect kind, double barrier, basin_error *error) {
-    BASIN_TRY(diffusion_build(s, &r->b, kind, error));
-    BASIN_TRY(diffusion_measure(s, &r->b, r->b.temperature, NULL, "MD", &r->m[PLAIN][kind], error));
-    for (int run = FIRST_SET; run < r->count; run++) {
-        const basin_samd_options *o = &r->samd[run];
-        char title[40];
-        snprintf(title, sizeof title, "Ts = %g K", o->temperature);
-        BASIN_TRY(diffusion_measure(s, &r->b, r->b.temperature, o, o->kappa == 0.05 && o->friction == 5 ? title : NULL,
-                                    &r->m[run][kind], error));
+/* A set with a claim of its own is sampled to a width. The others, the survey, have a fixed number of samples. */
+static basin_status measure_sets(scene *s, benchmark *b, trial *trials, basin_error *error) {
+    for (int k = b->first_set; k < b->count; k++) {
+        const bool judged = b->run[k].claim[0];
+        trials[k] = diffusion_trial(s, b, &b->run[k], "");
+        trials[k].count = judged ? 0 : (int)b->set.survey_samples;
+        if (!judged) trials[k].time = b->set.survey_times.value[s->tracked];
     }
-    if (!r->b.carbons) return BASIN_OK;
-    const double coldness = like_coldness(r, barrier, speedup(r, r->headline, VACANCY, false).value);
-    if (kind == VACANCY) r->heated = 10 * round(1 / fmax(coldness, 1 / HOTTEST) / 10);
-    benchmark heated = r->b;
-    heated.plain_jumps = r->b.jumps;
-    return diffusion_measure(s, &heated, r->heated, NULL, NULL, &r->m[HEATED][kind], error);
+    BASIN_TRY(trials_run(s, trials + b->first_set, b->count - b->first_set, error));
+    for (int k = b->first_set; k < b->count; k++) {
+        const basin_samd_options *o = &b->run[k].samd;
+        if (b->run[k].claim[0]) BASIN_TRY(diffusion_until(s, b, &trials[k], b->set.claim_width, error));
+        b->run[k].of[s->tracked] =
+            diffusion_of(s, &trials[k], o->kappa == 0.05 && o->friction == 5 ? trials[k].title : NULL);
+    }
+    return BASIN_OK;
 }
 
-static basin_status run_sets(scene *s, results *r, basin_error *error) {
-    const benchmark *b = &r->b;
-    BASIN_TRY(case_section(s->run, "benchmark", keys, &r->b, error));
-    if (b->cells.count != 3)
-        return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [benchmark] needs three numbers of cells");
-    BASIN_TRY(read_sets(s, r, error));
-    if (s->cost) {
-        const double steps =
-            b->plain_longest_time / b->plain_timestep + (r->count - FIRST_SET) * b->longest_time / b->timestep;
-        *s->cost += steps * (double)b->samples * 2 * b->cells.value[0] * b->cells.value[1] * b->cells.value[2];
-        return BASIN_OK;
+/* The headline set again, with each of our departures from the paper undone in turn. */
+static basin_status measure_variations(scene *s, benchmark *b, defect kind, basin_error *error) {
+    const benchmark_settings *c = &b->set;
+    if (kind == VACANCY) {
+        b->fine = b->large = b->expanded = b->run[b->headline];
+        b->expanded_plain = b->run[PLAIN];
+        BASIN_TRY(iron_expansion(s, b, error));
+    } else {
+        BASIN_TRY(diffusion_boosted(s, b, "", c->heated.value[0], c->width, &b->boosted_check, error));
     }
-    double barrier;
-    if (case_use_potential(s->run, b->potential, ""))
-        BASIN_TRY(run_barrier(s, "neb_carbon", &barrier, error));
-    else if (case_use_potential(s->run, b->iron_potential, ""))
-        r->b.carbons = 0;
+    BASIN_TRY(measure(s, b, &b->fine, "_fine", error));
+    BASIN_TRY(iron_build(s, b, kind, &c->large_cells, 1, error));
+    BASIN_TRY(measure(s, b, &b->large, "_large", error));
+    BASIN_TRY(iron_build(s, b, kind, &c->cells, b->expansion, error));
+    BASIN_TRY(measure(s, b, &b->expanded, "_expanded", error));
+    if (kind == VACANCY) return measure(s, b, &b->expanded_plain, "_expanded", error);
+    return diffusion_boosted(s, b, "_expanded", c->temperature, c->width, &b->expanded_plain.of[CARBON], error);
+}
+
+static basin_status measure_defect(scene *s, benchmark *b, defect kind, basin_error *error) {
+    BASIN_TRY(iron_build(s, b, kind, &b->set.cells, 1, error));
+    BASIN_TRY(measure_baseline(s, b, error));
+    trial *trials = basin_allocate(MOST_RUNS, sizeof *trials);
+    const basin_status status = measure_sets(s, b, trials, error);
+    free(trials);
+    if (status || !b->set.carbons) return status;
+    for (int k = PLAIN + 1; k < b->first_set; k++) BASIN_TRY(measure(s, b, &b->run[k], "", error));
+    return b->set.variations ? measure_variations(s, b, kind, error) : BASIN_OK;
+}
+
+static basin_status run_all(scene *s, benchmark *b, basin_error *error) {
+    BASIN_TRY(read_settings(s, b, error));
+    if (s->reading) return BASIN_OK;
+    if (case_use_potential(s->run, b->set.potential, ""))
+        BASIN_TRY(run_barrier(s, "neb_carbon", error));
+    else if (case_use_potential(s->run, b->set.iron_potential, ""))
+        b->set.carbons = 0;
     else
         return BASIN_OK;
-    BASIN_TRY(run_barrier(s, "neb_vacancy", &barrier, error));
-    BASIN_TRY(measure_all(s, r, VACANCY, barrier, error));
-    report_vacancy(s, r, barrier);
-    case_figure(s->run, "fig3",
-                "Fig. 3c and d. The root mean square displacement that the vacancy gives all iron atoms together. "
-                "Vibration sets the floor.");
-    if (!b->carbons) return BASIN_OK;
-    BASIN_TRY(measure_all(s, r, CARBON, barrier, error));
-    fprintf(case_details(s->run), "\n### Carbon and the vacancy\n\n");
-    report_consistency(s, r);
+    BASIN_TRY(run_barrier(s, "neb_vacancy", error));
+    BASIN_TRY(measure_defect(s, b, VACANCY, error));
+    report_vacancy(s, b);
+    if (!b->set.carbons) return BASIN_OK;
+    BASIN_TRY(measure_defect(s, b, CARBON, error));
+    report_consistency(s, b);
+    report_heating(s, b);
     return BASIN_OK;
 }
 
 basin_status run_benchmark(scene *s, basin_error *error) {
-    results *r = basin_allocate(1, sizeof *r);
-    const basin_status status = run_sets(s, r, error);
-    free(r);
+    benchmark *b = basin_allocate(1, sizeof *b);
+    const basin_status status = run_all(s, b, error);
+    free(b);
     return status;
 }

@@ -1,37 +1,57 @@
 #include "samd_fe.h"
 
+#define USUAL_SPEED 1e7 /* atom-steps in a core-second, as the runner reckons */
+
 static const struct {
     const char *name;
     basin_status (*run)(scene *s, basin_error *error);
-} parts[] = {{NULL, run_benchmark},
+} parts[] = {{"benchmark", run_benchmark},
              {"al_h", run_al_h},
              {"al_shear", run_al_shear},
              {"fe_tension", run_fe_tension},
              {"ag_surface", run_ag_surface}};
+enum { PARTS = sizeof parts / sizeof *parts };
 
-static basin_status run_parts(scene *s, double *cost, basin_error *error) {
-    s->cost = cost;
-    for (size_t k = 0; k < sizeof parts / sizeof *parts; k++) {
-        const char *study = parts[k].name;
-        if (study && !case_wants(s->run, study) && !case_has_run(s->run, study)) continue;
+void scene_clear(scene *s) {
+    basin_system_free(s->system);
+    json_decref(s->inputs);
+    *s = (scene){.run = s->run, .team = s->team, .reading = s->reading, .tracked = -1};
+}
+
+/* The first part always runs. The others are the studies. */
+static bool is_wanted(const scene *s, int part) {
+    return part == 0 || case_wants(s->run, parts[part].name) || case_has_run(s->run, parts[part].name);
+}
+
+static basin_status tell_cost(scene *s, basin_error *error) {
+    basin_parameter keys[PARTS + 1] = {{0}};
+    double minutes[PARTS], total = 0;
+    for (int k = 0; k < PARTS; k++)
+        keys[k] = (basin_parameter){parts[k].name, BASIN_REAL, (size_t)k * sizeof(double), NULL, 0, 1e9, NULL, NULL};
+    BASIN_TRY(case_section(s->run, "core_minutes", keys, minutes, error));
+    for (int k = 0; k < PARTS; k++) total += is_wanted(s, k) ? minutes[k] : 0;
+    case_estimate(s->run, total * 60 * USUAL_SPEED);
+    return BASIN_OK;
+}
+
+static basin_status run_parts(scene *s, bool reading, basin_error *error) {
+    s->reading = reading;
+    for (int k = 0; k < PARTS; k++) {
+        if (!is_wanted(s, k)) continue;
         scene_clear(s);
         BASIN_TRY(parts[k].run(s, error));
-        if (study && !cost) BASIN_TRY(case_note_run(s->run, study, error));
+        if (k > 0 && !reading) BASIN_TRY(case_note_run(s->run, parts[k].name, error));
     }
     return BASIN_OK;
 }
 
 static basin_status run(case_run *case_, basin_error *error) {
-    scene *s = basin_allocate(1, sizeof *s);
-    s->run = case_;
-    s->team = basin_group_split(case_world(case_), 8);
-    double cost = 0;
-    basin_status status = run_parts(s, &cost, error);
-    if (!status) case_estimate(case_, cost);
-    if (!status) status = run_parts(s, NULL, error);
-    scene_clear(s);
-    basin_group_free(s->team);
-    free(s);
+    scene s = {.run = case_, .team = basin_group_split(case_world(case_), 8)};
+    basin_status status = run_parts(&s, true, error);
+    if (!status) status = tell_cost(&s, error);
+    if (!status) status = run_parts(&s, false, error);
+    scene_clear(&s);
+    basin_group_free(s.team);
     return status;
 }
 

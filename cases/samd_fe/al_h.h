@@ -1,0 +1,39 @@
+/* Hydrogen segregating to a Σ5 boundary in Al. */
+#ifndef BASIN_CASES_SAMD_FE_AL_H_H
+#define BASIN_CASES_SAMD_FE_AL_H_H
+
+#include "samd_fe.h"
+
+#define ZONE 4.0 /* Å either side of a boundary */
+enum { FRAMES_A_LEG = 10 };
+
+/* The scene's data. Hydrogen has the last ids. */
+typedef struct {
+    int hosts, hydrogens;
+    basin_vec *metal; /* at rest, before there is hydrogen */
+} hydrogen_model;
+
+/* One protocol. Its samples run in legs, each saved as it ends, so that a stopped run loses little. */
+typedef struct {
+    trial *leg;
+    int legs;
+    double time; /* of all legs, ps */
+} history;
+
+/* hydrogen.c */
+/* Adds hydrogen to the scene's bicrystal. Each sample then places it anew. The caller frees model->metal. */
+basin_status hydrogen_add(scene *s, hydrogen_model *model, basin_error *error);
+static inline int last_frame(const history *h) { return h->legs * FRAMES_A_LEG; }
+/* [x, y, z, 0] of each hydrogen atom: unwrapped, and without the drift of the metal. */
+const json_t *hydrogen_frame(const history *h, int sample, int frame);
+/* The mean square displacement of one sample since its first frame. */
+double hydrogen_squared(const history *h, int sample, int frame);
+/* The share of the hydrogen that is at the boundaries, averaged over these frames, and then over the samples. */
+basin_estimate hydrogen_share(const scene *s, const history *h, int first, int last);
+
+/* al_h_figures.c */
+void draw_hydrogen(scene *s, const history *h, bool in_fig6);
+/* The squared displacement from its value at the end of the run, straight on to a later one. */
+void draw_extension(scene *s, const history *h, double squared, double later, double later_squared);
+
+#endif

@@ -1,0 +1,134 @@
+/* Eq. 6, ln(strain rate) = A τ + B, from the peaks of Table 2, and the effective rates that it gives to SAMD. */
+#include "loading.h"
+
+#include <gsl/gsl_fit.h>
+
+#define POOR_FIT 13.8    /* the χ² that two degrees of freedom pass once in a thousand */
+#define SLOPE_LIMIT 2.25 /* on the slope in the larger cell over the smaller's */
+
+/* One direction's inputs: the peaks at Table 2's rates, and under the coolest and the hottest SAMD. */
+enum { RATES = 4, COOLEST = RATES, HOTTEST, PEAKS };
+static const double rates[RATES] = {FAST, USUAL, 1e7, 1e6};
+
+static void peaks_of(const loading *l, const specimen *p, basin_estimate peaks[PEAKS]) {
+    peaks[0] = first_peak(p, &p->fast);
+    peaks[1] = first_peak(p, &p->usual);
+    for (int k = 2; k < RATES; k++) peaks[k] = held_peak(p, rates[k]);
+    peaks[COOLEST] = first_peak(p, &p->samd[0]);
+    peaks[HOTTEST] = first_peak(p, &p->samd[l->set.ts.count - 1]);
+}
+
+typedef struct {
+    double intercept, rise;
+} line;
+
+/* τ against ln(rate), since τ carries the error. The first `count` rates weigh alike, as they do in the paper. */
+static line fit_peaks(const double *peaks, int count) {
+    double x[RATES], unused[4];
+    line found;
+    for (int k = 0; k < count; k++) x[k] = log(rates[k]);
+    gsl_fit_linear(x, 1, peaks, 1, (size_t)count, &found.intercept, &found.rise, unused, unused + 1, unused + 2,
+                   unused + 3);
+    return found;
+}
+
+static double chi_squared(const basin_estimate *peaks) {
+    double x[RATES], y[RATES], weight[RATES], unused[5], squares;
+    for (int k = 0; k < RATES; k++) {
+        x[k] = log(rates[k]);
+        y[k] = peaks[k].value;
+        weight[k] = pow((peaks[k].high - peaks[k].low) / 4, -2);
+    }
+    gsl_fit_wlinear(x, 1, weight, 1, y, 1, RATES, unused, unused + 1, unused + 2, unused + 3, unused + 4, &squares);
+    return squares;
+}
+
+static double rise(const double *peaks, const void *count) { return fit_peaks(peaks, *(const int *)count).rise; }
+
+/* A, in 1/MPa. */
+static basin_estimate slope_of(const basin_estimate *peaks, int count) {
+    const basin_estimate e = propagate(peaks, count, rise, &count);
+    if (!(e.value > 0)) return (basin_estimate){NAN, 0, INFINITY};
+    return (basin_estimate){1 / e.value, 1 / e.high, e.low > 0 ? 1 / e.low : INFINITY};
+}
+
+/* log₁₀ of the rate at which plain MD would peak where SAMD does. */
+static double effective(const double *peaks, int samd) {
+    const line fit = fit_peaks(peaks, RATES);
+    return fit.rise > 0 ? (peaks[samd] - fit.intercept) / fit.rise / M_LN10 : NAN;
+}
+
+static double mean_effective(const double *peaks, const void *data) {
+    (void)data;
+    return (effective(peaks, COOLEST) + effective(peaks + PEAKS, COOLEST)) / 2;
+}
+
+static double apart(const double *peaks, const void *data) {
+    (void)data;
+    return effective(peaks + PEAKS, HOTTEST) - effective(peaks, HOTTEST);
+}
+
+static const char *check_law(scene *s, const loading *l, int direction, const basin_estimate *peaks, doubts d) {
+    const specimen *p = &l->of[SMALL][direction], *large = &l->of[LARGE][direction];
+    const char *doubt = d.plain;
+    if (l->set.sizes == 2) {
+        basin_estimate theirs[PEAKS];
+        char name[100], note[200];
+        peaks_of(l, large, theirs);
+        snprintf(name, sizeof name, "al_shear, %s: the slope down to 1e+07/s, in the larger cell over the smaller",
+                 p->name);
+        snprintf(note, sizeof note, "%s over %s per MPa.", in_words(s->run, slope_of(theirs, RATES - 1)),
+                 in_words(s->run, slope_of(peaks, RATES - 1)));
+        if (!stands_in(s, name, basin_ratio(slope_of(theirs, RATES - 1), slope_of(peaks, RATES - 1)), SLOPE_LIMIT,
+                       note) ||
+            !held_reaches(large, rates[RATES - 2]))
+            doubt = "The slope was not shown to be the same in a larger cell.";
+    }
+    if (chi_squared(peaks) > POOR_FIT) doubt = "Eq. 6 fits the four peaks poorly.";
+    if (!held_reaches(p, rates[RATES - 1])) doubt = "The held loads stop well short of 1e6/s.";
+    return d.held ? d.held : doubt;
+}
+
+static void claim_effective_rates(scene *s, const loading *l, const basin_estimate *peaks) {
+    const basin_estimate mean = propagate(peaks, 2 * PEAKS, mean_effective, NULL);
+    const double rate = l->set.samd_rate;
+    case_claim(s->run, "al_shear.speedup",
+               (basin_estimate){rate / pow(10, mean.value), rate / pow(10, mean.high), rate / pow(10, mean.low)},
+               "The apparent rate over Eq. 6's, at Ts = %g K. It rests on the two slopes, and extends their lines far "
+               "past the rates that were measured, as the paper does.",
+               l->set.ts.value[0]);
+    basin_estimate e = propagate(peaks, 2 * PEAKS, apart, NULL);
+    if (e.value < 0) e = (basin_estimate){-e.value, -e.high, -e.low};
+    case_claim(s->run, "al_shear.divergence", (basin_estimate){e.value, fmax(e.low, 0), fmax(e.high, -e.low)},
+               "By Eq. 6, from peaks of %s and %s MPa at Ts = %g K. It rests on the two slopes.",
+               in_words(s->run, peaks[HOTTEST]), in_words(s->run, peaks[PEAKS + HOTTEST]),
+               l->set.ts.value[l->set.ts.count - 1]);
+}
+
+void claim_rate_law(scene *s, const loading *l, const doubts d[2]) {
+    static const char *const derived[] = {"al_shear.speedup", "al_shear.divergence"};
+    basin_estimate peaks[2][PEAKS];
+    const char *shared_doubt = NULL;
+    for (int direction = 0; direction < 2; direction++) {
+        const specimen *p = &l->of[SMALL][direction];
+        const basin_estimate *own = peaks[direction];
+        peaks_of(l, p, peaks[direction]);
+        if (!p->usual.count) return;
+        char id[60];
+        snprintf(id, sizeof id, "al_shear.slope_%s", p->name);
+        case_claim(s->run, id, slope_of(own, RATES),
+                   "Peaks of %s and %s MPa in ramps at 1e9 and 1e8/s, and of %s and %s MPa from held loads at 1e7 and "
+                   "1e6/s%s. χ² = %.1f for 2 degrees of freedom.",
+                   in_words(s->run, own[0]), in_words(s->run, own[1]), in_words(s->run, own[2]),
+                   in_words(s->run, own[3]),
+                   basin_strength_at(&p->held, rates[RATES - 1]).extrapolated ? ", the last past the lowest load" : "",
+                   chi_squared(own));
+        const char *doubt = check_law(s, l, direction, own, d[direction]);
+        withhold_for(s, id, doubt);
+        if (doubt || d[direction].samd) shared_doubt = doubt ? doubt : d[direction].samd;
+        check_start(s, derived[0], &p->samd[0]);
+        check_start(s, derived[1], &p->samd[l->set.ts.count - 1]);
+    }
+    claim_effective_rates(s, l, (const basin_estimate *)peaks);
+    for (int k = 0; k < 2; k++) withhold_for(s, derived[k], shared_doubt);
+}
