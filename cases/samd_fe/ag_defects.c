@@ -95,7 +95,7 @@ basin_status run_defects(scene *s, const film_settings *c, basin_error *error) {
             "|---|---|---|---|---|---|---|---|\n",
             c->temperatures.value[0]);
     char each[400] = "";
-    for (int kind = 0; kind < c->kinds; kind++) {
+    for (int kind = 0; kind < KINDS && kind < c->kinds; kind++) {
         BASIN_TRY(run_defect(s, c, kind, &rates[0][kind], &rates[1][kind], error));
         snprintf(each + strlen(each), sizeof each - strlen(each), " The %s's is %s.", names[kind],
                  in_words(s->run, basin_ratio(rates[1][kind], rates[0][kind])));
