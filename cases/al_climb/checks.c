@@ -185,7 +185,7 @@ static void compare_routes(const checks *c, const basin_network *network, route 
         "The critical supersaturation needs no dynamics: kinetic Monte Carlo on %d searched barriers gives %.0f. "
         "It is the reciprocal of the vacancies in zones 3 and 4, so it depends on where the zones are drawn and "
         "on the line's length, and is no constant of the metal.",
-        network->hops, limit / s->shell);
+        network->hops, kinetic.share.value / s->shell);
 }
 
 static basin_status check_by_kmc(checks *c, basin_error *error) {
