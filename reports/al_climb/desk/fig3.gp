@@ -3,7 +3,8 @@ set terminal svg size 980,440 font 'DejaVu Sans,13' background 'white'
 set multiplot layout 1,2
 set xlabel 'Basins'
 set ylabel 'Hellinger distance'
-set yrange [0:1.1]
+set yrange [0:*]
+set xrange [0:*]
 plot for [k = 0:*] 'fig3.tsv' index k using 1:2 with lines lt k + 1 title columnheader(2), 0.1 lt 6 dt 3 title 'criterion'
 set xlabel 'Energy above the lowest basin (kT)'
 set ylabel 'Probability'
