@@ -141,11 +141,15 @@ static void claim_speedup(scene *s, const history *all, const history *h) {
     const forecast f = forecast_of(h), coolest = forecast_of(&all[FIRST_SAMD]);
     char id[60];
     snprintf(id, sizeof id, "al_h.speedup_%g", h->leg->samd.temperature);
-    case_claim(s->run, id, speedup_of(all, h),
-               "%s Å² in 1 ns, from %d samples of %g ps with %.0f jumps. %s All six speedups share plain MD's %s Å² in "
-               "10 ns, vibration included.",
-               in_words(s->run, f.squared), h->leg->count, h->time, jumps_of(h), f.how,
-               in_words(s->run, cold_squared(&all[COLD])));
+    case_claim(
+        s->run, id, speedup_of(all, h),
+        "%s Å² in 1 ns, from %d samples of %g ps with %.0f jumps. %s All six speedups share plain MD's %s Å² in "
+        "10 ns, vibration included%s.",
+        in_words(s->run, f.squared), h->leg->count, h->time, jumps_of(h), f.how,
+        in_words(s->run, cold_squared(&all[COLD])),
+        all[COLD].time < PLAIN_TIME
+            ? ", which is extended from a short run in proportion to ln(time). The interval takes that law on trust"
+            : "");
     if (f.refuted) case_withhold(s->run, id, "The late slope is %s times the early one.", in_words(s->run, f.bend));
     snprintf(id, sizeof id, "al_h.gain_%g", h->leg->samd.temperature);
     case_claim(s->run, id, basin_ratio(f.squared, coolest.squared),

@@ -173,8 +173,8 @@ static basin_status run_all(scene *s, benchmark *b, basin_error *error) {
     report_vacancy(s, b);
     if (!b->set.carbons) return BASIN_OK;
     BASIN_TRY(measure_defect(s, b, CARBON, error));
-    report_consistency(s, b);
-    report_heating(s, b);
+    const char *doubt = report_consistency(s, b);
+    report_heating(s, b, doubt);
     return BASIN_OK;
 }
 

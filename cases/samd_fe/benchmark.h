@@ -21,6 +21,7 @@ typedef struct {
     basin_estimate temperature, local; /* of all atoms; of carbon, or of the vacancy's 8 neighbours */
     basin_estimate pressure;
     double events, other;
+    double exposure; /* ps on the clock, times the number of defects */
     int samples;
 } mobility;
 
@@ -66,10 +67,11 @@ basin_estimate speedup(const benchmark_run *run, const benchmark_run *plain, def
 /* ln(carbon's speedup)/ln(the vacancy's). */
 basin_estimate exponent(const benchmark_run *run, const benchmark_run *plain, bool counted);
 void report_vacancy(scene *s, const benchmark *b);
-void report_consistency(scene *s, const benchmark *b);
+/* Returns NULL, or why the two defects cannot be compared. */
+const char *report_consistency(scene *s, const benchmark *b);
 
 /* heating.c: SAMD beside plain heating. */
-void report_heating(scene *s, const benchmark *b);
+void report_heating(scene *s, const benchmark *b, const char *doubt);
 /* The part of ln(speedup) that plain MD would give at the defect's local temperature. */
 basin_estimate explained_by_heat(const benchmark *b, int run, defect kind);
 /* The share of the sets whose two speedups are within a factor 2. */

@@ -118,11 +118,11 @@ static void claim_over_sets(scene *s, const benchmark *b, const char *doubt) {
                "%.0f of %.0f jumps in %d sets: iron atoms that jump beside carbon, and jumps that one or two steps of "
                "a vacancy cannot make.",
                other, events, sets);
-    case_claim(
-        s->run, "consistency_all", share_alike(b),
-        "Of %d sets, by Eq. 5. The interval has the noise of each rate and of the shared baseline. Plain heating "
-        "also passes this test while the speedup is small, so it says little.",
-        sets);
+    case_claim(s->run, "consistency_all", share_alike(b),
+               "Of %d sets, by Eq. 5. The interval has the noise of each rate and of the shared baseline. A set too "
+               "weak for carbon to jump counts against the value, and either way in the interval. Plain heating "
+               "also passes this test while the speedup is small, so it says little.",
+               sets);
     if (doubt) case_withhold(s->run, "consistency_all", "%s", doubt);
     if (sets < PUBLISHED_SETS)
         case_withhold(s->run, "consistency_all", "Only some of the paper's %d sets were run.", PUBLISHED_SETS);
@@ -178,7 +178,7 @@ static void write_runs(scene *s, const benchmark *b) {
     for (int k = PLAIN + 1; k < b->count; k++) write_run(s, b, k);
 }
 
-void report_consistency(scene *s, const benchmark *b) {
+const char *report_consistency(scene *s, const benchmark *b) {
     const char *doubt = check_protocol(s, b);
     for (const benchmark_run *run = b->run + b->first_set; run < b->run + b->count; run++)
         if (run->claim[0]) claim_exponent(s, b, run, run->claim, doubt);
@@ -197,4 +197,5 @@ void report_consistency(scene *s, const benchmark *b) {
                 "Fig. 4. Carbon's speedup against the vacancy's, by Eq. 5, for each κ. Ts rises along each line. "
                 "Uniform acceleration lies on the diagonal, and the dotted lines are a factor 2 from it. The black "
                 "line is plain MD, heated.");
+    return doubt;
 }

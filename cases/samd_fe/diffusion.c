@@ -55,6 +55,7 @@ mobility diffusion_of(scene *s, const trial *t, const char *title) {
                       .pressure = trial_mean(t, "pressure"),
                       .events = trial_sum(t, "jumps"),
                       .other = trial_sum(t, "other"),
+                      .exposure = trial_sum(t, "time") / each,
                       .samples = t->count};
 }
 

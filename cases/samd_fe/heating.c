@@ -2,6 +2,8 @@
  * many runs at once, and all share the baseline, so their intervals come from draws of every rate. */
 #include "benchmark.h"
 
+#define FEWEST_JUMPS 2.0 /* expected. From here up, the mean of ln(jumps + ½) is within 0.03 of ln(expected). */
+
 /* The inputs of a draw: for each run, the two rates by Eq. 5, and then the two local temperatures. */
 enum { LOCAL = DEFECTS, PER_RUN = 2 * DEFECTS };
 
@@ -11,20 +13,44 @@ typedef struct {
     double kappa, friction;
     int run;
     defect kind;
-    bool unknown_alike; /* what a set counts as if one of its defects did not move */
+    bool unknown_alike; /* what a set counts as if it is too weak to be pooled */
 } selection;
+
+/* Whether carbon would jump often enough if it were sped up as the vacancy is. Its own count has no say, since to keep
+ * only the sets in which it happened to jump would raise its speedup. */
+static bool is_pooled(const benchmark *b, int index) {
+    const benchmark_run *run = &b->run[index], *plain = &b->run[PLAIN];
+    const double gain = speedup(run, plain, VACANCY, false).value;
+    return gain * plain->of[CARBON].jumps.value * run->of[CARBON].exposure >= FEWEST_JUMPS;
+}
+
+/* The logarithm of a small count is too low on average, and that of none has no value. Half a jump more mends both. */
+static basin_estimate with_half_jump(const mobility *m, const mobility *plain) {
+    if (m->squared.value > 0) return scaled(m->squared, 1 + 0.5 / m->events);
+    const double jump = plain->squared.value / plain->jumps.value, value = 0.5 * jump / m->exposure,
+                 high = jump * m->jumps.high;
+    return (basin_estimate){value, value * value / high, high};
+}
+
+/* A set that is left out has rates of zero. */
+static basin_estimate rate_input(const selection *c, int run, defect kind) {
+    const benchmark *b = c->benchmark;
+    const mobility *m = &b->run[run].of[kind];
+    if (run < b->first_set || run == c->run) return m->squared;
+    return !c->run && is_pooled(b, run) ? with_half_jump(m, &b->run[PLAIN].of[kind]) : exactly(0);
+}
 
 static basin_estimate over_runs(double (*figure)(const double *values, const void *data), selection chosen) {
     const benchmark *b = chosen.benchmark;
     basin_estimate inputs[MOST_RUNS][PER_RUN];
     for (int run = 0; run < b->count; run++)
         for (int kind = 0; kind < DEFECTS; kind++) {
-            const mobility *m = &b->run[run].of[kind];
-            const bool unused = chosen.run && run >= b->first_set && run != chosen.run;
-            inputs[run][kind] = unused ? exactly(0) : m->squared;
-            inputs[run][LOCAL + kind] = unused || run < b->first_set ? exactly(0) : as_log_normal(m->local);
+            inputs[run][kind] = rate_input(&chosen, run, kind);
+            const bool used = run >= b->first_set && inputs[run][kind].value > 0;
+            inputs[run][LOCAL + kind] = used ? as_log_normal(b->run[run].of[kind].local) : exactly(0);
         }
-    return propagate((const basin_estimate *)inputs, b->count * PER_RUN, figure, &chosen);
+    const basin_estimate e = propagate((const basin_estimate *)inputs, b->count * PER_RUN, figure, &chosen);
+    return isnan(e.value) ? exactly(NAN) : e;
 }
 
 static double log_gain(const double *values, int run, defect kind) {
@@ -157,7 +183,7 @@ static double next_value(const benchmark *b, bool friction, double above) {
     return next;
 }
 
-static void tell_where(scene *s, const benchmark *b) {
+static void tell_where(scene *s, const benchmark *b, const char *doubt) {
     char lists[OUTCOMES][600] = {""};
     for (int friction = 0; friction < 2; friction++)
         for (double value = 0; isfinite(value = next_value(b, friction, value));) {
@@ -171,8 +197,9 @@ static void tell_where(scene *s, const benchmark *b) {
         if (!lists[k][0]) snprintf(lists[k], sizeof *lists, "none");
     case_headline(s->run, HEADLINE_LEARNED,
                   "Where, with the sets grouped by one parameter at a time (κ in eV/Å², γs in 1/ps)? More uniform than "
-                  "heating: %s. Less: %s. Not told apart from it: %s.",
-                  lists[MORE_UNIFORM], lists[LESS_UNIFORM], lists[NOT_TOLD_APART]);
+                  "heating: %s. Less: %s. Not told apart from it: %s.%s",
+                  lists[MORE_UNIFORM], lists[LESS_UNIFORM], lists[NOT_TOLD_APART],
+                  doubt ? " The same doubt holds here." : "");
 }
 
 static void tell_local_heat(scene *s, const benchmark *b) {
@@ -190,22 +217,26 @@ static void tell_local_heat(scene *s, const benchmark *b) {
         in_words(s->run, explained_by_heat(b, 0, VACANCY)));
 }
 
-void report_heating(scene *s, const benchmark *b) {
+void report_heating(scene *s, const benchmark *b, const char *doubt) {
     static const char *const answers[OUTCOMES] = {"Yes", "No, it is less uniform", "These runs cannot tell them apart"};
     const selection all = {.benchmark = b};
+    int pooled = 0;
+    for (int run = b->first_set; run < b->count; run++) pooled += is_pooled(b, run);
     fprintf(case_details(s->run),
             "\nThe sets together. Heating is taken to the same speedups of the vacancy. The advantage is how much "
-            "nearer to 1 SAMD's exponent is. The groups overlap, and each interval is 95%% on its own. A set in which "
-            "a defect did not move is left out.\n\n"
+            "nearer to 1 SAMD's exponent is. The groups overlap, and each interval is 95%% on its own. A set is left "
+            "out if carbon, sped up as the vacancy is, would make under two jumps. Half a jump is added to each count, "
+            "which takes the bias out of its logarithm.\n\n"
             "| Sets | SAMD's exponent | Heating's | Advantage | Carbon, by heat | Vacancy, by heat |\n"
             "|---|---|---|---|---|---|\n");
     const outcome found = write_group(s, all, "all");
     case_headline(s->run, HEADLINE_LEARNED,
                   "Is SAMD's speedup more uniform than heating's? %s. The logarithm of carbon's speedup over that of "
                   "the vacancy's is %s in %d set%s, and %s in plain MD heated to the same speedups of the vacancy. "
-                  "Uniform acceleration would give 1.",
-                  answers[found], in_words(s->run, over_runs(shuffled_exponent, all)), b->count - b->first_set,
-                  b->count - b->first_set > 1 ? "s" : "", in_words(s->run, over_runs(heated_exponent, all)));
-    tell_where(s, b);
+                  "Uniform acceleration would give 1.%s%s",
+                  doubt ? "No answer can be given" : answers[found],
+                  in_words(s->run, over_runs(shuffled_exponent, all)), pooled, pooled == 1 ? "" : "s",
+                  in_words(s->run, over_runs(heated_exponent, all)), doubt ? " " : "", doubt ? doubt : "");
+    tell_where(s, b, doubt);
     tell_local_heat(s, b);
 }

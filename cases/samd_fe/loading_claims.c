@@ -93,7 +93,8 @@ static doubts check_steps(scene *s, const loading *l) {
                              first_peak(p, &p->fine_plain), first_peak(p, &p->fast), PEAK_LIMIT);
     const bool samd = agree(s, l, p, "SAMD's peak at 1e+09/s, with the shorter step over the usual",
                             first_peak(p, &p->fine), first_peak(p, &p->probe), PEAK_LIMIT);
-    return (doubts){.plain = plain ? NULL : doubt, .samd = samd ? NULL : doubt};
+    /* The claims on SAMD set it against plain MD, so they need both steps. */
+    return (doubts){.plain = plain ? NULL : doubt, .samd = plain && samd ? NULL : doubt};
 }
 
 /* At paper scale the small cell and the usual steps are the paper's own. */

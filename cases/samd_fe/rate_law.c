@@ -118,7 +118,8 @@ void claim_rate_law(scene *s, const loading *l, const doubts d[2]) {
         snprintf(id, sizeof id, "al_shear.slope_%s", p->name);
         case_claim(s->run, id, slope_of(own, RATES),
                    "Peaks of %s and %s MPa in ramps at 1e9 and 1e8/s, and of %s and %s MPa from held loads at 1e7 and "
-                   "1e6/s%s. χ² = %.1f for 2 degrees of freedom.",
+                   "1e6/s%s. χ² = %.1f for 2 degrees of freedom. It and the interval take the last two peaks as "
+                   "independent, though they share their loads.",
                    in_words(s->run, own[0]), in_words(s->run, own[1]), in_words(s->run, own[2]),
                    in_words(s->run, own[3]),
                    basin_strength_at(&p->held, rates[RATES - 1]).extrapolated ? ", the last past the lowest load" : "",

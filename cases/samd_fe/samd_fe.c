@@ -34,22 +34,35 @@ static basin_status tell_cost(scene *s, basin_error *error) {
     return BASIN_OK;
 }
 
-static basin_status run_parts(scene *s, bool reading, basin_error *error) {
-    s->reading = reading;
+static basin_status check_settings(scene *s, basin_error *error) {
+    s->reading = true;
+    for (int k = 0; k < PARTS; k++)
+        if (is_wanted(s, k)) BASIN_TRY(parts[k].run(s, error));
+    s->reading = false;
+    return BASIN_OK;
+}
+
+/* The parts are independent, so those after one that fails still run and are saved. The first failure is returned. */
+static basin_status run_parts(scene *s, basin_error *error) {
+    const basin_group *world = case_world(s->run);
+    basin_status first = BASIN_OK;
     for (int k = 0; k < PARTS; k++) {
         if (!is_wanted(s, k)) continue;
         scene_clear(s);
-        BASIN_TRY(parts[k].run(s, error));
-        if (k > 0 && !reading) BASIN_TRY(case_note_run(s->run, parts[k].name, error));
+        basin_error own = {0};
+        basin_status status = basin_group_agree(world, parts[k].run(s, &own), &own);
+        if (!status && k > 0) status = case_note_run(s->run, parts[k].name, &own);
+        if (status) case_say(s->run, "%s has failed, and the rest goes on: %s", parts[k].name, own.message);
+        if (status && !first) first = basin_fail(error, status, "%s: %s", parts[k].name, own.message);
     }
-    return BASIN_OK;
+    return first;
 }
 
 static basin_status run(case_run *case_, basin_error *error) {
     scene s = {.run = case_, .team = basin_group_split(case_world(case_), 8)};
-    basin_status status = run_parts(&s, true, error);
+    basin_status status = check_settings(&s, error);
     if (!status) status = tell_cost(&s, error);
-    if (!status) status = run_parts(&s, false, error);
+    if (!status) status = run_parts(&s, error);
     scene_clear(&s);
     basin_group_free(s.team);
     return status;
