@@ -110,6 +110,9 @@ static basin_status find_threshold(search *w, const load_level *load, basin_erro
                              fmax(q.high, found + w->step / 2)};
         snprintf(list + strlen(list), sizeof list - strlen(list), "%s%.3f (%.3f)", k ? ", " : "", found,
                  w->start + first[k] * w->step);
+        if (!first[k])
+            case_withhold(
+                run, id, "Search %d escaped at its very start, as when the time step is too long for the wall.", k + 1);
         if (safe < ESCAPES) case_withhold(run, id, "Search %d had only %d of its five escapes.", k + 1, safe);
     }
     case_claim(run, id, q,
