@@ -1,11 +1,11 @@
 /* Fig. 4b: rates against temperature at each stress, and their fits to Eq. 4. */
 #include "pillar.h"
 
-#define USUAL_SHARE 0.4 /* of its samples that a point needs, for the estimate of the cost */
+#define USUAL_SAMPLES 48 /* that a point needs, for the estimate of the cost */
 
 typedef struct {
     double time, width;
-    int64_t samples;
+    basin_reals samples;
 } line_settings;
 
 typedef struct {
@@ -38,7 +38,7 @@ static basin_status measure_point(const study *s, load_level *level, const line_
     snprintf(id, sizeof id, "%srate_%s_%gK", o.bias.vmax > 0 ? "" : "md_", level->name, o.md.temperature);
     pillar p;
     basin_status status = pillar_make(s, s->team, s->length, level->strain, &p, error);
-    if (!status) status = measure_until(&p, id, &o, a->width, (int)a->samples, &level->point[k], error);
+    if (!status) status = measure_until(&p, id, &o, a->width, (int)a->samples.value[k], &level->point[k], error);
     if (!status) claim_rate(s, id, &level->point[k]);
     pillar_free(&p);
     return status;
@@ -163,17 +163,21 @@ static void compare_plain(const study *s, const load_level *level) {
 basin_status run_arrhenius(study *s, double *cost, basin_error *error) {
     static const basin_parameter keys[] = {KEY(line_settings, BASIN_REAL, time, 0.1, 1e9),
                                            KEY(line_settings, BASIN_REAL, width, 1.01, 1e3),
-                                           KEY(line_settings, BASIN_INTEGER, samples, 1, 1e5),
+                                           KEY(line_settings, BASIN_REALS, samples, 1, 1e5),
                                            {0}};
     line_settings a;
     BASIN_TRY(case_section(s->run, "lines", keys, &a, error));
     line_points lines[LEVELS];
-    for (int k = 0; k < LEVELS; k++) BASIN_TRY(read_points(s, &s->level[k], &lines[k], error));
+    for (int k = 0; k < LEVELS; k++) {
+        BASIN_TRY(read_points(s, &s->level[k], &lines[k], error));
+        if (lines[k].temperatures.count > a.samples.count)
+            return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [lines] needs `samples` for each point of a line");
+    }
     for (int n = 0; n < MOST_POINTS; n++)
         for (int k = 0; k < LEVELS; k++) {
             if (n >= lines[k].temperatures.count) continue;
             if (cost)
-                *cost += USUAL_SHARE * (double)a.samples / (double)s->dynamics.samples *
+                *cost += fmin(a.samples.value[n], USUAL_SAMPLES) / (double)s->dynamics.samples *
                          cost_of(s, (double)s->length, a.time);
             else
                 BASIN_TRY(measure_point(s, &s->level[k], &a, &lines[k], error));
