@@ -124,8 +124,8 @@ static double coverage(const basin_visit *visit, int count, int each, double lim
  */
 static route walk(const checks *c, const basin_network *network, const basin_kmc *kmc, route dynamic) {
     const uint64_t seed = case_seed(c->study->run, "walkers");
-    basin_visit *visit = NULL;
-    int count = 0, room = 0;
+    int count = 0, room = 1000;
+    basin_visit *visit = basin_allocate((size_t)room, sizeof *visit);
     for (int walker = 0; walker < c->walkers; walker++) {
         int state, draw = 0;
         do state = (int)(network->states * basin_random_uniform(seed, 2, walker, draw++));
@@ -135,8 +135,8 @@ static route walk(const checks *c, const basin_network *network, const basin_kmc
             const basin_state *here = &network->state[state];
             state = basin_kmc_step(kmc, state, seed, walker, step, &stay);
             if (count == room) {
-                basin_visit *more = basin_allocate((size_t)(room = 2 * room + 1000), sizeof *more);
-                if (visit) memcpy(more, visit, (size_t)count * sizeof *more);
+                basin_visit *more = basin_allocate((size_t)(room *= 2), sizeof *more);
+                memcpy(more, visit, (size_t)count * sizeof *more);
                 free(visit);
                 visit = more;
             }
@@ -166,8 +166,8 @@ static void compare_routes(const checks *c, const basin_network *network, route 
         ratio.low <= 1 && 1 <= ratio.high,
         "%d walkers, each as long as a trajectory and started alike, give %s. Endless ones give Boltzmann's %.3f, and "
         "our interval from %d walkers holds that in %.0f%% of trials. All hops have one attempt frequency, so this "
-        "route "
-        "lacks the entropy of vibration.",
+        "route lacks the entropy of vibration. Its share follows from the basins' energies, and hardly tests the "
+        "barriers.",
         (int)c->walkers, in_words(s->run, kinetic.share), limit, dynamic.trajectories, 100 * kinetic.covered);
     case_control(s->run, "The lowest basin of one vacancy: dynamics less kinetic Monte Carlo, in eV",
                  exactly(dynamic.lowest - kinetic.lowest), "within 0.005 of 0",
@@ -180,12 +180,11 @@ static void compare_routes(const checks *c, const basin_network *network, route 
         "dynamics.\n",
         network->states, network->hops, network->missed, least_barrier, kinetic.outer_stay / 1000,
         dynamic.outer_stay / 1000);
-    case_headline(
-        s->run, HEADLINE_LEARNED,
-        "The critical supersaturation needs no dynamics: kinetic Monte Carlo on %d searched barriers gives %.0f. "
-        "It is the reciprocal of the vacancies in zones 3 and 4, so it depends on where the zones are drawn and "
-        "on the line's length, and is no constant of the metal.",
-        network->hops, kinetic.share.value / s->shell);
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "Kinetic Monte Carlo, which lacks the entropy of vibration, gives a critical supersaturation of %s. "
+                  "That is the reciprocal of the vacancies in zones 3 and 4, so it depends on where the zones "
+                  "are drawn and on the line's length, and is no constant of the metal.",
+                  in_words(s->run, scaled(kinetic.share, 1 / s->shell)));
 }
 
 static basin_status check_by_kmc(checks *c, basin_error *error) {

@@ -94,17 +94,26 @@ static void tabulate(const study *s) {
     case_figure(
         s->run, "fig6",
         "Fig. 6. The energy to add each vacancy, in each chain and between the lowest basins of any. The paper's "
-        "text gives only means for vacancies 2 to 4, and from 5 on.");
+        "text gives a value for the first and a rough range for the next three. From the fifth on, it finds about the "
+        "work of the stress.");
 }
 
-static void claim_energy(const study *s, const char *id, int first, int last) {
+static void claim_energy(const study *s, const char *id, int first, int last, const char *source) {
     const chain_set *set = &s->chains;
+    double least = INFINITY, most = -INFINITY;
+    for (int k = 0; k < set->count; k++) {
+        least = fmin(least, mean_of_chain(set, k, first, last));
+        most = fmax(most, mean_of_chain(set, k, first, last));
+    }
     case_claim(
         s->run, id, mean_energy(set, first, last),
-        "From E(%d) and E(%d), the lowest basins of each of %d independent chains, relaxed at 0 K. The interval is "
-        "Student's, but wide enough for an error of %.3f eV in their difference: %s.",
-        first - 1, last, (int)set->count, last > 1 ? fmax(worst_miss(set), RELAXED_TO) : RELAXED_TO,
-        last > 1 ? "the most by which one chain missed another's lowest basin, at any n" : "that of a relaxation");
+        "From E(%d) and E(%d), the lowest basins of each of %d independent chains, relaxed at 0 K. The chains' values "
+        "span %.3f eV, but all may have missed a lower basin. So the interval is Student's or, if wider, an "
+        "allowance of %.3f eV in the difference, which has no stated confidence: %s. %s",
+        first - 1, last, (int)set->count, most - least, last > 1 ? fmax(worst_miss(set), RELAXED_TO) : RELAXED_TO,
+        last > 1 ? "the most by which one chain missed another's lowest basin, at any n"
+                 : "what we allow for a relaxation",
+        source);
     case_claim_samples(s->run, id, (int)set->count);
 }
 
@@ -152,21 +161,23 @@ void report_energies(const study *s) {
     const int last = (int)set->vacancies;
     tabulate(s);
     if (set->count < 3 || last < LAST_PICTURED) return;
-    claim_energy(s, "energy_1", 1, 1);
-    claim_energy(s, "energy_2_to_4", 2, FIRST_IN_SINK - 1);
-    claim_energy(s, "energy_sink", FIRST_IN_SINK, last);
+    claim_energy(s, "energy_1", 1, 1, "The published value is the formation enthalpy less a binding of 0.18 eV.");
+    claim_energy(s, "energy_2_to_4", 2, FIRST_IN_SINK - 1,
+                 "The published value is the middle of a rough range: a binding of 0.4 to 0.5 eV.");
+    claim_energy(s, "energy_sink", FIRST_IN_SINK, last,
+                 "The published value is the work of the stress, which the paper's energies are said to be near.");
     const basin_estimate size = sink_size(set);
     case_claim(
         s->run, "sink_size", size,
         "The first n from which each vacancy up to %d releases energy. The interval spans the %d chains, and half a "
-        "step more each way.",
+        "step more each way. Only the energy is judged; Fig. 7 shows the structures.",
         last, (int)set->count);
     case_claim_samples(s->run, "sink_size", (int)set->count);
     const basin_estimate gain = mean_energy(set, FIRST_IN_SINK, last);
     case_headline(
         s->run, gain.high < 0 ? HEADLINE_HOLDS : HEADLINE_FAILS,
         "The core %s a sink. Over %d independent chains, vacancies 2 to 4 cost %.2f eV each, and 5 to %d cost "
-        "%.3f eV [%.3f, %.3f], against the paper's %g and %g.",
+        "%.3f eV [%.3f, %.3f], where the paper has roughly %g, and about the work of the stress, %g.",
         gain.high < 0 ? "becomes" : "is not shown to become", (int)set->count,
         mean_energy(set, 2, FIRST_IN_SINK - 1).value, last, gain.value, gain.low, gain.high,
         case_published(s->run, "energy_2_to_4"), case_published(s->run, "energy_sink"));

@@ -78,7 +78,7 @@ static basin_status run_sink(study *s, basin_error *error) {
     }
     gsl_fit_linear(x, 1, y, 1, (size_t)count, &fit[0], &fit[1], &fit[2], &fit[3], &fit[4], &fit[5]);
     case_claim(s->run, "flux_exponent", exactly(fit[1]),
-               "With zone 3 held empty for %g us. At a supersaturation of %g the flux is %.3g a us. The master "
+               "With zone 3 held empty for %g us. At a supersaturation of %g the flux is %.3g vacancies/us. The master "
                "equation is all but linear at these concentrations, so this could hardly differ: it tests the solver, "
                "and not the physics.",
                k.duration * 1e-6, k.supersaturations.value[count - 1], 1e6 * exp(y[count - 1]));
@@ -135,11 +135,12 @@ basin_status run_equilibrium(study *s, basin_error *error) {
     BASIN_TRY(vary_margin(s, by_margin, error));
     case_claim(
         s->run, "equilibrium_n3", exactly(s->shell),
-        "The sum over its %d sites, so it follows from where the zones are drawn, and our margin was chosen to match "
-        "the published atom counts. With no margin it is %.3g, and with twice ours %.3g. Eq. 5 read literally gives "
-        "%.3g. "
-        "So this checks the size of the sum, and hardly the stresses in it.",
-        atoms[3], by_margin[0], by_margin[2], shell_at_equilibrium(&literal));
+        "The sum over its %d sites, against the paper's 504, so the close agreement is partly chance. It follows from "
+        "where the zones are drawn, and our margin was chosen to match the published atom counts. With no margin it is "
+        "%.3g, and with twice ours %.3g. Eq. 5 read literally gives %.3g, and no stress at all %.3g. So this could "
+        "hardly differ: it checks the size of the sum, and not the stresses in it.",
+        atoms[3], by_margin[0], by_margin[2], shell_at_equilibrium(&literal),
+        atoms[3] * exp(-l->vacancy.formation / (BASIN_KB * l->temperature)));
     case_headline(s->run, HEADLINE_LEARNED,
                   "The formation volume, %.2f Å³, includes an atom's own volume: the crystal around a vacancy shrinks, "
                   "by %.2f Å³. "

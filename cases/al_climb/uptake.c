@@ -93,7 +93,8 @@ static void draw_shell(const study *s, const flow_plan *flow, basin_estimate one
         s->run, "fig5",
         "Fig. 5. Vacancies in zone 3, against those in zones 3 and 4. Open circles are the equilibria below the "
         "critical supersaturation. From two vacancies on, our runs are short and start in the core, so they "
-        "give too little and have no interval; the paper finds only a small fall at 2 and 3.");
+        "give too little and have no interval; the paper finds only a small fall at 2 and 3. So a zero of ours "
+        "does not confirm the paper's zeros.");
 }
 
 static void draw_flow(const study *s, const flow_plan *flow, const json_t *result) {
@@ -104,10 +105,12 @@ static void draw_flow(const study *s, const flow_plan *flow, const json_t *resul
                     json_array_get(json_object_get(result, "curves"), (size_t)k));
     }
     fprintf(case_table(s->run, "fig4_published"), "equilibrium\n%g\n", case_published(s->run, "equilibrium_n34"));
-    case_figure(s->run, "fig4",
-                "Fig. 4. Vacancies in zones 3 and 4 against time, with the contents of Fig. 5: in a crystal at "
-                "equilibrium, and supersaturated as labelled. In the paper the curves run away from 146 on. Past one "
-                "vacancy ours rise too early, since Fig. 5 is too low there.");
+    case_figure(
+        s->run, "fig4",
+        "Fig. 4. Vacancies in zones 3 and 4 against time, with the contents of Fig. 5: in a crystal at "
+        "equilibrium, and supersaturated as labelled. In the paper the curves run away from 146 on, after 1 to 15 µs. "
+        "Which of ours do so is as uncertain as `supersaturation`. Past one vacancy they rise too early, since Fig. 5 "
+        "is too low there.");
 }
 
 basin_status run_uptake(study *s, basin_error *error) {
