@@ -4,6 +4,7 @@ set ylabel 'Energy to add it (eV)'
 set xrange [0.5:7.5]
 set yrange [-0.3:0.8]
 set xtics 1
+set pointintervalbox 0
 set key at graph 0.97, 0.85
 plot 'fig6_chains.tsv' using 1:2 with linespoints lc '#9EC5E0' pt 7 ps 0.6 title 'each chain', \
      'fig6.tsv' using 1:2 with linespoints lt 1 title 'lowest of all', \
