@@ -34,10 +34,11 @@ static bool compare_held(const series all[SERIES]) {
     case_control(run, "The same with a clock that ignores the bias", unclocked, "not 1", unclocked.low > 1,
                  "The same runs, timed by their steps alone.");
     case_headline(
-        run, HEADLINE_LEARNED,
-        "At a load held near the event, the driven method with q = %g gives %s of the rate of plain MD, under a "
-        "boost of %.1f. The critical stress hardly shows such a factor, since the rate rises so steeply with the load.",
-        boosted->drive.bias.q, in_words(run, ratio), group_boost(boosted).value);
+        run, ratio.low <= 1 && 1 <= ratio.high ? HEADLINE_LEARNED : HEADLINE_FAILS,
+        "At a load held near the event, our driven hyperdynamics gives %s of the rate of plain MD. Its boost is "
+        "%.1f, its time step %g fs, and its q %g, where the paper has 0.11. The critical stress hardly shows such a "
+        "factor, since the rate rises so steeply with the load.",
+        in_words(run, ratio), group_boost(boosted).value, 1e3 * boosted->of->on.timestep, boosted->drive.bias.q);
     return unclocked.low > 1;
 }
 
@@ -84,7 +85,7 @@ static void compare_ramps(const series all[SERIES], const group *plain, const ch
         boosted->count, plain->count, boosted->drive.bias.q, late, aside);
     case_claim_samples(run, id, boosted->count < plain->count ? boosted->count : plain->count);
     if (!(late >= LEAST_BOOST))
-        case_withhold(run, id, "That is under %g, so the comparison tests little.", LEAST_BOOST);
+        case_withhold(run, id, "The late boost is under %g, so the comparison tests little.", LEAST_BOOST);
     if (!has_teeth) case_withhold(run, id, "The comparison at a held load cannot tell a clock that ignores the bias.");
     write_yields(plain);
     write_yields(boosted);

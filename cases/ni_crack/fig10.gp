@@ -10,7 +10,7 @@ set xrange [3e3:1e8]
 set yrange [4:5.5]
 set xlabel 'Strain rate (1/s)'
 set ylabel 'Critical stress (GPa)'
-plot 'fig10_model.tsv' using 1:2:2:3 with yerrorbars lt 3 ps 0, '' using 1:4 with points lt 3 pt 7 title 'ours', \
+plot 'fig10_model.tsv' using 1:2:2:3 with yerrorbars lt 3 pt -1, '' using 1:4 with points lt 3 pt 7 title 'ours', \
      '' using 1:5 with points lt 6 ps 1.5 title 'published'
 unset logscale x
 set format x '%g'

@@ -2,7 +2,7 @@ load 'style.gp'
 set xlabel 'Trial value of η'
 set ylabel 'Energy after the quench (eV)'
 set key above
-set xrange [0.08:0.17]
+set xrange [0.08:0.18]
 set offsets 0, 0, 1, 1
 stats [*:*] 'fig4_published.tsv' using 1 name 'published' nooutput
 set arrow from published_max, graph 0 to published_max, graph 1 nohead lt 6 dt 2

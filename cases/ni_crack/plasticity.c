@@ -83,7 +83,7 @@ void report_plasticity(const series all[SERIES]) {
         case_figure(
             run, "fig7",
             "Fig. 7. Hyperdynamics against plain MD. The stress and the densities are of one whole cell each. The last "
-            "panel has the cylinders on which the verdicts rest.");
+            "panel has the cylinders from which the ratios come.");
     }
     const group *fast = group_at(&all[PLASTIC], 2e7), *slow = group_at(&all[PLASTIC], 1e4);
     if (fast && all[WIDER].groups) {
