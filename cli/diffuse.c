@@ -1,5 +1,6 @@
 /* `basin diffuse`: vacancies flowing into a defect. */
 #include "cli.h"
+#include "strength.h" /* check_plot */
 
 #define PS 1e-12        /* s */
 #define ANGSTROM2 1e-20 /* m² */
@@ -98,7 +99,7 @@ static void write_profile(FILE *script, const basin_diffusion *found) {
         double sites, distance, sum, low, high;
     } shell[PROFILE_BINS + 1] = {0};
     int64_t count = 0;
-    double farthest = 0;
+    double farthest = found->gap;
     for (int role = 0; role < BASIN_SITE_ROLES; role++) count += found->sites[role];
     for (const basin_diffusion_site *site = found->site; site < found->site + count; site++)
         if (site->role == BASIN_DIFFUSING && isfinite(site->distance)) farthest = fmax(farthest, site->distance);
@@ -121,17 +122,16 @@ static void write_script(FILE *script, const void *data) {
     const basin_diffusion *found = data;
     fputs("$course << END\n", script);
     for (const basin_diffusion_reading *at = found->reading; at < found->reading + found->readings; at++)
-        fprintf(script, "%g %g %g\n", at->time * PS, at->flux / PS, found->flux / PS);
+        fprintf(script, "%g %g %g\n", at->time * PS, fabs(at->flux) / PS, fabs(found->flux) / PS);
     fputs("END\n$profile << END\n", script);
     write_profile(script, found);
     fputs("END\nset terminal svg size 980,420 font 'sans,14' background 'white'\nset output 'plot.svg'\n"
-          "set multiplot layout 1,2\nset xlabel 'time (s)'\nset ylabel 'flux into the sinks (1/s)'\n"
-          "set logscale x\nset format x '10^{%T}'\nset format y '%h'\n",
+          "set multiplot layout 1,2\nset xlabel 'time (s)'\nset logscale xy\nset format xy '10^{%T}'\n",
           script);
-    fprintf(script, "set yrange [%s]\n", found->flux < 0 ? "*:0" : "0:*");
+    fprintf(script, "set ylabel 'flux %s the sinks (1/s)'\n", found->flux < 0 ? "out of" : "into");
     fputs("plot $course using 1:2 with lines linewidth 3 linecolor '#1f5f9f' notitle, "
           "$course using 1:3 with lines dashtype 2 linecolor 'black' title 'steady'\n"
-          "unset logscale x\nset format x '%h'\nset yrange [*:*]\nset key above\n"
+          "unset logscale\nset format xy '%h'\nset key above\n"
           "set xlabel 'distance from a sink (Å)'\nset ylabel 'steady supersaturation'\n"
           "plot $profile using 1:3:4 with filledcurves linecolor '#d5e3f0' title 'all sites', "
           "$profile using 1:2 with lines linewidth 3 linecolor '#1f5f9f' title 'mean'\nunset multiplot\n",
@@ -194,7 +194,7 @@ static basin_status solve(invocation *call, basin_system *system, basin_error *e
 }
 
 static basin_status run(invocation *call, basin_error *error) {
-    BASIN_TRY(check_writable(call, ((const diffuse_flags *)call->own)->plot, error));
+    BASIN_TRY(check_plot(call, ((const diffuse_flags *)call->own)->plot, error));
     basin_system *system;
     basin_status status = load_system(call, call->operand[0], BASIN_DOUBLE, &system, error);
     if (!status) status = solve(call, system, error);

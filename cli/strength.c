@@ -1,6 +1,8 @@
 /* `basin strength`: flags, and the run. strength_report.c words the results. */
 #include "strength.h"
 
+#include <sys/stat.h>
+
 #define FIELD(name) offsetof(strength_flags, name)
 static const basin_parameter flags[] = {
     {"temperature", BASIN_REAL, FIELD(options.rate.temperature), "300", 0.1, 1e5, "K", "of the body"},
@@ -34,8 +36,55 @@ static basin_status write_mechanisms(const invocation *call, const basin_strengt
     return basin_writer_close(writer, !status, error) ? error->status : status;
 }
 
+static bool same_file(const char *first, const char *second) {
+    struct stat a, b;
+    if (!first || !second) return false;
+    return !strcmp(first, second) ||
+           (!stat(first, &a) && !stat(second, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino);
+}
+
+basin_status check_plot(const invocation *call, const char *plot, basin_error *error) {
+    const char *others[] = {call->operand[0], call->flags.potential, call->flags.output};
+    basin_status status = BASIN_OK;
+    for (int k = 0; k < 3; k++)
+        if (same_file(plot, others[k]))
+            status = basin_fail(error, BASIN_BAD_INPUT, "--plot: the plot would overwrite %s", others[k]);
+    BASIN_TRY(basin_group_agree(call->world, status, error));
+    return check_writable(call, plot, error);
+}
+
+static bool reaches_along(const basin_shape *shape, const basin_cell *cell, int axis) {
+    for (int k = 0; k < 3; k++)
+        if (shape->spans[k] && fabs(cell->edge[k][axis]) > 1e-6) return true;
+    return false;
+}
+
+/* A body that can never yield would be run to the last strain before that came out. */
+static basin_status check_can_yield(basin_system *system, const basin_strength_options *options, basin_error *error) {
+    unsigned *marks = basin_system_gather(system, BASIN_MARKS);
+    int64_t movable = 0, held = 0;
+    for (int64_t i = 0; i < basin_system_size(system); i++) {
+        movable += !(marks[i] & BASIN_FIXED);
+        held += (marks[i] & BASIN_HELD) != 0;
+    }
+    free(marks);
+    if (movable < options->event_atoms)
+        return basin_fail(error, BASIN_BAD_INPUT, "yield must move %d atoms (--event-atoms), but only %lld are free",
+                          options->event_atoms, (long long)movable);
+    const basin_shape shape = basin_system_shape(system);
+    const char *axes = (const char *[]){"xx", "yy", "zz", "yz", "xz", "xy"}[options->component];
+    for (const char *axis = axes; *axis && !held; axis++)
+        if (!reaches_along(&shape, basin_system_cell(system), *axis - 'x'))
+            return basin_fail(error, BASIN_BAD_INPUT,
+                              "--component %s strains nothing: the body is open along %c, and springs back. Choose "
+                              "another, or hold both its ends with --fixed",
+                              axes, *axis);
+    return BASIN_OK;
+}
+
 static basin_status measure(invocation *call, basin_system *system, basin_error *error) {
     strength_flags *own = call->own;
+    BASIN_TRY(check_can_yield(system, &own->options, error));
     const double usual_volume = basin_system_volume(system);
     if (!call->flags.volume && basin_system_shape(system).dimensions < 3) {
         double own_volume;
@@ -65,7 +114,7 @@ static basin_status run(invocation *call, basin_error *error) {
     for (int k = 0; k < own->strain_rates.count; k++)
         options->slowest = fmin(options->slowest, fabs(own->strain_rates.value[k]));
     BASIN_TRY(make_teams(call, basin_group_size(call->world), error));
-    BASIN_TRY(check_writable(call, own->plot, error));
+    BASIN_TRY(check_plot(call, own->plot, error));
     basin_system *system;
     basin_status status = load_system(call, call->operand[0], BASIN_DOUBLE, &system, error);
     if (!status) status = measure(call, system, error);

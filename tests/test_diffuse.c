@@ -101,7 +101,41 @@ static void finds_its_own(void) {
     NEAR(number("flux") / (drive() * 2 * 9 * COPPER_CONSTANT * COPPER_CONSTANT / number("gap")), 1, 0.1);
 }
 
+/* In the cold, a few hops at a wire's corners are far faster than the rest. The same flux must leave the
+ * reservoir as enters the sinks, so with the two exchanged it is the same. */
+static void cold_wire(void) {
+    CHECK(basin("build fcc --potential Cu_mishin1 --cells 9,9,2 --boundary ffp --output wire.xyz") == 0);
+#define WIRE "diffuse wire.xyz --potential Cu_mishin1 --json "
+#define SKIN " (x<2.5)or(y<2.5)or(x>28.2)or(y>28.2) "
+#define CORE " (x>12)and(x<19)and(y>12)and(y<19) "
+    CHECK(basin(WIRE "--temperature 150 --sink" CORE "--reservoir" SKIN) == 0);
+    const double inwards = number("flux");
+    CHECK(basin(WIRE "--temperature 150 --sink" SKIN "--reservoir" CORE) == 0);
+    NEAR(number("flux") / inwards, 1, 1e-3);
+    CHECK(holds("wire.xyz.diffuse.svg", "flux into"));
+    fails(WIRE "--temperature 40", 1, "too unlike");
+}
+
+static void warns(const char *words, const char *warning) { fails(words, 0, warning); }
+
+static void doubtful_input(void) {
+    warns("diffuse slab.xyz --potential Cu_mishin1 --temperature 1800", "probably melted");
+    warns("diffuse slab.xyz --fixed id=250" CU, "only 1 of them");
+    warns("diffuse slab.xyz --fixed z<1 --reservoir (z>20)and(z<28)" CU, "18 atoms are on no lattice site");
+    warns("diffuse bar.xyz --sink z<2 --reservoir (z<1)or(z>30)" CU, "18 atoms are selected for both");
+    /* Each time, a plane of one role lies between two of the other, and 19 planes of 18 sites lie beyond those. */
+#define OUTER " (z<1)or((z>36)and(z<37)) "
+#define INNER " (z>18)and(z<19) "
+    warns("diffuse bar.xyz --sink" OUTER "--reservoir" INNER CU, "342 diffusing sites are cut off from the reservoir");
+    warns("diffuse bar.xyz --reservoir" OUTER "--sink" INNER CU, "342 diffusing sites are cut off from the sinks");
+    CHECK(basin("build fcc --element Cu --lattice-constant 3.7 --cells 3,3,14 --boundary ppf --output taut.xyz") == 0);
+    warns("diffuse taut.xyz --potential Cu_mishin1 --temperature 200 --supersaturation 0", "what the shape alone");
+    CHECK(holds("taut.xyz.diffuse.svg", "flux out of"));
+}
+
 static void bad_input(void) {
+    fails("diffuse slab.xyz --plot ./slab.xyz" CU, 2, "would overwrite");
+    fails("diffuse slab.xyz --plot same.xyz --output same.xyz" CU, 2, "would overwrite");
     CHECK(basin("build fcc --potential Cu_mishin1 --cells 8 --remove id=1 --output vacancy.xyz") == 0);
     CHECK(basin("diffuse vacancy.xyz" CU) == 0 && holds("errors", "no more than a vacancy"));
     fails("diffuse bar.xyz" CU, 2, "there is no sink");
@@ -161,6 +195,8 @@ int main(int argc, char **argv) {
     sphere();
     strained();
     finds_its_own();
+    cold_wire();
+    doubtful_input();
     bad_input();
     first_passage();
     cuboctahedron();

@@ -62,6 +62,12 @@ static void bad_input(void) {
     fails("strength perfect.data --strain-rate 1e8,-1" CU, 2, "one sign");
     fails("strength perfect.data --strain-rate 0" CU, 2, "one sign");
     fails("strength perfect.data --last-strain 0.005" CU, 1, "did not yield");
+    fails("strength perfect.data --fixed all" CU, 2, "only 0 are free");
+    fails("strength perfect.data --event-atoms 33" CU, 2, "only 32 are free");
+    fails("strength perfect.data --boundary ffp --component xx" CU, 2, "open along x");
+    fails("strength perfect.data --boundary ppf --component yz" CU, 2, "open along z");
+    fails("strength perfect.data --boundary ffp --last-strain 0.005" CU, 1, "did not yield");
+    fails("strength perfect.data --plot ./perfect.data" CU, 2, "would overwrite");
 }
 
 int main(int argc, char **argv) {

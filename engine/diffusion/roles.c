@@ -5,6 +5,8 @@
 
 #define USUAL_MARGIN 1.2    /* spacings: a defect's neighbours are too distorted for energies linear in the stress */
 #define FARTHEST_SHARE 0.25 /* of the sites, which are the reservoir if nothing else says what is */
+#define PINNED_SHARE 0.01   /* of the atoms: so few are fixed to pin a body, and not to bound it */
+#define STRAY_SHARE 0.01    /* of the diffusing sites, which may lie in pockets unremarked */
 #define LEAST_GAP 2.5       /* spacings */
 enum { POINT_DEFECT = 30 }; /* atoms outside the crystal: no more than a divacancy or an interstitial makes */
 
@@ -150,10 +152,58 @@ static basin_status check_gap(const site_map *map, bool chosen_by_distance, basi
     if (chosen_by_distance || !found->sites[BASIN_DIFFUSING])
         return basin_fail(error, BASIN_BAD_INPUT,
                           "there is too little crystal to diffuse through: the reservoir would be %.1f Å from a sink. "
-                          "Use a larger cell",
+                          "Use a larger body, or smaller sinks",
                           found->gap);
     WARN_ONCE(map, "the reservoir comes within %.1f Å of a sink, and much of the flux may pass just there", found->gap);
     return BASIN_OK;
+}
+
+/* The diffusing sites to which no path over others leads from a site of this role. */
+static int count_cut_off(const site_map *map, basin_site_role role) {
+    const basin_diffusion_site *site = map->found->site;
+    int *queue, queued = 0;
+    bool *reached;
+    NEW(queue, map->lattice.count);
+    NEW(reached, map->lattice.count);
+    for (int i = 0; i < map->lattice.count; i++)
+        if (site[i].role == role) queue[queued++] = i;
+    for (int head = 0; head < queued; head++) {
+        const site_neighbours *near = &map->near[queue[head]];
+        for (const int *j = near->site; j < near->site + near->count; j++)
+            if (site[*j].role == BASIN_DIFFUSING && !reached[*j]) reached[queue[queued++] = *j] = true;
+    }
+    free(reached);
+    free(queue);
+    return (int)(map->found->sites[BASIN_DIFFUSING] + map->found->sites[role]) - queued;
+}
+
+/* Where the roles may not be what was meant. */
+static void review_roles(const site_map *map, const basin_diffuse_options *options, bool by_distance) {
+    const int64_t *sites = map->found->sites;
+    int both = 0;
+    for (int i = 0; i < map->lattice.count; i++)
+        both += (map->marks[i] & options->sink) && (map->marks[i] & options->reservoir);
+    if (both) WARN_ONCE(map, "%d atoms are selected for both the sink and the reservoir, and count as the sink", both);
+    if (sites[BASIN_LEFT_OUT])
+        WARN_ONCE(map,
+                  "%lld atoms are on no lattice site, and in neither the sink nor the reservoir. They are left "
+                  "out, so they turn vacancies back",
+                  (long long)sites[BASIN_LEFT_OUT]);
+    const int reservoir = (int)sites[BASIN_RESERVOIR];
+    if (!options->reservoir && !by_distance && reservoir < PINNED_SHARE * map->lattice.count)
+        WARN_ONCE(map,
+                  "the fixed atoms are the reservoir, and with only %d of them it may be what limits the flux. Select "
+                  "a reservoir",
+                  reservoir);
+    const int unfed = count_cut_off(map, BASIN_RESERVOIR), undrained = count_cut_off(map, BASIN_SINK);
+    if (unfed > STRAY_SHARE * (double)sites[BASIN_DIFFUSING])
+        WARN_ONCE(map,
+                  "%d diffusing sites are cut off from the reservoir, so they only drain, and bring their sinks no "
+                  "steady flux. Select a reservoir in each grain or body",
+                  unfed);
+    if (undrained > STRAY_SHARE * (double)sites[BASIN_DIFFUSING])
+        WARN_ONCE(map, "%d diffusing sites are cut off from the sinks, but count in the content and the sink strength",
+                  undrained);
 }
 
 basin_status assign_roles(site_map *map, const basin_diffuse_options *options, basin_error *error) {
@@ -171,7 +221,8 @@ basin_status assign_roles(site_map *map, const basin_diffuse_options *options, b
     if (by_distance) take_farthest(map);
     count_roles(map);
     if (by_distance && !sites[BASIN_DIFFUSING] && !sites[BASIN_RESERVOIR])
-        return basin_fail(error, BASIN_BAD_INPUT, "the sinks leave no crystal to diffuse through. Use a larger cell");
+        return basin_fail(error, BASIN_BAD_INPUT,
+                          "the sinks leave no crystal to diffuse through. Use a larger body, or smaller sinks");
     BASIN_TRY(check_gap(map, by_distance, error));
     const int small = list_sinks(map);
     if (small && !options->sink)
@@ -179,10 +230,6 @@ basin_status assign_roles(site_map *map, const basin_diffuse_options *options, b
                   "%d of the %d sinks may be no more than a vacancy or an interstitial, which cannot go on "
                   "absorbing. Select the true sinks",
                   small, map->found->sinks);
-    if (sites[BASIN_LEFT_OUT] && options->sink)
-        WARN_ONCE(map,
-                  "%lld atoms are on no lattice site, and in neither the sink nor the reservoir. They are left "
-                  "out, so they turn vacancies back",
-                  (long long)sites[BASIN_LEFT_OUT]);
+    review_roles(map, options, by_distance);
     return BASIN_OK;
 }

@@ -6,6 +6,7 @@
 #define HIGH_PRESSURE 1.0    /* GPa */
 #define STEEP 0.15           /* eV between neighbours */
 #define CROWDED 1e-3         /* a concentration at which vacancies begin to meet */
+#define MOLTEN 15            /* metals melt where the energy of self-diffusion is 15 to 19 kT */
 #define LARGEST_EXPONENT 600 /* that leaves room in a double */
 
 basin_diffuse_options basin_diffuse_defaults(void) {
@@ -145,6 +146,12 @@ static basin_status review(const site_map *map, const basin_diffuse_options *opt
                           densest);
     if (densest > CROWDED)
         WARN_ONCE(map, "a site holds up to %.2g vacancies; they would cluster, which is left out", densest);
+    const double activation = map->lattice.vacancy.formation + map->lattice.vacancy.migration;
+    if (activation < MOLTEN * kt)
+        WARN_ONCE(map,
+                  "at %g K this metal has probably melted: most do so before kT reaches 1/%d of the energy of "
+                  "self-diffusion, which is at %.0f K here",
+                  options->temperature, MOLTEN, activation / (MOLTEN * BASIN_KB));
     if (steepest > STEEP)
         WARN_ONCE(map,
                   "a vacancy's enthalpy changes by up to %.2f eV in one hop, which is too steep for it to be "

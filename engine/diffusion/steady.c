@@ -7,8 +7,11 @@
  * however stiff it is. */
 #include "diffusion/sinks.h"
 
-#define TOLERANCE 1e-9 /* of the residual */
-#define GROWTH 0.002   /* of the time, in an implicit step; the error is about that share too */
+#define TOLERANCE 1e-9  /* of the residual */
+#define ASTRAY 1e-6     /* of the flux */
+#define GROWTH 0.002    /* of the time, in an implicit step; the error is about that share too */
+#define IMBALANCE 1e-3  /* between the flux out of the reservoir and that into the sinks */
+#define STRESS_RULES 10 /* the factor in the sink strength from which stress counts for more than shape */
 #define SETTLED 0.95
 #define ENDED 0.9999
 enum { MOST_ITERATIONS = 100000, STEPS_BETWEEN_READINGS = 50 };
@@ -92,6 +95,24 @@ static void outflow(const flow *f, const double *x, double *out) {
     for (int i = 0; i < f->count; i++) out[i] = diffuses(f, i) ? out[i] : 0;
 }
 
+/* The flux out of the reservoir, or into the sinks. */
+static double flux_at(const flow *f, basin_site_role role) {
+    double flux = 0;
+    for (const link *hop = f->link; hop < f->link + f->links; hop++)
+        if (f->map->found->site[hop->to].role == role)
+            flux += hop->conductance * (role == BASIN_SINK ? 1 - f->v[hop->from] : f->v[hop->from]);
+    return flux;
+}
+
+/* The fastest hop into a sink sets the size of the source. In the cold it can dwarf the steady flux, so the vacancies
+ * that go astray must be few beside that too. */
+static bool has_converged(const flow *f, const double *residual, double square) {
+    if (sqrt(square) > TOLERANCE * f->source) return false;
+    double astray = 0;
+    for (int i = 0; i < f->count; i++) astray += fabs(residual[i]);
+    return !(square > 0 && astray > ASTRAY * flux_at(f, BASIN_RESERVOIR));
+}
+
 static bool find_steady_state(flow *f) {
     double *residual = duplicate(f->to_sinks, (size_t)f->count, sizeof *residual), *direction, *image;
     NEW(direction, f->count);
@@ -105,7 +126,7 @@ static bool find_steady_state(flow *f) {
             sum += residual[i];
         }
         if (!f->rows) f->source = sqrt(square);
-        if (!(sqrt(square) > TOLERANCE * f->source)) break;
+        if (has_converged(f, residual, square)) break;
         const double kept = square / last_square;
         for (int i = 0; i < f->count; i++) direction[i] = residual[i] / f->weight[i] + kept * direction[i];
         outflow(f, direction, image);
@@ -120,10 +141,21 @@ static bool find_steady_state(flow *f) {
         last_square = square;
         last_step = step;
     }
+    /* Round-off must not turn an idle sink into a source. */
+    for (int i = 0; i < f->count; i++) f->v[i] = smaller(f->v[i], 1);
     free(image);
     free(direction);
     free(residual);
     return f->rows > 0 && f->rows < MOST_ITERATIONS && isfinite(last_step);
+}
+
+/* The flux into the sinks, over the vacancies in excess of their level. */
+static double loss_rate(const flow *f) {
+    double undepleted = 0;
+    for (int i = 0; i < f->count; i++)
+        if (diffuses(f, i) || f->map->found->site[i].role == BASIN_RESERVOIR)
+            undepleted += f->weight[i] * (1 - f->v[i]);
+    return flux_at(f, BASIN_SINK) / undepleted;
 }
 
 /* A step of backward Euler in the tridiagonal form. Returns the depletion, Σ W v. */
@@ -173,46 +205,69 @@ static void follow_time(const flow *f, flow_units units, double steady_depletion
 static void report_flow(const flow *f, const basin_diffuse_options *options, double rate) {
     basin_diffusion *found = f->map->found;
     const double drop = options->supersaturation - options->sink_supersaturation, excess = drop * found->concentration;
-    double weight = 0, depletion = 0, undepleted = 0, flux = 0;
+    double weight = 0, depletion = 0;
     for (int i = 0; i < f->count; i++) {
         basin_diffusion_site *site = &found->site[i];
         if (site->role == BASIN_LEFT_OUT) continue;
         const double v = site->role == BASIN_SINK ? 1 : f->v[i];
         site->supersaturation = options->supersaturation - drop * v;
         site->concentration = site->supersaturation * found->concentration * f->weight[i];
-        undepleted += f->weight[i] * (1 - v);
         weight += diffuses(f, i) ? f->weight[i] : 0;
         depletion += f->weight[i] * f->v[i];
     }
     for (const link *hop = f->link; hop < f->link + f->links; hop++) {
         if (found->site[hop->to].role != BASIN_SINK) continue;
-        const double current = rate * hop->conductance * (1 - f->v[hop->from]);
-        found->sink[f->map->sink_of[hop->to]].flux += current * excess;
-        flux += current;
+        found->sink[f->map->sink_of[hop->to]].flux += rate * hop->conductance * (1 - f->v[hop->from]) * excess;
     }
-    found->flux = flux * excess;
-    found->strength = flux / (found->diffusivity * undepleted);
+    found->flux = rate * flux_at(f, BASIN_SINK) * excess;
+    found->strength = rate * loss_rate(f) / found->diffusivity;
     found->equilibrium_content = weight * found->concentration;
     const double start_content = options->supersaturation * found->equilibrium_content;
     found->steady_content = start_content - depletion * excess;
     follow_time(f, (flow_units){rate, excess, start_content}, depletion);
 }
 
+/* A small residual is not enough where the rates span more digits than a double has, so the fluxes must balance too. */
+static bool flow_solve(flow *f, const site_map *map, double kt) {
+    *f = (flow){.map = map, .count = map->lattice.count};
+    NEW(f->weight, f->count);
+    NEW(f->to_sinks, f->count);
+    NEW(f->v, f->count);
+    link_sites(f, kt);
+    return find_steady_state(f) && fabs(flux_at(f, BASIN_RESERVOIR) / flux_at(f, BASIN_SINK) - 1) < IMBALANCE;
+}
+
+static void flow_free(flow *f) {
+    free(f->link);
+    free(f->weight);
+    free(f->to_sinks);
+    free(f->v);
+    free(f->row);
+}
+
+/* A sink strength is read as a matter of shape. At an infinite temperature it is, since stress then counts for nothing.
+ */
+static void review_stress(const flow *f) {
+    flow plain;
+    const double factor = flow_solve(&plain, f->map, INFINITY) ? loss_rate(f) / loss_rate(&plain) : 1;
+    flow_free(&plain);
+    if (factor > STRESS_RULES || factor * STRESS_RULES < 1)
+        WARN_ONCE(f->map,
+                  "stress makes the sink strength %.2g times what the shape alone would give. It holds only for this "
+                  "stress and temperature, and is exponential in the errors of energies that are linear in the stress",
+                  factor);
+}
+
 basin_status solve_flow(const site_map *map, const basin_diffuse_options *options, basin_error *error) {
     const basin_vacancy *vacancy = &map->lattice.vacancy;
     const double kt = BASIN_KB * options->temperature;
-    flow f = {.map = map, .count = map->lattice.count};
-    NEW(f.weight, f.count);
-    NEW(f.to_sinks, f.count);
-    NEW(f.v, f.count);
-    link_sites(&f, kt);
-    const bool solved = find_steady_state(&f);
-    if (solved) report_flow(&f, options, vacancy->attempt * exp(-vacancy->migration / kt));
-    free(f.link);
-    free(f.weight);
-    free(f.to_sinks);
-    free(f.v);
-    free(f.row);
+    flow f;
+    const bool solved = flow_solve(&f, map, kt);
+    if (solved) {
+        report_flow(&f, options, vacancy->attempt * exp(-vacancy->migration / kt));
+        review_stress(&f);
+    }
+    flow_free(&f);
     if (solved) return BASIN_OK;
     return basin_fail(error, BASIN_FAILED,
                       "the steady state was not found: the stresses make the hops' rates too unlike at %g K",
