@@ -3,8 +3,10 @@ set terminal pngcairo size 1000,760 font 'DejaVu Sans,10'
 set size ratio -1
 set border 15
 set key above center
-set multiplot layout 2,2 columnsfirst
-do for [k = 0:1] {
+stats 'fig11.tsv' using 1 nooutput
+rates = STATS_blocks > 2 ? 2 : 1
+set multiplot layout 2,rates columnsfirst
+do for [k = 0:rates - 1] {
     set xlabel 'x (Å)'
     set ylabel 'y (Å)'
     plot 'fig11.tsv' index k using 1:2:(atom_colour($4)) with points pt 7 ps 0.6 lc rgb variable title columnheader(4), \

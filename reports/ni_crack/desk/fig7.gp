@@ -1,13 +1,18 @@
 load 'style.gp'
-set terminal svg size 980,480 font 'DejaVu Sans,13' background 'white'
-set multiplot layout 1,2
+set terminal svg size 980,820 font 'DejaVu Sans,13' background 'white'
+set multiplot layout 2,2
 set key above
 set xlabel 'Strain (%)'
+set xtics 0.1
 set ylabel 'Stress (GPa)'
-plot for [k = 0:*] 'fig7.tsv' index k using (100 * $2):3 with lines lt k + 1 title columnheader(4)
-set xlabel 'Time since the first event (ps)'
-set ylabel 'Density (10^{16}/m²)'
-plot keyentry with lines lt 6 title 'total', keyentry with lines lt 6 dt 2 title 'Shockley', \
-     keyentry with lines lt 6 dt 3 title 'stair rod', \
-     for [k = 0:3] for [c = 2:4] 'fig7_densities.tsv' index k using 1:(column(c) / 1e16) with lines lt k + 1 dt c - 1
+plot for [k = 0:1] 'fig7.tsv' index k using (100 * $3):4 with lines lt k + 1 title columnheader(5)
+set yrange [0:*]
+set ylabel 'Shockley density (10^{16}/m²)'
+plot for [k = 0:1] 'fig7_densities.tsv' index k using (100 * $1):($3 / 1e16) with linespoints lt k + 1 ps 0.5 title columnheader(6)
+set ylabel 'Stair-rod density (10^{16}/m²)'
+plot for [k = 0:1] 'fig7_densities.tsv' index k using (100 * $1):($4 / 1e16) with linespoints lt k + 1 ps 0.5 title columnheader(6)
+set xlabel "Stress of the paper's cell (GPa)"
+set ylabel 'Share of cylinders that have yielded'
+set yrange [0:1.02]
+plot for [k = 0:*] 'fig7_yields.tsv' index k using 1:2 smooth cumulative with linespoints lt k + 1 ps 0.5 title columnheader(2)
 unset multiplot

@@ -1,8 +1,10 @@
 load 'style.gp'
-set logscale xy
-set format xy '10^{%T}'
-set xrange [3e3:3e8]
-set yrange [1:1e6]
-set xlabel 'Strain rate (1/s)'
-set ylabel 'Efficiency'
-plot for [k = 0:1] 'fig8.tsv' index k using 1:4:2:3 with yerrorlines lt k + 1 pt (k ? 4 : 7) ps 1 + 0.8 * k title columnheader(4)
+set xrange [3.5:9.5]
+set yrange [-0.5:5]
+set xtics 1
+set ytics 1
+set xlabel 'log_{10} (strain rate in 1/s)'
+set ylabel 'log_{10} (efficiency)'
+plot for [k = 0:1] 'fig8.tsv' index k using (log10($1)):(log10($4)):(log10($2)):(log10($3)) with yerrorlines \
+     lt (k == 1 ? 1 : 2) pt (k ? 4 : 7) ps 0.9 + 0.5 * k title columnheader(4), \
+     '' index 2 using (log10($1)):(log10($2)):(log10($2)):(log10($3)) with yerrorbars lt 3 pt -1 title columnheader(4)
