@@ -110,8 +110,8 @@ basin_status series_read(series *s, case_run *run, const method *common, basin_e
         return basin_fail(error, BASIN_BAD_INPUT, "case.ini: [%s] is a cylinder, so it cannot have free_sides or glide",
                           s->name);
     const int count = s->rates.value[0] > 0 ? s->rates.count : s->loads.count;
-    const basin_reals *lists[] = {&s->samples, &s->start, &s->limit, &s->strength, &s->vmax, &s->q};
-    for (size_t k = 0; k < sizeof lists / sizeof *lists; k++)
+    const basin_reals *lists[] = {&s->samples, &s->start, &s->limit, &s->strength, &s->vmax, &s->q, NULL};
+    for (int k = 0; lists[k]; k++)
         if (lists[k]->count != 1 && lists[k]->count != count)
             return basin_fail(error, BASIN_BAD_INPUT,
                               "case.ini: in [%s], samples, start, limit, strength, vmax and q need one value or %d",
