@@ -107,6 +107,8 @@ void use_all_cores(const invocation *call, int64_t ranks);
 /* plot.c: draws an SVG at `path`, or if that is NULL at STRUCTURE.NAME.svg. */
 typedef void plot_script(FILE *script, const void *data);
 void make_plot(invocation *call, const char *path, const char *name, plot_script *write, const void *data);
+/* Refuses a --plot that cannot be written, or that would take the place of an input or of --output. */
+basin_status check_plot(const invocation *call, const char *plot, basin_error *error);
 
 /* loading.c */
 /* Reads a list such as xx,yy. `order`, unless NULL, gets the components as listed, and then −1. */

@@ -1,6 +1,5 @@
 /* `basin diffuse`: vacancies flowing into a defect. */
 #include "cli.h"
-#include "strength.h" /* check_plot */
 
 #define PS 1e-12        /* s */
 #define ANGSTROM2 1e-20 /* m² */

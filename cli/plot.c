@@ -1,6 +1,25 @@
 /* A command's own plot. Its script has only numbers and words of ours, so no text of the user's reaches gnuplot. */
 #include "cli.h"
 
+#include <sys/stat.h>
+
+static bool same_file(const char *first, const char *second) {
+    struct stat a, b;
+    if (!first || !second) return false;
+    return !strcmp(first, second) ||
+           (!stat(first, &a) && !stat(second, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino);
+}
+
+basin_status check_plot(const invocation *call, const char *plot, basin_error *error) {
+    const char *others[] = {call->operand[0], call->flags.potential, call->flags.output};
+    basin_status status = BASIN_OK;
+    for (int k = 0; k < 3; k++)
+        if (same_file(plot, others[k]))
+            status = basin_fail(error, BASIN_BAD_INPUT, "--plot: the plot would overwrite %s", others[k]);
+    BASIN_TRY(basin_group_agree(call->world, status, error));
+    return check_writable(call, plot, error);
+}
+
 static basin_status copy_file(const char *from, const char *to, basin_error *error) {
     basin_file file;
     BASIN_TRY(basin_file_open(&file, to, error));

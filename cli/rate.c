@@ -107,7 +107,7 @@ static basin_status run(invocation *call, basin_error *error) {
     own->options.precision = own->within / 100;
     own->options.seed = (uint64_t)own->seed;
     BASIN_TRY(make_teams(call, basin_group_size(call->world), error));
-    BASIN_TRY(check_writable(call, own->plot, error));
+    BASIN_TRY(check_plot(call, own->plot, error));
     basin_system *system;
     basin_status status = load_system(call, call->operand[0], BASIN_DOUBLE, &system, error);
     if (!status && own->around) {

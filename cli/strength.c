@@ -1,8 +1,6 @@
 /* `basin strength`: flags, and the run. strength_report.c words the results. */
 #include "strength.h"
 
-#include <sys/stat.h>
-
 #define FIELD(name) offsetof(strength_flags, name)
 static const basin_parameter flags[] = {
     {"temperature", BASIN_REAL, FIELD(options.rate.temperature), "300", 0.1, 1e5, "K", "of the body"},
@@ -34,23 +32,6 @@ static basin_status write_mechanisms(const invocation *call, const basin_strengt
         status = basin_writer_add(writer, frame % 2 ? yield->after : yield->saddle, frame, NULL, 0, error);
     }
     return basin_writer_close(writer, !status, error) ? error->status : status;
-}
-
-static bool same_file(const char *first, const char *second) {
-    struct stat a, b;
-    if (!first || !second) return false;
-    return !strcmp(first, second) ||
-           (!stat(first, &a) && !stat(second, &b) && a.st_dev == b.st_dev && a.st_ino == b.st_ino);
-}
-
-basin_status check_plot(const invocation *call, const char *plot, basin_error *error) {
-    const char *others[] = {call->operand[0], call->flags.potential, call->flags.output};
-    basin_status status = BASIN_OK;
-    for (int k = 0; k < 3; k++)
-        if (same_file(plot, others[k]))
-            status = basin_fail(error, BASIN_BAD_INPUT, "--plot: the plot would overwrite %s", others[k]);
-    BASIN_TRY(basin_group_agree(call->world, status, error));
-    return check_writable(call, plot, error);
 }
 
 static bool reaches_along(const basin_shape *shape, const basin_cell *cell, int axis) {

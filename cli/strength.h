@@ -11,9 +11,6 @@ typedef struct {
     int64_t event_atoms, seed, ranks;
 } strength_flags;
 
-/* Refuses a --plot that cannot be written, or that would take the place of an input or of --output. */
-basin_status check_plot(const invocation *call, const char *plot, basin_error *error);
-
 /* Prints, plots and fills in the JSON. The stresses are over the atoms' own volume, and times `to_cell` over
  * the cell's. */
 void report_strength(invocation *call, const basin_strength *held, double to_cell);

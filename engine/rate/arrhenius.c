@@ -1,3 +1,4 @@
+#include "rate/rate.h"
 #include "support/memory.h"
 
 #include <gsl/gsl_cdf.h>
@@ -14,7 +15,7 @@ basin_status basin_arrhenius_fit(const double *temperatures, const basin_estimat
         if (!(rates[k].low > 0 && rates[k].high > rates[k].low)) continue;
         point[used][0] = 1 / (BASIN_KB * temperatures[k]);
         point[used][1] = log(rates[k].value);
-        point[used][2] = pow(2 * 1.96 / log(rates[k].high / rates[k].low), 2);
+        point[used][2] = pow(log_error(rates[k]), -2);
         spread |= point[used++][0] != point[0][0];
     }
     double intercept = 0, slope = 0, variance[3] = {0}, misfit = 0;

@@ -5,6 +5,11 @@
 
 #include "basin.h"
 
+#include <math.h>
+
+/* The standard error of a rate's logarithm. */
+static inline double log_error(basin_estimate rate) { return log(rate.high / rate.low) / (2 * 1.96); }
+
 #define PER_SECOND 1e12 /* in one 1/ps */
 #define USUAL_WAIT 60.0 /* ps of MD between events, at which Vmax is aimed */
 #define SAFER_Q 0.87    /* the step by which q goes down */

@@ -14,8 +14,6 @@ int loads_with_rates(const basin_strength *held) {
     return count;
 }
 
-static double log_error(const basin_held_load *load) { return log(load->rate.high / load->rate.low) / (2 * 1.96); }
-
 /* Below the measured loads ln k is taken to be linear in the barrier, which is the rule of Meyer and Neldel. The line
  * is that of the last few measured ones. Returns the factor by which they stray from it more than chance would. */
 static double extend(const basin_strength *held, double *log_rate) {
@@ -24,7 +22,7 @@ static double extend(const basin_strength *held, double *log_rate) {
     double barrier[BASIN_MAX_LOADS], weight[BASIN_MAX_LOADS], intercept, slope, misfit, unused[3];
     for (int k = first; k < measured; k++) {
         barrier[k] = held->load[k].barrier;
-        weight[k] = pow(log_error(&held->load[k]), -2);
+        weight[k] = pow(log_error(held->load[k].rate), -2);
     }
     gsl_fit_wlinear(barrier + first, 1, weight + first, 1, log_rate + first, 1, (size_t)(measured - first), &intercept,
                     &slope, unused, unused + 1, unused + 2, &misfit);
@@ -44,7 +42,7 @@ static void draw_log_rates(const basin_strength *held, int draw, double *log_rat
         double normal[4];
         basin_random_normals(0, 0, k, draw, normal);
         expected[k] = log(held->load[k].rate.value);
-        log_rate[k] = expected[k] + normal[0] * log_error(&held->load[k]);
+        log_rate[k] = expected[k] + normal[0] * log_error(held->load[k].rate);
     }
     const double doubt = extend(held, expected);
     extend(held, log_rate);
@@ -128,7 +126,7 @@ basin_estimate basin_strength_volume(const basin_strength *held) {
     expected_log_rates(held, log_rate);
     for (int k = 0; k < measured; k++) {
         stress[k] = held->load[k].stress;
-        weight[k] = pow(log_error(&held->load[k]), -2);
+        weight[k] = pow(log_error(held->load[k].rate), -2);
     }
     gsl_fit_wlinear(stress, 1, weight, 1, log_rate, 1, (size_t)measured, unused, &slope, unused + 1, unused + 2,
                     &variance, unused + 3);
