@@ -86,5 +86,6 @@ void report_efficiency(const series all[SERIES], double overhead) {
     case_figure(
         all->on.run, "fig8",
         "Fig. 8. The cost of MD over that of hyperdynamics, from no strain to the first event, with the paper's S "
-        "and q. The bound on the strain rate in MD time sets it at the highest rates.");
+        "and q. The bound on the strain rate in MD time sets it at the highest rates. A rate has no point unless all "
+        "its ramps reached an event.");
 }

@@ -53,13 +53,18 @@ static void report_threshold(const group *g) {
     case_run *run = g->of->on.run;
     const double step = g->drive.trial_step;
     double *least = basin_allocate((size_t)g->count, sizeof *least);
-    int sets = 0;
+    int sets = 0, unclear_sets = 0;
     for (int first = 0; first + SET <= g->count; first += SET) {
         least[sets] = INFINITY;
         for (int k = first; k < first + SET; k++)
             if (number_at(result_of(g, k), "threshold") > 0)
                 least[sets] = fmin(least[sets], number_at(result_of(g, k), "threshold"));
-        sets += isfinite(least[sets]) != 0;
+        if (!isfinite(least[sets])) continue;
+        bool is_clear = false;
+        for (int k = first; k < first + SET; k++)
+            is_clear |= number_at(result_of(g, k), "threshold") == least[sets] && fell_clearly(result_of(g, k));
+        unclear_sets += !is_clear;
+        sets++;
     }
     int clear = 0;
     double least_clear = INFINITY;
@@ -79,6 +84,11 @@ static void report_threshold(const group *g) {
             "the %d runs end over %g eV below a quench of the unslipped tip, and their least threshold is %g.",
             sets, SET, step, in_words(run, mean_threshold(g)), clear, g->count, CLEAR_FALL, least_clear);
         case_claim_samples(run, "qc", sets);
+        if (unclear_sets)
+            case_withhold(run, "qc",
+                          "In %d of the %d sets, the quench that gives the value cannot be told by its energy from one "
+                          "of the unslipped tip.",
+                          unclear_sets, sets);
     }
     free(least);
     for (int k = 0; k < g->count; k++)

@@ -133,9 +133,8 @@ static void write_rates(const series all[SERIES]) {
             "\n### Rates under held loads\n\nFor %.0f Å of front. The stress is the cell's, with no allowance for the "
             "radius. "
             "A crossing counts as biased if a quench from where the bias last shut down ends outside the basin. "
-            "That overstates them at the highest loads, where cooling can itself cause slip. An event that leaves no "
-            "line ends "
-            "its sample, and does not count towards the rate.\n\n"
+            "Cooling can itself cause slip at these loads, so the count is only an upper limit. An event that leaves "
+            "no line ends its sample, and does not count towards the rate.\n\n"
             "| Radius (Å) | Strain (%%) | Stress (GPa) | MD (ps) | Events with a line | Without | Rate (1/s) | Vmax "
             "(eV) | Boost | Steps "
             "with no bias | "
@@ -161,14 +160,17 @@ static basin_estimate quotient(basin_estimate top, basin_estimate bottom) {
                             : basin_ratio(top, bottom);
 }
 
+/* The last step in radius: the widest cylinder, and the one before it. */
+static const series *widest_of(const series all[SERIES]) { return &all[all[WIDEST].groups ? WIDEST : WIDER]; }
+static const series *next_widest_of(const series all[SERIES]) { return &all[all[WIDEST].groups ? WIDER : TRIALS]; }
+
 /* The cylinder's stress over that of an endless one. The value is that of the widest. The interval goes on to where the
  * last step would lead if the error fell only as 1/radius. */
-static basin_estimate stiffening(const series all[SERIES], const series **widest) {
-    const series *before = &all[all[WIDEST].groups ? WIDER : TRIALS];
-    *widest = &all[all[WIDEST].groups ? WIDEST : WIDER];
-    basin_estimate ratio = stress_over(&all[TRIALS], *widest);
-    const double step = stress_over(before, *widest).value - 1;
-    ratio.high += fmax(step, 0) * before->on.radius / ((*widest)->on.radius - before->on.radius);
+static basin_estimate stiffening(const series all[SERIES]) {
+    const series *before = next_widest_of(all), *widest = widest_of(all);
+    basin_estimate ratio = stress_over(&all[TRIALS], widest);
+    const double step = stress_over(before, widest).value - 1;
+    ratio.high += fmax(step, 0) * before->on.radius / (widest->on.radius - before->on.radius);
     return ratio;
 }
 
@@ -180,8 +182,8 @@ void report_cell_strength(const series all[SERIES]) {
     check_integral(all, &all[TRIALS]);
     check_integral(all, &all[PLAIN_RAMPS]);
 
-    const series *widest;
-    const basin_estimate correction = stiffening(all, &widest);
+    const series *widest = widest_of(all);
+    const basin_estimate correction = stiffening(all), last_step = stress_over(widest, next_widest_of(all));
     const basin_critical critical[2] = {critical_for(all, FAST, paper_fronts(all)),
                                         critical_for(all, SLOW, paper_fronts(all))};
     const char *const ids[3] = {"stress_md", "stress_hyper", "stress_ratio"};
@@ -204,6 +206,9 @@ void report_cell_strength(const series all[SERIES]) {
         "and taken to cancel.");
     for (int k = 0; k < 3; k++) {
         if (!converged) case_withhold(run, ids[k], "The cylinder is not shown to have converged: see the controls.");
+        if (k < 2 && (last_step.high < 1 || last_step.low > 1))
+            case_withhold(run, ids[k],
+                          "The stress still changes with the radius, and no further radius shows where it settles.");
         if (k < 2 ? critical[k].extrapolated : critical[0].extrapolated || critical[1].extrapolated)
             case_withhold(run, ids[k],
                           "Most samples would yield outside the loads that had events, so these are only bounds.");

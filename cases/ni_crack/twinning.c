@@ -26,6 +26,10 @@ static void report_fates(const group *g, const char *id, tip_fate published) {
         g->count - decided - early);
     case_claim_samples(run, id, decided);
     if (4 * decided < 3 * g->count) case_withhold(run, id, "Too many are left out for the rest to stand for all.");
+    if (case_scale_of(run) != SCALE_PAPER)
+        case_withhold(run, id,
+                      "One small cell stands in for the paper's, with no second size. Its held slabs stop the leading "
+                      "partials, which may decide what follows them.");
     free(strains);
 }
 
@@ -65,7 +69,9 @@ void report_twinning(const series all[SERIES]) {
             "their first partial. Eight small ones would take about six core-hours.");
     }
     if (fast) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
-    case_figure(run, "fig12", "Fig. 12. Orientation 2: the stress, in one sample at each rate.");
+    case_figure(
+        run, "fig12",
+        "Fig. 12. Orientation 2: the stress, in one sample at each rate, from the strain at which that rate begins.");
     case_figure(
         run, "fig13",
         "Fig. 13. Orientation 2, with its leading partials (left) and just after the second partial (right), in the "
