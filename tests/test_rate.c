@@ -92,7 +92,7 @@ static void as_a_user(void) {
     CHECK(!basin("build fcc --element Cu --lattice-constant 3.615 --cells 2 --output perfect.data"));
     fails("rate perfect.data" CU, 1, "no rate to measure");
     fails("rate perfect.data --around id=99" CU, 2, "selects no atom");
-    fails("rate perfect.data --plot perfect.data" CU, 2, "would overwrite");
+    fails("rate perfect.data --temperature 300,400 --plot perfect.data" CU, 2, "would overwrite");
     fails("rate perfect.data --component zz" CU, 2, "needs --stress");
     write_file("rate.ini",
                "[job]\nversion = 1\npotential = Cu_mishin1\n[rate]\nstructure = perfect.data\nstress = 0\n");
