@@ -6,7 +6,7 @@ set xlabel 'Mean boost'
 set ylabel 'Rate (1/s)'
 set logscale xy
 set format y '10^{%T}'
-set xrange [0.7:1000]
+set xrange [0.7:3000]
 set yrange [10**floor(log10(plain_min_x) - 2):10**ceil(log10(plain_max_y))]
 set object 1 rectangle from graph 0, first plain_min_x to graph 1, first plain_max_y fillcolor '#e4e4e4' fillstyle solid noborder behind
 set key bottom left

@@ -2,7 +2,7 @@ load 'style.gp'
 set xlabel '1000/T (1/K)'
 set ylabel 'Mean boost at 1.94 GPa'
 set format y '10^{%T}'
-set key top left
+set key right center
 array name[2] = ['strain boost', 'bond boost']
 array published[2]
 do for [k = 1:2] {
