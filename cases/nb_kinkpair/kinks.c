@@ -165,16 +165,19 @@ static basin_estimate check_detector(study *s, const json_t *jumps, const json_t
 
 static void judge(study *s, const json_t *jumps, const json_t *long_jumps, double lenient) {
     const basin_estimate share = kinked_share(jumps, as_seen, GAP), most = kinked_share(jumps, as_seen, lenient);
-    case_claim(s->run, "kink_pair", (basin_estimate){share.value, share.low, fmax(share.high, most.high)},
+    const double found = check_detector(s, jumps, long_jumps).low;
+    const double high = fmin(fmax(share.high, most.high) / (found > 0 ? found : 1), 1);
+    case_claim(s->run, "kink_pair", (basin_estimate){share.value, share.low, high},
                "Of %d confirmed jumps with no bias in the whole cell, those in which two adjoining slices had made two "
                "thirds of the "
                "jump while two others had made under a third: %s. "
                "The paper gives no criterion, so the interval reaches up to the most lenient detector that is fooled "
                "by no more than %g%% of rigid jumps, with a gap of %g%% in place of a third: %s. "
+               "It also allows for the planted pairs that the detector may miss. "
                "In the other jumps the line is too nearly straight at half way to tell from a rigid jump.",
                (int)json_array_size(jumps), in_words(s->run, share), 100 * FALSE_ALARMS, lenient,
                in_words(s->run, most));
-    if (!(check_detector(s, jumps, long_jumps).low > 0.9) && share.value <= MOST)
+    if (!(found > 0.9) && share.value <= MOST)
         case_withhold(s->run, "kink_pair", "The detector is not shown to find the kink pairs of so short a line.");
 }
 
