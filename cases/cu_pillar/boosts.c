@@ -107,6 +107,7 @@ static void claim_boosts(const study *s, const load_level *level, const sweep *s
     const basin_estimate a = strain->highest, b = bond->highest;
     case_claim(
         s->run, "boost_max", a,
+        "By the paper's recipe for Vmax; the runs of Fig. 4b go past it. "
         "At %g K and Vmax = %.3f eV, where the trial had %lld events in %.0f ps. The interval is a bracket: from "
         "the coldest temperature that surely counts to the first that does not, or the end of the paper's range, "
         "and a step of Vmax beyond each. The waits come from our line at %s GPa.",

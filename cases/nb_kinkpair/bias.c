@@ -90,8 +90,9 @@ static void judge_scan(study *s, const group *const *groups, const double *vmax,
     case_claim(s->run, "vmax_limit", limit,
                "The value is where the hypertime reaches %g times the plain wait, on a line through its logarithm up "
                "to %g eV (χ² = %.1f on "
-               "%d degrees of freedom). It shares its plain waits with wait_%g.",
-               s->bias.tolerance, s->bias.fitted_vmax, line.chi_squared, line.freedom, s->bias.level);
+               "%d degrees of freedom). All its waits are the %s's.",
+               s->bias.tolerance, s->bias.fitted_vmax, line.chi_squared, line.freedom,
+               s->cut.radius ? "cut-out" : "whole cell");
     if (!(line.p >= 0.01))
         case_withhold(s->run, "vmax_limit", "The line does not fit, or cannot be tested.");
     else if (slope.low > 0)
