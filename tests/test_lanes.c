@@ -133,7 +133,7 @@ static void bias_follows_its_atoms(const char *kind) {
 
 /* Lists that die young are widened, in this thin cell until they meet two images of many pairs. */
 static void widens_past_half_a_cell(void) {
-    basin_system *start = copper(world, 3, 3, 10), *systems[MAX_WIDTH];
+    basin_system *start = copper(world, 3, 3, 10), *systems[MAX_WIDTH] = {0};
     basin_system_strain(start, (double[6]){0.09, 0.09});
     OK(basin_system_set_precision(start, BASIN_MIXED, &error));
     OK(basin_system_select(start, "z>10", BASIN_FIXED, NULL, &error));
