@@ -163,7 +163,7 @@ static void compare_routes(const checks *c, const basin_network *network, route 
     const basin_estimate ratio = basin_ratio(dynamic.share, kinetic.share);
     case_control(
         s->run, "Zone 3's share from dynamics, over that from kinetic Monte Carlo", ratio, "holds 1",
-        ratio.low <= 1 && 1 <= ratio.high,
+        includes_one(ratio),
         "%d walkers, each as long as a trajectory and started alike, give %s. Endless ones give Boltzmann's %.3f, and "
         "our interval from %d walkers holds that in %.0f%% of trials. All hops have one attempt frequency, so this "
         "route lacks the entropy of vibration. Its share follows from the basins' energies, and hardly tests the "
@@ -244,7 +244,7 @@ static basin_status check_step(const checks *c, basin_error *error) {
     basin_system_free(system);
     if (status) return status;
     const basin_estimate ratio = basin_ratio(summary[0].rate, summary[1].rate);
-    const bool agree = ratio.low <= 1 && 1 <= ratio.high;
+    const bool agree = includes_one(ratio);
     case_control(s->run, "A vacancy's boosted rate of hops at our time step, over that at half of it", ratio, "holds 1",
                  agree,
                  "In 255 atoms of crystal under the same bias, from %d and %d hops. The boosts are %.0f and %.0f.",

@@ -152,6 +152,7 @@ static inline basin_estimate exactly(double value) { return (basin_estimate){val
 static inline basin_estimate scaled(basin_estimate e, double factor) {
     return (basin_estimate){e.value * factor, e.low * factor, e.high * factor};
 }
+static inline bool includes_one(basin_estimate ratio) { return ratio.low <= 1 && 1 <= ratio.high; }
 /* "value [low, high]", or the bound alone. The last few results stay valid. */
 const char *in_words(case_run *run, basin_estimate estimate);
 

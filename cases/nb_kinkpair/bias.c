@@ -154,7 +154,7 @@ static void report_clock(study *s) {
     if (plain[0] != cut_plain[0]) {
         const basin_estimate in_cut = groups_ratio(cut_published, cut_plain, count), both = basin_ratio(in_cut, ratio);
         case_control(s->run, "Hypertime over the plain wait, in the cut-out", in_cut, "as in the whole cell",
-                     both.low <= 1 && 1 <= both.high, "From samples that hyper_over_md does not use.");
+                     includes_one(both), "From samples that hyper_over_md does not use.");
     }
     if (high[0])
         case_claim(s->run, "overboost", groups_ratio(high, cut_plain, count),

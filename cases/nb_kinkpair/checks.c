@@ -10,9 +10,7 @@ static void withhold_waits(study *s, const char *why) {
 }
 
 static bool waits_agree(const group *top, const group *bottom) {
-    if (!top || !bottom) return true;
-    const basin_estimate ratio = group_ratio(top, bottom, 0.95);
-    return ratio.low <= 1 && 1 <= ratio.high;
+    return !top || !bottom || includes_one(group_ratio(top, bottom, 0.95));
 }
 
 /* Over the levels of Table 1, with and without the bias. */
@@ -29,8 +27,7 @@ basin_estimate cut_out_factor(const study *s) {
 }
 
 bool cut_out_stands_in(const study *s) {
-    const basin_estimate factor = cut_out_factor(s);
-    return factor.low <= 1 && 1 <= factor.high && waits_agree(s->radius_check, s->levels[0].safe);
+    return includes_one(cut_out_factor(s)) && waits_agree(s->radius_check, s->levels[0].safe);
 }
 
 static void compare_cells(study *s) {
@@ -44,9 +41,8 @@ static void compare_cells(study *s) {
                      in_words(s->run, group_ratio(cut->safe, whole->safe, 0.95)),
                      in_words(s->run, group_ratio(cut->published, whole->published, 0.95)));
     }
-    case_control(s->run, "Wait in the cut-out over that in the whole cell", factor, "1",
-                 factor.low <= 1 && 1 <= factor.high, "Pooled over the levels of Table 1, without and with the bias.%s",
-                 each);
+    case_control(s->run, "Wait in the cut-out over that in the whole cell", factor, "1", includes_one(factor),
+                 "Pooled over the levels of Table 1, without and with the bias.%s", each);
 }
 
 static void compare(study *s, const char *name, const group *top, const group *bottom) {

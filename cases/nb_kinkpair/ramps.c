@@ -57,8 +57,7 @@ static basin_status write_ramp(study *s, const group *g, basin_error *error) {
     if (g->model->radius && rate == s->ramp.rate) {
         const basin_estimate ratio = basin_ratio(MEAN(g, stress), MEAN(s->whole_ramp, stress));
         case_control(s->run, "Critical stress in the cut-out over that in the whole cell", ratio, "1",
-                     ratio.low <= 1 && 1 <= ratio.high, "%d and %d ramps at %.0e/s.", g->count, s->whole_ramp->count,
-                     rate);
+                     includes_one(ratio), "%d and %d ramps at %.0e/s.", g->count, s->whole_ramp->count, rate);
     }
     return BASIN_OK;
 }

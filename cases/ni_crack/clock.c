@@ -28,13 +28,13 @@ static bool compare_held(const series all[SERIES]) {
     const group *plain, *boosted;
     if (!find_shared_load(all, &plain, &boosted)) return false;
     const basin_estimate ratio = clock_ratio(all), unclocked = ratio_in_md_time(boosted, plain);
-    case_control(run, "Boosted over plain rate, at one held load", ratio, "1", ratio.low <= 1 && 1 <= ratio.high,
+    case_control(run, "Boosted over plain rate, at one held load", ratio, "1", includes_one(ratio),
                  "At a strain of %g%%, from %d and %d events, under a boost of %s.", 100 * plain->load,
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
     case_control(run, "The same with a clock that ignores the bias", unclocked, "not 1", unclocked.low > 1,
                  "The same runs, timed by their steps alone.");
     case_headline(
-        run, ratio.low <= 1 && 1 <= ratio.high ? HEADLINE_LEARNED : HEADLINE_FAILS,
+        run, includes_one(ratio) ? HEADLINE_LEARNED : HEADLINE_FAILS,
         "At a load held near the event, our driven hyperdynamics gives %s of the rate of plain MD. Its boost is "
         "%.1f, its time step %g fs, and its q %g, where the paper has 0.11. The critical stress hardly shows such a "
         "factor, since the rate rises so steeply with the load.",

@@ -102,7 +102,7 @@ static void check_integral(const series all[SERIES], const series *ramps) {
     const basin_estimate ratio = basin_ratio(critical_at(all, ramps->group->rate, (reading){1, 1, false}).stress,
                                              mean_critical_stress(ramps->group));
     snprintf(name, sizeof name, "Held loads over ramps of %s", group_title(ramps->group, title));
-    case_control(all->on.run, name, ratio, "1", ratio.low <= 1 && 1 <= ratio.high,
+    case_control(all->on.run, name, ratio, "1", includes_one(ratio),
                  "The cylinder's critical stress. The rates are integrated for the first, and %d ramps give the "
                  "second. A ramp dates its event about a picosecond late, "
                  "which raises the second by 0.4%% at 1e8/s.",
