@@ -8,6 +8,7 @@ typedef struct {
     int cells[3];
     bool open_z;
     const char *fixed;
+    int every; /* of so many atoms, one is of the second element */
 } example;
 
 static basin_system *build(const example *ex, basin_precision precision) {
@@ -18,11 +19,11 @@ static basin_system *build(const example *ex, basin_precision precision) {
     basin_system *pure, *system;
     OK(basin_crystal_build(world, &crystal, &pure, &error));
     system = basin_system_create(world, basin_system_cell(pure));
-    const bool alloy = strchr(ex->elements, ',');
+    const bool alloy = ex->every > 0;
     for (int t = 0; t <= alloy; t++) basin_system_set_type(system, t, "", 0);
     const basin_atoms atoms = basin_system_atoms(pure);
     for (int i = 0; i < atoms.owned; i++) {
-        basin_atom atom = {.id = atoms.id[i], .type = alloy && atoms.id[i] % 5 == 0};
+        basin_atom atom = {.id = atoms.id[i], .type = alloy && atoms.id[i] % ex->every == 0};
         memcpy(atom.x, atoms.x[i], sizeof atom.x);
         basin_system_add(system, &atom);
     }
@@ -63,6 +64,22 @@ static void compare(basin_system *system, bool with_energy, const char *when) {
         for (int k = 0; k < 6; k++) NEAR(ours.stress[k], theirs.stress[k], tolerance);
     }
     basin_system_free(loose);
+}
+
+/* The atoms' shares come by a route that has no blocks of pairs. */
+static void agrees_with_sites(const example *ex) {
+    basin_system *system = build(ex, BASIN_DOUBLE);
+    OK(basin_system_select(system, "none", BASIN_FIXED, NULL, &error));
+    const int count = basin_system_home(system, NULL);
+    basin_site_energy *site = basin_allocate((size_t)count, sizeof *site);
+    basin_vec *force = basin_allocate((size_t)count, sizeof *force);
+    OK(basin_system_site_energies(system, site, &error));
+    OK(basin_system_evaluate(system, NULL, &error));
+    basin_system_get(system, BASIN_FORCES, force);
+    for (int n = 0; n < 3 * count; n++) NEAR(force[n / 3][n % 3], site[n / 3].force[n % 3], 1e-9);
+    free(force);
+    free(site);
+    basin_system_free(system);
 }
 
 /* Each change that must, or must not, renew the part that is kept. */
@@ -118,21 +135,25 @@ static void remembers_nothing(const example *ex) {
 int main(int argc, char **argv) {
     start();
     if (argc == 3) {
-        const example other = {argv[1], argv[2], 3.7, {10, 2, 2}, false, "x>4"};
+        const example other = {argv[1], argv[2], 3.7, {10, 2, 2}, false, "x>4", 0};
         follows_changes(&other, BASIN_DOUBLE);
         remembers_nothing(&other);
         return finish();
     }
     const example examples[] = {
         /* A free ball across the corner of the cell; an alloy's surface; a cell thinner than the cutoff; ADP. */
-        {"Cu_mishin1", "Cu", 3.615, {7, 6, 6}, false, "not (sphere(0,0,0,4) or sphere(25.3,21.7,0,4))"},
-        {"NiAlH_jea.eam.fs", "Ni,Al", 3.56, {3, 3, 8}, true, "z<22"},
-        {"Cu_mishin1", "Cu", 3.615, {10, 5, 1}, false, "x>5"},
-        {"AlCu.adp", "Al,Cu", 4.0, {8, 3, 3}, false, "x>3 and not id=99"}};
+        {"Cu_mishin1", "Cu", 3.615, {7, 6, 6}, false, "not (sphere(0,0,0,4) or sphere(25.3,21.7,0,4))", 0},
+        {"NiAlH_jea.eam.fs", "Ni,Al", 3.56, {3, 3, 8}, true, "z<22", 5},
+        {"Cu_mishin1", "Cu", 3.615, {10, 5, 1}, false, "x>5", 0},
+        {"AlCu.adp", "Al,Cu", 4.0, {8, 3, 3}, false, "x>3 and not id=99", 5},
+        /* Dilute solutes, whose pairs are listed apart, in a cell so thin that they meet their own images. */
+        {"NiAlH_jea.eam.fs", "Ni,Al", 3.56, {12, 4, 1}, false, "x>7", 37},
+        {"AlCu.adp", "Al,Cu", 4.0, {8, 3, 3}, false, "x>5", 37}};
     for (size_t k = 0; k < sizeof examples / sizeof *examples; k++) {
         follows_changes(&examples[k], BASIN_DOUBLE);
         follows_changes(&examples[k], BASIN_MIXED);
         remembers_nothing(&examples[k]);
+        agrees_with_sites(&examples[k]);
     }
     return finish();
 }

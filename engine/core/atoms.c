@@ -55,7 +55,9 @@ void gather_items(void *to, const void *from, const int *index, int count, size_
     switch (size) {
     case 4: gather_sized(to, from, index, count, 4); break;
     case 8: gather_sized(to, from, index, count, 8); break;
+    case 16: gather_sized(to, from, index, count, 16); break;
     case 24: gather_sized(to, from, index, count, 24); break;
+    case 32: gather_sized(to, from, index, count, 32); break;
     default: gather_sized(to, from, index, count, size);
     }
 }

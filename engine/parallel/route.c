@@ -28,8 +28,9 @@ void *route_buffer(route *r, size_t size) {
 }
 
 void route_send(route *r, const void *items, void *arrivals, size_t size) {
-    gather_items(route_buffer(r, size), items, r->order, r->outgoing, size);
-    route_out(r, r->buffer, arrivals, size);
+    const bool direct = basin_group_size(r->group) == 1;
+    gather_items(direct ? arrivals : route_buffer(r, size), items, r->order, r->outgoing, size);
+    if (!direct) route_out(r, r->buffer, arrivals, size);
 }
 
 void route_reply(route *r, const void *answers, void *items, size_t size) {

@@ -7,6 +7,7 @@
 
 #define OVERLAP 0.4 /* Å: no metal survives this, and the mixed tables end just below it */
 enum { MAX_HANDED = 8 };
+enum { DILUTE = 16 }; /* a solute has at most one atom in so many */
 
 /* Atoms and then ghosts, at their listed positions. */
 typedef struct {
@@ -131,6 +132,56 @@ static void add_by_type(neighbour_list *list, handed_pairs *handed, int i, const
     }
 }
 
+/* A host atom has only a neighbour or two of a solute, which would each take a block of padding. So those pairs are set
+ * aside, and listed last, under the solute's atoms. */
+typedef struct {
+    bool is_solute[BASIN_MAX_TYPES], any;
+    int32_t (*rows)[2]; /* the solute's atom first */
+    size_t count, room;
+} solute_pairs;
+
+static solute_pairs solutes_find(const neighbour_list *list, const int *type, int types) {
+    solute_pairs pairs = {0};
+    int atoms[BASIN_MAX_TYPES] = {0};
+    const int all = list->owned + list->ghosts;
+    for (int i = 0; list->packed && types > 1 && i < all; i++) atoms[type[i]]++;
+    for (int t = 0; t < types; t++) pairs.any |= pairs.is_solute[t] = atoms[t] > 0 && atoms[t] <= all / DILUTE;
+    return pairs;
+}
+
+/* Returns how many of atom i's finds are left. */
+static int set_aside(solute_pairs *pairs, int i, const int *type, int32_t *found, int count) {
+    RESERVE(pairs->rows, pairs->room, pairs->count + (size_t)count);
+    const bool own = pairs->is_solute[type[i]];
+    int left = 0;
+    for (int k = 0; k < count; k++) {
+        if (!own && !pairs->is_solute[type[(uint32_t)found[k] / 4]]) {
+            found[left++] = found[k];
+            continue;
+        }
+        pairs->rows[pairs->count][!own] = 4 * i;
+        pairs->rows[pairs->count++][own] = found[k];
+    }
+    return left;
+}
+
+static int by_rows(const void *a, const void *b) {
+    const int32_t *first = a, *second = b;
+    return first[0] != second[0] ? first[0] - second[0] : first[1] - second[1];
+}
+
+static void add_solutes(neighbour_list *list, handed_pairs *handed, solute_pairs *pairs, const int *type, int types,
+                        int32_t *found, int32_t *same) {
+    if (pairs->count) qsort(pairs->rows, pairs->count, sizeof *pairs->rows, by_rows);
+    memset(handed->count, MAX_HANDED, (size_t)list->owned); /* every atom has had its turn */
+    for (size_t n = 0; n < pairs->count;) {
+        const int32_t row = pairs->rows[n][0];
+        int count = 0;
+        while (n < pairs->count && pairs->rows[n][0] == row) found[count++] = pairs->rows[n++][1];
+        add_by_type(list, handed, row / 4, type, types, found, count, same);
+    }
+}
+
 basin_status refuse_overlap(const basin_system *system, const halo *ghosts, const basin_vec *x, int i, int j,
                             basin_error *error) {
     if (!(distance2(x[i], x[j]) < OVERLAP * OVERLAP)) return BASIN_OK;
@@ -164,6 +215,7 @@ static basin_status list_zone(neighbour_list *list, const basin_system *system, 
     const size_t most = (size_t)list->owned + (size_t)list->ghosts + 2 * (size_t)MAX_WIDTH;
     int32_t *found = resize(NULL, most, sizeof *found), *same = resize(NULL, most, sizeof *same);
     handed_pairs handed = handed_create(list);
+    solute_pairs solutes = solutes_find(list, listed->type, system->types);
     /* The zone's ghosts also search, for the owned atoms of later zones. */
     const int places = own->count + (zone_of && zone < FAR ? others->count : 0);
     basin_status status = BASIN_OK;
@@ -180,12 +232,15 @@ static basin_status list_zone(neighbour_list *list, const basin_system *system, 
         }
         for (int k = 0; zone_of && zone == MOVING && k < count; k++)
             if (zone_of[found[k] / 4] == FAR) zone_of[found[k] / 4] = RIM;
+        if (solutes.any) count = set_aside(&solutes, i, listed->type, found, count);
         if (!is_ghost && list->packed) count = take_over(&handed, i, found, count);
         if (system->types == 1)
             add_blocks(list, &handed, i, 0, found, count);
         else
             add_by_type(list, &handed, i, listed->type, system->types, found, count, same);
     }
+    add_solutes(list, &handed, &solutes, listed->type, system->types, found, same);
+    free(solutes.rows);
     free(found);
     free(same);
     free(handed.rows);

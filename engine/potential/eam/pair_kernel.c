@@ -265,16 +265,35 @@ INLINE void force_pass(const eam_state *term, const atom_rows *rows, size_t begi
     }
 }
 
+/* The end of the chunks from `first` on that are all with angular terms, or all without. The list has the pairs of a
+ * solute last, so a host that has none goes by the plain pass. */
+static size_t end_of_kind(const eam_state *term, size_t first, size_t end, bool *angular) {
+    const size_t begin = first;
+    for (; first < end; first += CHUNK) {
+        bool any = false;
+        for (size_t b = first; b < first + CHUNK && b < end; b++)
+            any |= term->model->tables[term->list.blocks[b * STRIDE + BLOCK_TYPES]].angular;
+        if (first > begin && any != *angular) return first;
+        *angular = any;
+    }
+    return end;
+}
+
 /* Adds the densities of the pairs of the zones from `zone` to before `end`, and hands the ghosts' to their owners. */
 static void sum_densities(eam_state *term, const atom_rows *shared, int zone, int end) {
     const atom_rows local = *shared, *rows = &local; /* no store can touch these pointers, so they stay in registers */
     neighbour_list *list = &term->list;
+    for (size_t first = list->first[zone], last = list->first[end], next = last; first < last; first = next) {
+        bool angular = false;
+        if (rows->dipole) next = end_of_kind(term, first, last, &angular);
+        if (angular)
+            density_pass(term, rows, first, next, true);
+        else
+            density_pass(term, rows, first, next, false);
+    }
     if (rows->dipole) {
-        density_pass(term, rows, list->first[zone], list->first[end], true);
         add_ghosts_to_owners(&list->halo, list->owned, rows->diagonal);
         add_ghosts_to_owners(&list->halo, list->owned, rows->shear);
-    } else {
-        density_pass(term, rows, list->first[zone], list->first[end], false);
     }
     add_ghosts_to_owners(&list->halo, list->owned, rows->sum);
 }
@@ -286,12 +305,16 @@ static void sum_forces(eam_state *term, const atom_rows *shared, int zone, int e
     copy_slopes_to_ghosts(&list->halo, list->owned, rows->site);
     real *const moments[] = {rows->dipole, rows->diagonal, rows->shear};
     for (int k = 0; rows->dipole && k < 3; k++) halo_forward(&list->halo, moments[k], list->owned, sizeof(real[4]));
-    if (rows->dipole)
-        force_pass(term, rows, list->first[zone], list->first[end], true, tally->wanted, tally);
-    else if (tally->wanted)
-        force_pass(term, rows, list->first[zone], list->first[end], false, true, tally);
-    else
-        force_pass(term, rows, list->first[zone], list->first[end], false, false, tally);
+    for (size_t first = list->first[zone], last = list->first[end], next = last; first < last; first = next) {
+        bool angular = false;
+        if (rows->dipole) next = end_of_kind(term, first, last, &angular);
+        if (angular)
+            force_pass(term, rows, first, next, true, tally->wanted, tally);
+        else if (tally->wanted)
+            force_pass(term, rows, first, next, false, true, tally);
+        else
+            force_pass(term, rows, first, next, false, false, tally);
+    }
     add_ghosts_to_owners(&list->halo, list->owned, rows->sum);
 }
 
