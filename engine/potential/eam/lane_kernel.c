@@ -17,6 +17,12 @@ typedef struct {
     vreal mu[3], lambda[6];
 } lane_moments;
 
+/* The pairs' energy and virial in each lane. They are summed in single precision only within a segment. */
+typedef double lane_total __attribute__((vector_size(WIDTH * sizeof(double))));
+typedef struct {
+    lane_total energy, virial[6];
+} pair_totals;
+
 /* What a pass needs at hand. */
 typedef struct {
     lane_frame frame;
@@ -103,7 +109,14 @@ INLINE void add_moments(const pass *p, const pair_run *run, const table_place *a
     UNROLLED for (int k = 0; k < 6; k++) p->moments[run->i].lambda[k] += lambda[k];
 }
 
-INLINE void density_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angular) {
+INLINE void add_pair_energy(const pass *p, const pair_run *run, const table_place *at, pair_totals *totals) {
+    vreal energy = {0}, unused;
+    for (size_t n = 0; n < run->count; n++) energy += look_up(&p->scale, run->tables.pair, &at[n], &unused);
+    totals->energy += __builtin_convertvector(energy, lane_total);
+}
+
+/* In both passes, `totals` is NULL unless they are wanted. */
+INLINE void density_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angular, pair_totals *totals) {
     const pass p = pass_of(lanes);
     const int32_t *near = lanes->near;
     int32_t *inside = lanes->inside;
@@ -118,6 +131,7 @@ INLINE void density_pass(eam_lanes *lanes, size_t segments, bool tilted, bool an
         if (segment->keeps) run.kept = kept;
         find_inside(&p, tilted, angular, near, (size_t)segment->near, &run, at, d);
         add_densities(&p, &run, at);
+        if (totals) add_pair_energy(&p, &run, at, totals);
         if (angular && run.tables.angular) add_moments(&p, &run, at, d);
         segment->inside = (int32_t)run.count;
         near += segment->near;
@@ -185,13 +199,12 @@ INLINE vreal angular_gradient(const pass *p, const pair_run *run, size_t n, cons
     return u_slope * mu_d + w_slope * d_lambda_d;
 }
 
-/* `kept` says whether the run has kept slopes; `tallies` is NULL unless they are wanted. */
-INLINE void add_forces(const pass *p, bool tilted, bool angular, bool kept, const pair_run *run, int active,
-                       basin_tally *tallies) {
+/* `kept` says whether the run has kept slopes. */
+INLINE void add_forces(const pass *p, bool tilted, bool angular, bool kept, const pair_run *run, pair_totals *totals) {
     const lane_site i = p->site[run->i];
-    const bool staged = !kept || angular || tallies;
+    const bool staged = !kept || angular;
     table_place at[SEGMENT_MAX];
-    vreal stage[SEGMENT_MAX][3], force[3] = {{0}}, energy = {0}, virial[6] = {{0}}, unused;
+    vreal stage[SEGMENT_MAX][3], force[3] = {{0}}, virial[6] = {{0}}, unused;
     for (size_t n = 0; staged && n < run->count; n++)
         locate(&p->scale, between(&p->frame, tilted, &i, &p->site[run->j[n]], stage[n]), &at[n]);
     for (size_t n = 0; n < run->count; n++) {
@@ -211,18 +224,14 @@ INLINE void add_forces(const pass *p, bool tilted, bool angular, bool kept, cons
             force[k] += gradient[k];
             p->sum[j].force[k] -= gradient[k];
         }
-        if (!tallies) continue;
-        energy += look_up(&p->scale, run->tables.pair, &at[n], &unused);
+        if (!totals) continue;
         UNROLLED for (int k = 0; k < 6; k++) virial[k] += d[voigt[k][0]] * gradient[voigt[k][1]];
     }
     UNROLLED for (int k = 0; k < 3; k++) p->sum[run->i].force[k] += force[k];
-    for (int lane = 0; tallies && lane < active; lane++) {
-        tallies[lane].energy += energy[lane];
-        for (int k = 0; k < 6; k++) tallies[lane].virial[k] += virial[k][lane];
-    }
+    UNROLLED for (int k = 0; totals && k < 6; k++) totals->virial[k] += __builtin_convertvector(virial[k], lane_total);
 }
 
-INLINE void force_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angular, basin_tally *tallies) {
+INLINE void force_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angular, pair_totals *totals) {
     const pass p = pass_of(lanes);
     int32_t *inside = lanes->inside;
     pair_slopes *kept = lanes->slopes;
@@ -231,23 +240,30 @@ INLINE void force_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angu
                               kept};
         const bool central = !angular || !run.tables.angular;
         if (central && segment->keeps)
-            add_forces(&p, tilted, false, true, &run, lanes->active, tallies);
+            add_forces(&p, tilted, false, true, &run, totals);
         else if (central)
-            add_forces(&p, tilted, false, false, &run, lanes->active, tallies);
+            add_forces(&p, tilted, false, false, &run, totals);
         else if (segment->keeps)
-            add_forces(&p, tilted, true, true, &run, lanes->active, tallies);
+            add_forces(&p, tilted, true, true, &run, totals);
         else
-            add_forces(&p, tilted, true, false, &run, lanes->active, tallies);
+            add_forces(&p, tilted, true, false, &run, totals);
         inside += run.count;
         if (segment->keeps) kept += run.count;
     }
 }
 
-static __attribute__((noinline, nonnull)) void forces_and_tallies(eam_lanes *lanes, basin_tally *tallies) {
+static __attribute__((noinline, nonnull)) void forces_and_tallies(eam_lanes *lanes, pair_totals *totals,
+                                                                  basin_tally *tallies) {
     if (lanes->moments)
-        force_pass(lanes, lanes->segments[IDLE], true, true, tallies);
+        force_pass(lanes, lanes->segments[IDLE], true, true, totals);
+    else if (lanes->tilted)
+        force_pass(lanes, lanes->segments[IDLE], true, false, totals);
     else
-        force_pass(lanes, lanes->segments[IDLE], true, false, tallies);
+        force_pass(lanes, lanes->segments[IDLE], false, false, totals);
+    for (int lane = 0; lane < lanes->active; lane++) {
+        tallies[lane].energy += totals->energy[lane];
+        for (int k = 0; k < 6; k++) tallies[lane].virial[k] += totals->virial[k][lane];
+    }
 }
 
 static void clear_sums(eam_lanes *lanes, int atoms) {
@@ -262,10 +278,11 @@ static void clear_sums(eam_lanes *lanes, int atoms) {
 /* Each use of this is compiled for its own case. Energy and stress need every atom, and forces only some. */
 INLINE void both_passes(eam_lanes *lanes, bool tilted, bool angular, basin_tally *tallies) {
     const lane_role embedded = tallies->wanted ? IDLE : FELT;
-    density_pass(lanes, lanes->segments[embedded], tilted, angular);
+    pair_totals totals = {0};
+    density_pass(lanes, lanes->segments[embedded], tilted, angular, tallies->wanted ? &totals : NULL);
     embed(lanes, lanes->up_to[embedded], tallies);
     if (tallies->wanted)
-        forces_and_tallies(lanes, tallies);
+        forces_and_tallies(lanes, &totals, tallies);
     else
         force_pass(lanes, lanes->segments[FREE], tilted, angular, NULL);
 }

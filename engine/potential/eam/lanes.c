@@ -6,14 +6,15 @@
 
 #define LANE_SKIN 1.6   /* Å; wider than a single system's, because the worst of all lanes forces a rebuild */
 #define WIDE_SKIN 2.1   /* where most atoms are fixed, so that a rebuild costs many more steps */
-#define WIDEST_SKIN 3.0 /* to which that grows where vibration alone soon uses it up */
+#define WIDEST_SKIN 3.0 /* to which either grows where vibration alone soon uses it up */
 #define WIDENING 0.3
 #define LEAST_SKIN 0.3
 #define NEAR_SKIN 0.5 /* of the pruned list */
 #define LEAST_NEAR_SKIN 0.1
 #define SLOPE_BYTES 24e6 /* about an outer cache; past it, looking a slope up again is as quick as keeping it */
 #define SCRAMBLED 1.3    /* a union of lists this much longer than one means that atoms have changed places */
-enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000, SHORT_LIFE = 40 /* steps */ };
+enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
+enum { SHORT_LIFE = 40, LONG_LIFE = 600 }; /* of a list, in steps; it takes about 12 to make one */
 
 /* The skin that still leaves each pair a single image within reach. */
 static double skin_allowed(const basin_system *system) {
@@ -238,8 +239,7 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
         lanes->ordering[s] = systems[s]->ordering;
         lanes->at_listing.skin = smaller(lanes->at_listing.skin, skin_allowed(systems[s]));
     }
-    if (is_mostly_fixed(systems[0]))
-        lanes->at_listing.skin = smaller(lanes->at_listing.skin + lanes->widening, WIDEST_SKIN);
+    lanes->at_listing.skin = smaller(lanes->at_listing.skin + lanes->widening, WIDEST_SKIN);
 }
 
 /* Whether the system's fixed atoms are just where the first has them. Their pairs then need listing only once. */
@@ -332,6 +332,11 @@ static void prune(eam_lanes *lanes, bool wanted, double skin) {
     lanes->bond_radius = 0;
 }
 
+static void adapt_skin(eam_lanes *lanes) {
+    if (lanes->age < SHORT_LIFE && lanes->at_listing.skin < WIDEST_SKIN) lanes->widening += WIDENING;
+    if (lanes->age > LONG_LIFE) lanes->widening = larger(lanes->widening - WIDENING, 0);
+}
+
 /* Loads the positions and brings the near list up to date, unless the full list has to be made again. Idle atoms are
  * looked at only for a pruning or an energy. */
 static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, bool wanted) {
@@ -342,13 +347,14 @@ static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, b
             return false;
     set_frames(lanes, systems);
     lanes->age++;
+    lanes->steps++;
     const int atoms = lanes->up_to[wanted ? IDLE : SOURCE];
     lanes->kernels->load(lanes, systems, atoms);
     if (segments_needed(lanes, wanted) <= lanes->pruned && skin_left(lanes, &lanes->at_pruning, atoms) > 0) return true;
     if (atoms < lanes->atoms) lanes->kernels->load(lanes, systems, lanes->atoms);
     const double skin = skin_left(lanes, &lanes->at_listing, lanes->atoms);
     if (!(skin > LEAST_NEAR_SKIN)) {
-        if (lanes->age < SHORT_LIFE && !wanted) lanes->widening += WIDENING;
+        if (!wanted || lanes->steps > LONG_LIFE) adapt_skin(lanes); /* a relaxation is over too soon to gain */
         return false;
     }
     prune(lanes, wanted, skin);

@@ -45,7 +45,7 @@ struct eam_lanes {
     int64_t ordering[MAX_WIDTH];
     bool listed;
     double growth;       /* the length of the last shared list, over that of a single system */
-    int64_t age;         /* of that list, in steps */
+    int64_t age, steps;  /* of that list, and of all so far */
     double widening;     /* of its skin, for lists that died young in dynamics, Å */
     int rest, next_rest; /* steps for which to leave the lanes alone, after they did not pay */
 
