@@ -13,7 +13,8 @@
  * noise, and counts for less. */
 #define MOVE_PER_STRETCH 1.2
 #define MOVE_PER_WARM_STRETCH 0.7
-#define FLATTEST 0.1 /* Å²: keeps the fit sound where the neighbours lie in a plane */
+#define WARM_NOISE 0.15 /* Å: an atom whose mean position has moved less has taken part in nothing */
+#define FLATTEST 0.1    /* Å²: keeps the fit sound where the neighbours lie in a plane */
 
 typedef struct {
     basin_vec slip; /* the atom's move against its neighbours, in the frame that they started in */
@@ -51,7 +52,8 @@ static surroundings survey_atom(const atom_table *atoms, const basin_vec *move, 
     return found;
 }
 
-static void survey_domain(basin_system *copy, const basin_vec *move, surroundings *slice) {
+/* Atoms that have moved less than `least` get zeros. */
+static void survey_domain(basin_system *copy, const basin_vec *move, double least, surroundings *slice) {
     const atom_table *atoms = &copy->atoms;
     domain_ghosts(copy, NEIGHBOURHOOD);
     const int all = atoms->owned + atoms->ghosts;
@@ -66,6 +68,7 @@ static void survey_domain(basin_system *copy, const basin_vec *move, surrounding
     size_t room = 0;
     NEW(found, atoms->owned);
     for (int i = 0; i < atoms->owned; i++) {
+        if (norm(local_move[i]) < least) continue;
         const int count = bins_near(&sorted, atoms->x, i, &near, &room);
         found[i] = survey_atom(atoms, local_move, i, near, count);
     }
@@ -77,12 +80,12 @@ static void survey_domain(basin_system *copy, const basin_vec *move, surrounding
 }
 
 static basin_status survey(const basin_system *system, const basin_cell *cell, const basin_vec *from,
-                           const basin_vec *move, surroundings *slice, basin_error *error) {
+                           const basin_vec *move, double least, surroundings *slice, basin_error *error) {
     basin_system *copy = basin_system_copy(system);
     basin_system_deform(copy, cell);
     basin_system_set(copy, BASIN_POSITIONS, from);
     const basin_status status = domain_relist(copy, false, error);
-    if (!status) survey_domain(copy, move, slice);
+    if (!status) survey_domain(copy, move, least, slice);
     basin_system_free(copy);
     return status;
 }
@@ -91,7 +94,7 @@ basin_status subtract_bending(const basin_system *system, const basin_cell *cell
                               basin_vec *move, basin_error *error) {
     const int count = basin_system_home(system, NULL);
     surroundings *around;
-    const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
+    const basin_status status = survey(system, cell, from, move, 0, NEW(around, count), error);
     for (int i = 0; i < count; i++) memcpy(move[i], around[i].slip, sizeof *move);
     free(around);
     return status;
@@ -106,7 +109,7 @@ basin_status rearrangement(const basin_system *system, const basin_cell *cell, c
     NEW(move, count);
     NEW(own, count);
     for (int i = 0; i < count; i++) subtract(to[i], from[i], move[i]);
-    const basin_status status = survey(system, cell, from, move, NEW(around, count), error);
+    const basin_status status = survey(system, cell, from, move, warm ? WARM_NOISE : 0, NEW(around, count), error);
     const double per_stretch = warm ? MOVE_PER_WARM_STRETCH : MOVE_PER_STRETCH;
     for (int i = 0; i < count; i++) own[i] = larger(per_stretch * around[i].stretch, norm(around[i].slip));
     *distance = nth_largest(system->group, own, count, atoms);

@@ -62,7 +62,7 @@ static basin_status try_state(const trial_state *state, const unloaded_frame *fr
     BASIN_TRY(quench_in(frame, state->x, &cell, false, &energy, error));
     basin_vec *found;
     frame_read(frame, frame->probe, NEW(found, frame->count));
-    const basin_status status = frame_distance(frame, home, found, &far, error);
+    const basin_status status = frame_distance(frame, home, found, true, &far, error);
     free(found);
     *above_home = energy - at_home;
     *left = far > 1;

@@ -42,9 +42,10 @@ typedef struct {
 void frame_read(const unloaded_frame *frame, basin_system *system, basin_vec *x);
 /* Puts positions in the probe, and carries them to a cell. */
 void frame_show(const unloaded_frame *frame, const basin_vec *x, const basin_cell *cell);
-/* How far atoms have moved, in thresholds, without rigid motion and bending. */
-basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, const basin_vec *to, double *far,
-                            basin_error *error);
+/* How far atoms have moved, in thresholds, without rigid motion and bending. Between states `at_two_loads` no smooth
+ * move counts, since a crack opens by more than the cell's strain. */
+basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, const basin_vec *to, bool at_two_loads,
+                            double *far, basin_error *error);
 
 /* ---- quench_trials.c ---- */
 

@@ -44,7 +44,8 @@ static basin_status count_event(const ramp_job *job, ramp_sample *ramp, double f
 basin_status ramp_watch(const ramp_job *job, ramp_sample *ramp, basin_error *error) {
     const size_t bytes = (size_t)job->frame.count * sizeof *ramp->sum;
     double far;
-    BASIN_TRY(frame_distance(&job->frame, ramp->phase == MOVING ? ramp->mean : ramp->home, ramp->sum, &far, error));
+    BASIN_TRY(
+        frame_distance(&job->frame, ramp->phase == MOVING ? ramp->mean : ramp->home, ramp->sum, false, &far, error));
     memcpy(ramp->mean, ramp->sum, bytes);
     memset(ramp->sum, 0, bytes);
     ramp->windows++;

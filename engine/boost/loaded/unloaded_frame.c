@@ -16,8 +16,8 @@ void frame_show(const unloaded_frame *frame, const basin_vec *x, const basin_cel
     basin_system_deform(frame->probe, cell);
 }
 
-basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, const basin_vec *to, double *far,
-                            basin_error *error) {
+basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, const basin_vec *to, bool at_two_loads,
+                            double *far, basin_error *error) {
     basin_vec *aligned = duplicate(to, (size_t)frame->count, sizeof *to);
     rigid_align(&frame->rigid, &frame->cell, from, aligned);
     double *squared, rearranged = INFINITY;
@@ -25,7 +25,7 @@ basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, 
     for (int i = 0; i < frame->count; i++) squared[i] = distance2(aligned[i], from[i]);
     const double moved = sqrt(nth_largest(frame->probe->group, squared, frame->count, frame->movers));
     basin_status status = BASIN_OK;
-    if (moved > NOTABLE * frame->threshold && frame->rigid.body.dimensions < 3)
+    if (moved > NOTABLE * frame->threshold && (at_two_loads || frame->rigid.body.dimensions < 3))
         status = rearrangement(frame->probe, &frame->cell, from, aligned, frame->movers, true, &rearranged, error);
     *far = smaller(moved, rearranged) / frame->threshold;
     free(squared);
