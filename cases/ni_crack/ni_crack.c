@@ -6,22 +6,13 @@ static const basin_parameter keys[] = {
     KEY(method, BASIN_INTEGER, event_atoms, 1, 64),  {0}};
 
 static const char *const names[SERIES] = {
-    "trials",        "plain_held", "boosted_held", "wider",       "thicker",         "finer",
-    "efficiency",    "trace_cold", "trace_warm",   "second_fast", "plastic",         "plastic_pair",
-    "boosted_ramps", "second",     "plain_ramps",  "cold_trials", "cold_efficiency", "widest",
-    "usual",         "narrow",     "free_sides",   "other_table"};
-
-/* The paper gives q at 300 K only. In the cold it keeps its ratio to the threshold of the quench trials. */
-static void scale_cold_q(series *all) {
-    if (!all[COLD_TRIALS].groups || !all[TRIALS].groups) return;
-    const double ratio = mean_threshold(all[COLD_TRIALS].group).value / mean_threshold(all[TRIALS].group).value;
-    for (int k = 0; ratio > 0 && k < all[COLD_EFFICIENCY].groups; k++)
-        all[COLD_EFFICIENCY].group[k].drive.bias.q *= ratio;
-}
+    "trials",     "plain_held",   "boosted_held", "driven_held",   "wider",      "widest",          "slow_wider",
+    "thicker",    "finer",        "plain_ramps",  "boosted_ramps", "efficiency", "cold_efficiency", "trace_cold",
+    "trace_warm", "whole_ramps",  "cut",          "whole_trials",  "plastic",    "plastic_pair",    "second_fast",
+    "second",     "second_large", "second_slow",  "usual",         "narrow",     "free_sides",      "other_table"};
 
 static basin_status measure(series *all, double *overhead, basin_error *error) {
     for (int k = 0; k < SERIES; k++) {
-        if (k == COLD_EFFICIENCY) scale_cold_q(all);
         BASIN_TRY(series_run(&all[k], error));
         if (k == EFFICIENCY && all[k].groups) BASIN_TRY(boost_overhead(&all[k].on, overhead, error));
         if (all[k].groups && is_cylinder(&all[k].on) && all[k].on.temperature == all[TRIALS].on.temperature)
