@@ -2,7 +2,7 @@
 #include "crack.h"
 
 #define SLAB 9.0       /* Å of the front that a snapshot shows */
-#define LANE_ATOMS 3e4 /* above this, lanes gain nothing, and those that fall idle are a loss */
+#define LANE_ATOMS 6e4 /* above this, lanes gain nothing, and those that fall idle are a loss */
 #define PER_RANK 1e5   /* atoms */
 #define PICTURED 0.01  /* the strain of Fig. 5b */
 enum { EXTRACTIONS = 12, LOOK_EVERY = 3 /* frames, for the tips' fates */ };
