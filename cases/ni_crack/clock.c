@@ -1,14 +1,14 @@
-/* The paper's driven hyperdynamics against plain MD: in ramps (Fig. 7), and at one held load. */
+/* The paper's driven hyperdynamics against plain MD: in ramps (Fig. 7), and at held loads. */
 #include "crack.h"
 
 #define LEAST_BOOST 5.0
+#define WORST_CLOCK 5.0 /* a factor in the rate that moves the stress by about 1% */
 
-static bool find_shared_load(const series all[SERIES], const group **plain, const group **boosted) {
-    for (*plain = all[PLAIN_HELD].group; *plain < all[PLAIN_HELD].group + all[PLAIN_HELD].groups; ++*plain)
-        for (*boosted = all[BOOSTED_HELD].group; *boosted < all[BOOSTED_HELD].group + all[BOOSTED_HELD].groups;
-             ++*boosted)
-            if ((*plain)->load == (*boosted)->load) return group_yields(*plain) && group_yields(*boosted);
-    return false;
+/* The plain runs at the same load, if both had events. */
+static const group *plain_twin(const series all[SERIES], const group *boosted) {
+    for (const group *g = all[PLAIN_HELD].group; g < all[PLAIN_HELD].group + all[PLAIN_HELD].groups; g++)
+        if (g->load == boosted->load && group_yields(g) && group_yields(boosted)) return g;
+    return NULL;
 }
 
 static basin_estimate ratio_in_md_time(const group *boosted, const group *plain) {
@@ -16,30 +16,51 @@ static basin_estimate ratio_in_md_time(const group *boosted, const group *plain)
                             group_summed(plain, "time"), 0.95);
 }
 
-basin_estimate clock_ratio(const series all[SERIES]) {
-    const group *plain, *boosted;
-    if (!find_shared_load(all, &plain, &boosted)) return exactly(NAN);
+static basin_estimate ratio_of_rates(const group *boosted, const group *plain) {
     return basin_ratio(ratio_in_md_time(boosted, plain), group_boost(boosted));
 }
 
-/* Returns whether the comparison can tell a wrong clock. */
-static bool compare_held(const series all[SERIES]) {
-    case_run *run = all->on.run;
-    const group *plain, *boosted;
-    if (!find_shared_load(all, &plain, &boosted)) return false;
-    const basin_estimate ratio = clock_ratio(all), unclocked = ratio_in_md_time(boosted, plain);
-    case_control(run, "Boosted over plain rate, at one held load", ratio, "1", includes_one(ratio),
-                 "At a strain of %g%%, from %d and %d events, under a boost of %s.", 100 * plain->load,
+basin_estimate clock_ratio(const series all[SERIES]) {
+    basin_estimate span = exactly(NAN);
+    for (const group *g = all[BOOSTED_HELD].group; g < all[BOOSTED_HELD].group + all[BOOSTED_HELD].groups; g++) {
+        if (!plain_twin(all, g)) continue;
+        const basin_estimate ratio = ratio_of_rates(g, plain_twin(all, g));
+        span = (basin_estimate){NAN, fmin(span.low, ratio.low), fmax(span.high, ratio.high)};
+    }
+    return span;
+}
+
+static void check_rate(const group *boosted, const group *plain) {
+    if (!plain) return;
+    case_run *run = boosted->of->on.run;
+    const basin_estimate ratio = ratio_of_rates(boosted, plain);
+    char name[100];
+    snprintf(name, sizeof name, "Boosted over plain rate at a strain of %g%%, with q = %g", 100 * plain->load,
+             boosted->drive.bias.q);
+    case_control(run, name, ratio, "1", includes_one(ratio), "From %d and %d events, under a boost of %s.",
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
+}
+
+/* Returns NULL, or why agreement of the stresses would show nothing. */
+static const char *compare_held(const series all[SERIES]) {
+    case_run *run = all->on.run;
+    for (const group *g = all[BOOSTED_HELD].group; g < all[BOOSTED_HELD].group + all[BOOSTED_HELD].groups; g++)
+        check_rate(g, plain_twin(all, g));
+    const group *driven = all[DRIVEN_HELD].group, *plain = all[DRIVEN_HELD].groups ? plain_twin(all, driven) : NULL;
+    if (!plain) return "The rates were not compared at a held load.";
+    const basin_estimate ratio = ratio_of_rates(driven, plain), unclocked = ratio_in_md_time(driven, plain);
+    check_rate(driven, plain);
     case_control(run, "The same with a clock that ignores the bias", unclocked, "not 1", unclocked.low > 1,
                  "The same runs, timed by their steps alone.");
-    case_headline(
-        run, includes_one(ratio) ? HEADLINE_LEARNED : HEADLINE_FAILS,
-        "At a load held near the event, our driven hyperdynamics gives %s of the rate of plain MD. Its boost is "
-        "%.1f, its time step %g fs, and its q %g, where the paper has 0.11. The critical stress hardly shows such a "
-        "factor, since the rate rises so steeply with the load.",
-        in_words(run, ratio), group_boost(boosted).value, 1e3 * boosted->of->on.timestep, boosted->drive.bias.q);
-    return unclocked.low > 1;
+    case_headline(run, includes_one(ratio) ? HEADLINE_LEARNED : HEADLINE_FAILS,
+                  "At a held load, the paper's driven hyperdynamics with q = %g gives %s of the rate of plain MD, at a "
+                  "boost of %.1f. This is the sharper test: the rate rises so steeply with the load that the critical "
+                  "stress hardly shows a wrong clock.",
+                  driven->drive.bias.q, in_words(run, ratio), group_boost(driven).value);
+    if (!(unclocked.low > 1)) return "The comparison at a held load cannot tell a clock that ignores the bias.";
+    return ratio.low > 1 / WORST_CLOCK && ratio.high < WORST_CLOCK
+               ? NULL
+               : "At a held load, the boosted rate is not shown to be within a factor 5 of the plain one.";
 }
 
 /* The wait is counted in hypertime from no strain, so its last tenth is that of the strain. */
@@ -55,45 +76,38 @@ static double last_tenth_boost(const group *g) {
     return hypertime / time;
 }
 
-static void write_yields(const group *g) {
+static void write_yields(const group *g, const char *name) {
     char title[60];
-    FILE *table = case_table(g->of->on.run, "fig7_yields");
+    FILE *table = case_table(g->of->on.run, name);
     fprintf(table, "stress\t%s\n", group_title(g, title));
-    for (int k = 0; k < g->count; k++)
-        fprintf(table, "%.4f\t%g\n", cell_stress(&g->of->on, number_at(result_of(g, k), "strain")), 1.0 / g->count);
+    for (int k = 0; k < g->count; k++) fprintf(table, "%.4f\t%g\n", critical_stress(g, k), 1.0 / g->count);
     fprintf(table, "\n\n");
 }
 
-static void compare_ramps(const series all[SERIES], const group *plain, const char *id, bool has_teeth) {
-    case_run *run = all->on.run;
-    const group *boosted = plain ? group_at(&all[BOOSTED_RAMPS], plain->rate) : NULL;
-    if (!boosted) {
-        case_not_run(run, id, "Its ramps are left to a larger scale. Eight of each kind take about two core-minutes.");
-        return;
-    }
-    const group *as_paper = group_at(&all[EFFICIENCY], plain->rate);
+static void compare_ramps(const group *boosted, const group *plain, const char *id, const char *doubt) {
+    case_run *run = plain->of->on.run;
     const double late = last_tenth_boost(boosted);
-    char aside[300] = "";
-    if (as_paper)
-        snprintf(aside, sizeof aside, " With the paper's q of %g, %d samples give %s, but that boost is only %.1f.",
-                 as_paper->drive.bias.q, as_paper->count,
-                 in_words(run, basin_ratio(mean_critical_stress(as_paper), mean_critical_stress(plain))),
-                 last_tenth_boost(as_paper));
-    case_claim(
-        run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
-        "%d boosted samples over %d plain ones, with q = %g. The boost over the last tenth of the wait is %.1f.%s",
-        boosted->count, plain->count, boosted->drive.bias.q, late, aside);
+    case_claim(run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
+               "%d boosted %s over %d plain ones, with the paper's S and q = %g. The boost over the last tenth of the "
+               "wait is %.1f. A clock that is wrong by a factor 5 would pass this test, so see the rates among the "
+               "controls too.",
+               boosted->count, is_cylinder(&plain->of->on) ? "cylinders" : "small whole cells", plain->count,
+               boosted->drive.bias.q, late);
     case_claim_samples(run, id, boosted->count < plain->count ? boosted->count : plain->count);
     if (!(late >= LEAST_BOOST))
         case_withhold(run, id, "The late boost is under %g, so the comparison tests little.", LEAST_BOOST);
-    if (!has_teeth) case_withhold(run, id, "The comparison at a held load cannot tell a clock that ignores the bias.");
-    write_yields(plain);
-    write_yields(boosted);
+    if (doubt) case_withhold(run, id, "%s", doubt);
+    write_yields(plain, id);
+    write_yields(boosted, id);
+}
+
+bool has_ramp_pairs(const series all[SERIES]) {
+    return all[WHOLE_RAMPS].groups == 2 && all[PLAIN_RAMPS].groups && all[BOOSTED_RAMPS].groups;
 }
 
 void report_driven_clock(const series all[SERIES]) {
-    if (!all[BOOSTED_RAMPS].groups) return;
-    const bool has_teeth = compare_held(all);
-    compare_ramps(all, group_at(&all[TRIALS], 1e8), "hyper_over_md_1e8", has_teeth);
-    compare_ramps(all, group_at(&all[PLAIN_RAMPS], 1e7), "hyper_over_md_1e7", has_teeth);
+    if (!has_ramp_pairs(all)) return;
+    const char *doubt = compare_held(all);
+    compare_ramps(&all[WHOLE_RAMPS].group[1], all[WHOLE_RAMPS].group, "hyper_over_md_1e8", doubt);
+    compare_ramps(all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7", doubt);
 }

@@ -158,7 +158,6 @@ enum {
     SECOND_FAST,
     SECOND,
     SECOND_LARGE,
-    SECOND_SLOW,
     USUAL,
     NARROW,
     FREE_SIDES,
@@ -168,6 +167,8 @@ enum {
 
 /* pooling.c. NULL if the series has no such group, or did not run. */
 const group *group_at(const series *s, double rate);
+/* At the first event, in GPa. */
+double critical_stress(const group *g, int sample);
 double group_summed(const group *g, const char *key);
 int group_events(const group *g);
 /* The events that leave a dislocation line. */
@@ -182,14 +183,22 @@ basin_estimate held_rate(const group *g);
 const char *group_title(const group *g, char title[60]);
 void write_ramps(const series all[SERIES]);
 
+/* model_checks.c. The stress of the usual cylinder over that of an endless one, at 1e8/s. */
+basin_estimate stiffening(const series all[SERIES]);
+/* How much greater that is at the rate of `slow_wider`, at which the usual cylinder has the stress `narrow`. */
+basin_estimate slow_stiffening(const series all[SERIES], basin_estimate narrow);
+basin_estimate model_over_cell(const series all[SERIES]);
+/* Records the controls, and returns whether all hold. */
+bool check_model(const series all[SERIES]);
+
 /* The claims, tables and figures, each in the file of its name. */
 void report_first_events(const series all[SERIES]);
-/* Over the samples that found one. */
-basin_estimate mean_threshold(const group *g);
 void report_driven_clock(const series all[SERIES]);
-/* The boosted rate over the plain one, at the load that both have. */
+bool has_ramp_pairs(const series all[SERIES]);
+/* The rates of `boosted_held` over the plain ones. It spans the intervals of all loads that both have. */
 basin_estimate clock_ratio(const series all[SERIES]);
 void report_cell_strength(const series all[SERIES]);
+bool has_strength(const series all[SERIES]);
 /* The mean critical strain of the cylinder itself, from its held loads. */
 basin_critical cylinder_critical(const series all[SERIES], double strain_rate);
 void report_efficiency(const series all[SERIES], double overhead);

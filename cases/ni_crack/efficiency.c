@@ -61,18 +61,15 @@ static void report_slow(const series all[SERIES], double overhead) {
 }
 
 static void report_cold(case_run *run, const group *cold, const group *warm) {
-    if (!cold || !warm) {
-        case_not_run(run, "efficiency_cold",
-                     "The cold trials and ramps are left to a larger scale. They take about two core-minutes.");
-        return;
-    }
+    if (!cold || !warm) return;
     const basin_estimate top = boost_up_to(cold, INFINITY), bottom = boost_up_to(warm, INFINITY);
     case_claim(
         run, "efficiency_cold", basin_ratio(top, bottom),
-        "At 1e7/s, a boost of %s over %s, from %d and %d ramps. q is %.3f and %.3f, in the ratio of the quench trials' "
-        "thresholds. Both boosts are bounded at %g.",
-        in_words(run, top), in_words(run, bottom), cold->count, warm->count, cold->drive.bias.q, warm->drive.bias.q,
+        "At 1e7/s, a boost of %s over %s, from %d and %d ramps, with the paper's S and its q of %g. Both boosts are "
+        "bounded at %g, which can only hide a gain from the cold.",
+        in_words(run, top), in_words(run, bottom), cold->count, warm->count, cold->drive.bias.q,
         cold->of->fastest / cold->rate);
+    case_claim_samples(run, "efficiency_cold", cold->count);
     if (group_events(cold) < cold->count || group_events(warm) < warm->count)
         case_withhold(run, "efficiency_cold", "Not every ramp reached its event.");
 }

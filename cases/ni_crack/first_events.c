@@ -2,7 +2,7 @@
 #include "crack.h"
 
 #define CLEAR_FALL 0.1 /* eV */
-enum { SET = 4 };      /* runs in a set of trials */
+enum { SET = 2 };      /* runs in a set of trials */
 
 /* Stair rods are left out: they form where partials meet, along a short front at once. */
 static bool is_partial(const json_t *densities) {
@@ -29,68 +29,58 @@ static void report_partials(const series all[SERIES]) {
     case_claim_samples(all->on.run, "leading_partial", events);
 }
 
-basin_estimate mean_threshold(const group *g) {
-    double *found = basin_allocate((size_t)g->count, sizeof *found);
-    int count = 0;
-    for (int k = 0; k < g->count; k++)
-        if (number_at(result_of(g, k), "threshold") > 0) found[count++] = number_at(result_of(g, k), "threshold");
-    const basin_estimate mean = count ? basin_mean(found, count) : exactly(NAN);
-    free(found);
-    return mean;
-}
-
-/* Under so high a load, a quench of the unslipped tip may slip too. Only a fall below it shows that the trial did more.
- */
-static bool fell_clearly(const json_t *result) {
-    const json_t *trials = json_object_get(result, "trials");
-    for (size_t n = 0; n < json_array_size(trials); n++)
-        if (cell_of(trials, n, 0) == number_at(result, "threshold")) return cell_of(trials, n, 1) < -CLEAR_FALL;
-    return false;
-}
-
-/* The paper takes the least threshold of several dephased runs. Each set of ours does that once. */
-static void report_threshold(const group *g) {
-    case_run *run = g->of->on.run;
-    const double step = g->drive.trial_step;
+/* The paper takes the least threshold of several dephased runs. Each set of ours does that once. The interval spans all
+ * sets and Student's, and half a step more. */
+static basin_estimate least_threshold(const group *g, int *sets) {
     double *least = basin_allocate((size_t)g->count, sizeof *least);
-    int sets = 0, unclear_sets = 0;
+    *sets = 0;
     for (int first = 0; first + SET <= g->count; first += SET) {
-        least[sets] = INFINITY;
+        least[*sets] = INFINITY;
         for (int k = first; k < first + SET; k++)
             if (number_at(result_of(g, k), "threshold") > 0)
-                least[sets] = fmin(least[sets], number_at(result_of(g, k), "threshold"));
-        if (!isfinite(least[sets])) continue;
-        bool is_clear = false;
-        for (int k = first; k < first + SET; k++)
-            is_clear |= number_at(result_of(g, k), "threshold") == least[sets] && fell_clearly(result_of(g, k));
-        unclear_sets += !is_clear;
-        sets++;
+                least[*sets] = fmin(least[*sets], number_at(result_of(g, k), "threshold"));
+        *sets += isfinite(least[*sets]);
     }
-    int clear = 0;
-    double least_clear = INFINITY;
-    for (int k = 0; k < g->count; k++) {
-        if (!fell_clearly(result_of(g, k))) continue;
-        clear++;
-        least_clear = fmin(least_clear, number_at(result_of(g, k), "threshold"));
-    }
-    if (sets >= 3) {
-        basin_estimate qc = basin_mean(least, sets);
-        for (int k = 0; k < sets; k++) qc = (basin_estimate){qc.value, fmin(qc.low, least[k]), fmax(qc.high, least[k])};
-        case_claim(
-            run, "qc", (basin_estimate){qc.value, qc.low - step / 2, qc.high + step / 2},
-            "The least trial value from which a quench ended past the transition, in each of %d independent sets "
-            "of %d runs. The interval spans all sets and Student's, and half a step of %g more. Single runs give "
-            "%s, so the value falls with the size of a set. Cooling can itself cause slip at this load: only %d of "
-            "the %d runs end over %g eV below a quench of the unslipped tip, and their least threshold is %g.",
-            sets, SET, step, in_words(run, mean_threshold(g)), clear, g->count, CLEAR_FALL, least_clear);
-        case_claim_samples(run, "qc", sets);
-        if (unclear_sets)
-            case_withhold(run, "qc",
-                          "In %d of the %d sets, the quench that gives the value cannot be told by its energy from one "
-                          "of the unslipped tip.",
-                          unclear_sets, sets);
-    }
+    basin_estimate e = *sets ? basin_mean(least, *sets) : exactly(NAN);
+    for (int k = 0; k < *sets; k++) e = (basin_estimate){e.value, fmin(e.low, least[k]), fmax(e.high, least[k])};
     free(least);
+    return (basin_estimate){e.value, e.low - g->drive.trial_step / 2, e.high + g->drive.trial_step / 2};
+}
+
+/* Counts the runs in which some quench fell back, and those whose deciding quench ended no lower than the basin's own.
+ */
+static void count_trials(const group *g, int *bracketed, int *by_cooling) {
+    enum { VALUE, ENERGY, PAST };
+    for (int k = 0; k < g->count; k++) {
+        const json_t *result = result_of(g, k), *trials = json_object_get(result, "trials");
+        bool fell_back = false;
+        for (size_t n = 0; n < json_array_size(trials); n++) {
+            fell_back |= cell_of(trials, n, PAST) == 0;
+            *by_cooling +=
+                cell_of(trials, n, VALUE) == number_at(result, "threshold") && cell_of(trials, n, ENERGY) > -CLEAR_FALL;
+        }
+        *bracketed += fell_back;
+    }
+}
+
+static void report_threshold(const group *g, const group *cylinders) {
+    case_run *run = g->of->on.run;
+    int sets, cylinder_sets, bracketed = 0, by_cooling = 0;
+    const basin_estimate qc = least_threshold(g, &sets), aside = least_threshold(cylinders, &cylinder_sets);
+    count_trials(g, &bracketed, &by_cooling);
+    char title[60];
+    case_claim(run, "qc", qc,
+               "The least trial value from which a quench ended past the transition, in each of %d independent sets of "
+               "%d runs of a small whole cell, by %s. The interval spans all sets and Student's, and half a step of %g "
+               "more. %d sets of the cylinder give %s. In %d of the %d runs the deciding quench ends no lower than one "
+               "of the unslipped tip. Cooling alone then causes the slip, so this threshold need not be a safe q.",
+               sets, SET, group_title(g, title), g->drive.trial_step, cylinder_sets, in_words(run, aside), by_cooling,
+               g->count);
+    case_claim_samples(run, "qc", sets);
+    if (sets < 3) case_withhold(run, "qc", "It needs three sets or more.");
+    if (bracketed < g->count)
+        case_withhold(run, "qc", "In %d runs no quench fell back, so their values are only bounds.",
+                      g->count - bracketed);
     for (int k = 0; k < g->count; k++)
         write_block(case_table(run, "fig4"), "trial\tenergy", "past", json_object_get(result_of(g, k), "trials"));
     fprintf(case_table(run, "fig4_published"), "threshold\n%g\n", case_published(run, "qc"));
@@ -113,7 +103,7 @@ void report_first_events(const series all[SERIES]) {
     report_trace(&all[TRACE_COLD], "fig2",
                  "Fig. 2. The energy and strain of an atom at the tip as the first partial passes, at 2 K.");
     report_trace(&all[TRACE_WARM], "fig3", "Fig. 3. The same at 300 K.");
-    if (all[TRIALS].trial_step > 0) report_threshold(all[TRIALS].group);
+    if (all[WHOLE_TRIALS].groups) report_threshold(all[WHOLE_TRIALS].group, all[TRIALS].group);
     if (!all[TRACE_WARM].groups) return;
     write_block(case_table(all->on.run, "fig5"), "x\ty\tstrain", "role",
                 json_object_get(result_of(all[TRACE_WARM].group, 0), "tip"));

@@ -78,15 +78,15 @@ static void report_choices(const series all[SERIES]) {
 void report_plasticity(const series all[SERIES]) {
     case_run *run = all->on.run;
     char title[60];
-    if (all[PLASTIC_PAIR].groups && all[BOOSTED_RAMPS].groups) {
+    if (all[PLASTIC_PAIR].groups && has_ramp_pairs(all)) {
         write_first_samples(&all[PLASTIC_PAIR], "fig7");
         case_figure(
             run, "fig7",
-            "Fig. 7. Hyperdynamics against plain MD. The stress and the densities are of one whole cell each. The last "
-            "panel has the cylinders from which the ratios come.");
+            "Fig. 7. Hyperdynamics against plain MD. Above, the stress and the densities of one small whole cell each. "
+            "Below, the samples from which the two ratios come.");
     }
     const group *fast = group_at(&all[PLASTIC], 2e7), *slow = group_at(&all[PLASTIC], 1e4);
-    if (fast && all[WIDER].groups) {
+    if (fast && has_strength(all)) {
         write_first_samples(&all[PLASTIC], "fig10");
         case_figure(run, "fig10",
                     "Fig. 10. Orientation 1. Left: the paper's cell, from the cylinder's held loads, with the "

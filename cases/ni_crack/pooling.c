@@ -29,14 +29,17 @@ static int count_events(const group *g, bool with_line) {
 int group_events(const group *g) { return count_events(g, false); }
 int group_yields(const group *g) { return count_events(g, true); }
 
+double critical_stress(const group *g, int sample) {
+    const json_t *result = result_of(g, sample);
+    return is_cylinder(&g->of->on) ? cell_stress(&g->of->on, number_at(result, "strain")) : number_at(result, "stress");
+}
+
 static basin_estimate mean_at_event(const group *g, bool of_stress) {
-    const specimen *on = &g->of->on;
     double *values = basin_allocate((size_t)g->count, sizeof *values);
     bool open = false;
     for (int k = 0; k < g->count; k++) {
         const json_t *result = result_of(g, k);
-        values[k] = number_at(result, "strain");
-        if (of_stress) values[k] = is_cylinder(on) ? cell_stress(on, values[k]) : number_at(result, "stress");
+        values[k] = of_stress ? critical_stress(g, k) : number_at(result, "strain");
         open |= number_at(result, "events") == 0;
     }
     basin_estimate mean = basin_mean(values, g->count);

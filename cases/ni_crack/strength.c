@@ -3,13 +3,14 @@
 
 #define FAST 2e7 /* 1/s */
 #define SLOW 1e4
-#define CONVERGED 0.04 /* a change of stress that is a fifth of the band of either stress */
 
 typedef struct {
     double fronts; /* the rates are for so many of the cylinder's */
     double clock;  /* and the boosted ones are divided by this */
     bool bounds;   /* a load with no event counts, at the upper limit of its rate */
 } reading;
+
+static const reading as_run = {1, 1, false};
 
 static void add_load(basin_strength *held, const group *g, double factor, bool bounds) {
     const bool is_lower = !held->loads || g->load < held->load[held->loads - 1].strain;
@@ -60,47 +61,24 @@ static basin_critical critical_for(const series all[SERIES], double strain_rate,
     return critical;
 }
 
+bool has_strength(const series all[SERIES]) {
+    const int needed[] = {PLAIN_HELD, BOOSTED_HELD, WIDER, WIDEST, SLOW_WIDER, WHOLE_RAMPS, CUT};
+    for (size_t k = 0; k < sizeof needed / sizeof *needed; k++)
+        if (!all[needed[k]].groups) return false;
+    return true;
+}
+
 basin_critical cylinder_critical(const series all[SERIES], double strain_rate) {
     return critical_for(all, strain_rate, 1);
 }
 
 static double paper_fronts(const series all[SERIES]) { return all->on.method->paper_front / specimen_front(&all->on); }
 
-static basin_estimate stress_over(const series *top, const series *bottom) {
-    return basin_ratio(mean_critical_stress(top->group), mean_critical_stress(bottom->group));
-}
-
-static bool check_change(const series *changed, const series *usual, const char *name) {
-    if (!changed->groups || !usual->groups) return false;
-    const basin_estimate ratio = stress_over(changed, usual);
-    const bool small = ratio.low > 1 - CONVERGED && ratio.high < 1 + CONVERGED;
-    case_control(usual->on.run, name, ratio, "all of it within 4% of 1", small,
-                 "Critical stress in ramps of plain MD, from %d and %d samples.", changed->group->count,
-                 usual->group->count);
-    return small;
-}
-
-static bool check_radius(const series *wide, const series *narrow) {
-    char name[100];
-    snprintf(name, sizeof name, "A radius of %g Å over one of %g Å", wide->on.radius, narrow->on.radius);
-    return check_change(wide, narrow, name);
-}
-
-/* Of the radii, only the last step needs to be small, since the stresses are corrected to the widest. */
-static bool check_model(const series all[SERIES]) {
-    bool converged = check_radius(&all[WIDER], &all[TRIALS]);
-    if (all[WIDEST].groups) converged = check_radius(&all[WIDEST], &all[WIDER]);
-    converged &= check_change(&all[THICKER], &all[TRIALS], "Twice the front, at twice the strain rate");
-    converged &=
-        check_change(&all[FINER], &all[TRIALS], "Half the time step, under the paper's Nosé–Hoover thermostat");
-    return converged;
-}
-
 static void check_integral(const series all[SERIES], const series *ramps) {
     if (!ramps->groups) return;
     char title[60], name[100];
-    const basin_estimate ratio = basin_ratio(critical_at(all, ramps->group->rate, (reading){1, 1, false}).stress,
-                                             mean_critical_stress(ramps->group));
+    const basin_estimate ratio =
+        basin_ratio(critical_at(all, ramps->group->rate, as_run).stress, mean_critical_stress(ramps->group));
     snprintf(name, sizeof name, "Held loads over ramps of %s", group_title(ramps->group, title));
     case_control(all->on.run, name, ratio, "1", includes_one(ratio),
                  "The cylinder's critical stress. The rates are integrated for the first, and %d ramps give the "
@@ -112,36 +90,39 @@ static void check_integral(const series all[SERIES], const series *ramps) {
 static void write_loads(const series *s) {
     case_run *run = s->on.run;
     FILE *details = case_details(run), *table = case_table(run, "rates");
-    fprintf(table, "stress\tlow\thigh\t%s, radius %g Å\n", s->strength.value[0] > 0 ? "boosted" : "MD", s->on.radius);
+    if (s->strength.value[0] > 0)
+        fprintf(table, "stress\tlow\thigh\tboosted, q = %g\n", s->q.value[0]);
+    else
+        fprintf(table, "stress\tlow\thigh\tMD\n");
     for (const group *g = s->group; g < s->group + s->groups; g++) {
         const basin_estimate rate = held_rate(g);
         const double stress = cell_stress(&s->on, g->load);
-        fprintf(details, "| %g | %g | %.2f | %.0f | %d | %d | %s | ", s->on.radius, 100 * g->load, stress,
-                group_summed(g, "time"), group_yields(g), group_events(g) - group_yields(g), in_words(run, rate));
+        fprintf(details, "| %g | %.2f | %.0f | %d | %d | %s | ", 100 * g->load, stress, group_summed(g, "time"),
+                group_yields(g), group_events(g) - group_yields(g), in_words(run, rate));
         if (g->drive.strength > 0)
-            fprintf(details, "%g | %s | %.0f%% | %.0f |\n", g->drive.bias.vmax, in_words(run, group_boost(g)),
-                    100 * group_summed(g, "unbiased") / g->count, group_summed(g, "biased"));
+            fprintf(details, "%g | %.2f | %s | %.0f%% | %.0f |\n", g->drive.bias.q, group_summed(g, "vmax") / g->count,
+                    in_words(run, group_boost(g)), 100 * group_summed(g, "unbiased") / g->count,
+                    group_summed(g, "biased"));
         else
-            fprintf(details, "| | | |\n");
+            fprintf(details, "| | | | |\n");
         fprintf(table, "%.4f\t%g\t%g\t%g\n", stress, rate.low, rate.high, rate.value);
     }
     fprintf(table, "\n\n");
 }
 
 static void write_rates(const series all[SERIES]) {
-    fprintf(case_details(all->on.run),
-            "\n### Rates under held loads\n\nFor %.0f Å of front. The stress is the cell's, with no allowance for the "
-            "radius. "
-            "A crossing counts as biased if a quench from where the bias last shut down ends outside the basin. "
-            "Cooling can itself cause slip at these loads, so the count is only an upper limit. An event that leaves "
-            "no line ends its sample, and does not count towards the rate.\n\n"
-            "| Radius (Å) | Strain (%%) | Stress (GPa) | MD (ps) | Events with a line | Without | Rate (1/s) | Vmax "
-            "(eV) | Boost | Steps "
-            "with no bias | "
-            "Biased crossings |\n|---|---|---|---|---|---|---|---|---|---|---|\n",
-            specimen_front(&all->on));
+    fprintf(
+        case_details(all->on.run),
+        "\n### Rates under held loads\n\nFor %.0f Å of front, in a radius of %g Å. The stress is the cell's, with no "
+        "allowance for that radius. A crossing counts as biased if a quench from where the bias last shut down ends "
+        "outside the basin. Cooling can itself cause slip at these loads, so the count is only an upper limit. An "
+        "event that leaves no line ends its sample, and does not count towards the rate.\n\n"
+        "| Strain (%%) | Stress (GPa) | MD (ps) | Events with a line | Without | Rate (1/s) | q | Last Vmax (eV) "
+        "| Boost | Steps with no bias | Biased crossings |\n|---|---|---|---|---|---|---|---|---|---|---|\n",
+        specimen_front(&all->on), all->on.radius);
     write_loads(&all[PLAIN_HELD]);
     write_loads(&all[BOOSTED_HELD]);
+    write_loads(&all[DRIVEN_HELD]);
     case_figure(all->on.run, "rates",
                 "The rate at which the cylinder yields under held loads. The paper has no such figure.");
 }
@@ -154,61 +135,48 @@ static void write_model(case_run *run, const basin_estimate stress[2]) {
                 case_published(run, k ? "stress_hyper" : "stress_md"));
 }
 
-/* basin_ratio, or the widest bounds if the first has only bounds. */
-static basin_estimate quotient(basin_estimate top, basin_estimate bottom) {
-    return isnan(top.value) ? (basin_estimate){NAN, top.low / bottom.high, top.high / bottom.low}
-                            : basin_ratio(top, bottom);
+/* An error of the model that is known only by its size. */
+static basin_estimate within_factor(basin_estimate e, basin_estimate ratio) {
+    return basin_ratio(e, (basin_estimate){1, fmin(ratio.low, 1), fmax(ratio.high, 1)});
 }
 
-/* The last step in radius: the widest cylinder, and the one before it. */
-static const series *widest_of(const series all[SERIES]) { return &all[all[WIDEST].groups ? WIDEST : WIDER]; }
-static const series *next_widest_of(const series all[SERIES]) { return &all[all[WIDEST].groups ? WIDER : TRIALS]; }
-
-/* The cylinder's stress over that of an endless one. The value is that of the widest. The interval goes on to where the
- * last step would lead if the error fell only as 1/radius. */
-static basin_estimate stiffening(const series all[SERIES]) {
-    const series *before = next_widest_of(all), *widest = widest_of(all);
-    basin_estimate ratio = stress_over(&all[TRIALS], widest);
-    const double step = stress_over(before, widest).value - 1;
-    ratio.high += fmax(step, 0) * before->on.radius / (widest->on.radius - before->on.radius);
-    return ratio;
+static void claim_stress(const series all[SERIES], const char *id, basin_estimate stress, basin_critical cylinder,
+                         basin_estimate correction) {
+    case_run *run = all->on.run;
+    case_claim(
+        run, id, stress,
+        "A model, not a run of the paper's cell. The cylinder's rates under held loads, scaled to the paper's %g "
+        "Å of front and integrated, give %s GPa, with as much error of the boosted clock as its controls allow. "
+        "That is divided by %s for the held shell. The interval also has the error that the model makes for a "
+        "small whole cell. K is then %s MPa√m.",
+        all->on.method->paper_front, in_words(run, cylinder.stress), in_words(run, correction),
+        in_words(run, scaled(stress, 1e3 * sqrt(M_PI * 1e-10 * all->on.crack / 2))));
 }
 
 void report_cell_strength(const series all[SERIES]) {
-    if (!all[PLAIN_HELD].groups || !all[BOOSTED_HELD].groups || !all[WIDER].groups) return;
+    if (!has_strength(all)) return;
     case_run *run = all->on.run;
     write_rates(all);
     const bool converged = check_model(all);
     check_integral(all, &all[TRIALS]);
     check_integral(all, &all[PLAIN_RAMPS]);
 
-    const series *widest = widest_of(all);
-    const basin_estimate correction = stiffening(all), last_step = stress_over(widest, next_widest_of(all));
     const basin_critical critical[2] = {critical_for(all, FAST, paper_fronts(all)),
                                         critical_for(all, SLOW, paper_fronts(all))};
+    const basin_estimate more = slow_stiffening(all, critical_at(all, all[SLOW_WIDER].group->rate, as_run).stress);
+    const basin_estimate correction[2] = {stiffening(all), basin_ratio(stiffening(all), basin_ratio(exactly(1), more))};
     const char *const ids[3] = {"stress_md", "stress_hyper", "stress_ratio"};
     basin_estimate stress[2];
     for (int k = 0; k < 2; k++) {
-        stress[k] = quotient(critical[k].stress, correction);
-        case_claim(
-            run, ids[k], stress[k],
-            "A model, not a run of the whole cell. The cylinder's rates under held loads, scaled to the paper's %g Å "
-            "of "
-            "front and integrated, give %s GPa, with as much error of the boosted clock as its control allows. That is "
-            "divided by %s: ramps at a radius of %g Å give the value, and the interval goes on to an endless one. "
-            "K is then %s MPa√m.",
-            all->on.method->paper_front, in_words(run, critical[k].stress), in_words(run, correction),
-            widest->on.radius, in_words(run, scaled(stress[k], 1e3 * sqrt(M_PI * 1e-10 * all->on.crack / 2))));
+        stress[k] = within_factor(basin_ratio(critical[k].stress, correction[k]), model_over_cell(all));
+        claim_stress(all, ids[k], stress[k], critical[k], correction[k]);
     }
-    case_claim(
-        run, ids[2], quotient(critical[1].stress, critical[0].stress),
-        "From the same model, with no starting strain. The correction for the radius is measured at the higher load, "
-        "and taken to cancel.");
+    case_claim(run, ids[2], basin_ratio(basin_ratio(critical[1].stress, critical[0].stress), more),
+               "From the same model, with no starting strain. The held shell raises the slow stress by %s times the "
+               "factor for the fast one, which is allowed for.",
+               in_words(run, more));
     for (int k = 0; k < 3; k++) {
-        if (!converged) case_withhold(run, ids[k], "The cylinder is not shown to have converged: see the controls.");
-        if (k < 2 && (last_step.high < 1 || last_step.low > 1))
-            case_withhold(run, ids[k],
-                          "The stress still changes with the radius, and no further radius shows where it settles.");
+        if (!converged) case_withhold(run, ids[k], "The model is not shown to stand for the cell: see the controls.");
         if (k < 2 ? critical[k].extrapolated : critical[0].extrapolated || critical[1].extrapolated)
             case_withhold(run, ids[k],
                           "Most samples would yield outside the loads that had events, so these are only bounds.");
