@@ -41,22 +41,30 @@ static void check_rate(const group *boosted, const group *plain) {
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
 }
 
-/* Returns NULL, or why agreement of the stresses would show nothing. */
+/* Returns NULL, or why agreement of the stresses would show nothing. The first load of `driven_held` decides that. */
 static const char *compare_held(const series all[SERIES]) {
     case_run *run = all->on.run;
-    for (const group *g = all[BOOSTED_HELD].group; g < all[BOOSTED_HELD].group + all[BOOSTED_HELD].groups; g++)
-        check_rate(g, plain_twin(all, g));
     const group *driven = all[DRIVEN_HELD].group, *plain = all[DRIVEN_HELD].groups ? plain_twin(all, driven) : NULL;
     if (!plain) return "The rates were not compared at a held load.";
+    char each[400] = "";
+    bool all_agree = true;
+    for (int k = DRIVEN_HELD; k >= BOOSTED_HELD; k--)
+        for (const group *g = all[k].group + all[k].groups; g-- > all[k].group;) {
+            check_rate(g, plain_twin(all, g));
+            if (g->load != plain->load || !group_yields(g)) continue;
+            all_agree &= includes_one(ratio_of_rates(g, plain));
+            snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s with q = %g (a boost of %.1f)",
+                     each[0] ? ", " : "", in_words(run, ratio_of_rates(g, plain)), g->drive.bias.q,
+                     group_boost(g).value);
+        }
+    case_headline(
+        run, all_agree ? HEADLINE_LEARNED : HEADLINE_FAILS,
+        "At a held load, the rate of driven hyperdynamics over that of plain MD is %s. The paper's q is 0.11. "
+        "The rate rises so steeply with the load that the critical stress hardly shows a wrong clock.",
+        each);
     const basin_estimate ratio = ratio_of_rates(driven, plain), unclocked = ratio_in_md_time(driven, plain);
-    check_rate(driven, plain);
-    case_control(run, "The same with a clock that ignores the bias", unclocked, "not 1", unclocked.low > 1,
-                 "The same runs, timed by their steps alone.");
-    case_headline(run, includes_one(ratio) ? HEADLINE_LEARNED : HEADLINE_FAILS,
-                  "At a held load, the paper's driven hyperdynamics with q = %g gives %s of the rate of plain MD, at a "
-                  "boost of %.1f. This is the sharper test: the rate rises so steeply with the load that the critical "
-                  "stress hardly shows a wrong clock.",
-                  driven->drive.bias.q, in_words(run, ratio), group_boost(driven).value);
+    case_control(run, "Boosted over plain rate, by a clock that ignores the bias", unclocked, "not 1",
+                 unclocked.low > 1, "The runs with q = %g, timed by their steps alone.", driven->drive.bias.q);
     if (!(unclocked.low > 1)) return "The comparison at a held load cannot tell a clock that ignores the bias.";
     return ratio.low > 1 / WORST_CLOCK && ratio.high < WORST_CLOCK
                ? NULL

@@ -47,17 +47,17 @@ static basin_estimate least_threshold(const group *g, int *sets) {
     return (basin_estimate){e.value, e.low - g->drive.trial_step / 2, e.high + g->drive.trial_step / 2};
 }
 
-/* Counts the runs in which some quench fell back, and those whose deciding quench ended no lower than the basin's own.
+/* Counts the runs in which some quench fell back, and those whose deciding quench ended clearly below the basin's own.
  */
-static void count_trials(const group *g, int *bracketed, int *by_cooling) {
+static void count_trials(const group *g, int *bracketed, int *clear) {
     enum { VALUE, ENERGY, PAST };
     for (int k = 0; k < g->count; k++) {
         const json_t *result = result_of(g, k), *trials = json_object_get(result, "trials");
         bool fell_back = false;
         for (size_t n = 0; n < json_array_size(trials); n++) {
             fell_back |= cell_of(trials, n, PAST) == 0;
-            *by_cooling +=
-                cell_of(trials, n, VALUE) == number_at(result, "threshold") && cell_of(trials, n, ENERGY) > -CLEAR_FALL;
+            *clear +=
+                cell_of(trials, n, VALUE) == number_at(result, "threshold") && cell_of(trials, n, ENERGY) < -CLEAR_FALL;
         }
         *bracketed += fell_back;
     }
@@ -65,18 +65,20 @@ static void count_trials(const group *g, int *bracketed, int *by_cooling) {
 
 static void report_threshold(const group *g, const group *cylinders) {
     case_run *run = g->of->on.run;
-    int sets, cylinder_sets, bracketed = 0, by_cooling = 0;
+    int sets, cylinder_sets, bracketed = 0, clear = 0;
     const basin_estimate qc = least_threshold(g, &sets), aside = least_threshold(cylinders, &cylinder_sets);
-    count_trials(g, &bracketed, &by_cooling);
+    count_trials(g, &bracketed, &clear);
     char title[60];
-    case_claim(run, "qc", qc,
-               "The least trial value from which a quench ended past the transition, in each of %d independent sets of "
-               "%d runs of a small whole cell, by %s. The interval spans all sets and Student's, and half a step of %g "
-               "more. %d sets of the cylinder give %s. In %d of the %d runs the deciding quench ends no lower than one "
-               "of the unslipped tip. Cooling alone then causes the slip, so this threshold need not be a safe q.",
-               sets, SET, group_title(g, title), g->drive.trial_step, cylinder_sets, in_words(run, aside), by_cooling,
-               g->count);
+    case_claim(
+        run, "qc", qc,
+        "The least trial value from which a quench ended past the transition, in each of %d independent sets of "
+        "%d runs of a small whole cell, by %s. The interval spans all sets and Student's, and half a step of %g "
+        "more. %d sets of the cylinder give %s. In %d of the %d runs the deciding quench ends over %g eV below one "
+        "of the unslipped tip, so that cooling alone did not cause the slip.",
+        sets, SET, group_title(g, title), g->drive.trial_step, cylinder_sets, in_words(run, aside), clear, g->count,
+        CLEAR_FALL);
     case_claim_samples(run, "qc", sets);
+    if (2 * clear < g->count) case_withhold(run, "qc", "In most runs, cooling alone may have caused the slip.");
     if (sets < 3) case_withhold(run, "qc", "It needs three sets or more.");
     if (bracketed < g->count)
         case_withhold(run, "qc", "In %d runs no quench fell back, so their values are only bounds.",

@@ -90,10 +90,7 @@ static void check_integral(const series all[SERIES], const series *ramps) {
 static void write_loads(const series *s) {
     case_run *run = s->on.run;
     FILE *details = case_details(run), *table = case_table(run, "rates");
-    if (s->strength.value[0] > 0)
-        fprintf(table, "stress\tlow\thigh\tboosted, q = %g\n", s->q.value[0]);
-    else
-        fprintf(table, "stress\tlow\thigh\tMD\n");
+    fprintf(table, "stress\tlow\thigh\t%s\n", s->strength.value[0] > 0 ? "boosted" : "MD");
     for (const group *g = s->group; g < s->group + s->groups; g++) {
         const basin_estimate rate = held_rate(g);
         const double stress = cell_stress(&s->on, g->load);
