@@ -56,7 +56,7 @@ typedef struct {
 struct series {
     const char *name, *like;
     basin_reals rates, loads, samples, start, limit, strength, vmax, q;
-    double settle, fastest, trial_step, follow, last_strain;
+    double settle, event_distance, fastest, trial_step, follow, last_strain;
     bool traced, checked;
     int from; /* the least scale at which it runs */
 

@@ -149,6 +149,7 @@ static basin_status drive_samples(queue *q, const basin_drive *drives, basin_dri
     options.fastest = s->fastest;
     options.window = s->on.method->window;
     options.atoms = (int)s->on.method->event_atoms;
+    if (s->event_distance > 0) options.distance = s->event_distance;
     options.events = 0;
     options.no_lanes = specimen_atoms(&s->on) > LANE_ATOMS;
     options.logs = q->logs;
@@ -202,17 +203,18 @@ basin_status series_run(series *s, basin_error *error) {
         const basin_drive *d = &g->drive;
         const method *m = s->on.method;
         const double numbers[] = {
-            d->bias.q,     d->bias.cutoff,         d->strength, d->prestrain, d->settle, d->limit,
-            d->trial_step, d->last_strain,         s->follow,   s->fastest,   s->traced, s->checked,
-            m->window,     (double)m->event_atoms, d->bias.vmax};
+            d->bias.q,     d->bias.cutoff,         d->strength,  d->prestrain,     d->settle, d->limit,
+            d->trial_step, d->last_strain,         s->follow,    s->fastest,       s->traced, s->checked,
+            m->window,     (double)m->event_atoms, d->bias.vmax, s->event_distance};
         char name[100];
         const bool repeated = g > s->group && g->rate + g->load == g[-1].rate + g[-1].load;
         snprintf(name, sizeof name, "%s_%g%s", s->name, g->rate + g->load, repeated ? "_again" : "");
         g->first = case_batch_size(&s->batch);
-        BASIN_TRY(case_batch_add(&s->batch, name,
-                                 json_pack("[o, o, o]", specimen_inputs(&s->on), md_inputs(&d->md),
-                                           number_list(numbers, sizeof numbers / sizeof *numbers)),
-                                 g->count, error));
+        BASIN_TRY(case_batch_add(
+            &s->batch, name,
+            json_pack("[o, o, o]", specimen_inputs(&s->on), md_inputs(&d->md),
+                      number_list(numbers, (int)(sizeof numbers / sizeof *numbers) - (s->event_distance == 0))),
+            g->count, error));
     }
     BASIN_TRY(run_queue(s, error));
     case_batch_share(&s->batch);

@@ -34,6 +34,7 @@ static const basin_parameter keys[] = {
     OF_SERIES(BASIN_REALS, vmax, "0", 0, 5),
     OF_SERIES(BASIN_REALS, q, NULL, 0.01, 1),
     OF_SERIES(BASIN_REAL, settle, NULL, 1, 1e4),
+    OF_SERIES(BASIN_REAL, event_distance, "0", 0, 3),
     OF_SERIES(BASIN_REAL, fastest, NULL, 1, 1e12),
     OF_SERIES(BASIN_REAL, last_strain, NULL, 0, 0.1),
     OF_SERIES(BASIN_REAL, trial_step, "0", 0, 0.1),
