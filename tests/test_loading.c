@@ -164,6 +164,38 @@ static void unsound_kocks(void) {
     CHECK(strstr(narrow.doubt, "m is not identifiable") && isinf(narrow.h0.high));
 }
 
+static void count_trial(void *data, int sample, double trial, double energy, bool past) {
+    (void)sample;
+    (void)trial;
+    (void)energy;
+    ((int *)data)[past]++;
+}
+
+/* A stretched wire is stable until just before it slips, and its distortion then passes more trial values than are
+ * kept. */
+static void trials_bracket_the_threshold(void) {
+    basin_system *wire = copper(world, 4, 4, 5);
+    OK(basin_system_set_periodic(wire, (bool[3]){false, false, true}, &error));
+    basin_drive drive = {.md = basin_md_defaults(),
+                         .prestrain = 0.03,
+                         .last_strain = 0.6,
+                         .settle = 2,
+                         .limit = 200,
+                         .trial_step = 0.0005};
+    drive.md.timestep = 0.005;
+    drive.md.loading.rate[2] = 2e9;
+    OK(basin_bias_find("strain", &drive.bias.kind, &error));
+    int outcomes[2] = {0, 0};
+    basin_drive_options options = basin_drive_defaults();
+    options.atoms = 16; /* more than hop along an edge */
+    options.expansion = 1;
+    options.on_trial = count_trial;
+    options.data = outcomes;
+    OK(basin_drive_run(wire, &options, &drive, &(basin_drive_sample){0}, 1, &error));
+    CHECK_THAT(outcomes[0] > 0 && outcomes[1] > 0, "%d quenches fell back, and %d did not", outcomes[0], outcomes[1]);
+    basin_system_free(wire);
+}
+
 int main(void) {
     start();
     schedule_in_tilted_cell();
@@ -173,5 +205,6 @@ int main(void) {
     dipole();
     kocks();
     unsound_kocks();
+    trials_bracket_the_threshold();
     return finish();
 }

@@ -4,13 +4,26 @@
 #include "core/vec.h"
 #include "support/memory.h"
 
-enum { QUENCH_STEPS = 120 };
+enum { QUENCH_STEPS = 120, KEPT_BELOW = 16 /* trials under the mean distortion */ };
 
-void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *system, double value) {
+/* The lowest of a full list gives way as the load rises. But the distortion soars as an event begins, which must not
+ * crowd out the trials that led up to it. The upper ones are then thinned. */
+static int least_needed(const trial_list *list, double mean_distortion) {
+    const trial_state *s = list->state;
+    if (s[KEPT_BELOW].value <= mean_distortion) return 0;
+    int closest = list->count - 2;
+    for (int k = closest; k > KEPT_BELOW; k--)
+        if (s[k + 1].value - s[k - 1].value < s[closest + 1].value - s[closest - 1].value - 1e-9) closest = k;
+    return closest;
+}
+
+void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *system, double value,
+                 const adaptive_vmax *recent) {
     if (list->count && value <= list->state[list->count - 1].value) return;
     if (list->count == MOST_TRIALS) {
-        free(list->state[0].x);
-        memmove(list->state, list->state + 1, (size_t)--list->count * sizeof *list->state);
+        const int k = least_needed(list, vmax_mean_distortion(recent));
+        free(list->state[k].x);
+        memmove(list->state + k, list->state + k + 1, (size_t)(--list->count - k) * sizeof *list->state);
     }
     trial_state *state = &list->state[list->count++];
     *state = (trial_state){.value = value, .cell = system->cell};

@@ -159,11 +159,9 @@ static void observe_bias(const ramp_job *job, ramp_sample *ramp) {
         if (bias->kind->learns) learning_observe(bias, drive->md.timestep, ramp->height.kt);
         vmax_observe(&ramp->height, bias);
     }
-    /* The distortion soars as the event goes on, which must not crowd out the trials that led up to it. */
-    const bool has_room = ramp->phase == QUIET || ramp->trials.count < MOST_TRIALS;
-    if (drive->trial_step > 0 && !ramp->result.events && has_room && isfinite(bias->state.distortion))
+    if (drive->trial_step > 0 && !ramp->result.events && isfinite(bias->state.distortion))
         trials_note(&ramp->trials, &job->frame, ramp->sample.system,
-                    drive->trial_step * floor(bias->state.distortion / drive->trial_step));
+                    drive->trial_step * floor(bias->state.distortion / drive->trial_step), &ramp->height);
     if (job->options->logs)
         shutdown_watch(&ramp->shutdown, ramp->sample.system, is_boosting(ramp) ? bias->state.energy : 0);
 }

@@ -55,7 +55,7 @@ typedef struct {
     basin_vec *x;
 } trial_state;
 
-enum { MOST_TRIALS = 24 };
+enum { MOST_TRIALS = 48 };
 
 /* The states in which the distortion first passed each of the latest trial values. */
 typedef struct {
@@ -63,7 +63,8 @@ typedef struct {
     trial_state state[MOST_TRIALS];
 } trial_list;
 
-void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *system, double value);
+void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *system, double value,
+                 const adaptive_vmax *recent);
 /* Sets `threshold` to the least value from which a quench ends outside the basin `home`, if there is one. */
 basin_status trials_quench(const trial_list *list, const unloaded_frame *frame, const basin_vec *home,
                            const basin_drive_options *options, int sample, double *threshold, basin_error *error);
