@@ -1,10 +1,7 @@
 /* Hydrogen segregating to a Σ5 boundary in Al: the runs, and the claims of Figs. 7 and 8. */
 #include "al_h.h"
 
-#define SAMD_TIME 1000.0   /* ps: the paper's runs */
-#define PLAIN_TIME 10000.0 /* likewise */
-#define SLOPE_LIMIT 2.25   /* on the late slope of the squared displacement over the early one */
-#define SETTLED_LIMIT 2.0  /* on the late share at the boundaries over the earlier one */
+#define SETTLED_LIMIT 2.0 /* on the late share at the boundaries over the earlier one */
 enum { COLD, WARM, HYBRID, WARM_HYBRID, FIRST_SAMD, MOST_HISTORIES = FIRST_SAMD + 33 };
 
 typedef struct {
@@ -75,100 +72,39 @@ static int plan(const settings *c, history *h) {
     return FIRST_SAMD + c->ts.count + 1;
 }
 
-/* Σ weight × the squared displacement at a frame, for each sample, and then the mean of that. */
-static basin_estimate combine(const history *h, int from, double from_weight, int to, double to_weight) {
-    double *values = basin_allocate((size_t)h->leg->count, sizeof *values);
-    for (int k = 0; k < h->leg->count; k++)
-        values[k] = from_weight * hydrogen_squared(h, k, from) + to_weight * hydrogen_squared(h, k, to);
-    const basin_estimate mean = basin_mean(values, h->leg->count);
-    free(values);
-    return as_log_normal(mean);
-}
-
-static basin_estimate final_squared(const history *h) { return combine(h, 0, 0, last_frame(h), 1); }
-
-/* Goes on by `further` times the growth since a frame. A displacement does not shrink. */
-static basin_estimate extend(const history *h, int from, double further) {
-    const basin_estimate now = final_squared(h), then = combine(h, from, -further, last_frame(h), 1 + further);
-    if (then.value <= now.value) return (basin_estimate){now.value, now.low, now.high * (1 + further)};
-    return (basin_estimate){then.value, fmax(then.low, now.low), then.high};
-}
-
-/* At 100 K only hydrogen near a boundary jumps, over a spread of barriers, so its displacement is a plateau that creeps
- * up in proportion to ln(time). */
-static basin_estimate cold_squared(const history *h) {
-    return h->time >= PLAIN_TIME ? final_squared(h) : extend(h, last_frame(h) / 10, log10(PLAIN_TIME / h->time));
-}
-
-typedef struct {
-    basin_estimate squared; /* after the paper's time */
-    basin_estimate bend;    /* the late slope over the early one */
-    bool refuted;
-    const char *how;
-} forecast;
-
-/* The first fifth of a run is left out of the slopes: hydrogen that starts beside a boundary falls into it then. */
-static forecast forecast_of(const history *h) {
-    const int last = last_frame(h), first = last / 5, middle = (first + last) / 2;
-    forecast f = {final_squared(h), basin_ratio(combine(h, middle, -1, last, 1), combine(h, first, -1, middle, 1)),
-                  false, "The run has the paper's length."};
-    if (h->time >= SAMD_TIME) return f;
-    const double low = f.squared.low;
-    f.squared = extend(h, first, (SAMD_TIME / h->time - 1) * last / (last - first));
-    f.how = "Displacement is linear in time, and is extended to 1 ns.";
-    if (is_near_one(f.bend, SLOPE_LIMIT)) return f;
-    f.squared.low = low;
-    f.refuted = f.bend.low > 1 || f.bend.high < 1;
-    f.how = f.refuted
-                ? "Displacement is not linear in time."
-                : "The jumps are too few to show that displacement is linear in time. So the interval runs from no "
-                  "more growth up to linear growth for 1 ns.";
-    return f;
-}
-
 /* Eq. 5 as published, vibration included. */
-static basin_estimate speedup_of(const history *all, const history *h) {
-    return scaled(basin_ratio(forecast_of(h).squared, cold_squared(&all[COLD])), PLAIN_TIME / SAMD_TIME);
+static basin_estimate speedup_of(const history *all, const history *h, const history *longest) {
+    return scaled(basin_ratio(forecast_of(h, longest).squared, cold_squared(&all[COLD], longest)),
+                  PLAIN_TIME / SAMD_TIME);
 }
 
-static double jumps_of(const history *h) {
-    double jumps = 0;
-    for (int n = 0; n < h->legs; n++) jumps += trial_sum(&h->leg[n], "jumps");
-    return jumps;
-}
-
-static void claim_speedup(scene *s, const history *all, const history *h) {
-    const forecast f = forecast_of(h), coolest = forecast_of(&all[FIRST_SAMD]);
+static void claim_speedup(scene *s, const history *all, const history *h, const history *longest) {
+    const forecast f = forecast_of(h, longest), coolest = forecast_of(&all[FIRST_SAMD], longest);
     char id[60];
     snprintf(id, sizeof id, "al_h.speedup_%g", h->leg->samd.temperature);
-    case_claim(
-        s->run, id, speedup_of(all, h),
-        "%s Å² in 1 ns, from %d samples of %g ps with %.0f jumps. %s All six speedups share plain MD's %s Å² in "
-        "10 ns, vibration included%s.",
-        in_words(s->run, f.squared), h->leg->count, h->time, jumps_of(h), f.how,
-        in_words(s->run, cold_squared(&all[COLD])),
-        all[COLD].time < PLAIN_TIME
-            ? ", which is extended from a short run in proportion to ln(time). The interval takes that law on trust"
-            : "");
-    if (f.refuted) case_withhold(s->run, id, "The late slope is %s times the early one.", in_words(s->run, f.bend));
+    case_claim(s->run, id, speedup_of(all, h, longest),
+               "%s Å² in 1 ns, %s %d samples of %g ps, in which the count of jumps is %.0f. All six speedups share "
+               "plain MD's %s Å² in 10 ns, vibration included%s.",
+               in_words(s->run, f.squared), h->time < SAMD_TIME ? "extended from" : "in", h->leg->count, h->time,
+               jumps_of(h), in_words(s->run, cold_squared(&all[COLD], longest)),
+               all[COLD].time < PLAIN_TIME ? ". That takes on trust that each decade of time has as many jumps" : "");
+    if (f.doubt) case_withhold(s->run, id, "%s", f.doubt);
     snprintf(id, sizeof id, "al_h.gain_%g", h->leg->samd.temperature);
     case_claim(s->run, id, basin_ratio(f.squared, coolest.squared),
-               "%s over %s Å². For the first: %s For the second: %s", in_words(s->run, f.squared),
-               in_words(s->run, coolest.squared), f.how, coolest.how);
-    if (f.refuted || coolest.refuted) case_withhold(s->run, id, "One of the two is not linear in time.");
+               "%s over %s Å². The second runs from no more growth, after %g ps, up to linear growth.",
+               in_words(s->run, f.squared), in_words(s->run, coolest.squared), all[FIRST_SAMD].time);
+    if (f.doubt || coolest.doubt) case_withhold(s->run, id, "%s", f.doubt ? f.doubt : coolest.doubt);
 }
 
-static void check_variant(scene *s, const history *all, const history *variant) {
-    const basin_estimate gain = speedup_of(all, variant);
+static void check_variant(scene *s, const history *all, const history *variant, const history *longest) {
+    const basin_estimate gain = speedup_of(all, variant, longest);
     const double published = case_published(s->run, "al_h.speedup_100");
-    case_control(
-        s->run, "Hydrogen's speedup at Ts = T, if s is not shifted when neighbours change", gain,
-        "the published one within a factor 3, and its interval within 9, if that is the cause",
-        is_near_one(scaled(gain, 1 / published), 9) && !forecast_of(variant).refuted,
-        "The paper has %g, and the method as written gives %s. Hydrogen is at %s K, against %s K as written. %s",
-        published, in_words(s->run, speedup_of(all, &all[FIRST_SAMD])),
-        in_words(s->run, trial_mean(variant->leg, "local")), in_words(s->run, trial_mean(all[FIRST_SAMD].leg, "local")),
-        forecast_of(variant).how);
+    case_control(s->run, "Hydrogen's speedup at Ts = T, if s is not shifted when neighbours change", gain,
+                 "the published one, if that is the cause", includes_one(scaled(gain, 1 / published)),
+                 "The paper has %g, and the method as written gives %s. Hydrogen is at %s K, against %s K as written.",
+                 published, in_words(s->run, speedup_of(all, &all[FIRST_SAMD], longest)),
+                 in_words(s->run, trial_mean(variant->leg, "local")),
+                 in_words(s->run, trial_mean(all[FIRST_SAMD].leg, "local")));
 }
 
 static basin_estimate final_share(const scene *s, const history *h) {
@@ -231,7 +167,7 @@ static void write_history(scene *s, const history *h) {
     if (h->leg->attempts)
         fprintf(out, " | | |\n");
     else
-        fprintf(out, " %s | %s | %.0f |\n", in_words(s->run, final_squared(h)), in_words(s->run, forecast_of(h).bend),
+        fprintf(out, " %s | %s | %.0f |\n", in_words(s->run, final_squared(h)), in_words(s->run, bend_of(h)),
                 jumps_of(h));
 }
 
@@ -248,10 +184,12 @@ static void report(scene *s, const history *all, int count) {
     for (const history *h = all; h < all + count; h++) {
         write_history(s, h);
         draw_hydrogen(s, h, h == &all[COLD] || h == in_fig6);
-        if (h->leg->shuffled) draw_extension(s, h, final_squared(h).value, SAMD_TIME, forecast_of(h).squared.value);
-        if (h->leg->shuffled && h != variant) claim_speedup(s, all, h);
+        if (h->leg->shuffled)
+            draw_extension(s, h, final_squared(h).value, SAMD_TIME, forecast_of(h, hottest).squared.value);
+        if (h->leg->shuffled && h != variant) claim_speedup(s, all, h, hottest);
     }
-    if (jumps_of(variant) > 0) check_variant(s, all, variant);
+    check_forecasts(s, all + FIRST_SAMD, hottest);
+    if (jumps_of(variant) > 0) check_variant(s, all, variant, hottest);
     if (hottest->leg->samd.temperature == 600) claim_segregation(s, all, hottest);
     case_figure(s->run, "fig6",
                 "Fig. 6. The kinetic temperature of one sample of the Al–H bicrystal (a, b), its standard deviation so "

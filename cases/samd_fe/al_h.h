@@ -4,7 +4,9 @@
 
 #include "samd_fe.h"
 
-#define ZONE 4.0 /* Å either side of a boundary */
+#define ZONE 4.0           /* Å either side of a boundary */
+#define SAMD_TIME 1000.0   /* ps: the paper's runs */
+#define PLAIN_TIME 10000.0 /* likewise */
 enum { FRAMES_A_LEG = 10 };
 
 /* The scene's data. Hydrogen has the last ids. */
@@ -30,6 +32,21 @@ const json_t *hydrogen_frame(const history *h, int sample, int frame);
 double hydrogen_squared(const history *h, int sample, int frame);
 /* The share of the hydrogen that is at the boundaries, averaged over these frames, and then over the samples. */
 basin_estimate hydrogen_share(const scene *s, const history *h, int first, int last);
+
+/* al_h_forecast.c. Squared displacements are in Å², and `longest` is the longest run of SAMD. */
+typedef struct {
+    basin_estimate squared; /* after the paper's time */
+    const char *doubt;      /* or NULL */
+} forecast;
+
+basin_estimate final_squared(const history *h);
+double jumps_of(const history *h);
+/* The late slope of the squared displacement over the early one. */
+basin_estimate bend_of(const history *h);
+basin_estimate cold_squared(const history *h, const history *longest);
+forecast forecast_of(const history *h, const history *longest);
+/* Records the controls of the forecasts, for the runs from `first` on. */
+void check_forecasts(scene *s, const history *first, const history *longest);
 
 /* al_h_figures.c */
 void draw_hydrogen(scene *s, const history *h, bool in_fig6);
