@@ -185,8 +185,8 @@ void write_ramps(const series all[SERIES]);
 
 /* model_checks.c. The stress of the usual cylinder over that of an endless one, at 1e8/s. */
 basin_estimate stiffening(const series all[SERIES]);
-/* How much greater that is at the rate of `slow_wider`, at which the usual cylinder has the stress `narrow`. */
-basin_estimate slow_stiffening(const series all[SERIES], basin_estimate narrow);
+/* The factor by which that grows as the strain falls. `narrow` is the usual cylinder at the rate of `slow_wider`. */
+basin_estimate further_stiffening(const series all[SERIES], basin_critical narrow, double fall);
 basin_estimate model_over_cell(const series all[SERIES]);
 /* Records the controls, and returns whether all hold. */
 bool check_model(const series all[SERIES]);

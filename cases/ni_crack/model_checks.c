@@ -17,9 +17,12 @@ basin_estimate stiffening(const series all[SERIES]) {
     return ratio;
 }
 
-basin_estimate slow_stiffening(const series all[SERIES], basin_estimate narrow) {
-    return basin_ratio(basin_ratio(narrow, mean_critical_stress(all[SLOW_WIDER].group)),
-                       stress_over(&all[TRIALS], &all[WIDER]));
+/* Its logarithm is taken to be linear in the strain. */
+basin_estimate further_stiffening(const series all[SERIES], basin_critical narrow, double fall) {
+    const basin_estimate slow = basin_ratio(narrow.stress, mean_critical_stress(all[SLOW_WIDER].group));
+    const basin_estimate more = basin_ratio(slow, stress_over(&all[TRIALS], &all[WIDER]));
+    const double power = fabs(fall / (mean_critical_strain(all[TRIALS].group).value - narrow.strain.value));
+    return (basin_estimate){pow(more.value, power), pow(more.low, power), pow(more.high, power)};
 }
 
 basin_estimate model_over_cell(const series all[SERIES]) {

@@ -3,6 +3,7 @@
 
 #define FAST 2e7 /* 1/s */
 #define SLOW 1e4
+#define BEYOND 4.0 /* the factor in strain rate by which a result may lie past the lowest load that had an event */
 
 typedef struct {
     double fronts; /* the rates are for so many of the cylinder's */
@@ -40,12 +41,13 @@ static basin_estimate widened(basin_estimate e, double least, double most) {
                             e.value + hypot(e.high - e.value, most - e.value)};
 }
 
-/* The intervals allow for as much error in the boosted clock as the comparison with plain MD leaves open. Below the
- * lowest load that had an event, there are only bounds: that load, and what the others' upper limits give. */
+/* The intervals allow for as much error in the boosted clock as the comparison with plain MD leaves open. Well below
+ * the lowest load that had an event, there are only bounds: that load, and what the others' upper limits give. */
 static basin_critical critical_for(const series all[SERIES], double strain_rate, double fronts) {
     const basin_estimate clock = clock_ratio(all);
     const reading usual = {fronts, 1, false};
     basin_critical critical = critical_at(all, strain_rate, usual);
+    critical.extrapolated &= critical_at(all, BEYOND * strain_rate, usual).extrapolated;
     const basin_critical least = critical_at(all, strain_rate,
                                              (reading){fronts, fmin(clock.low, 1), critical.extrapolated}),
                          most = critical_at(all, strain_rate, (reading){fronts, fmax(clock.high, 1), false});
@@ -160,14 +162,20 @@ void report_cell_strength(const series all[SERIES]) {
 
     const basin_critical critical[2] = {critical_for(all, FAST, paper_fronts(all)),
                                         critical_for(all, SLOW, paper_fronts(all))};
-    const basin_estimate more = slow_stiffening(all, critical_at(all, all[SLOW_WIDER].group->rate, as_run).stress);
-    const basin_estimate correction[2] = {stiffening(all), basin_ratio(stiffening(all), basin_ratio(exactly(1), more))};
+    const basin_critical narrow = critical_at(all, all[SLOW_WIDER].group->rate, as_run);
+    double strain[2];
+    for (int k = 0; k < 2; k++)
+        strain[k] = critical_at(all, k ? SLOW : FAST, (reading){paper_fronts(all), 1, false}).strain.value;
     const char *const ids[3] = {"stress_md", "stress_hyper", "stress_ratio"};
     basin_estimate stress[2];
     for (int k = 0; k < 2; k++) {
-        stress[k] = within_factor(basin_ratio(critical[k].stress, correction[k]), model_over_cell(all));
-        claim_stress(all, ids[k], stress[k], critical[k], correction[k]);
+        const double fall = mean_critical_strain(all[TRIALS].group).value - strain[k];
+        const basin_estimate correction =
+            basin_ratio(stiffening(all), basin_ratio(exactly(1), further_stiffening(all, narrow, fall)));
+        stress[k] = within_factor(basin_ratio(critical[k].stress, correction), model_over_cell(all));
+        claim_stress(all, ids[k], stress[k], critical[k], correction);
     }
+    const basin_estimate more = further_stiffening(all, narrow, strain[0] - strain[1]);
     case_claim(run, ids[2], basin_ratio(basin_ratio(critical[1].stress, critical[0].stress), more),
                "From the same model, with no starting strain. The held shell raises the slow stress by %s times the "
                "factor for the fast one, which is allowed for.",
@@ -176,7 +184,7 @@ void report_cell_strength(const series all[SERIES]) {
         if (!converged) case_withhold(run, ids[k], "The model is not shown to stand for the cell: see the controls.");
         if (k < 2 ? critical[k].extrapolated : critical[0].extrapolated || critical[1].extrapolated)
             case_withhold(run, ids[k],
-                          "Most samples would yield outside the loads that had events, so these are only bounds.");
+                          "Most samples would yield well outside the loads that had events, so these are only bounds.");
     }
     write_model(run, stress);
 }

@@ -66,8 +66,8 @@ static int plan(const settings *c, history *h) {
         trial t =
             trial_of(c->temperature, c->timestep, &samd, "al_h_%s_%g", variant ? "no_shift" : "samd", samd.temperature);
         if (variant) snprintf(t.title, sizeof t.title, "Ts = %g K, no shift", samd.temperature);
-        h[FIRST_SAMD + k] = history_of(c, t, variant ? c->variant_time : c->samd_times.value[k],
-                                       c->samd_samples.value[variant ? 0 : k]);
+        h[FIRST_SAMD + k] =
+            history_of(c, t, variant ? c->variant_time : c->samd_times.value[k], c->samd_samples.value[k - variant]);
     }
     return FIRST_SAMD + c->ts.count + 1;
 }
