@@ -123,7 +123,8 @@ static void write_rates(const series all[SERIES]) {
     write_loads(&all[BOOSTED_HELD]);
     write_loads(&all[DRIVEN_HELD]);
     case_figure(all->on.run, "rates",
-                "The rate at which the cylinder yields under held loads. The paper has no such figure.");
+                "The rate at which the cylinder yields under held loads. A triangle is the upper limit of a load with "
+                "no event. The paper has no such figure.");
 }
 
 static void write_model(case_run *run, const basin_estimate stress[2]) {

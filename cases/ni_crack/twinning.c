@@ -86,7 +86,8 @@ void report_twinning(const series all[SERIES]) {
         report_fates(slow, group_at(&all[SECOND_LARGE], 1e4), "full_slow", TRAILED);
         draw(slow);
     } else {
-        case_not_run(run, "full_slow", "It needs boosted whole cells of two sizes, which take about a core-hour.");
+        case_not_run(run, "full_slow",
+                     "It needs boosted whole cells of two sizes, which would take about 100 core-minutes.");
     }
     if (fast) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
     case_figure(
