@@ -9,6 +9,7 @@
 #include <math.h>
 
 enum { LARGEST_BASIS = 24, KEPT_AT_RESTART = 2 * MOST_MODES };
+#define FALLING 0.03 /* of a value, in one product: a lower mode is emerging */
 
 typedef struct {
     const symmetric_matrix *matrix;
@@ -101,9 +102,13 @@ static basin_status grow(subspace *space, const eigenpairs *pairs, basin_error *
     for (int k = 0; k < pairs->count; k++)
         BASIN_TRY(extend(space, pairs->vector + (size_t)k * space->matrix->length, error));
     basin_vec *residual = pairs->vector; /* the guesses are spent */
+    double before = INFINITY;
     for (int solved = 0; space->size > solved;) {
         find_ritz_pairs(space);
-        if (space->products >= pairs->most_products || !find_residual(space, pairs, residual)) break;
+        const double last = space->value[(pairs->count < space->size ? pairs->count : space->size) - 1];
+        const int allowed = pairs->most_products + (before - last > FALLING * fabs(last) ? pairs->extra_products : 0);
+        before = last;
+        if (space->products >= allowed || !find_residual(space, pairs, residual)) break;
         if (space->size == LARGEST_BASIS) restart(space);
         solved = space->size;
         if (pairs->precondition) pairs->precondition(space->matrix->data, residual);

@@ -20,7 +20,8 @@ typedef struct {
     int count;        /* wanted, up to MOST_MODES */
     double tolerance; /* on the residual of each, as a share of its eigenvalue */
     int most_products;
-    basin_vec *vector; /* the caller's `count` vectors in a row: first guesses, and then the orthonormal results */
+    int extra_products; /* allowed past that, while the last value is still falling fast */
+    basin_vec *vector;  /* the caller's `count` vectors in a row: first guesses, and then the orthonormal results */
     /* Rising, and upper bounds even if the products ran out. Infinite where the space has too few dimensions. */
     double value[MOST_MODES];
     int products;

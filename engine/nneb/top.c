@@ -45,7 +45,8 @@ static basin_status judge(const freedom *allowed, const basin_vec *x, const eige
 basin_status top_examine(freedom *allowed, const basin_vec *x, uint64_t seed, basin_vec *direction,
                          top_verdict *verdict, basin_error *error) {
     *verdict = (top_verdict){.kind = TOP_SADDLE};
-    eigenpairs modes = {.count = 2, .tolerance = TOLERANCE, .most_products = most_products(allowed, 40)};
+    eigenpairs modes = {
+        .count = 2, .tolerance = TOLERANCE, .most_products = most_products(allowed, 40), .extra_products = 10};
     NEW(modes.vector, 2 * allowed->atoms);
     memcpy(modes.vector, direction, allowed->atoms * sizeof *direction);
     modes_guess(allowed, direction, seed, modes.vector + allowed->atoms);
