@@ -37,7 +37,8 @@ static void check_rate(const group *boosted, const group *plain) {
     char name[100];
     snprintf(name, sizeof name, "Boosted over plain rate at a strain of %g%%, with q = %g", 100 * plain->load,
              boosted->drive.bias.q);
-    case_control(run, name, ratio, "1", includes_one(ratio), "From %d and %d events, under a boost of %s.",
+    case_control(run, name, ratio, "1", includes_one(ratio),
+                 "From %d and %d events, under a boost of %s. Controls at one strain share the plain runs.",
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
 }
 
@@ -51,17 +52,16 @@ static const char *compare_held(const series all[SERIES]) {
     for (int k = DRIVEN_HELD; k >= BOOSTED_HELD; k--)
         for (const group *g = all[k].group + all[k].groups; g-- > all[k].group;) {
             check_rate(g, plain_twin(all, g));
-            if (g->load != plain->load || !group_yields(g)) continue;
-            all_agree &= includes_one(ratio_of_rates(g, plain));
-            snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s with q = %g (a boost of %.1f)",
-                     each[0] ? ", " : "", in_words(run, ratio_of_rates(g, plain)), g->drive.bias.q,
-                     group_boost(g).value);
+            if (!plain_twin(all, g)) continue;
+            const basin_estimate ratio = ratio_of_rates(g, plain_twin(all, g));
+            all_agree &= includes_one(ratio);
+            snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s with q = %g at %g%%", each[0] ? ", " : "",
+                     in_words(run, ratio), g->drive.bias.q, 100 * g->load);
         }
-    case_headline(
-        run, all_agree ? HEADLINE_LEARNED : HEADLINE_FAILS,
-        "At a held load, the rate of driven hyperdynamics over that of plain MD is %s. The paper's q is 0.11. "
-        "The rate rises so steeply with the load that the critical stress hardly shows a wrong clock.",
-        each);
+    case_headline(run, all_agree ? HEADLINE_LEARNED : HEADLINE_FAILS,
+                  "Under a held strain, the rate of driven hyperdynamics over that of plain MD is %s. The paper's q is "
+                  "0.11. The rate rises so steeply with the load that the critical stress hardly shows a wrong clock.",
+                  each);
     const basin_estimate ratio = ratio_of_rates(driven, plain), unclocked = ratio_in_md_time(driven, plain);
     case_control(run, "Boosted over plain rate, by a clock that ignores the bias", unclocked, "not 1",
                  unclocked.low > 1, "The runs with q = %g, timed by their steps alone.", driven->drive.bias.q);
@@ -92,11 +92,13 @@ static void write_yields(const group *g, const char *name) {
     fprintf(table, "\n\n");
 }
 
-static void compare_ramps(const group *boosted, const group *plain, const char *id, const char *doubt) {
+static void compare_ramps(const group *boosted, const group *plain, const char *id, const char *doubt,
+                          double checked_q) {
     case_run *run = plain->of->on.run;
     const double late = last_tenth_boost(boosted);
     case_claim(run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
-               "%d boosted %s over %d plain ones, with the paper's S and q = %g. The boost over the last tenth of the "
+               "%d boosted %s over %d plain ones, with q = %g and the paper's S, though our bounds mostly set Vmax. "
+               "The boost over the last tenth of the "
                "wait is %.1f. A clock that is wrong by a factor 5 would pass this test, so see the rates among the "
                "controls too.",
                boosted->count, is_cylinder(&plain->of->on) ? "cylinders" : "small whole cells", plain->count,
@@ -104,7 +106,10 @@ static void compare_ramps(const group *boosted, const group *plain, const char *
     case_claim_samples(run, id, boosted->count < plain->count ? boosted->count : plain->count);
     if (!(late >= LEAST_BOOST))
         case_withhold(run, id, "The late boost is under %g, so the comparison tests little.", LEAST_BOOST);
-    if (doubt) case_withhold(run, id, "%s", doubt);
+    if (doubt)
+        case_withhold(run, id, "%s", doubt);
+    else if (boosted->drive.bias.q > checked_q)
+        case_withhold(run, id, "The rate of this method is checked at a held load only with q = %g.", checked_q);
     write_yields(plain, id);
     write_yields(boosted, id);
 }
@@ -116,6 +121,7 @@ bool has_ramp_pairs(const series all[SERIES]) {
 void report_driven_clock(const series all[SERIES]) {
     if (!has_ramp_pairs(all)) return;
     const char *doubt = compare_held(all);
-    compare_ramps(&all[WHOLE_RAMPS].group[1], all[WHOLE_RAMPS].group, "hyper_over_md_1e8", doubt);
-    compare_ramps(all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7", doubt);
+    const double q = all[DRIVEN_HELD].group->drive.bias.q;
+    compare_ramps(&all[WHOLE_RAMPS].group[1], all[WHOLE_RAMPS].group, "hyper_over_md_1e8", doubt, q);
+    compare_ramps(all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7", doubt, q);
 }

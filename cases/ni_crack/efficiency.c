@@ -51,11 +51,15 @@ static void report_slow(const series all[SERIES], double overhead) {
         "The boost of %d independent ramps from no strain, with the paper's S and q, over %.2f for the cost of a "
         "boosted step. They are %s, and count up to a strain of %s%%, where the held loads put this cylinder's event "
         "at "
-        "1e4/s. The boost depends on the strain alone, but for a bound of %g on its mean, which can only lower the "
+        "1e4/s. We assume that the boost depends on the strain alone, but for a bound of %g on its mean, which can "
+        "only lower the "
         "result.",
         g->count, overhead, group_title(g, title), in_words(run, scaled(critical.strain, 100)),
         g->of->fastest / g->rate);
     case_claim_samples(run, "efficiency_1e4", g->count);
+    case_withhold(
+        run, "efficiency_1e4",
+        "One length of front stands in for the paper's, and a longer one has more atoms to shut the bias down.");
     if (!(mean_critical_strain(g).value >= critical.strain.high))
         case_withhold(run, "efficiency_1e4", "The ramps end before the upper end of that strain.");
 }
@@ -70,6 +74,8 @@ static void report_cold(case_run *run, const group *cold, const group *warm) {
         in_words(run, top), in_words(run, bottom), cold->count, warm->count, cold->drive.bias.q,
         cold->of->fastest / cold->rate);
     case_claim_samples(run, "efficiency_cold", cold->count);
+    if (cold->of->event_distance != warm->of->event_distance)
+        case_withhold(run, "efficiency_cold", "The two temperatures find their events by different distances.");
     if (group_events(cold) < cold->count || group_events(warm) < warm->count)
         case_withhold(run, "efficiency_cold", "Not every ramp reached its event.");
 }

@@ -22,7 +22,8 @@ static void report_partials(const series all[SERIES]) {
     }
     case_claim(
         all->on.run, "leading_partial", basin_share(partials, events),
-        "In %d of %d runs at %g K, most of the line that exists 1.5 ps after the first event is Shockley partial. An "
+        "In %d of %d cylinders at %g K, most of the line that exists 1.5 ps after the first event is Shockley partial. "
+        "An "
         "event moves %d atoms or more, so a hop on the surface is none. Stair rods are left out, since they form "
         "where partials meet.",
         partials, events, all->on.temperature, (int)all->on.method->event_atoms);

@@ -40,10 +40,11 @@ static void report_fates(const group *small, const group *large, const char *id,
     const int count = small->count + (large ? large->count : 0);
     case_claim(
         run, id, basin_share(all.crystals[published], all.decided),
-        "Each of %d independent crystals counts once, by the first of its tips to send a second partial: %d "
+        "Of %d independent crystals %d count, each once, by the first of its tips to send a second partial: %d "
         "twinned, %d sent a trailing partial and %d faulted another plane. Held slabs stop the leading partials, "
         "and the front is %.0f Å long.",
-        count, all.crystals[TWINNED], all.crystals[TRAILED], all.crystals[OTHER_PLANE], specimen_front(&small->of->on));
+        count, all.decided, all.crystals[TWINNED], all.crystals[TRAILED], all.crystals[OTHER_PLANE],
+        specimen_front(&small->of->on));
     case_claim_samples(run, id, all.decided);
     if (4 * all.decided < 3 * count) case_withhold(run, id, "Too many are left out for the rest to stand for all.");
     if (case_scale_of(run) == SCALE_PAPER) return;
