@@ -71,7 +71,9 @@ static double apart(const double *peaks, const void *data) {
 static const char *check_law(scene *s, const loading *l, int direction, const basin_estimate *peaks, doubts d) {
     const specimen *p = &l->of[SMALL][direction], *large = &l->of[LARGE][direction];
     const char *doubt = d.plain;
-    if (l->set.sizes == 2) {
+    if (l->set.sizes == 2 && !large->held.loads) {
+        doubt = "The slope is not checked in a larger cell.";
+    } else if (l->set.sizes == 2) {
         basin_estimate theirs[PEAKS];
         char name[100], note[200];
         peaks_of(l, large, theirs);
@@ -97,6 +99,11 @@ static void claim_effective_rates(scene *s, const loading *l, const basin_estima
                "The apparent rate over Eq. 6's, at Ts = %g K. It rests on the two slopes, and extends their lines far "
                "past the rates that were measured, as the paper does.",
                l->set.ts.value[0]);
+    if (!l->of[SMALL]->samd[l->set.ts.count - 1].count) {
+        case_not_run(s->run, "al_shear.divergence",
+                     "It needs ramps at the highest Ts, which take about 10 core-minutes.");
+        return;
+    }
     basin_estimate e = propagate(peaks, 2 * PEAKS, apart, NULL);
     if (e.value < 0) e = (basin_estimate){-e.value, -e.high, -e.low};
     case_claim(s->run, "al_shear.divergence", (basin_estimate){e.value, fmax(e.low, 0), fmax(e.high, -e.low)},
