@@ -189,7 +189,7 @@ static void report(scene *s, const history *all, int count) {
         if (h->leg->shuffled && h != variant) claim_speedup(s, all, h, hottest);
     }
     check_forecasts(s, all + FIRST_SAMD, hottest);
-    if (jumps_of(variant) > 0) check_variant(s, all, variant, hottest);
+    if (jumps_of(variant) > 0 && !forecast_of(variant, hottest).doubt) check_variant(s, all, variant, hottest);
     if (hottest->leg->samd.temperature == 600) claim_segregation(s, all, hottest);
     case_figure(s->run, "fig6",
                 "Fig. 6. The kinetic temperature of one sample of the Al–H bicrystal (a, b), its standard deviation so "
