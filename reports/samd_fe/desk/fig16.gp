@@ -1,6 +1,13 @@
 load 'style.gp'
-set xlabel 'Time (ps)'
+set terminal svg size 1000,450 font 'DejaVu Sans,12' background 'white'
+set multiplot layout 1,2
+set xlabel 'Time (ns)'
 set ylabel 'Root mean square displacement (Å)'
-set logscale x
-set key outside top right
-plot for [k = 0:*] 'fig16.tsv' index k using 1:2 with lines lt k + 1 dt k / 6 + 1 lw 1.5 title columnheader(2)
+set xrange [0:*]
+set yrange [0:*]
+set key bottom right
+do for [panel in 'a b'] {
+    set title panel eq 'a' ? '(a) Plain MD' : '(b) SAMD'
+    plot for [k = 0:*] 'fig16' . panel . '.tsv' index k using 1:2 with lines lt k + 1 title columnheader(2)
+}
+unset multiplot

@@ -12,6 +12,6 @@ unset xtics
 unset ytics
 do for [k = 0:panels - 1] {
     plot 'fig17.tsv' index k using 1:2:4 with points pt 7 ps 1.6 palette title columnheader(4), \
-         '' index k using 1:($3 > 1 ? $2 : NaN) with points pt 6 ps 2.2 lc 'black'
+         '' index k using 1:($3 > 0.5 ? $2 : NaN) with points pt 6 ps 2.2 lc 'black'
 }
 unset multiplot

@@ -1,6 +1,15 @@
 load 'style.gp'
-set xlabel 'Time (ps)'
+set terminal svg size 1000,450 font 'DejaVu Sans,12' background 'white'
+set multiplot layout 1,2
+set xlabel 'Time (ns)'
 set ylabel 'Root mean square displacement (Å)'
-set logscale xy
-set key outside top right
-plot for [k = 0:*] 'fig7.tsv' index k using 1:2 with lines lt k + 1 dt k / 6 + 1 lw 1.5 title columnheader(2)
+set yrange [0:*]
+set key top left
+set title '(a) Plain MD'
+plot for [k = 0:*] 'fig7a.tsv' index k using 1:2 with lines lt k + 1 title columnheader(2)
+set title '(b) SAMD'
+set xrange [0:1]
+colour(k) = word('#0072B2 #D55E00 #009E73 #CC79A7 #E69F00 #444444 #56B4E9', k % 7 + 1)
+plot for [k = 0:*] 'fig7b.tsv' index k using 1:2 with lines lc rgb colour(k) lw 2 title columnheader(2), \
+     for [k = 0:*] 'fig7_extended.tsv' index k using 1:2 with lines lc rgb colour(k) lw 1.5 dt 3
+unset multiplot
