@@ -31,7 +31,6 @@ basin_estimate clock_ratio(const series all[SERIES]) {
 }
 
 static void check_rate(const group *boosted, const group *plain) {
-    if (!plain) return;
     case_run *run = boosted->of->on.run;
     const basin_estimate ratio = ratio_of_rates(boosted, plain);
     char name[100];
@@ -42,29 +41,38 @@ static void check_rate(const group *boosted, const group *plain) {
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
 }
 
-/* Returns NULL, or why agreement of the stresses would show nothing. The first load of `driven_held` decides that. */
-static const char *compare_held(const series all[SERIES]) {
+static void compare_held(const series all[SERIES]) {
     case_run *run = all->on.run;
-    const group *driven = all[DRIVEN_HELD].group, *plain = all[DRIVEN_HELD].groups ? plain_twin(all, driven) : NULL;
-    if (!plain) return "The rates were not compared at a held load.";
-    char each[400] = "";
+    char each[600] = "";
     bool all_agree = true;
-    for (int k = DRIVEN_HELD; k >= BOOSTED_HELD; k--)
-        for (const group *g = all[k].group + all[k].groups; g-- > all[k].group;) {
-            check_rate(g, plain_twin(all, g));
+    for (int k = BOOSTED_HELD; k <= DRIVEN_HELD; k++)
+        for (const group *g = all[k].group; g < all[k].group + all[k].groups; g++) {
             if (!plain_twin(all, g)) continue;
             const basin_estimate ratio = ratio_of_rates(g, plain_twin(all, g));
+            check_rate(g, plain_twin(all, g));
             all_agree &= includes_one(ratio);
             snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s with q = %g at %g%%", each[0] ? ", " : "",
                      in_words(run, ratio), g->drive.bias.q, 100 * g->load);
         }
-    case_headline(run, all_agree ? HEADLINE_LEARNED : HEADLINE_FAILS,
-                  "Under a held strain, the rate of driven hyperdynamics over that of plain MD is %s. The paper's q is "
-                  "0.11. The rate rises so steeply with the load that the critical stress hardly shows a wrong clock.",
-                  each);
+    if (each[0])
+        case_headline(
+            run, all_agree ? HEADLINE_LEARNED : HEADLINE_FAILS,
+            "Under a held strain, the rate of driven hyperdynamics over that of plain MD is %s. The paper's q is "
+            "0.11. The rate rises so steeply with the load that the critical stress hardly shows a wrong clock.",
+            each);
+}
+
+/* Returns NULL, or why agreement of the stresses with this q would show nothing. */
+static const char *doubt_of_clock(const series all[SERIES], double q) {
+    const group *driven = all[DRIVEN_HELD].group, *end = driven + all[DRIVEN_HELD].groups;
+    while (driven < end && driven->drive.bias.q != q) driven++;
+    const group *plain = driven < end ? plain_twin(all, driven) : NULL;
+    if (!plain) return "The rates were not compared at a held load with this q.";
     const basin_estimate ratio = ratio_of_rates(driven, plain), unclocked = ratio_in_md_time(driven, plain);
-    case_control(run, "Boosted over plain rate, by a clock that ignores the bias", unclocked, "not 1",
-                 unclocked.low > 1, "The runs with q = %g, timed by their steps alone.", driven->drive.bias.q);
+    char name[100];
+    snprintf(name, sizeof name, "Boosted over plain rate with q = %g, by a clock that ignores the bias", q);
+    case_control(all->on.run, name, unclocked, "not 1", unclocked.low > 1,
+                 "The same runs, timed by their steps alone.");
     if (!(unclocked.low > 1)) return "The comparison at a held load cannot tell a clock that ignores the bias.";
     return ratio.low > 1 / WORST_CLOCK && ratio.high < WORST_CLOCK
                ? NULL
@@ -92,8 +100,8 @@ static void write_yields(const group *g, const char *name) {
     fprintf(table, "\n\n");
 }
 
-static void compare_ramps(const group *boosted, const group *plain, const char *id, const char *doubt,
-                          double checked_q) {
+static void compare_ramps(const series all[SERIES], const group *boosted, const group *plain, const char *id) {
+    const char *doubt = doubt_of_clock(all, boosted->drive.bias.q);
     case_run *run = plain->of->on.run;
     const double late = last_tenth_boost(boosted);
     case_claim(run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
@@ -106,10 +114,7 @@ static void compare_ramps(const group *boosted, const group *plain, const char *
     case_claim_samples(run, id, boosted->count < plain->count ? boosted->count : plain->count);
     if (!(late >= LEAST_BOOST))
         case_withhold(run, id, "The late boost is under %g, so the comparison tests little.", LEAST_BOOST);
-    if (doubt)
-        case_withhold(run, id, "%s", doubt);
-    else if (boosted->drive.bias.q > checked_q)
-        case_withhold(run, id, "The rate of this method is checked at a held load only with q = %g.", checked_q);
+    if (doubt) case_withhold(run, id, "%s", doubt);
     write_yields(plain, id);
     write_yields(boosted, id);
 }
@@ -120,8 +125,7 @@ bool has_ramp_pairs(const series all[SERIES]) {
 
 void report_driven_clock(const series all[SERIES]) {
     if (!has_ramp_pairs(all)) return;
-    const char *doubt = compare_held(all);
-    const double q = all[DRIVEN_HELD].group->drive.bias.q;
-    compare_ramps(&all[WHOLE_RAMPS].group[1], all[WHOLE_RAMPS].group, "hyper_over_md_1e8", doubt, q);
-    compare_ramps(all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7", doubt, q);
+    compare_held(all);
+    compare_ramps(all, &all[WHOLE_RAMPS].group[1], all[WHOLE_RAMPS].group, "hyper_over_md_1e8");
+    compare_ramps(all, all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7");
 }

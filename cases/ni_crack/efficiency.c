@@ -85,7 +85,7 @@ void report_efficiency(const series all[SERIES], double overhead) {
     write_line(&all[EFFICIENCY], overhead);
     write_line(&all[COLD_EFFICIENCY], overhead);
     report_slow(all, overhead);
-    report_cold(all->on.run, group_at(&all[COLD_EFFICIENCY], COMPARED), group_at(&all[EFFICIENCY], COMPARED));
+    report_cold(all->on.run, group_at(&all[COLD_EFFICIENCY], COMPARED), group_at(&all[WARM_EFFICIENCY], COMPARED));
     case_figure(
         all->on.run, "fig8",
         "Fig. 8. The cost of MD over that of hyperdynamics, from no strain to the first event, with the paper's S "

@@ -6,10 +6,10 @@ static const basin_parameter keys[] = {
     KEY(method, BASIN_INTEGER, event_atoms, 1, 64),  {0}};
 
 static const char *const names[SERIES] = {
-    "trials",     "plain_held",   "boosted_held", "driven_held",   "wider",      "widest",          "slow_wider",
-    "thicker",    "finer",        "plain_ramps",  "boosted_ramps", "efficiency", "cold_efficiency", "trace_cold",
-    "trace_warm", "whole_ramps",  "cut",          "whole_trials",  "plastic",    "plastic_pair",    "second_fast",
-    "second",     "second_large", "usual",        "narrow",        "free_sides", "other_table"};
+    "trials",      "plain_held", "boosted_held", "driven_held",   "wider",        "widest",          "slow_wider",
+    "thicker",     "finer",      "plain_ramps",  "boosted_ramps", "efficiency",   "cold_efficiency", "warm_efficiency",
+    "trace_cold",  "trace_warm", "whole_ramps",  "cut",           "whole_trials", "plastic",         "plastic_pair",
+    "second_fast", "second",     "second_large", "usual",         "narrow",       "free_sides",      "other_table"};
 
 static basin_status measure(series *all, double *overhead, basin_error *error) {
     for (int k = 0; k < SERIES; k++) {
