@@ -6,7 +6,7 @@
 
 /* What is passed, and in what order, is the format. To change it, raise this and branch on `version` where it differs.
  */
-enum { CHECKPOINT_VERSION = 4 };
+enum { CHECKPOINT_VERSION = 5 };
 
 struct basin_archive {
     basin_system *system;

@@ -30,6 +30,10 @@ void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *sy
     frame_read(frame, system, NEW(state->x, frame->count));
 }
 
+void trials_clear(trial_list *list) {
+    while (list->count) free(list->state[--list->count].x);
+}
+
 /* Leaves the quenched state in the frame's probe. */
 static basin_status quench_in(const unloaded_frame *frame, const basin_vec *x, const basin_cell *cell, bool free_cell,
                               double *energy, basin_error *error) {

@@ -30,6 +30,10 @@ static int64_t steps_between_readings(const ramp_job *job, const ramp_sample *ra
     return (int64_t)ceil(job->options->window / ramp->drive->md.timestep / READINGS);
 }
 
+double ramp_window(const ramp_job *job, const ramp_sample *ramp) {
+    return READINGS * (double)steps_between_readings(job, ramp) * ramp->drive->md.timestep;
+}
+
 /* The stress is read off the line, which averages its noise. */
 basin_drive_sample ramp_state(const ramp_sample *ramp, double ago) {
     const double time = larger(ramp_time(ramp), 0), back = smaller(ago, time);
@@ -159,7 +163,8 @@ static void observe_bias(const ramp_job *job, ramp_sample *ramp) {
         if (bias->kind->learns) learning_observe(bias, drive->md.timestep, ramp->height.kt);
         vmax_observe(&ramp->height, bias);
     }
-    if (drive->trial_step > 0 && !ramp->result.events && isfinite(bias->state.distortion))
+    if (drive->trial_step > 0 && ramp->phase != MOVING && ramp->result.threshold == 0 &&
+        isfinite(bias->state.distortion))
         trials_note(&ramp->trials, &job->frame, ramp->sample.system,
                     drive->trial_step * floor(bias->state.distortion / drive->trial_step), &ramp->height);
     if (job->options->logs)
@@ -234,6 +239,7 @@ static basin_status pass_sample(void *data, basin_sample *sample, basin_archive 
     basin_archive_slice(archive, ramp->sum, sizeof *ramp->sum);
     basin_archive_slice(archive, ramp->mean, sizeof *ramp->mean);
     basin_archive_slice(archive, ramp->home, sizeof *ramp->home);
+    if (archive->version >= 5) ARCHIVE(archive, ramp->window_strain);
     ARCHIVE(archive, ramp->phase);
     ARCHIVE(archive, ramp->stopped);
     ARCHIVE(archive, ramp->readings);
@@ -262,7 +268,7 @@ static void share(void *data, int index, basin_archive *archive) {
 
 static void release(basin_sample *sample) {
     ramp_sample *ramp = (ramp_sample *)sample;
-    for (int k = 0; k < ramp->trials.count; k++) free(ramp->trials.state[k].x);
+    trials_clear(&ramp->trials);
     free(ramp->height.past);
     free(ramp->log.record.event);
     free(ramp->shutdown.x);

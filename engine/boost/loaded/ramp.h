@@ -65,6 +65,7 @@ typedef struct {
 
 void trials_note(trial_list *list, const unloaded_frame *frame, basin_system *system, double value,
                  const adaptive_vmax *recent);
+void trials_clear(trial_list *list);
 /* Sets `threshold` to the least value from which a quench ends outside the basin `home`, if there is one. */
 basin_status trials_quench(const trial_list *list, const unloaded_frame *frame, const basin_vec *home,
                            const basin_drive_options *options, int sample, double *threshold, basin_error *error);
@@ -102,6 +103,7 @@ typedef struct {
     trial_list trials;
 
     basin_vec *sum, *mean, *home; /* positions: over this window, the one before, and in the basin */
+    double window_strain;         /* at which this window began */
     ramp_phase phase;
     bool stopped;                   /* by the caller */
     int readings, windows, warming; /* the windows are of this phase */
@@ -117,6 +119,8 @@ static inline double ramp_time(const ramp_sample *ramp) {
 
 double ramp_strain(const ramp_sample *ramp);
 bool ramp_is_prestraining(const ramp_sample *ramp);
+/* In ps: that of the options, rounded up to whole steps between readings. */
+double ramp_window(const ramp_job *job, const ramp_sample *ramp);
 /* The sample as it stood `ago` ps before, at the plain rate. */
 basin_drive_sample ramp_state(const ramp_sample *ramp, double ago);
 /* Takes the mean positions of the window that has just ended, and decides the phase. */
