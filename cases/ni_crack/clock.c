@@ -120,12 +120,12 @@ static void compare_ramps(const series all[SERIES], const group *boosted, const 
 }
 
 bool has_ramp_pairs(const series all[SERIES]) {
-    return all[WHOLE_RAMPS].groups == 2 && all[PLAIN_RAMPS].groups && all[BOOSTED_RAMPS].groups;
+    return all[WHOLE_RAMPS].groups && all[WHOLE_BOOSTED].groups && all[PLAIN_RAMPS].groups && all[BOOSTED_RAMPS].groups;
 }
 
 void report_driven_clock(const series all[SERIES]) {
     if (!has_ramp_pairs(all)) return;
     compare_held(all);
-    compare_ramps(all, &all[WHOLE_RAMPS].group[1], all[WHOLE_RAMPS].group, "hyper_over_md_1e8");
+    compare_ramps(all, all[WHOLE_BOOSTED].group, all[WHOLE_RAMPS].group, "hyper_over_md_1e8");
     compare_ramps(all, all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7");
 }
