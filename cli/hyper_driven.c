@@ -61,8 +61,14 @@ static basin_status find_q(invocation *call, const basin_system *system, basin_d
     options.checkpoint.folder = NULL;
     BASIN_TRY(run_samples(call, system, &options, trial, samples, error));
     double threshold = INFINITY;
-    for (int k = 0; k < call->flags.samples; k++)
+    bool early = false;
+    for (int k = 0; k < call->flags.samples; k++) {
         threshold = samples[k].threshold > 0 ? fmin(threshold, samples[k].threshold) : threshold;
+        early |= samples[k].early && samples[k].events;
+    }
+    if (isinf(threshold) && early && drive->prestrain > 0)
+        return basin_fail(error, BASIN_FAILED, "the body yields while it settles at a strain of %g: lower --prestrain",
+                          drive->prestrain);
     if (isinf(threshold))
         return basin_fail(
             error, BASIN_FAILED,

@@ -27,7 +27,7 @@ function(basin_test name ranks program)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1500)
 endfunction()
 
-foreach(name tables hyper core potential_files structures domains crystals dynamics neb runner defects loading diffusers fuzz far_field)
+foreach(name tables hyper core potential_files structures domains crystals dynamics neb runner defects loading diffusers fuzz far_field slip_watch)
   basin_test(${name} 1 test_${name})
 endforeach()
 foreach(ranks 2 3 4 8)

@@ -125,6 +125,8 @@ double cell_stress(const specimen *s, double strain);
 
 /* faults.c: moves each tip's fate on. */
 basin_status watch_tips(const specimen *s, basin_system *system, tip_fate fate[2], basin_error *error);
+/* The control of that, on faults of known kind. */
+basin_status check_fates(specimen *s, basin_error *error);
 
 /* settings.c */
 basin_status series_read(series *s, case_run *run, const method *common, basin_error *error);
@@ -206,8 +208,8 @@ bool has_ramp_pairs(const series all[SERIES]);
 basin_estimate clock_ratio(const series all[SERIES]);
 void report_cell_strength(const series all[SERIES]);
 bool has_strength(const series all[SERIES]);
-/* The mean critical strain of the cylinder itself, from its held loads. */
-basin_critical cylinder_critical(const series all[SERIES], double strain_rate);
+/* The mean critical strain of a cylinder with so many Å of front, from the held loads. */
+basin_critical cylinder_critical(const series all[SERIES], double strain_rate, double front);
 void report_efficiency(const series all[SERIES], double overhead);
 void report_plasticity(const series all[SERIES]);
 void report_twinning(const series all[SERIES]);

@@ -32,35 +32,40 @@ static void write_line(const series *s, double overhead) {
     fprintf(table, "%s\n\n", s->groups ? "" : "NaN\tNaN\tNaN\tNaN\n");
 }
 
-/* The boost depends on the strain and not on its rate, so a faster ramp has it, up to the slow one's critical strain.
+/* The boost depends on the strain and not on its rate, so faster ramps have it, up to the slow one's critical strain.
  */
+static basin_estimate slow_boost(const group *g, basin_estimate strain) {
+    return (basin_estimate){isnan(strain.value) ? NAN : boost_up_to(g, strain.value).value,
+                            boost_up_to(g, strain.high).low, boost_up_to(g, strain.low).high};
+}
+
+static basin_estimate slow_strain(const series all[SERIES], const series *ramps) {
+    return cylinder_critical(all, SLOW, specimen_front(&ramps->on)).strain;
+}
+
 static void report_slow(const series all[SERIES], double overhead) {
     case_run *run = all->on.run;
-    const group *g = all[EFFICIENCY].group;
-    const basin_critical critical = cylinder_critical(all, SLOW);
-    if (!(critical.strain.low > 0)) return;
-    const basin_estimate boost = {isnan(critical.strain.value) ? NAN : boost_up_to(g, critical.strain.value).value,
-                                  boost_up_to(g, critical.strain.high).low, boost_up_to(g, critical.strain.low).high};
-    const basin_estimate e = scaled(boost, 1 / overhead);
+    const series *shorter = &all[EFFICIENCY], *longer = &all[LONG_EFFICIENCY];
+    if (!longer->groups || !has_strength(all)) return;
+    const group *g = longer->group;
+    const basin_estimate strain = slow_strain(all, longer);
+    if (!(strain.low > 0)) return;
+    const basin_estimate e = scaled(slow_boost(g, strain), 1 / overhead);
     FILE *table = case_table(run, "fig8");
-    fprintf(table, "rate\tlow\thigh\t%g K, from a faster ramp\n", g->of->on.temperature);
+    fprintf(table, "rate\tlow\thigh\t%g K, the paper's front\n", longer->on.temperature);
     write_point(table, SLOW, e);
     char title[60];
     case_claim(
         run, "efficiency_1e4", e,
-        "The boost of %d independent ramps from no strain, with the paper's S and q, over %.2f for the cost of a "
-        "boosted step. They are %s, and count up to a strain of %s%%, where the held loads put this cylinder's event "
-        "at "
-        "1e4/s. We assume that the boost depends on the strain alone, but for a bound of %g on its mean, which can "
-        "only lower the "
-        "result.",
-        g->count, overhead, group_title(g, title), in_words(run, scaled(critical.strain, 100)),
-        g->of->fastest / g->rate);
+        "The boost of %d independent ramps from no strain, with the paper's S and q and its %.0f Å of front, over "
+        "%.2f for the cost of a boosted step. They are %s, and count up to a strain of %s%%, where the held loads "
+        "put the event at 1e4/s. We assume that the boost depends on the strain alone, but for a bound of %g on its "
+        "mean, which can only lower the result. A front of %.0f Å gives %s.",
+        g->count, specimen_front(&longer->on), overhead, group_title(g, title), in_words(run, scaled(strain, 100)),
+        longer->fastest / g->rate, specimen_front(&shorter->on),
+        in_words(run, scaled(slow_boost(shorter->group, slow_strain(all, shorter)), 1 / overhead)));
     case_claim_samples(run, "efficiency_1e4", g->count);
-    case_withhold(
-        run, "efficiency_1e4",
-        "One length of front stands in for the paper's, and a longer one has more atoms to shut the bias down.");
-    if (!(mean_critical_strain(g).value >= critical.strain.high))
+    if (!(mean_critical_strain(g).value >= strain.high))
         case_withhold(run, "efficiency_1e4", "The ramps end before the upper end of that strain.");
 }
 

@@ -30,3 +30,45 @@ basin_status watch_tips(const specimen *s, basin_system *system, tip_fate fate[2
     free(sites);
     return BASIN_OK;
 }
+
+/* Slips the wedge between the left tip's upper face and the inclined plane that lies so many planes behind the tip. */
+static void slip_wedge(const specimen *s, basin_system *system, int planes, double angle) {
+    const double a = s->crystal.constant, lean = sqrt(8) / 3, b = a / sqrt(6);
+    const double slip[3] = {-b * cos(angle) / 3, b * cos(angle) * lean, b * sin(angle)};
+    const basin_cell *cell = basin_system_cell(system);
+    const basin_atoms atoms = basin_system_atoms(system);
+    for (int i = 0; i < atoms.owned; i++) {
+        double *x = atoms.x[i];
+        const double along = x[0] - s->tips[0][0] * cell->edge[0][0], up = x[1] - s->tips[0][1] * cell->edge[1][1];
+        if (up < 0 || hypot(along, up) > FARTHEST + 8 || lean * along + up / 3 < planes * a / sqrt(3) + 0.01) continue;
+        for (int k = 0; k < 3; k++) x[k] += slip[k];
+    }
+}
+
+/* A leading partial is put in by hand, and then a second one. */
+static basin_status fate_by_hand(specimen *s, tip_fate second, tip_fate *read, basin_error *error) {
+    basin_crystal crystal = s->crystal;
+    crystal.cells[2] = specimen_repeats(s, 2, s->thickness);
+    basin_group *self = basin_group_self();
+    basin_system *system = NULL;
+    tip_fate fate[2] = {INTACT, INTACT};
+    basin_status status = cracked_cell(s, self, &crystal, &system, error);
+    for (int partial = 0; partial < 2 && !status; partial++) {
+        slip_wedge(s, system, partial && second == TWINNED, partial && second == TRAILED ? M_PI / 3 : 0);
+        status = watch_tips(s, system, fate, error);
+    }
+    *read = fate[0];
+    basin_system_free(system);
+    basin_group_free(self);
+    return status;
+}
+
+basin_status check_fates(specimen *s, basin_error *error) {
+    tip_fate twin, trail;
+    BASIN_TRY(fate_by_hand(s, TWINNED, &twin, error));
+    BASIN_TRY(fate_by_hand(s, TRAILED, &trail, error));
+    const int right = (twin == TWINNED) + (trail == TRAILED);
+    case_control(s->run, "Second partials of known kind that are read rightly", exactly(right), "2", right == 2,
+                 "A twinning and a trailing partial are each put into a cold cell, by sliding a wedge of it.");
+    return BASIN_OK;
+}

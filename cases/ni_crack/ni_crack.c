@@ -22,7 +22,7 @@ static basin_status measure(series *all, double *overhead, basin_error *error) {
         if (all[k].groups && is_cylinder(&all[k].on) && all[k].on.temperature == all[TRIALS].on.temperature)
             BASIN_TRY(bulk_stress_find(&all[k].on, error));
     }
-    return BASIN_OK;
+    return all[SECOND_FAST].groups ? check_fates(&all[SECOND_FAST].on, error) : BASIN_OK;
 }
 
 static basin_status run_all(case_run *run, series *all, method *common, basin_error *error) {

@@ -70,8 +70,8 @@ bool has_strength(const series all[SERIES]) {
     return true;
 }
 
-basin_critical cylinder_critical(const series all[SERIES], double strain_rate) {
-    return critical_for(all, strain_rate, 1);
+basin_critical cylinder_critical(const series all[SERIES], double strain_rate, double front) {
+    return critical_for(all, strain_rate, front / specimen_front(&all->on));
 }
 
 static double paper_fronts(const series all[SERIES]) { return all->on.method->paper_front / specimen_front(&all->on); }

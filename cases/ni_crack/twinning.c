@@ -22,8 +22,9 @@ static census count_fates(const group *g, census *all) {
     }
     const specimen *on = &g->of->on;
     char title[60];
-    fprintf(case_details(on->run), "| %g × %g × %.0f | %s | %g | %s | %d | %d | %d | %d | %d |\n", on->cell.value[0],
-            on->cell.value[1], specimen_front(on), group_title(g, title), 100 * g->drive.prestrain,
+    fprintf(case_details(on->run), "| %g × %g × %.0f | %s | %s | %g | %s | %d | %d | %d | %d | %d |\n",
+            on->cell.value[0], on->cell.value[1], specimen_front(on), group_title(g, title),
+            g->drive.strength > 0 ? in_words(on->run, group_boost(g)) : "", 100 * g->drive.prestrain,
             in_words(on->run, own.decided ? basin_mean(strains, own.decided) : exactly(NAN)), own.crystals[TWINNED],
             own.crystals[TRAILED], own.crystals[OTHER_PLANE], own.early, g->count - own.decided - own.early);
     free(strains);
@@ -32,26 +33,57 @@ static census count_fates(const group *g, census *all) {
     return own;
 }
 
-/* A small cell stands for the paper's only if a larger one agrees with it: most crystals of each go the same way. */
-static void report_fates(const group *small, const group *large, const char *id, tip_fate published) {
-    case_run *run = small->of->on.run;
-    census all = {0};
-    const census first = count_fates(small, &all), second = large ? count_fates(large, &all) : first;
-    const int count = small->count + (large ? large->count : 0);
+/* The paper's cell, or the small one and the two that vary it: one is wider and higher, and one has twice the front. */
+enum { CELLS = 3 };
+
+static bool most_are(census c, tip_fate fate) { return 2 * c.crystals[fate] > c.decided; }
+
+/* A small cell stands for the paper's only if the larger ones agree with it: most crystals of each go the same way. */
+static void report_fates(const series cells[CELLS], const char *id, tip_fate published) {
+    case_run *run = cells->on.run;
+    census all = {0}, each[CELLS] = {0};
+    int count = 0;
+    for (int k = 0; k < CELLS; k++) {
+        if (!cells[k].groups) continue;
+        each[k] = count_fates(cells[k].group, &all);
+        count += cells[k].group->count;
+    }
     case_claim(
         run, id, basin_share(all.crystals[published], all.decided),
         "Of %d independent crystals %d count, each once, by the first of its tips to send a second partial: %d "
-        "twinned, %d sent a trailing partial and %d faulted another plane. Held slabs stop the leading partials, "
-        "and the front is %.0f Å long.",
-        count, all.decided, all.crystals[TWINNED], all.crystals[TRAILED], all.crystals[OTHER_PLANE],
-        specimen_front(&small->of->on));
+        "twinned, %d sent a trailing partial and %d faulted another plane. Held slabs stop the leading partials.",
+        count, all.decided, all.crystals[TWINNED], all.crystals[TRAILED], all.crystals[OTHER_PLANE]);
     case_claim_samples(run, id, all.decided);
     if (4 * all.decided < 3 * count) case_withhold(run, id, "Too many are left out for the rest to stand for all.");
-    if (case_scale_of(run) == SCALE_PAPER) return;
-    if (!large) case_withhold(run, id, "One small cell stands in for the paper's, with no second size.");
-    if (second.decided < 3 ||
-        (2 * first.crystals[published] > first.decided) != (2 * second.crystals[published] > second.decided))
-        case_withhold(run, id, "The two sizes of cell are not shown to agree.");
+    for (int k = 1; k < CELLS && case_scale_of(run) != SCALE_PAPER; k++)
+        if (each[k].decided < 3 || most_are(each[k], published) != most_are(each[0], published))
+            case_withhold(run, id, "A larger cell and a longer front are not both shown to agree with the small cell.");
+}
+
+/* A bias that is still on at a saddle would slow that path, and might choose the other. */
+static void check_slow_bias(const series cells[CELLS], const char *id) {
+    case_run *run = cells->on.run;
+    const double q = cells->group->drive.bias.q;
+    double least = INFINITY, most = 0, biased = 0;
+    int found = 0, count = 0;
+    for (const series *s = cells; s < cells + CELLS; s++)
+        for (int k = 0; s->groups && k < s->group->count; k++, count++) {
+            const double threshold = number_at(result_of(s->group, k), "threshold");
+            biased += number_at(result_of(s->group, k), "biased");
+            if (threshold == 0) continue;
+            least = fmin(least, threshold);
+            most = fmax(most, threshold);
+            found++;
+        }
+    char expected[40];
+    snprintf(expected, sizeof expected, "not under q = %g", q);
+    const bool sound = 2 * found > count && least > q - cells->trial_step / 2;
+    case_control(run, "The threshold of the second partial, at 1e4/s", (basin_estimate){NAN, least, most}, expected,
+                 sound,
+                 "Its range over the %d of %d boosted crystals in which a quench trial ended past the transition. "
+                 "In %.0f, a quench from where the bias last shut down ended there too.",
+                 found, count, biased);
+    if (!sound) case_withhold(run, id, "The bias is not shown to be off at the saddle.");
 }
 
 static int first_decided(const group *g) {
@@ -72,25 +104,22 @@ static void draw(const group *g) {
 
 void report_twinning(const series all[SERIES]) {
     case_run *run = all->on.run;
-    const group *fast = group_at(&all[SECOND], 2e7), *slow = group_at(&all[SECOND], 1e4);
     if (!all[SECOND_FAST].groups) return;
-    if (fast) {
+    if (all[SECOND].groups) {
         fprintf(
             case_details(run),
-            "\n### The second partial, in orientation 2\n\n| Cell (Å) | Run | From a strain of (%%) | It comes at (%%) "
-            "| Twins | Trails | On another plane | Before the start | Never "
-            "|\n|---|---|---|---|---|---|---|---|---|\n");
-        report_fates(fast, group_at(&all[SECOND_LARGE], 2e7), "twin_fast", TWINNED);
+            "\n### The second partial, in orientation 2\n\n"
+            "| Cell (Å) | Run | Boost | From a strain of (%%) | It comes at (%%) | Twins | Trails | On another plane "
+            "| Before the start | Never |\n|---|---|---|---|---|---|---|---|---|---|\n");
+        report_fates(&all[SECOND], "twin_fast", TWINNED);
     }
-    draw(fast ? fast : all[SECOND_FAST].group);
-    if (fast && slow) {
-        report_fates(slow, group_at(&all[SECOND_LARGE], 1e4), "full_slow", TRAILED);
-        draw(slow);
-    } else {
-        case_not_run(run, "full_slow",
-                     "It needs boosted whole cells of two sizes, which would take about 100 core-minutes.");
+    draw(all[all[SECOND].groups ? SECOND : SECOND_FAST].group);
+    if (all[SECOND].groups && all[SLOW_SECOND].groups) {
+        report_fates(&all[SLOW_SECOND], "full_slow", TRAILED);
+        check_slow_bias(&all[SLOW_SECOND], "full_slow");
+        draw(all[SLOW_SECOND].group);
     }
-    if (fast) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
+    if (all[SECOND].groups) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
     case_figure(
         run, "fig12",
         "Fig. 12. Orientation 2: the stress, in one sample at each rate, from the strain at which that rate begins.");

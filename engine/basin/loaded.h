@@ -101,7 +101,7 @@ typedef struct {
 
 typedef struct {
     bool done;
-    bool early; /* the first event came while it settled */
+    bool early; /* the first event came with the prestrain, or while it settled */
     int events;
     double strain, stress, time, hypertime; /* at the first event, or else at the end; `time` is of MD */
     double lowered;                         /* the share of boosted steps in which Vmax was under Eq. 22's value */
