@@ -105,8 +105,7 @@ void report_sampling(const study *s) {
             too_short, time / 1000, needed / 1000);
     case_headline(s->run, HEADLINE_FAILS,
                   "Our sampling meets the paper's criteria for %d of %d numbers of vacancies. The others are boosted "
-                  "only %.1f to "
-                  "%.1f times, and need at least %.0f times our MD. That is a limit of this run, and no evidence "
-                  "against the paper.",
+                  "only %.1f to %.1f times, and need at least %.0f times our MD. That is a limit of this run, and no "
+                  "evidence against the paper.",
                   converged, last, least_boost, most_boost, needed / time);
 }

@@ -124,13 +124,13 @@ basin_status run_equilibrium(study *s, basin_error *error) {
     basin_lattice literal = *l;
     literal.vacancy.relaxation += literal.vacancy.volume;
     s->shell = shell_at_equilibrium(l);
-    fprintf(case_details(s->run),
-            "\nZones 0 to 4 have %d, %d, %d, %d and %d atoms; the paper's have 13815, 26352, 612, 504 and 684. "
-            "The lattice grows by %.2f%% at %g K. The vacancy's relaxation volume is %.2f Å³.\n\nAt equilibrium zone 3 "
-            "holds %.3g vacancies. "
-            "Eq. 5 read literally, with the formation volume in place of the relaxation volume, gives %.3g.\n",
-            atoms[0], atoms[1], atoms[2], atoms[3], atoms[4], 100 * (s->options.expansion - 1), s->temperature,
-            l->vacancy.relaxation, s->shell, shell_at_equilibrium(&literal));
+    fprintf(
+        case_details(s->run),
+        "\nZones 0 to 4 have %d, %d, %d, %d and %d atoms; the paper's have 13815, 26352, 612, 504 and 684. The lattice "
+        "grows by %.2f%% at %g K. The vacancy's relaxation volume is %.2f Å³.\n\nAt equilibrium zone 3 holds %.3g "
+        "vacancies. Eq. 5 read literally, with the formation volume in place of the relaxation volume, gives %.3g.\n",
+        atoms[0], atoms[1], atoms[2], atoms[3], atoms[4], 100 * (s->options.expansion - 1), s->temperature,
+        l->vacancy.relaxation, s->shell, shell_at_equilibrium(&literal));
     double by_margin[3];
     BASIN_TRY(vary_margin(s, by_margin, error));
     case_claim(
@@ -143,9 +143,8 @@ basin_status run_equilibrium(study *s, basin_error *error) {
         atoms[3] * exp(-l->vacancy.formation / (BASIN_KB * l->temperature)));
     case_headline(s->run, HEADLINE_LEARNED,
                   "The formation volume, %.2f Å³, includes an atom's own volume: the crystal around a vacancy shrinks, "
-                  "by %.2f Å³. "
-                  "Stress couples to the second. With it zone 3 holds %.3g vacancies at equilibrium, and with the "
-                  "first, as Eq. 5 is printed, %.3g.",
+                  "by %.2f Å³. Stress couples to the second. With it zone 3 holds %.3g vacancies at equilibrium, and "
+                  "with the first, as Eq. 5 is printed, %.3g.",
                   literal.vacancy.relaxation, -l->vacancy.relaxation, s->shell, shell_at_equilibrium(&literal));
     return run_sink(s, error);
 }

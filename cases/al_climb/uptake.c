@@ -69,12 +69,12 @@ static basin_status claim_equilibrium(const study *s, basin_estimate one, double
                "paper's words, and so wide that this is a weak test.");
     for (int k = 0; k < 4; k++) case_claim_samples(s->run, claims_of_share[k], trajectories);
     if (case_scale_of(s->run) == SCALE_QUICK) return BASIN_OK;
-    case_headline(s->run, HEADLINE_LEARNED,
-                  "In our dynamics one vacancy spends a share %.2f [%.2f, %.2f] of its time in zone 3, against the "
-                  "paper's %g. That "
-                  "makes the critical supersaturation %.0f, against %g, but its interval spans a factor of %.1f.",
-                  one.value, one.low, one.high, case_published(s->run, "n3_one"), one.value / s->shell,
-                  case_published(s->run, "supersaturation"), one.high / one.low);
+    case_headline(
+        s->run, HEADLINE_LEARNED,
+        "In our dynamics one vacancy spends a share %.2f [%.2f, %.2f] of its time in zone 3, against the paper's %g. "
+        "That makes the critical supersaturation %.0f, against %g, but its interval spans a factor of %.1f.",
+        one.value, one.low, one.high, case_published(s->run, "n3_one"), one.value / s->shell,
+        case_published(s->run, "supersaturation"), one.high / one.low);
     return BASIN_OK;
 }
 

@@ -71,8 +71,8 @@ static void tabulate(const pillar *p, const char *name, const basin_hyper_option
     const basin_estimate rate = nucleation_rate(p->study, point);
     if (!ftell(table))
         fprintf(table, "run\tatoms\ttimestep\ttemperature\tq\tvmax\tmd_ps\tboost\teffective_samples\tlinear_"
-                       "share\tevents\tpartials\tat_corners\t"
-                       "biased_crossings\texponential_p\trate\trate_low\trate_high\twarnings\n");
+                       "share\tevents\tpartials\tat_corners\tbiased_crossings\texponential_p\trate\trate_low\trate_"
+                       "high\twarnings\n");
     fprintf(table,
             "%s\t%zu\t%g\t%g\t%.3f\t%.3f\t%.0f\t%.4g\t%.0f\t%.2f\t%lld\t%lld\t%lld\t%lld\t%.2g\t%.4g\t%.4g\t%.4g\t",
             name, p->atoms, o->md.timestep, point->temperature, o->bias.q, point->vmax, all->time, all->boost,

@@ -109,8 +109,7 @@ static void write_fits(study *s, const protocol p[2]) {
     FILE *details = case_details(s->run);
     fprintf(details,
             "\nEq. 4 fitted to each, first with both exponents free within 0 < m ≤ 1 ≤ n ≤ 2, and then with them given "
-            "and τ_c free. "
-            "V is the activation volume at %g GPa.\n\n"
+            "and τ_c free. V is the activation volume at %g GPa.\n\n"
             "| Protocol | m | n | ΔH₀ (eV) | V (b³) | χ² / freedom | Doubt |\n|---|---|---|---|---|---|---|\n",
             s->activation.stress);
     for (const protocol *one = p; one < p + 2; one++) {
@@ -151,11 +150,10 @@ static void write_curves(study *s, const protocol p[2]) {
     char caption[700];
     snprintf(caption, sizeof caption,
              "Fig. 8. The free energy of activation by Eq. 11. Solid lines have the paper's exponents, with τ_c free. "
-             "Dotted ones have free "
-             "exponents and must end at the ramps' τ_c; the fit finds the points %.4f eV (published q) and %.4f eV "
-             "(safe) above them. The published points are Eq. 11 on the hypertimes of Table 1, with the ± 5 ps of the "
-             "critical time as σ. Safe points are drawn 0.001 GPa to the left. Our σ is %.1f ps, which hides a factor "
-             "of %.1f in the times.",
+             "Dotted ones have free exponents and must end at the ramps' τ_c; the fit finds the points %.4f eV "
+             "(published q) and %.4f eV (safe) above them. The published points are Eq. 11 on the hypertimes of Table "
+             "1, with the ± 5 ps of the critical time as σ. Safe points are drawn 0.001 GPa to the left. Our σ is %.1f "
+             "ps, which hides a factor of %.1f in the times.",
              p[0].fit.offset, p[1].fit.offset, p->fit.attempt_time, p->fit.attempt_time / 5);
     case_figure(s->run, "fig8", caption);
 }
@@ -174,12 +172,11 @@ static void judge(study *s, const protocol p[2]) {
     }
     const wait_line straight = line_in_power(&p[0], 1), bent = line_in_power(&p[0], 0.5);
     const basin_estimate low = volume_of(s, straight, 1), high = volume_of(s, bent, 0.5);
-    case_claim(s->run, "activation_volume",
-               (basin_estimate){high.value, fmin(low.low, high.low), fmax(low.high, high.high)},
-               "The slope of ΔG with the published q and exponents (χ² = %.1f on %d degrees of freedom). The interval "
-               "also takes in that of a "
-               "straight line. It needs neither σ(t_c) nor the free Kocks fit. The safe protocol gives %s.",
-               bent.chi_squared, bent.freedom, in_words(s->run, volume_of(s, line_in_power(&p[1], 0.5), 0.5)));
+    case_claim(
+        s->run, "activation_volume", (basin_estimate){high.value, fmin(low.low, high.low), fmax(low.high, high.high)},
+        "The slope of ΔG with the published q and exponents (χ² = %.1f on %d degrees of freedom). The interval also "
+        "takes in that of a straight line. It needs neither σ(t_c) nor the free Kocks fit. The safe protocol gives %s.",
+        bent.chi_squared, bent.freedom, in_words(s->run, volume_of(s, line_in_power(&p[1], 0.5), 0.5)));
     if (!(bent.p >= 0.01)) case_withhold(s->run, "activation_volume", "The curve does not fit the levels.");
 }
 
@@ -191,8 +188,7 @@ static void report_arrhenius(study *s, const protocol *safe) {
     const basin_estimate energy = {per_log * log(ratio.value), per_log * log(ratio.low), per_log * log(ratio.high)};
     fprintf(case_details(s->run),
             "\nAt %.3f GPa the plain wait is %s times as long at %g K as at %g K, in the same cell. By Arrhenius's law "
-            "that "
-            "is an activation energy of %s eV, to be set beside the barriers at 0 K below.\n",
+            "that is an activation energy of %s eV, to be set beside the barriers at 0 K below.\n",
             cold->stress, in_words(s->run, ratio), s->model.temperature, s->activation.temperature,
             in_words(s->run, energy));
     case_headline(s->run, HEADLINE_LEARNED,

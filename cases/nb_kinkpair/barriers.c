@@ -35,9 +35,8 @@ static void report_stress(study *s, double stress, const json_t *straight, const
     write_path(case_table(s->run, "fig9"), kinked, stress, NAN);
     case_claim(s->run, id, exactly(barrier - work),
                "The straight line's barrier of %.3f eV, less the paper's τb³ = %.3f eV. That counts the work twice, "
-               "since the strained "
-               "cell already does it: the enthalpy is the barrier itself. Seeded with a kink pair it is %.3f eV%s. The "
-               "published value stands for a barrier of %.3f eV, and ours is %.2f times that.",
+               "since the strained cell already does it: the enthalpy is the barrier itself. Seeded with a kink pair "
+               "it is %.3f eV%s. The published value stands for a barrier of %.3f eV, and ours is %.2f times that.",
                barrier, work, seeded, doubt, published, barrier / published);
     if (!is_converged(straight)) case_withhold(s->run, id, "The band has not converged.");
     const json_t *tensor = json_object_get(straight, "stress");
@@ -50,19 +49,19 @@ static void report_stress(study *s, double stress, const json_t *straight, const
 
 void report_barriers(study *s) {
     if (!s->bands[0][1]) return;
-    fprintf(case_details(s->run),
-            "\n### Barriers at 0 K, in eV for %d b of line\n\nThe straight path is found on 2 b of line, where no kink "
-            "can form, and scaled. The bond strain is the largest at the saddle, of the "
-            "straight path and of the seeded one. "
-            "The last column has the non-glide stresses that the shear brings with it; the paper has 0.002 G.\n\n"
-            "| Stress (GPa) | Straight | Less τb³ | Seeded with a kink pair | Lower | Bond strain | σxx/G, σzz/G "
-            "|\n|---|---|---|---|---|---|---|\n",
-            LENGTH);
+    fprintf(
+        case_details(s->run),
+        "\n### Barriers at 0 K, in eV for %d b of line\n\nThe straight path is found on 2 b of line, where no kink can "
+        "form, and scaled. The bond strain is the largest at the saddle, of the straight path and of the seeded one. "
+        "The last column has the non-glide stresses that the shear brings with it; the paper has 0.002 G.\n\n"
+        "| Stress (GPa) | Straight | Less τb³ | Seeded with a kink pair | Lower | Bond strain | σxx/G, σzz/G "
+        "|\n|---|---|---|---|---|---|---|\n",
+        LENGTH);
     for (int k = 0; k < s->neb.stresses.count; k++)
         report_stress(s, s->neb.stresses.value[k], s->bands[k][0], s->bands[k][1]);
-    case_figure(s->run, "fig9",
-                "Fig. 9. Paths from the easy core to the split one at 0 K: the straight line (solid), and from a "
-                "seeded kink pair (dashed). "
-                "Crosses are the published enthalpies with τb³ added back, drawn at our saddles. Our coordinate is 1 "
-                "at the split core and the paper's in the next valley, so only heights compare.");
+    case_figure(
+        s->run, "fig9",
+        "Fig. 9. Paths from the easy core to the split one at 0 K: the straight line (solid), and from a seeded kink "
+        "pair (dashed). Crosses are the published enthalpies with τb³ added back, drawn at our saddles. Our coordinate "
+        "is 1 at the split core and the paper's in the next valley, so only heights compare.");
 }

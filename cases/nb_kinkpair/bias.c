@@ -55,9 +55,8 @@ static void write_thresholds(study *s) {
     const level *scanned = scanned_level(s);
     fprintf(case_details(s->run),
             "\n### The boost against q\n\nAt Vmax = %g eV. Heat alone strains some bond of the cores by more than the "
-            "least strained saddle "
-            "does, so a q that is safe for every saddle leaves the bias off.\n\n| q | Reduction | Boost | Steps with a "
-            "bias |\n|---|---|---|---|\n",
+            "least strained saddle does, so a q that is safe for every saddle leaves the bias off.\n\n| q | Reduction "
+            "| Boost | Steps with a bias |\n|---|---|---|---|\n",
             s->bias.vmax);
     if (s->level_count > s->holds.table.count) write_threshold(s, s->levels[s->holds.table.count].safe, ", safe");
     const group *nearest = NULL;
@@ -89,8 +88,7 @@ static void judge_scan(study *s, const group *const *groups, const double *vmax,
                                                       slope.low > 0 ? allowed / slope.low : INFINITY};
     case_claim(s->run, "vmax_limit", limit,
                "The value is where the hypertime reaches %g times the plain wait, on a line through its logarithm up "
-               "to %g eV (χ² = %.1f on "
-               "%d degrees of freedom). All its waits are the %s's.",
+               "to %g eV (χ² = %.1f on %d degrees of freedom). All its waits are the %s's.",
                s->bias.tolerance, s->bias.fitted_vmax, line.chi_squared, line.freedom,
                s->cut.radius ? "cut-out" : "whole cell");
     if (!(line.p >= 0.01))
@@ -98,9 +96,8 @@ static void judge_scan(study *s, const group *const *groups, const double *vmax,
     else if (slope.low > 0)
         case_withhold(s->run, "vmax_limit",
                       "The paper's plateau is not there: the logarithm of the hypertime rises from Vmax = 0, by %s per "
-                      "eV. So a limit is "
-                      "set by the tolerance, which the paper does not give: a tenth would put it at %.3f eV, and a "
-                      "factor of 2 at %.3f eV.",
+                      "eV. So a limit is set by the tolerance, which the paper does not give: a tenth would put it at "
+                      "%.3f eV, and a factor of 2 at %.3f eV.",
                       in_words(s->run, slope), log(1.1) / slope.value, log(2) / slope.value);
     fprintf(case_table(s->run, "fig4_line"), "vmax\thypertime\n0\t%g\n%g\t%g\n", exp(line.intercept),
             s->bias.fitted_vmax, exp(line.intercept + slope.value * s->bias.fitted_vmax));
@@ -124,9 +121,8 @@ static void report_scan(study *s) {
     judge_scan(s, groups, vmax, count);
     case_figure(s->run, "fig4",
                 "Fig. 4. Boosted time and hypertime to the first jump at 20% reduction, against the height of the "
-                "bias. A sound "
-                "bias would keep the hypertime level. The line is fitted to its logarithm. Our times are not corrected "
-                "for a cut-out. The published points are those of Table 1.");
+                "bias. A sound bias would keep the hypertime level. The line is fitted to its logarithm. Our times are "
+                "not corrected for a cut-out. The published points are those of Table 1.");
 }
 
 static void report_clock(study *s) {

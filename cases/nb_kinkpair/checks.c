@@ -76,10 +76,9 @@ void report_checks(study *s) {
     if (!s->cut.radius) return;
     fprintf(case_details(s->run),
             "\n### The cut-outs\n\nHeld atoms add to the barrier at 0 K and %g GPa. A cut-out is sheared by the "
-            "further stress that "
-            "takes this away again, and its stresses are given without it. No dynamics enters that correction, so the "
-            "controls test it.\n\n| Radius (Å) | Free atoms, about | Added barrier (eV) | In kT | Further stress (GPa) "
-            "|\n|---|---|---|---|---|\n",
+            "further stress that takes this away again, and its stresses are given without it. No dynamics enters that "
+            "correction, so the controls test it.\n\n| Radius (Å) | Free atoms, about | Added barrier (eV) | In kT | "
+            "Further stress (GPa) |\n|---|---|---|---|---|\n",
             s->cut_out.stress);
     describe(s, &s->cut);
     if (s->radius_check) describe(s, &s->other_cut);

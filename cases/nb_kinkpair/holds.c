@@ -29,16 +29,14 @@ static void write_level(study *s, const level *l) {
 }
 
 static void write_rows(study *s) {
-    fprintf(
-        case_details(s->run),
-        "\n### Table 1, and the other waits\n\nTimes are in ps: the total over the jumps, so samples that reached "
-        "their "
-        "limit count. A jump is a shift past %g Å; in brackets, those that a quench confirmed. A sample that jumped "
-        "while it settled has not waited. A cell is given by the radius of its free atoms, and p is that of a "
-        "Kolmogorov–Smirnov test against an exponential.\n\n"
-        "| Reduction | Stress (GPa) | Cell | Vmax (eV), q | Waited | Jumps | Wait | Hypertime | Boost | p |\n"
-        "|---|---|---|---|---|---|---|---|---|---|\n",
-        s->model.threshold);
+    fprintf(case_details(s->run),
+            "\n### Table 1, and the other waits\n\nTimes are in ps: the total over the jumps, so samples that reached "
+            "their limit count. A jump is a shift past %g Å; in brackets, those that a quench confirmed. A sample that "
+            "jumped while it settled has not waited. A cell is given by the radius of its free atoms, and p is that of "
+            "a Kolmogorov–Smirnov test against an exponential.\n\n"
+            "| Reduction | Stress (GPa) | Cell | Vmax (eV), q | Waited | Jumps | Wait | Hypertime | Boost | p |\n"
+            "|---|---|---|---|---|---|---|---|---|---|\n",
+            s->model.threshold);
     for (int k = 0; k < s->holds.table.count; k++) write_level(s, &s->whole_levels[k]);
     for (int k = 0; k < s->level_count; k++) write_level(s, &s->levels[k]);
     for (int k = 0; k < s->bias.scan.count; k++)
@@ -79,14 +77,13 @@ static void write_distribution(study *s, const group *g) {
         fprintf(table, "%g\t%d\t%g\t%d\t%g\n", (bin + 0.5) * width, count, width, g->summary.waited, mean);
     }
     char caption[400];
-    snprintf(
-        caption, sizeof caption,
-        "Fig. 7. Hypertimes at %g%% reduction in the %s, up to the samples' limit, under Eq. 8 with the same mean. The "
-        "paper sees p = 2, and one jump "
-        "with no memory has p = 0. A share of %s jumped within %.0f ps: p = 0 gives %.2f, and p = 2 gives %.2f.",
-        g->reduction, g->model->radius ? "cut-out" : "whole cell",
-        in_words(s->run, basin_share(brief, g->summary.waited)), soon, 1 - exp(-x),
-        1 - exp(-3 * x) * (1 + 3 * x + 4.5 * x * x));
+    snprintf(caption, sizeof caption,
+             "Fig. 7. Hypertimes at %g%% reduction in the %s, up to the samples' limit, under Eq. 8 with the same "
+             "mean. The paper sees p = 2, and one jump with no memory has p = 0. A share of %s jumped within %.0f ps: "
+             "p = 0 gives %.2f, and p = 2 gives %.2f.",
+             g->reduction, g->model->radius ? "cut-out" : "whole cell",
+             in_words(s->run, basin_share(brief, g->summary.waited)), soon, 1 - exp(-x),
+             1 - exp(-3 * x) * (1 + 3 * x + 4.5 * x * x));
     case_figure(s->run, "fig7", caption);
 }
 

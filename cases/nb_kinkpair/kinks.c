@@ -126,12 +126,10 @@ static void write_ends(study *s, const json_t *jumps, int further) {
     for (size_t n = 0; n < json_array_size(jumps); n++) first_line += number_at(json_array_get(jumps, n), "line") == 0;
     fprintf(case_details(s->run),
             "\n### What the first jump is\n\nWith no bias, %d jumps ended in the split core, half way to the next easy "
-            "core, %d of them on the first line. "
-            "In %d more the line had gone further after %g ps, and they are left out here. A slice's progress is its "
-            "displacement projected on that of the jump. "
-            "A kink's width is the inverse slope of that progress along the line: an abrupt kink would read %.1f Å, "
-            "and the paper has 0.2 Å at both lengths. "
-            "Eq. 12b turns it into a volume, for which the paper has 0.07 b³.\n\n"
+            "core, %d of them on the first line. In %d more the line had gone further after %g ps, and they are left "
+            "out here. A slice's progress is its displacement projected on that of the jump. A kink's width is the "
+            "inverse slope of that progress along the line: an abrupt kink would read %.1f Å, and the paper has 0.2 Å "
+            "at both lengths. Eq. 12b turns it into a volume, for which the paper has 0.07 b³.\n\n"
             "| Line | Jumps | With a kink pair | By the most lenient detector | Width (Å) | Eq. 12b (b³) "
             "|\n|---|---|---|---|---|---|\n",
             (int)json_array_size(jumps), first_line, further, s->model.follow, s->burgers);
@@ -169,12 +167,10 @@ static void judge(study *s, const json_t *jumps, const json_t *long_jumps, doubl
     const double high = fmin(fmax(share.high, most.high) / (found > 0 ? found : 1), 1);
     case_claim(s->run, "kink_pair", (basin_estimate){share.value, share.low, high},
                "Of %d confirmed jumps with no bias in the whole cell, those in which two adjoining slices had made two "
-               "thirds of the "
-               "jump while two others had made under a third: %s. "
-               "The paper gives no criterion, so the interval reaches up to the most lenient detector that is fooled "
-               "by no more than %g%% of rigid jumps, with a gap of %g%% in place of a third: %s. "
-               "It also allows for the planted pairs that the detector may miss. "
-               "In the other jumps the line is too nearly straight at half way to tell from a rigid jump.",
+               "thirds of the jump while two others had made under a third: %s. The paper gives no criterion, so the "
+               "interval reaches up to the most lenient detector that is fooled by no more than %g%% of rigid jumps, "
+               "with a gap of %g%% in place of a third: %s. It also allows for the planted pairs that the detector may "
+               "miss. In the other jumps the line is too nearly straight at half way to tell from a rigid jump.",
                (int)json_array_size(jumps), in_words(s->run, share), 100 * FALSE_ALARMS, lenient,
                in_words(s->run, most));
     if (!(found > 0.9) && share.value <= MOST)
@@ -220,8 +216,7 @@ static void draw_cell(study *s) {
                 s->cut.radius, number_in(layout, 0), number_in(layout, 1));
     case_figure(s->run, "fig1a",
                 "Fig. 1a. The cell, seen along the lines. Common neighbour analysis finds bcc (green) everywhere but "
-                "in the two cores (red). "
-                "In a cut-out, the atoms within the circles are free.");
+                "in the two cores (red). In a cut-out, the atoms within the circles are free.");
 }
 
 void report_kinks(study *s) {
@@ -246,12 +241,10 @@ void report_kinks(study *s) {
     draw_cell(s);
     draw_jump(s, whole);
     draw_jump(s, longer);
-    case_figure(
-        s->run, "fig1c",
-        "Fig. 1c. The core half way through a jump, seen in its glide plane: its atoms, coloured by their shift along "
-        "the line, and the line then "
-        "(green) and about 0.2 ps before and after (grey). Each is the jump of median kinkedness at its length, and so "
-        "need not show a kink pair.");
+    case_figure(s->run, "fig1c",
+                "Fig. 1c. The core half way through a jump, seen in its glide plane: its atoms, coloured by their "
+                "shift along the line, and the line then (green) and about 0.2 ps before and after (grey). Each is the "
+                "jump of median kinkedness at its length, and so need not show a kink pair.");
     json_decref(whole);
     json_decref(cut);
     json_decref(all);

@@ -50,8 +50,7 @@ void report_traces(study *s) {
     }
     case_figure(s->run, "fig2",
                 "Fig. 2. Stress against time in the whole cell, one run each. A run starts from its prestrain, and "
-                "ends at its limit or soon after its jump, "
-                "which may come before its level. The published marks are means: the critical point, and the stress "
-                "and wait of each level.");
+                "ends at its limit or soon after its jump, which may come before its level. The published marks are "
+                "means: the critical point, and the stress and wait of each level.");
     if (best) write_core(s, best);
 }

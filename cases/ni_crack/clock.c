@@ -30,7 +30,7 @@ basin_estimate clock_ratio(const series all[SERIES]) {
     return span;
 }
 
-static void check_rate(const group *boosted, const group *plain) {
+static basin_estimate check_rate(const group *boosted, const group *plain) {
     case_run *run = boosted->of->on.run;
     const basin_estimate ratio = ratio_of_rates(boosted, plain);
     char name[100];
@@ -39,6 +39,7 @@ static void check_rate(const group *boosted, const group *plain) {
     case_control(run, name, ratio, "1", includes_one(ratio),
                  "From %d and %d events, under a boost of %s. Controls at one strain share the plain runs.",
                  group_yields(boosted), group_yields(plain), in_words(run, group_boost(boosted)));
+    return ratio;
 }
 
 static void compare_held(const series all[SERIES]) {
@@ -48,8 +49,7 @@ static void compare_held(const series all[SERIES]) {
     for (int k = BOOSTED_HELD; k <= DRIVEN_HELD; k++)
         for (const group *g = all[k].group; g < all[k].group + all[k].groups; g++) {
             if (!plain_twin(all, g)) continue;
-            const basin_estimate ratio = ratio_of_rates(g, plain_twin(all, g));
-            check_rate(g, plain_twin(all, g));
+            const basin_estimate ratio = check_rate(g, plain_twin(all, g));
             all_agree &= includes_one(ratio);
             snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s with q = %g at %g%%", each[0] ? ", " : "",
                      in_words(run, ratio), g->drive.bias.q, 100 * g->load);
@@ -106,9 +106,8 @@ static void compare_ramps(const series all[SERIES], const group *boosted, const 
     const double late = last_tenth_boost(boosted);
     case_claim(run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
                "%d boosted %s over %d plain ones, with q = %g and the paper's S, though our bounds mostly set Vmax. "
-               "The boost over the last tenth of the "
-               "wait is %.1f. A clock that is wrong by a factor 5 would pass this test, so see the rates among the "
-               "controls too.",
+               "The boost over the last tenth of the wait is %.1f. A clock that is wrong by a factor 5 would pass this "
+               "test, so see the rates among the controls too.",
                boosted->count, is_cylinder(&plain->of->on) ? "cylinders" : "small whole cells", plain->count,
                boosted->drive.bias.q, late);
     case_claim_samples(run, id, boosted->count < plain->count ? boosted->count : plain->count);

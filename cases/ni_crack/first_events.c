@@ -20,13 +20,11 @@ static void report_partials(const series all[SERIES]) {
             partials += is_partial(densities);
         }
     }
-    case_claim(
-        all->on.run, "leading_partial", basin_share(partials, events),
-        "In %d of %d cylinders at %g K, most of the line that exists 1.5 ps after the first event is Shockley partial. "
-        "An "
-        "event moves %d atoms or more, so a hop on the surface is none. Stair rods are left out, since they form "
-        "where partials meet.",
-        partials, events, all->on.temperature, (int)all->on.method->event_atoms);
+    case_claim(all->on.run, "leading_partial", basin_share(partials, events),
+               "In %d of %d cylinders at %g K, most of the line that exists 1.5 ps after the first event is Shockley "
+               "partial. An event moves %d atoms or more, so a hop on the surface is none. Stair rods are left out, "
+               "since they form where partials meet.",
+               partials, events, all->on.temperature, (int)all->on.method->event_atoms);
     case_claim_samples(all->on.run, "leading_partial", events);
 }
 
@@ -112,6 +110,5 @@ void report_first_events(const series all[SERIES]) {
                 json_object_get(result_of(all[TRACE_WARM].group, 0), "tip"));
     case_figure(all->on.run, "fig5",
                 "Fig. 5b. Atomic strain in a slice of the cylinder, at a strain of 1% as in the paper. Ringed atoms "
-                "are boosted, "
-                "and small ones are held.");
+                "are boosted, and small ones are held.");
 }

@@ -90,9 +90,8 @@ void report_plasticity(const series all[SERIES]) {
         write_first_samples(&all[PLASTIC], "fig10");
         case_figure(run, "fig10",
                     "Fig. 10. Orientation 1. Left: the paper's cell, from the cylinder's held loads, with the "
-                    "published critical "
-                    "stresses. A bar with no point is a pair of bounds. Middle and right: one whole cell, from near "
-                    "its event on.");
+                    "published critical stresses. A bar with no point is a pair of bounds. Middle and right: one whole "
+                    "cell, from near its event on.");
         report_densities(fast, slow);
     }
     const group *pictured = fast ? fast : all[TRIALS].group;

@@ -82,15 +82,12 @@ static const char *alone_or_interval(const group *g, basin_estimate e) {
 
 void write_ramps(const series all[SERIES]) {
     FILE *details = case_details(all->on.run);
-    fprintf(
-        details,
-        "\n### All ramps of orientation 1\n\nEach series is a section of `case.ini`. A cylinder's stress is that of "
-        "the cell "
-        "from which it is cut, with no allowance for its radius or its short front. Vmax is lowered when it would pass "
-        "five times S, or strain too fast.\n\n"
-        "| Series | Run | Samples | Events with a line | Start (%%) | Critical strain (%%) | Critical stress (GPa) "
-        "| q | "
-        "Boost | Steps with Vmax lowered |\n|---|---|---|---|---|---|---|---|---|---|\n");
+    fprintf(details,
+            "\n### All ramps of orientation 1\n\nEach series is a section of `case.ini`. A cylinder's stress is that "
+            "of the cell from which it is cut, with no allowance for its radius or its short front. Vmax is lowered "
+            "when it would pass five times S, or strain too fast.\n\n"
+            "| Series | Run | Samples | Events with a line | Start (%%) | Critical strain (%%) | Critical stress (GPa) "
+            "| q | Boost | Steps with Vmax lowered |\n|---|---|---|---|---|---|---|---|---|---|\n");
     for (const series *s = all; s < all + SERIES; s++)
         for (const group *g = s->group; s->on.orientation == 1 && g < s->group + s->groups && g->rate > 0; g++) {
             char title[60];

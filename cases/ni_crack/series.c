@@ -210,6 +210,7 @@ basin_status series_run(series *s, basin_error *error) {
         const bool repeated = g > s->group && g->rate + g->load == g[-1].rate + g[-1].load;
         snprintf(name, sizeof name, "%s_%g%s", s->name, g->rate + g->load, repeated ? "_again" : "");
         g->first = case_batch_size(&s->batch);
+        /* An unset event distance is left out, so that stages which were saved without one still match. */
         BASIN_TRY(case_batch_add(
             &s->batch, name,
             json_pack("[o, o, o]", specimen_inputs(&s->on), md_inputs(&d->md),

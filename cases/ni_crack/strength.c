@@ -3,7 +3,6 @@
 
 #define FAST 2e7 /* 1/s */
 #define SLOW 1e4
-#define BEYOND 4.0 /* the factor in strain rate by which a result may lie past the lowest load that had an event */
 
 typedef struct {
     double fronts; /* the rates are for so many of the cylinder's */
@@ -46,12 +45,12 @@ static basin_estimate widened(basin_estimate e, double least, double most) {
 static basin_critical critical_for(const series all[SERIES], double strain_rate, double fronts) {
     const basin_estimate clock = clock_ratio(all);
     const reading usual = {fronts, 1, false};
-    basin_critical critical = critical_at(all, strain_rate, usual);
-    critical.extrapolated &= critical_at(all, BEYOND * strain_rate, usual).extrapolated;
+    const basin_strength held = held_loads(all, usual);
+    basin_critical critical = basin_strength_at(&held, strain_rate);
+    critical.extrapolated = !loads_reach(&held, strain_rate);
     const basin_critical least = critical_at(all, strain_rate,
                                              (reading){fronts, fmin(clock.low, 1), critical.extrapolated}),
                          most = critical_at(all, strain_rate, (reading){fronts, fmax(clock.high, 1), false});
-    const basin_strength held = held_loads(all, usual);
     const basin_held_load *lowest = &held.load[held.loads ? held.loads - 1 : 0];
     if (critical.extrapolated && critical.strain.value < lowest->strain) {
         critical.strain = (basin_estimate){NAN, least.strain.low, lowest->strain};
@@ -84,8 +83,7 @@ static void check_integral(const series all[SERIES], const series *ramps) {
     snprintf(name, sizeof name, "Held loads over ramps of %s", group_title(ramps->group, title));
     case_control(all->on.run, name, ratio, "1", includes_one(ratio),
                  "The cylinder's critical stress. The rates are integrated for the first, and %d ramps give the "
-                 "second. A ramp dates its event about a picosecond late, "
-                 "which raises the second by 0.4%% at 1e8/s.",
+                 "second. A ramp dates its event about a picosecond late, which raises the second by 0.4%% at 1e8/s.",
                  ramps->group->count);
 }
 

@@ -17,9 +17,15 @@ static basin_estimate combine(const history *h, int from, double from_weight, in
 
 basin_estimate final_squared(const history *h) { return combine(h, 0, 0, last_frame(h), 1); }
 
+static double jumps_in(const history *h, int sample) {
+    double jumps = 0;
+    for (int n = 0; n < h->legs; n++) jumps += trial_number(&h->leg[n], sample, "jumps");
+    return jumps;
+}
+
 double jumps_of(const history *h) {
     double jumps = 0;
-    for (int n = 0; n < h->legs; n++) jumps += trial_sum(&h->leg[n], "jumps");
+    for (int k = 0; k < h->leg->count; k++) jumps += jumps_in(h, k);
     return jumps;
 }
 
@@ -27,12 +33,6 @@ double jumps_of(const history *h) {
 basin_estimate bend_of(const history *h) {
     const int last = last_frame(h), first = last / 5, middle = (first + last) / 2;
     return basin_ratio(combine(h, middle, -1, last, 1), combine(h, first, -1, middle, 1));
-}
-
-static double jumps_in(const history *h, int sample) {
-    double jumps = 0;
-    for (int n = 0; n < h->legs; n++) jumps += trial_number(&h->leg[n], sample, "jumps");
-    return jumps;
 }
 
 /* In one sample. Jumps come in trains, so the interval is the wider of Poisson's and that from the scatter. Of a few,

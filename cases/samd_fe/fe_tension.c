@@ -64,7 +64,7 @@ static basin_status run_study(scene *s, loading *l, basin_error *error) {
         p->held.loads, p->atoms);
     withhold_for(s, "fe_tension.peak", d.plain);
     withhold_for(s, "fe_tension.peak", d.held);
-    if (!held_reaches(p, PUBLISHED_RATE))
+    if (!loads_reach(&p->held, PUBLISHED_RATE))
         case_withhold(s->run, "fe_tension.peak", "The held loads stop well short of 1e7/s.");
     draw(s, l);
     return BASIN_OK;

@@ -204,17 +204,16 @@ static void tell_where(scene *s, const benchmark *b, const char *doubt) {
 
 static void tell_local_heat(scene *s, const benchmark *b) {
     const basin_estimate carbon = b->run[b->headline].of[CARBON].local, vacancy = b->run[b->headline].of[VACANCY].local;
-    case_headline(
-        s->run, HEADLINE_LEARNED,
-        "How much is local heating? At Ts = 40000 K and γs = 5/ps, with the thermostat at %g K, carbon is at "
-        "%.0f ± %.0f K and the vacancy's neighbours at %.0f ± %.0f K. Plain MD with the whole crystal that hot gives "
-        "%s "
-        "times the logarithm of carbon's speedup, and %s times the vacancy's, where 1 would be all of it. Over "
-        "all sets the two are %s and %s.",
-        b->set.temperature, carbon.value, carbon.high - carbon.value, vacancy.value, vacancy.high - vacancy.value,
-        in_words(s->run, explained_by_heat(b, b->headline, CARBON)),
-        in_words(s->run, explained_by_heat(b, b->headline, VACANCY)), in_words(s->run, explained_by_heat(b, 0, CARBON)),
-        in_words(s->run, explained_by_heat(b, 0, VACANCY)));
+    case_headline(s->run, HEADLINE_LEARNED,
+                  "How much is local heating? At Ts = 40000 K and γs = 5/ps, with the thermostat at %g K, carbon is at "
+                  "%.0f ± %.0f K and the vacancy's neighbours at %.0f ± %.0f K. Plain MD with the whole crystal that "
+                  "hot gives %s times the logarithm of carbon's speedup, and %s times the vacancy's, where 1 would be "
+                  "all of it. Over all sets the two are %s and %s.",
+                  b->set.temperature, carbon.value, carbon.high - carbon.value, vacancy.value,
+                  vacancy.high - vacancy.value, in_words(s->run, explained_by_heat(b, b->headline, CARBON)),
+                  in_words(s->run, explained_by_heat(b, b->headline, VACANCY)),
+                  in_words(s->run, explained_by_heat(b, 0, CARBON)),
+                  in_words(s->run, explained_by_heat(b, 0, VACANCY)));
 }
 
 void report_heating(scene *s, const benchmark *b, const char *doubt) {

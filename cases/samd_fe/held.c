@@ -2,7 +2,6 @@
 #include "loading.h"
 
 #define STEP 1.4     /* between loads, in standard deviations of the usual ramp's strain at yield: six times rarer */
-#define BEYOND 4.0   /* the factor in strain rate by which a result may lie past the lowest load */
 #define COLLAPSE 3.0 /* ps before yield is seen in which the stress is already falling */
 
 /* A sample that is down at its first row has yielded before the clock started, and counts for nothing. */
@@ -37,8 +36,6 @@ static double stress_of(const trial *t) {
 }
 
 static bool is_within(const specimen *p, double rate) { return !basin_strength_at(&p->held, rate).extrapolated; }
-
-bool held_reaches(const specimen *p, double rate) { return is_within(p, rate) || is_within(p, BEYOND * rate); }
 
 basin_estimate held_peak(const specimen *p, double rate) {
     return scaled(basin_strength_at(&p->held, rate).stress, p->unit);

@@ -53,8 +53,6 @@ basin_status loading_run(scene *s, loading *l, int size, basin_error *error);
 basin_status held_run(scene *s, const loading *l, specimen *p, int size, double spread, basin_error *error);
 /* The mean stress at yield from those, in the report's unit. */
 basin_estimate held_peak(const specimen *p, double rate);
-/* Whether the loads reach, or nearly reach, the stresses at which a ramp at this rate yields. */
-bool held_reaches(const specimen *p, double rate);
 
 /* peaks.c */
 /* The mean first peak, in the report's unit. It is NaN unless every sample has yielded. */

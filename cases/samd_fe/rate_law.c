@@ -83,11 +83,11 @@ static const char *check_law(scene *s, const loading *l, int direction, const ba
                  in_words(s->run, slope_of(peaks, RATES - 1)));
         if (!stands_in(s, name, basin_ratio(slope_of(theirs, RATES - 1), slope_of(peaks, RATES - 1)), SLOPE_LIMIT,
                        note) ||
-            !held_reaches(large, rates[RATES - 2]))
+            !loads_reach(&large->held, rates[RATES - 2]))
             doubt = "The slope was not shown to be the same in a larger cell.";
     }
     if (chi_squared(peaks) > POOR_FIT) doubt = "Eq. 6 fits the four peaks poorly.";
-    if (!held_reaches(p, rates[RATES - 1])) doubt = "The held loads stop well short of 1e6/s.";
+    if (!loads_reach(&p->held, rates[RATES - 1])) doubt = "The held loads stop well short of 1e6/s.";
     return d.held ? d.held : doubt;
 }
 

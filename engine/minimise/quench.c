@@ -95,8 +95,7 @@ basin_status quench_against(quencher *quench, const basin_vec *x, const minimum 
     if (!*left || quench->rigid.body.dimensions == 3) return BASIN_OK;
     /* A slender body is so soft that a quench may leave it bent. */
     double rearranged;
-    BASIN_TRY(
-        rearrangement(quench->probe, &quench->probe->cell, home->x, quench->aligned, 1, false, &rearranged, error));
+    BASIN_TRY(rearrangement(quench->probe, &quench->probe->cell, home->x, quench->aligned, 1, 0, &rearranged, error));
     *left = rearranged > quench->threshold;
     return BASIN_OK;
 }

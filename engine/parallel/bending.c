@@ -13,8 +13,7 @@
  * noise, and counts for less. */
 #define MOVE_PER_STRETCH 1.2
 #define MOVE_PER_WARM_STRETCH 0.7
-#define WARM_NOISE 0.15 /* Å: an atom whose mean position has moved less has taken part in nothing */
-#define FLATTEST 0.1    /* Å²: keeps the fit sound where the neighbours lie in a plane */
+#define FLATTEST 0.1 /* Å²: keeps the fit sound where the neighbours lie in a plane */
 
 typedef struct {
     basin_vec slip; /* the atom's move against its neighbours, in the frame that they started in */
@@ -101,7 +100,7 @@ basin_status subtract_bending(const basin_system *system, const basin_cell *cell
 }
 
 basin_status rearrangement(const basin_system *system, const basin_cell *cell, const basin_vec *from,
-                           const basin_vec *to, int atoms, bool warm, double *distance, basin_error *error) {
+                           const basin_vec *to, int atoms, double noise, double *distance, basin_error *error) {
     const int count = basin_system_home(system, NULL);
     basin_vec *move;
     surroundings *around;
@@ -109,8 +108,8 @@ basin_status rearrangement(const basin_system *system, const basin_cell *cell, c
     NEW(move, count);
     NEW(own, count);
     for (int i = 0; i < count; i++) subtract(to[i], from[i], move[i]);
-    const basin_status status = survey(system, cell, from, move, warm ? WARM_NOISE : 0, NEW(around, count), error);
-    const double per_stretch = warm ? MOVE_PER_WARM_STRETCH : MOVE_PER_STRETCH;
+    const basin_status status = survey(system, cell, from, move, noise, NEW(around, count), error);
+    const double per_stretch = noise > 0 ? MOVE_PER_WARM_STRETCH : MOVE_PER_STRETCH;
     for (int i = 0; i < count; i++) own[i] = larger(per_stretch * around[i].stretch, norm(around[i].slip));
     *distance = nth_largest(system->group, own, count, atoms);
     free(around);

@@ -4,6 +4,7 @@
 #include "support/memory.h"
 
 #define NOTABLE 0.5 /* thresholds: under this, the caller does not ask how far */
+#define NOISE 0.25  /* thresholds: an atom whose mean position has moved less has taken part in nothing */
 
 void frame_read(const unloaded_frame *frame, basin_system *system, basin_vec *x) {
     basin_system_get(system, BASIN_POSITIONS, x);
@@ -26,7 +27,8 @@ basin_status frame_distance(const unloaded_frame *frame, const basin_vec *from, 
     const double moved = sqrt(nth_largest(frame->probe->group, squared, frame->count, frame->movers));
     basin_status status = BASIN_OK;
     if (moved > NOTABLE * frame->threshold && (at_two_loads || frame->rigid.body.dimensions < 3))
-        status = rearrangement(frame->probe, &frame->cell, from, aligned, frame->movers, true, &rearranged, error);
+        status = rearrangement(frame->probe, &frame->cell, from, aligned, frame->movers, NOISE * frame->threshold,
+                               &rearranged, error);
     *far = smaller(moved, rearranged) / frame->threshold;
     free(squared);
     free(aligned);
