@@ -11,7 +11,7 @@ enum { PLAIN, MOST_RUNS = 200 };
 typedef struct {
     const char *potential, *iron_potential;
     basin_reals cells, large_cells, heated, sample_jumps, survey_times;
-    int64_t carbons, baseline_jumps, survey_samples, batch, most_samples, variations;
+    int64_t carbons, baseline_jumps, survey_samples, batch, most_samples, variations, expanded;
     double temperature, radius, timestep, plain_timestep, fine_timestep, plain_time, samd_time, claim_width, width;
     double q, vmax, check_vmax, hyper_time;
 } benchmark_settings;
@@ -38,13 +38,13 @@ typedef struct {
     benchmark_settings set;
     benchmark_run run[MOST_RUNS]; /* the plain one, the heated ones, and the sets of Table 1 */
     int first_set, count;
-    int headline; /* the set of the claims on temperature and speedup */
-    /* The headline set with a shorter step, and in a larger cell; it and the plain run with thermal expansion. */
-    benchmark_run fine, large, expanded, expanded_plain;
-    mobility boosted_check; /* carbon by hyperdynamics, at the first of the heated temperatures */
+    int headline;                      /* the set of the claims on temperature and speedup */
+    benchmark_run fine, large;         /* the headline set with a shorter step, and in a larger cell */
+    benchmark_run expanded[MOST_RUNS]; /* with thermal expansion: the plain run, and the sets that have a claim */
+    mobility boosted_check;            /* carbon by hyperdynamics, at the first of the heated temperatures */
     double expansion;
-    double cold_constant, constant; /* the lattice constant at 0 K, and in the present system */
-    basin_hyper_summary boosting;   /* of the baseline of carbon */
+    double cold_constant, constant;  /* the lattice constant at 0 K, and in the present system */
+    basin_hyper_summary boosting[2]; /* of the baselines of carbon, without thermal expansion and with it */
 } benchmark;
 
 /* iron.c. Makes the scene, with the lattice constant of 0 K times `expansion`. */

@@ -51,25 +51,24 @@ static bool check_variation(scene *s, const benchmark *b, const benchmark_run *v
     return stands_in(s, name, basin_ratio(carbon_over_vacancy(varied), carbon_over_vacancy(usual)), LIMIT, note);
 }
 
-/* The paper does not say which lattice constant it took, so this control withholds nothing. */
-static void check_expansion(scene *s, const benchmark *b) {
-    const benchmark_run *plain = &b->run[PLAIN], *hot = &b->expanded_plain;
-    const basin_estimate usual = exponent(&b->run[b->headline], plain, false), e = exponent(&b->expanded, hot, false);
-    case_control(s->run, "The exponent at Ts = 40000 K, with thermal expansion", e, "as at the lattice constant of 0 K",
-                 e.low <= usual.high && usual.low <= e.high,
-                 "That gives %s. Expansion by %.2f%% takes the pressure from %s to %s GPa, and changes the plain rates "
-                 "by factors of %s for carbon and %s for the vacancy.",
-                 in_words(s->run, usual), 100 * (b->expansion - 1), in_words(s->run, plain->of[VACANCY].pressure),
-                 in_words(s->run, hot->of[VACANCY].pressure), in_words(s->run, speedup(hot, plain, CARBON, false)),
-                 in_words(s->run, speedup(hot, plain, VACANCY, false)));
+static void write_expansion(scene *s, const benchmark *b) {
+    const benchmark_run *plain = &b->run[PLAIN], *hot = &b->expanded[PLAIN];
+    fprintf(
+        case_details(s->run),
+        "Thermal expansion, by %.2f%%, takes the pressure from %s to %s GPa. It changes the plain rates by factors of "
+        "%s for carbon and %s for the vacancy. The table is without it.\n\n",
+        100 * (b->expansion - 1), in_words(s->run, plain->of[VACANCY].pressure),
+        in_words(s->run, hot->of[VACANCY].pressure), in_words(s->run, speedup(hot, plain, CARBON, false)),
+        in_words(s->run, speedup(hot, plain, VACANCY, false)));
 }
 
 /* NULL, or why the claims that compare the two defects cannot be judged. */
 static const char *check_protocol(scene *s, const benchmark *b) {
     const mobility *vacancy = &b->run[PLAIN].of[VACANCY];
     const char *doubt = NULL;
-    if ((double)b->boosting.biased_crossings > 0.02 * (double)b->boosting.events)
-        doubt = "The bias was on at over 2% of the crossings of carbon's baseline.";
+    for (int k = 0; k < 2; k++)
+        if ((double)b->boosting[k].biased_crossings > 0.02 * (double)b->boosting[k].events)
+            doubt = "The bias was on at over 2% of the crossings of a baseline of carbon.";
     if (!b->set.variations) return doubt;
     const double jump = 0.75 * b->cold_constant * b->cold_constant; /* squared */
     stands_in(s, "The vacancy's displacement per jump in plain MD, over that at an endless lag",
@@ -82,20 +81,29 @@ static const char *check_protocol(scene *s, const benchmark *b) {
     if (!check_variation(s, b, &b->fine, "SAMD with a shorter time step"))
         doubt = "The two time steps were not shown to agree.";
     if (!check_variation(s, b, &b->large, "SAMD in a larger cell")) doubt = "The two cells were not shown to agree.";
-    check_expansion(s, b);
     return doubt;
 }
 
-static void claim_exponent(scene *s, const benchmark *b, const benchmark_run *run, const char *id, const char *doubt) {
-    const benchmark_run *plain = &b->run[PLAIN];
+static void claim_exponent(scene *s, const benchmark_run *run, const benchmark_run *plain, const char *id,
+                           const char *remark, const char *doubt) {
     case_claim(s->run, id, exponent(run, plain, false),
                "By Eq. 5, carbon is sped up by %s and the vacancy by %s, with the thermostat at %g K. Counted jumps "
-               "give %s. All such claims share one baseline, of %.0f and %.0f jumps.",
+               "give %s. The baseline has %.0f and %.0f jumps. %s",
                in_words(s->run, speedup(run, plain, CARBON, false)),
                in_words(s->run, speedup(run, plain, VACANCY, false)), run->temperature,
-               in_words(s->run, exponent(run, plain, true)), plain->of[CARBON].events, plain->of[VACANCY].events);
+               in_words(s->run, exponent(run, plain, true)), plain->of[CARBON].events, plain->of[VACANCY].events,
+               remark);
     case_claim_samples(s->run, id, (int)fmin(run->of[CARBON].samples, run->of[VACANCY].samples));
     if (doubt) case_withhold(s->run, id, "%s", doubt);
+}
+
+static void claim_set(scene *s, const benchmark *b, int index, const char *doubt) {
+    const benchmark_run *runs = b->set.expanded ? b->expanded : b->run;
+    char remark[200];
+    snprintf(remark, sizeof remark, "The four sets share it. With the lattice constant of 0 K the exponent is %s.",
+             in_words(s->run, exponent(&b->run[index], &b->run[PLAIN], false)));
+    claim_exponent(s, &runs[index], &runs[PLAIN], runs[index].claim, remark,
+                   b->set.expanded ? doubt : "The crystal lacks the thermal expansion that the paper's has.");
 }
 
 /* The heated run whose vacancy is the most like that of the headline set. */
@@ -160,10 +168,12 @@ static void write_runs(scene *s, const benchmark *b) {
         "%s, from %.0f jumps of plain MD, in which its neighbours are at %s K. Hyperdynamics counts jumps within "
         "1 ps as one, and the other runs count each, so Eq. 5 is the fairer measure for carbon.\n\n",
         b->set.temperature, in_words(s->run, scaled(plain[CARBON].jumps, 1000)), plain[CARBON].events,
-        b->boosting.boost, (long long)b->boosting.biased_crossings,
+        b->boosting->boost, (long long)b->boosting->biased_crossings,
         in_words(s->run, scaled(plain[VACANCY].jumps, 1000)), plain[VACANCY].events,
         in_words(s->run, plain[VACANCY].local));
-    for (int k = 0; k < b->boosting.warnings; k++) fprintf(out, "Hyperdynamics warns: %s\n\n", b->boosting.warning[k]);
+    for (int k = 0; k < b->boosting->warnings; k++)
+        fprintf(out, "Hyperdynamics warns: %s\n\n", b->boosting->warning[k]);
+    if (b->set.expanded) write_expansion(s, b);
     fprintf(out,
             "The exponent is ln(carbon's speedup)/ln(the vacancy's), which is 1 if acceleration is uniform. T is the "
             "kinetic temperature of carbon, or of the vacancy's 8 neighbours. \"By heat\" is the part of ln(speedup) "
@@ -180,19 +190,24 @@ static void write_runs(scene *s, const benchmark *b) {
 
 const char *report_consistency(scene *s, const benchmark *b) {
     const char *doubt = check_protocol(s, b);
-    for (const benchmark_run *run = b->run + b->first_set; run < b->run + b->count; run++)
-        if (run->claim[0]) claim_exponent(s, b, run, run->claim, doubt);
-    claim_exponent(s, b, like_heating(b), "heating_control", doubt);
+    for (int k = b->first_set; k < b->count; k++)
+        if (b->run[k].claim[0]) claim_set(s, b, k, doubt);
+    claim_exponent(
+        s, like_heating(b), &b->run[PLAIN], "heating_control",
+        "The volume is that of 0 K throughout, so the pressure rises with the heat. Theory's 1.27 is the ratio of "
+        "the barriers at no pressure.",
+        doubt);
     claim_over_sets(s, b, doubt);
     const mobility *carbon = &b->run[b->headline].of[CARBON];
     case_claim(s->run, "solute_temperature", carbon->local, "In %d samples, whose mean over all atoms is %s K.",
                carbon->samples, in_words(s->run, carbon->temperature));
     case_claim_samples(s->run, "solute_temperature", carbon->samples);
     write_runs(s, b);
-    case_figure(s->run, "fig3",
-                "Fig. 3. The root mean square displacement of carbon (a, b), and that which the vacancy gives all iron "
-                "atoms together (c, d), over the paper's lengths of run. SAMD has κ = 0.05 eV/Å² and γs = 5/ps. Our "
-                "samples are joined end to end, by adding their squared displacements, and vibration is left out.");
+    case_figure(
+        s->run, "fig3",
+        "Fig. 3. The root mean square displacement of carbon (a, b), and that which the vacancy gives all iron "
+        "atoms together (c, d), for up to the paper's lengths of run. SAMD has κ = 0.05 eV/Å² and γs = 5/ps. Our "
+        "samples are joined end to end, by adding their squared displacements, and vibration is left out.");
     case_figure(s->run, "fig4",
                 "Fig. 4. Carbon's speedup against the vacancy's, by Eq. 5, for each κ. Ts rises along each line. "
                 "Uniform acceleration lies on the diagonal, and the dotted lines are a factor 2 from it. The black "

@@ -92,7 +92,6 @@ static mobility boosted_mobility(const basin_hyper_sample *samples, int count, c
 
 basin_status diffusion_boosted(scene *s, benchmark *b, const char *label, double temperature, double width, mobility *m,
                                basin_error *error) {
-    const bool is_baseline = m == &b->run[PLAIN].of[CARBON];
     basin_hyper_options o = basin_hyper_defaults();
     BASIN_TRY(basin_bias_find("shift", &o.bias.kind, error));
     o.bias.q = b->set.q;
@@ -115,10 +114,8 @@ basin_status diffusion_boosted(scene *s, benchmark *b, const char *label, double
                                &samples, &count, error));
     basin_hyper_summarise(samples, count, &summary);
     *m = boosted_mobility(samples, count, &summary, (double)b->set.carbons);
-    if (is_baseline) {
-        draw_events(s, samples, count, (double)b->set.carbons);
-        b->boosting = summary;
-    }
+    if (temperature == b->set.temperature) b->boosting[m == &b->expanded[PLAIN].of[CARBON]] = summary;
+    if (m == &b->run[PLAIN].of[CARBON]) draw_events(s, samples, count, (double)b->set.carbons);
     basin_hyper_samples_clear(samples, count);
     free(samples);
     return BASIN_OK;
