@@ -33,6 +33,17 @@ static void draw_displacement(scene *s, const history *h) {
     fprintf(table, "\n\n");
 }
 
+void draw_baseline(scene *s, const baseline *b, double vibration) {
+    enum { POINTS = 100 };
+    FILE *table = case_table(s->run, "fig7a");
+    fprintf(table, "ns\tMD at 100 K, by hyperdynamics\n0\t0\n");
+    for (int k = 1; k <= POINTS; k++) {
+        const double time = b->until * k / POINTS;
+        fprintf(table, "%.5g\t%.4g\n", time / 1000, sqrt(vibration + baseline_squared(b, time).value));
+    }
+    fprintf(table, "\n\n");
+}
+
 void draw_extension(scene *s, const history *h, double squared, double later, double later_squared) {
     enum { POINTS = 40 };
     FILE *table = case_table(s->run, "fig7_extended");

@@ -37,7 +37,7 @@ basin_estimate bend_of(const history *h) {
 
 /* In one sample. Jumps come in trains, so the interval is the wider of Poisson's and that from the scatter. Of a few,
  * the scatter says nothing. */
-static basin_estimate mean_jumps(const history *h) {
+basin_estimate mean_jumps(const history *h) {
     const int samples = h->leg->count;
     const basin_estimate counted = basin_poisson_rate((int64_t)jumps_of(h), samples, 0.95);
     if (jumps_of(h) < 2) return (basin_estimate){jumps_of(h) / samples, counted.low, counted.high};
@@ -55,34 +55,30 @@ static basin_estimate added_by(const history *h, const history *longest, double 
     return isnan(added.value) ? (basin_estimate){0, 0, added.high} : added;
 }
 
-/* Of the samples in which nothing jumped, if there are several. The rest then comes from the count. */
-static basin_estimate so_far(const history *h, double *counted_runs) {
+basin_estimate vibration_of(const history *h) {
     double *values = basin_allocate((size_t)h->leg->count, sizeof *values);
     int still = 0;
     for (int k = 0; k < h->leg->count; k++)
         if (jumps_in(h, k) == 0) values[still++] = hydrogen_squared(h, k, last_frame(h));
-    const basin_estimate e = still >= 3 ? as_log_normal(basin_mean(values, still)) : final_squared(h);
+    const basin_estimate e = still >= 3 ? as_log_normal(basin_mean(values, still)) : exactly(NAN);
     free(values);
-    *counted_runs = still >= 3;
     return e;
 }
 
-static basin_estimate extend(const history *h, const history *longest, double further) {
-    double runs;
-    const basin_estimate now = so_far(h, &runs), more = added_by(h, longest, runs + further);
-    return (basin_estimate){now.value + more.value, now.low + (jumps_of(h) < STEADY_JUMPS ? 0 : more.low),
-                            now.high + more.high};
-}
-
-/* At 100 K only hydrogen near a boundary jumps, over a spread of barriers. So each decade of time has as many jumps. */
-basin_estimate cold_squared(const history *h, const history *longest) {
-    return h->time >= PLAIN_TIME ? final_squared(h) : extend(h, longest, log(PLAIN_TIME / h->time) / log(h->time));
+/* Where several samples are still, they give the vibration, and the count gives all the rest. A few jumps may go on at
+ * their rate or not at all, so they give only bounds. */
+static basin_estimate extend(const history *h, const history *longest) {
+    const basin_estimate still = vibration_of(h);
+    const bool counted = !isnan(still.value);
+    const basin_estimate now = counted ? still : final_squared(h);
+    const basin_estimate e = sum_of(now, added_by(h, longest, SAMD_TIME / h->time - !counted));
+    return jumps_of(h) < STEADY_JUMPS ? (basin_estimate){NAN, now.low, e.high} : e;
 }
 
 forecast forecast_of(const history *h, const history *longest) {
     if (h->time >= SAMD_TIME) return (forecast){final_squared(h), NULL};
     const basin_estimate own = bend_of(h);
-    forecast f = {extend(h, longest, SAMD_TIME / h->time - 1), NULL};
+    forecast f = {extend(h, longest), NULL};
     if (longest->time < SAMD_TIME || !is_near_one(bend_of(longest), SLOPE_LIMIT))
         f.doubt = "No run of 1 ns shows that displacement is linear in time.";
     if (jumps_of(h) >= STEADY_JUMPS && (own.low > 1 || own.high < 1))

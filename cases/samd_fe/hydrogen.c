@@ -43,16 +43,38 @@ static basin_status scatter_hydrogen(const scene *s, basin_system *system, uint6
     return basin_relax(system, &options, &result, error);
 }
 
-static json_t *hydrogen_picture(const scene *s, basin_system *system) {
-    const hydrogen_model *m = s->data;
+basin_vec *hydrogen_places(const hydrogen_model *m, basin_system *system) {
     basin_vec *x = basin_system_gather(system, BASIN_POSITIONS), drift = {0};
     for (int i = 0; i < m->hosts; i++)
         for (int k = 0; k < 3; k++) drift[k] += (x[i][k] - m->metal[i][k]) / m->hosts;
+    for (int n = 0; n < m->hydrogens; n++)
+        for (int k = 0; k < 3; k++) x[n][k] = x[m->hosts + n][k] - drift[k];
+    return x;
+}
+
+static json_t *hydrogen_picture(const scene *s, basin_system *system) {
+    const hydrogen_model *m = s->data;
+    basin_vec *x = hydrogen_places(m, system);
     json_t *points = json_array();
-    for (int i = m->hosts; i < m->hosts + m->hydrogens; i++)
-        add_point(points, (basin_vec){x[i][0] - drift[0], x[i][1] - drift[1], x[i][2] - drift[2]}, 0);
+    for (int n = 0; n < m->hydrogens; n++) add_point(points, x[n], 0);
     free(x);
     return points;
+}
+
+basin_status hydrogen_sample(const scene *s, basin_group *self, uint64_t seed, basin_system **system,
+                             basin_error *error) {
+    const hydrogen_model *m = s->data;
+    basin_vec *x = place_hydrogen(m, basin_system_cell(s->system), seed);
+    *system = basin_system_create(self, basin_system_cell(s->system));
+    basin_system_set_type(*system, 0, "Al", 0);
+    basin_system_set_type(*system, 1, "H", 0);
+    for (int i = 0; i < m->hosts + m->hydrogens; i++)
+        basin_system_add(*system, &(basin_atom){.id = i + 1, .type = i >= m->hosts, .x = {x[i][0], x[i][1], x[i][2]}});
+    free(x);
+    BASIN_TRY(basin_system_commit(*system, error));
+    BASIN_TRY(basin_system_set_potential(*system, case_potential(s->run), NULL, BASIN_MIXED, error));
+    BASIN_TRY(basin_system_select(*system, "element=H", BASIN_BOOSTED, NULL, error));
+    return scatter_hydrogen(s, *system, seed, error);
 }
 
 basin_status hydrogen_add(scene *s, hydrogen_model *m, basin_error *error) {

@@ -70,7 +70,6 @@ typedef struct {
 } doubts;
 /* Writes the tables, makes the controls, and sets the doubts of each direction. */
 void loading_check(scene *s, const loading *l, doubts *d);
-void withhold_for(scene *s, const char *id, const char *doubt);
 /* Withholds the claim if a sample yielded so soon that its ramp may have started too late. */
 void check_start(scene *s, const char *id, const trial *t);
 /* The first peak of a ramp of the small cell. */

@@ -109,10 +109,6 @@ void loading_check(scene *s, const loading *l, doubts *d) {
     }
 }
 
-void withhold_for(scene *s, const char *id, const char *doubt) {
-    if (doubt) case_withhold(s->run, id, "%s", doubt);
-}
-
 void check_start(scene *s, const char *id, const trial *t) {
     const yield_strains strains = strains_of(t);
     if (strains.least - t->prestrain < (strains.mean - t->prestrain) / 10)

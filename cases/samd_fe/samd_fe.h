@@ -61,6 +61,10 @@ struct scene {
 
 /* samd_fe.c. Drops the system and its callbacks. */
 void scene_clear(scene *s);
+/* `doubt` is NULL, or says why the claim can have no verdict. */
+static inline void withhold_for(scene *s, const char *id, const char *doubt) {
+    if (doubt) case_withhold(s->run, id, "%s", doubt);
+}
 
 /* trials.c */
 /* One sample, of plain MD under a Nosé–Hoover chain if `samd` is NULL. */
