@@ -155,7 +155,9 @@ static inline basin_estimate scaled(basin_estimate e, double factor) {
 static inline bool includes_one(basin_estimate ratio) { return ratio.low <= 1 && 1 <= ratio.high; }
 /* Whether held loads give the strength at a strain rate. It may lie past the lowest load by a factor 4 in that rate. */
 static inline bool loads_reach(const basin_strength *held, double rate) {
-    return !basin_strength_at(held, rate).extrapolated || !basin_strength_at(held, 4 * rate).extrapolated;
+    for (int factor = 1; factor <= 4; factor *= 2)
+        if (!basin_strength_at(held, factor * rate).extrapolated) return true;
+    return false;
 }
 /* "value [low, high]", or the bound alone. The last few results stay valid. */
 const char *in_words(case_run *run, basin_estimate estimate);

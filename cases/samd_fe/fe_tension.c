@@ -39,12 +39,27 @@ static void draw(scene *s, const loading *l) {
     snprintf(
         caption, sizeof caption,
         "Fig. 13. Tension across the twist boundaries. Each curve is one sample at %.0e/s. The paper's plain MD is "
-        "at 1e7/s, and its SAMD at 1e8/s.",
+        "at 1e7/s, and its SAMD at 1e8/s. Only the first peaks can be compared: a cell this narrow may break, where "
+        "the paper's flows.",
         l->set.figure_rate);
     case_figure(s->run, "fig13", caption);
     case_figure(s->run, "fig14",
                 "Fig. 14. Atoms that are not bcc, coloured by their neighbours within 3.46 Å. Each row is a run of "
                 "Fig. 13, pulled from left to right.");
+}
+
+/* Ramps at the paper's own rate need no assumption, so they decide, and the held loads stand beside them. */
+static void claim_slow_peak(scene *s, const specimen *p, doubts d) {
+    static const char *const id = "fe_tension.peak";
+    if (!p->slow.count || p->slow.md.loading.rate[ZZ] != PUBLISHED_RATE) return;
+    case_claim(
+        s->run, id, first_peak(p, &p->slow),
+        "The mean of %d ramps of %d atoms. Held loads give %s GPa. A larger boundary has more places to yield at, so "
+        "the paper's should be a little weaker.",
+        p->slow.count, p->atoms, in_words(s->run, held_peak(p, PUBLISHED_RATE)));
+    case_claim_samples(s->run, id, p->slow.count);
+    check_start(s, id, &p->slow);
+    withhold_for(s, id, d.plain);
 }
 
 static basin_status run_study(scene *s, loading *l, basin_error *error) {
@@ -57,15 +72,7 @@ static basin_status run_study(scene *s, loading *l, basin_error *error) {
     loading_check(s, l, &d);
     claim_peak(s, "fe_tension.peak_1e9", p, &p->fast, d);
     claim_samd(s, "fe_tension.samd", l, p, d);
-    case_claim(
-        s->run, "fe_tension.peak", held_peak(p, PUBLISHED_RATE),
-        "From the rates of yield at %d held loads, in %d atoms. A larger boundary has more places to yield at, so "
-        "the paper's should be a little weaker.",
-        p->held.loads, p->atoms);
-    withhold_for(s, "fe_tension.peak", d.plain);
-    withhold_for(s, "fe_tension.peak", d.held);
-    if (!loads_reach(&p->held, PUBLISHED_RATE))
-        case_withhold(s->run, "fe_tension.peak", "The held loads stop well short of 1e7/s.");
+    claim_slow_peak(s, p, d);
     draw(s, l);
     return BASIN_OK;
 }

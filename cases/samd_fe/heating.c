@@ -230,7 +230,8 @@ void report_heating(scene *s, const benchmark *b, const char *doubt) {
             "|---|---|---|---|---|---|\n");
     const outcome found = write_group(s, all, "all");
     case_headline(s->run, HEADLINE_LEARNED,
-                  "Is SAMD's speedup more uniform than heating's? %s. The logarithm of carbon's speedup over that of "
+                  "In iron, is SAMD's speedup more uniform than heating's at fixed volume? %s. The logarithm of "
+                  "carbon's speedup over that of "
                   "the vacancy's is %s in %d set%s, and %s in plain MD heated to the same speedups of the vacancy. "
                   "Uniform acceleration would give 1.%s%s",
                   doubt ? "No answer can be given" : answers[found],

@@ -15,11 +15,31 @@ static int64_t events_of(const trial *t) {
     return events;
 }
 
+/* A wait ends where the stress began to fall. What began in a sample's last moments would not be seen. */
+static double wait_of(const trial *t, int k) {
+    const double onset = cell_of(trial_item(t, k, "rows"), (size_t)trial_number(t, k, "onset"), TIME);
+    return (trial_number(t, k, "yielded") > 0 ? onset : trial_number(t, k, "time") - COLLAPSE) - t->every / 2;
+}
+
 /* In 1/s. */
 static basin_estimate yield_rate(const trial *t) {
     double time = 0;
-    for (int k = 0; k < t->count; k++) time += trial_number(t, k, "time") - t->every;
+    for (int k = 0; k < t->count; k++) time += is_void(t, k) ? 0 : wait_of(t, k);
     return time > 0 ? basin_poisson_rate(events_of(t), 1e-12 * time, 0.95) : exactly(NAN);
+}
+
+/* The samples are joined end to end, which leaves exponential waits exponential. */
+static double exponential_p(const trial *t) {
+    double *waits = basin_allocate((size_t)t->count + 1, sizeof *waits);
+    int count = 0;
+    for (int k = 0; k < t->count; k++) {
+        if (is_void(t, k)) continue;
+        waits[count] += wait_of(t, k);
+        count += trial_number(t, k, "yielded") > 0;
+    }
+    const double p = count < 5 ? NAN : basin_exponential_test(waits, count);
+    free(waits);
+    return p;
 }
 
 static double stress_of(const trial *t) {
@@ -41,6 +61,23 @@ basin_estimate held_peak(const specimen *p, double rate) {
     return scaled(basin_strength_at(&p->held, rate).stress, p->unit);
 }
 
+/* Loads are kept from the highest down. One with no event counts as having half of one, since to leave it out would
+ * raise the rates at low loads. */
+static void add_load(specimen *p, const trial *t) {
+    basin_estimate rate = yield_rate(t);
+    if (!events_of(t)) {
+        const double half = 0.5 * rate.high / -log(0.025);
+        rate = (basin_estimate){half, half * half / rate.high, rate.high};
+    }
+    int n = p->held.loads++;
+    for (; n > 0 && p->held.load[n - 1].strain < t->prestrain; n--) {
+        p->held.load[n] = p->held.load[n - 1];
+        p->exponential[n] = p->exponential[n - 1];
+    }
+    p->held.load[n] = (basin_held_load){t->prestrain, stress_of(t), .rate = rate, .events = events_of(t), .boost = 1};
+    p->exponential[n] = exponential_p(t);
+}
+
 basin_status held_run(scene *s, const loading *l, specimen *p, int size, double spread, basin_error *error) {
     const loading_settings *c = &l->set;
     const case_goal goal = {c->held_width, true, (int)c->held_batch, (int)c->held_samples.value[size]};
@@ -58,15 +95,15 @@ basin_status held_run(scene *s, const loading *l, specimen *p, int size, double 
         BASIN_TRY(trial_until(s, &t, goal, yield_rate, error));
         const basin_estimate rate = yield_rate(&t);
         if (isnan(stress_of(&t))) continue; /* too high to hold */
-        if (!(rate.value > 0)) {            /* too low: the next is halfway back to the one before */
+        add_load(p, &t);
+        if (!(rate.value > 0)) { /* too low: the next is halfway back to the one before */
             strain += step;
             step /= 2;
             continue;
         }
-        p->held.load[p->held.loads++] =
-            (basin_held_load){t.prestrain, stress_of(&t), .rate = rate, .events = events_of(&t), .boost = 1};
         /* A load that has spent its budget on few events leaves none for a lower one. */
-        if (is_within(p, 2 * c->slowest.value[size]) || (p->held.loads > 1 && rate.high / rate.low > goal.width)) break;
+        const bool spent = p->held.loads > 1 && rate.high / rate.low > goal.width;
+        if (spent || step < STEP * spread || is_within(p, 2 * c->slowest.value[size])) break;
     }
     return BASIN_OK;
 }

@@ -30,6 +30,7 @@ typedef struct {
     trial samd[MOST_TS];
     trial whole[1 + MOST_TS]; /* for the figures, from no strain and on past yield: plain MD, and each Ts */
     basin_strength held;
+    double exponential[BASIN_MAX_LOADS]; /* the p-value of each load's waits, or NaN */
 } specimen;
 
 typedef struct {

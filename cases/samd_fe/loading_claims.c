@@ -3,6 +3,7 @@
 
 #define PEAK_LIMIT 1.15 /* on a peak, or a ratio of two, between cells or time steps */
 #define HELD_LIMIT 1.08 /* on held loads against a ramp */
+#define UNLIKELY 0.003  /* the p-value that one of three sound loads falls under once in a hundred runs */
 
 static void write_ramp(scene *s, const specimen *p, const trial *t) {
     if (!t->count) return;
@@ -29,13 +30,16 @@ static void write_tables(scene *s, const loading *l, int direction) {
             if (strcmp(p->samd[k].name, p->probe.name) != 0 || !p->probe.count) write_ramp(s, p, &p->samd[k]);
     }
     if (!l->of[SMALL][direction].held.loads) return;
-    fprintf(out,
-            "\nHeld loads.\n\n| Atoms | Strain | Stress | Events | Rate of yield (1/ns) |\n|---|---|---|---|---|\n");
+    fprintf(out, "\nHeld loads. One with no event counts as having half of one.\n\n| Atoms | Strain | Stress | Events "
+                 "| Rate of yield (1/ns) | p of exponential waits |\n|---|---|---|---|---|---|\n");
     for (int size = 0; size < l->set.sizes; size++) {
         const specimen *p = &l->of[size][direction];
-        for (const basin_held_load *load = p->held.load; load < p->held.load + p->held.loads; load++)
-            fprintf(out, "| %d | %.4f | %.4g | %lld | %s |\n", p->atoms, load->strain, p->unit * load->stress,
+        for (int n = 0; n < p->held.loads; n++) {
+            const basin_held_load *load = &p->held.load[n];
+            fprintf(out, "| %d | %.4f | %.4g | %lld | %s | ", p->atoms, load->strain, p->unit * load->stress,
                     (long long)load->events, in_words(s->run, scaled(load->rate, 1e-9)));
+            fprintf(out, isnan(p->exponential[n]) ? "– |\n" : "%.2g |\n", p->exponential[n]);
+        }
     }
 }
 
@@ -57,6 +61,8 @@ static const char *check_held(scene *s, const loading *l, const specimen *p) {
         snprintf(what, sizeof what, "the peak from held loads over a ramp's, at %.0e/s", rate);
         agrees &= agree(s, l, p, what, held_peak(p, rate), first_peak(p, t), HELD_LIMIT);
     }
+    for (int n = 0; n < p->held.loads; n++)
+        if (p->exponential[n] < UNLIKELY) return "The waits at a held load are not exponential.";
     return agrees ? NULL : "The held loads were not shown to agree with direct ramps.";
 }
 
