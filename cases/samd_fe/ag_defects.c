@@ -104,6 +104,9 @@ basin_status run_defects(scene *s, const film_settings *c, basin_error *error) {
     if (gain.value > 0 && isfinite(gain.value))
         case_claim(s->run, "ag_surface.speedup", gain,
                    "The sum of the defects' rates under SAMD, over that by hyperdynamics.%s", each);
-    if (c->kinds < KINDS) case_withhold(s->run, "ag_surface.speedup", "Only some of the three defects were run.");
+    if (c->kinds < KINDS)
+        case_withhold(s->run, "ag_surface.speedup", "Only some of the three defects were run.");
+    else
+        case_headline(s->run, HEADLINE_LEARNED, "Is the speedup uniform on Ag(100), at Ts = %g K?%s", JUDGED_TS, each);
     return BASIN_OK;
 }

@@ -157,6 +157,7 @@ basin_estimate share_alike(const benchmark *b) {
 }
 
 typedef enum { MORE_UNIFORM, LESS_UNIFORM, NOT_TOLD_APART, OUTCOMES } outcome;
+enum { LIST = 600 };
 
 static outcome write_group(scene *s, selection chosen, const char *label) {
     const basin_estimate gain = over_runs(advantage, chosen);
@@ -183,8 +184,8 @@ static double next_value(const benchmark *b, bool friction, double above) {
     return next;
 }
 
-static void tell_where(scene *s, const benchmark *b, const char *doubt) {
-    char lists[OUTCOMES][600] = {""};
+/* Writes the row of each group, and adds its label to the list of its outcome. */
+static void write_groups(scene *s, const benchmark *b, char lists[OUTCOMES][LIST]) {
     for (int friction = 0; friction < 2; friction++)
         for (double value = 0; isfinite(value = next_value(b, friction, value));) {
             char label[40];
@@ -195,11 +196,6 @@ static void tell_where(scene *s, const benchmark *b, const char *doubt) {
         }
     for (int k = 0; k < OUTCOMES; k++)
         if (!lists[k][0]) snprintf(lists[k], sizeof *lists, "none");
-    case_headline(s->run, HEADLINE_LEARNED,
-                  "Where, with the sets grouped by one parameter at a time (κ in eV/Å², γs in 1/ps)? More uniform than "
-                  "heating: %s. Less: %s. Not told apart from it: %s.%s",
-                  lists[MORE_UNIFORM], lists[LESS_UNIFORM], lists[NOT_TOLD_APART],
-                  doubt ? " The same doubt holds here." : "");
 }
 
 static void tell_local_heat(scene *s, const benchmark *b) {
@@ -229,14 +225,18 @@ void report_heating(scene *s, const benchmark *b, const char *doubt) {
             "| Sets | SAMD's exponent | Heating's | Advantage | Carbon, by heat | Vacancy, by heat |\n"
             "|---|---|---|---|---|---|\n");
     const outcome found = write_group(s, all, "all");
+    char lists[OUTCOMES][LIST] = {""};
+    write_groups(s, b, lists);
     case_headline(s->run, HEADLINE_LEARNED,
                   "In iron, is SAMD's speedup more uniform than heating's at fixed volume? %s. The logarithm of "
                   "carbon's speedup over that of "
                   "the vacancy's is %s in %d set%s, and %s in plain MD heated to the same speedups of the vacancy. "
-                  "Uniform acceleration would give 1.%s%s",
+                  "Uniform acceleration would give 1. With the sets grouped by one parameter at a time (κ in eV/Å², γs "
+                  "in 1/ps), it is "
+                  "more uniform at: %s. Less: %s. Not told apart: %s.%s%s",
                   doubt ? "No answer can be given" : answers[found],
                   in_words(s->run, over_runs(shuffled_exponent, all)), pooled, pooled == 1 ? "" : "s",
-                  in_words(s->run, over_runs(heated_exponent, all)), doubt ? " " : "", doubt ? doubt : "");
-    tell_where(s, b, doubt);
+                  in_words(s->run, over_runs(heated_exponent, all)), lists[MORE_UNIFORM], lists[LESS_UNIFORM],
+                  lists[NOT_TOLD_APART], doubt ? " " : "", doubt ? doubt : "");
     tell_local_heat(s, b);
 }
