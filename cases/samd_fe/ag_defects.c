@@ -52,13 +52,14 @@ static basin_estimate escape_rate(const trial *t) {
 
 /* Sets the two rates of the claim. That of SAMD stays as it is unless the judged Ts is run. */
 static basin_status run_defect(scene *s, const film_settings *c, surface_defect kind, basin_estimate *plain,
-                               basin_estimate *shuffled, basin_error *error) {
+                               basin_estimate *shuffled, double *barrier, basin_error *error) {
     json_t *found;
     BASIN_TRY(film_build(s, c, kind, error));
     BASIN_TRY(plain_rate(s, c, kind, &found, error));
     const json_t *rate = json_object_get(found, "rate");
     const char *doubt = json_string_value(json_object_get(found, "doubt"));
     *plain = (basin_estimate){number_in(rate, 0), number_in(rate, 1), number_in(rate, 2)};
+    *barrier = number_at(found, "barrier");
     if (doubt)
         case_withhold(s->run, "ag_surface.speedup", "The plain rate of the %s is not trusted: %s", names[kind], doubt);
     for (int k = 0; k < c->defect_ts.count; k++) {
@@ -71,10 +72,10 @@ static basin_status run_defect(scene *s, const film_settings *c, surface_defect 
         const case_goal goal = {c->defect_width, true, (int)c->defect_batch, (int)c->defect_samples};
         BASIN_TRY(trial_until(s, &t, goal, escape_rate, error));
         if (samd.temperature == JUDGED_TS) *shuffled = escape_rate(&t);
-        fprintf(case_details(s->run), "| %s | %.3f | %s%s | %.0f | %.2g | %g | %s | %s |\n", names[kind],
-                number_at(found, "barrier"), in_words(s->run, *plain), doubt ? ", not trusted" : "",
-                number_at(found, "events"), number_at(found, "boost"), samd.temperature,
-                in_words(s->run, escape_rate(&t)), in_words(s->run, basin_ratio(escape_rate(&t), *plain)));
+        fprintf(case_details(s->run), "| %s | %.3f | %s%s | %.0f | %.2g | %g | %s | %s |\n", names[kind], *barrier,
+                in_words(s->run, *plain), doubt ? ", not trusted" : "", number_at(found, "events"),
+                number_at(found, "boost"), samd.temperature, in_words(s->run, escape_rate(&t)),
+                in_words(s->run, basin_ratio(escape_rate(&t), *plain)));
     }
     return BASIN_OK;
 }
@@ -86,6 +87,11 @@ static double film_speedup(const double *rates, const void *data) {
     return sums[1] / sums[0];
 }
 
+static double adatom_exponent(const double *rates, const void *data) {
+    (void)data;
+    return log(rates[KINDS + ADATOM] / rates[ADATOM]) / log(rates[KINDS + SURFACE_VACANCY] / rates[SURFACE_VACANCY]);
+}
+
 basin_status run_defects(scene *s, const film_settings *c, basin_error *error) {
     basin_estimate rates[2][KINDS] = {{{0}}};
     fprintf(case_details(s->run),
@@ -95,8 +101,9 @@ basin_status run_defects(scene *s, const film_settings *c, basin_error *error) {
             "|---|---|---|---|---|---|---|---|\n",
             c->temperatures.value[0]);
     char each[400] = "";
+    double barriers[KINDS] = {0};
     for (int kind = 0; kind < KINDS && kind < c->kinds; kind++) {
-        BASIN_TRY(run_defect(s, c, kind, &rates[0][kind], &rates[1][kind], error));
+        BASIN_TRY(run_defect(s, c, kind, &rates[0][kind], &rates[1][kind], &barriers[kind], error));
         snprintf(each + strlen(each), sizeof each - strlen(each), " The %s's is %s.", names[kind],
                  in_words(s->run, basin_ratio(rates[1][kind], rates[0][kind])));
     }
@@ -107,6 +114,11 @@ basin_status run_defects(scene *s, const film_settings *c, basin_error *error) {
     if (c->kinds < KINDS)
         case_withhold(s->run, "ag_surface.speedup", "Only some of the three defects were run.");
     else
-        case_headline(s->run, HEADLINE_LEARNED, "Is the speedup uniform on Ag(100), at Ts = %g K?%s", JUDGED_TS, each);
+        case_headline(s->run, HEADLINE_LEARNED,
+                      "Is the speedup uniform on Ag(100), at Ts = %g K?%s The logarithm of the adatom's over that of "
+                      "the vacancy's is %s. Heating would give about the ratio of their barriers, %.2f.",
+                      JUDGED_TS, each,
+                      in_words(s->run, propagate((const basin_estimate *)rates, 2 * KINDS, adatom_exponent, NULL)),
+                      barriers[ADATOM] / barriers[SURFACE_VACANCY]);
     return BASIN_OK;
 }
