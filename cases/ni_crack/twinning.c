@@ -61,29 +61,27 @@ static void report_fates(const series cells[CELLS], const char *id, tip_fate pub
 }
 
 /* A bias that is still on at a saddle would slow that path, and might choose the other. */
-static void check_slow_bias(const series cells[CELLS], const char *id) {
-    case_run *run = cells->on.run;
-    const double q = cells->group->drive.bias.q;
-    double least = INFINITY, most = 0, biased = 0;
-    int found = 0, count = 0;
-    for (const series *s = cells; s < cells + CELLS; s++)
-        for (int k = 0; s->groups && k < s->group->count; k++, count++) {
-            const double threshold = number_at(result_of(s->group, k), "threshold");
-            biased += number_at(result_of(s->group, k), "biased");
-            if (threshold == 0) continue;
-            least = fmin(least, threshold);
-            most = fmax(most, threshold);
-            found++;
-        }
-    char expected[40];
-    snprintf(expected, sizeof expected, "not under q = %g", q);
-    const bool sound = 2 * found > count && least > q - cells->trial_step / 2;
-    case_control(run, "The threshold of the second partial, at 1e4/s", (basin_estimate){NAN, least, most}, expected,
-                 sound,
-                 "Its range over the %d of %d boosted crystals in which a quench trial ended past the transition. "
-                 "In %.0f, a quench from where the bias last shut down ended there too.",
-                 found, count, biased);
-    if (!sound) case_withhold(run, id, "The bias is not shown to be off at the saddle.");
+static bool check_slow_bias(const group *g) {
+    const specimen *on = &g->of->on;
+    double least = INFINITY, most = 0;
+    int found = 0;
+    for (int k = 0; k < g->count; k++) {
+        const double threshold = number_at(result_of(g, k), "threshold");
+        if (threshold == 0) continue;
+        least = fmin(least, threshold);
+        most = fmax(most, threshold);
+        found++;
+    }
+    char name[100], expected[40];
+    snprintf(name, sizeof name, "The threshold of the second partial at 1e4/s, in %g × %g × %.0f Å", on->cell.value[0],
+             on->cell.value[1], specimen_front(on));
+    snprintf(expected, sizeof expected, "not under q = %g", g->drive.bias.q);
+    const bool sound = found >= 3 && least > g->drive.bias.q - g->drive.trial_step / 2;
+    case_control(on->run, name, (basin_estimate){NAN, least, most}, expected, sound,
+                 "Its range over the %d of %d crystals in which a quench trial ended past the transition. "
+                 "In %.0f, a quench from where the bias last shut down ended there too. Cooling can itself cause that.",
+                 found, g->count, group_summed(g, "biased"));
+    return sound;
 }
 
 static int first_decided(const group *g) {
@@ -116,7 +114,9 @@ void report_twinning(const series all[SERIES]) {
     draw(all[all[SECOND].groups ? SECOND : SECOND_FAST].group);
     if (all[SECOND].groups && all[SLOW_SECOND].groups) {
         report_fates(&all[SLOW_SECOND], "full_slow", TRAILED);
-        check_slow_bias(&all[SLOW_SECOND], "full_slow");
+        for (const series *s = &all[SLOW_SECOND]; s < &all[SLOW_SECOND] + CELLS; s++)
+            if (s->groups && !check_slow_bias(s->group))
+                case_withhold(run, "full_slow", "The bias is not shown to be off at the saddle.");
         draw(all[SLOW_SECOND].group);
     }
     if (all[SECOND].groups) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
