@@ -100,13 +100,14 @@ static void claim_speedup(scene *s, const study *y, const history *h) {
     const forecast f = forecast_of(h, hottest_of(y)), coolest = forecast_of(&y->all[FIRST_SAMD], hottest_of(y));
     char id[2][60];
     snprintf(id[0], sizeof *id, "al_h.speedup_%g", h->leg->samd.temperature);
-    case_claim(s->run, id[0], speedup_of(y, h),
-               "%s Å² in 1 ns, %s %d samples of %g ps, in which the count of jumps is %.0f.%s All six speedups share "
-               "plain MD's %s Å² in 10 ns, vibration included.",
-               in_words(s->run, f.squared), h->time < SAMD_TIME ? "extended from" : "in", h->leg->count, h->time,
-               jumps_of(h),
-               isnan(f.squared.value) ? " So few may stop, or go on at their rate, and the bounds span both." : "",
-               in_words(s->run, y->cold));
+    case_claim(
+        s->run, id[0], speedup_of(y, h),
+        "%s Å² in 1 ns, %s %d samples of %g ps, in which the count of jumps is %.0f.%s All six speedups share "
+        "plain MD's %s Å² in 10 ns, vibration included.",
+        in_words(s->run, f.squared), h->time < SAMD_TIME ? "extended from" : "in", h->leg->count, h->time, jumps_of(h),
+        isnan(f.squared.value) ? " Its growth is not shown to be steady, so the bounds run from none to linear growth."
+                               : "",
+        in_words(s->run, y->cold));
     withhold_for(s, id[0], y->cold_doubt);
     snprintf(id[1], sizeof *id, "al_h.gain_%g", h->leg->samd.temperature);
     case_claim(s->run, id[1], basin_ratio(f.squared, coolest.squared),

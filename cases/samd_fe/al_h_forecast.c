@@ -81,8 +81,12 @@ forecast forecast_of(const history *h, const history *longest) {
     forecast f = {extend(h, longest), NULL};
     if (longest->time < SAMD_TIME || !is_near_one(bend_of(longest), SLOPE_LIMIT))
         f.doubt = "No run of 1 ns shows that displacement is linear in time.";
-    if (jumps_of(h) >= STEADY_JUMPS && (own.low > 1 || own.high < 1))
-        f.doubt = "Displacement in the short run is not linear in time.";
+    if (jumps_of(h) < STEADY_JUMPS) return f;
+    if (own.low > 1) f.doubt = "Displacement in the short run grows faster than linearly.";
+    if (own.high < 1) { /* it slows, so linear growth is only a bound, by its jumps or by its own displacement */
+        const basin_estimate now = final_squared(h);
+        f.squared = (basin_estimate){NAN, now.low, fmax(f.squared.high, now.high * SAMD_TIME / h->time)};
+    }
     return f;
 }
 
