@@ -23,17 +23,20 @@ add_library(engine_objects OBJECT ${sources} ${CMAKE_CURRENT_BINARY_DIR}/catalog
 set(objects $<TARGET_OBJECTS:engine_objects>)
 
 # One source for all kernels, compiled for each instruction set and precision.
+macro(add_variant name precision bytes files)
+  add_library(${name}_${precision} OBJECT ${${files}})
+  string(COMPARE EQUAL ${precision} mixed mixed)
+  target_compile_definitions(${name}_${precision} PRIVATE MIXED=${mixed} SIMD_NAME=${name} VECTOR_BYTES=${bytes})
+  target_compile_options(${name}_${precision} PRIVATE -ffp-contract=fast ${KERNEL_CHECKS} ${ARGN})
+  list(APPEND objects $<TARGET_OBJECTS:${name}_${precision}>)
+endmacro()
+
+set(double_files potential/eam/pair_kernel.c)
+set(lane_files potential/eam/lane_kernel.c potential/eam/lane_list_kernel.c potential/eam/lane_bond_kernel.c)
+set(mixed_files ${double_files} ${lane_files} potential/eam/search_kernel.c)
 macro(add_kernels name bytes)
-  add_library(${name}_double OBJECT potential/eam/pair_kernel.c)
-  add_library(${name}_mixed OBJECT potential/eam/pair_kernel.c potential/eam/search_kernel.c
-              potential/eam/lane_kernel.c potential/eam/lane_list_kernel.c potential/eam/lane_bond_kernel.c)
-  target_compile_definitions(${name}_double PRIVATE MIXED=0)
-  target_compile_definitions(${name}_mixed PRIVATE MIXED=1)
-  foreach(target ${name}_double ${name}_mixed)
-    target_compile_definitions(${target} PRIVATE SIMD_NAME=${name} VECTOR_BYTES=${bytes})
-    target_compile_options(${target} PRIVATE -ffp-contract=fast ${KERNEL_CHECKS} ${ARGN})
-    list(APPEND objects $<TARGET_OBJECTS:${target}>)
-  endforeach()
+  add_variant(${name} double ${bytes} double_files ${ARGN})
+  add_variant(${name} mixed ${bytes} mixed_files ${ARGN})
 endmacro()
 
 add_kernels(portable 16)
@@ -41,6 +44,7 @@ add_kernels(portable512 64 -O1 -g0)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx2 32 -mavx2 -mfma)
   add_kernels(avx512 64 -mavx512f -mavx512dq -mavx512vl -mfma)
+  add_variant(avx2_half mixed 16 lane_files -mavx2 -mfma)
 endif()
 
 add_library(engine STATIC ${objects})

@@ -28,7 +28,24 @@ static basin_system *bar_with_central_host(void) {
     const spline *const curves[] = {&model->functions->dipole[host], &model->functions->quadrupole[host]};
     for (int k = 0; k < 2; k++) memset(curves[k]->cubic, 0, (size_t)curves[k]->points * sizeof *curves[k]->cubic);
     OK(basin_system_set_potential(system, basin_system_potential(system), NULL, BASIN_MIXED, &error));
-    CHECK(!eam_state_of(system)->model->tables[0].angular && eam_state_of(system)->model->tables[1].angular);
+    CHECK(eam_state_of(system)->model->tables[0].angular == 0 && eam_state_of(system)->model->tables[1].angular > 0);
+    return system;
+}
+
+/* And one whose dipoles and quadrupoles end at half its cutoff, as (end − r)³. */
+static basin_system *bar_with_short_moments(void) {
+    basin_system *system = bar("AlCu.adp", "Cu,Al", "x<1 and y<5");
+    const eam_functions *functions = eam_state_of(system)->model->functions;
+    for (int k = 0; k < 6; k++) {
+        const spline *curve = k < 3 ? &functions->dipole[k] : &functions->quadrupole[k - 3];
+        const double size = 0.1 / pow(curve->per_step, 3);
+        for (int row = 1, end = curve->points / 2; row < curve->points; row++) {
+            const double left = end - row, cubic[4] = {left * left * left, -3 * left * left, 3 * left, -1};
+            for (int n = 0; n < 4; n++) curve->cubic[row][n] = row < end ? size * cubic[n] : 0;
+        }
+    }
+    OK(basin_system_set_potential(system, basin_system_potential(system), NULL, BASIN_MIXED, &error));
+    NEAR(eam_state_of(system)->model->tables[1].angular, functions->cutoff / 2, 0.05);
     return system;
 }
 
@@ -131,22 +148,29 @@ static void bias_follows_its_atoms(const char *kind) {
     basin_system_free(system);
 }
 
-/* Lists that die young are widened, in this thin cell until they meet two images of many pairs. */
-static void widens_past_half_a_cell(void) {
-    basin_system *start = copper(world, 3, 3, 10), *systems[MAX_WIDTH] = {0};
-    basin_system_strain(start, (double[6]){0.09, 0.09});
+/* Lists that die young are widened, in a thin cell until they meet two images of many pairs. A `slant` of whole lattice
+ * constants leaves the crystal as it is, but the image that is nearest in fractions is then not always the nearest. */
+static void widens_past_half_a_cell(int cells, double stretch, int slant, int count) {
+    basin_system *start = copper(world, cells, 3, 10), *systems[MAX_WIDTH] = {0};
+    basin_system_strain(start, (double[6]){stretch, stretch});
+    basin_cell cell = *basin_system_cell(start);
+    cell.edge[1][0] = slant * cell.edge[0][0] / cells;
+    basin_vec *x = basin_system_gather(start, BASIN_POSITIONS);
+    basin_system_deform(start, &cell);
+    basin_system_scatter(start, BASIN_POSITIONS, x);
+    free(x);
     OK(basin_system_set_precision(start, BASIN_MIXED, &error));
     OK(basin_system_select(start, "z>10", BASIN_FIXED, NULL, &error));
-    const int count = lanes_width(start);
     lane_state *lanes = lanes_create();
     for (int s = 0; s < count; s++) systems[s] = basin_system_copy(start);
-    for (int step = 0, culprit; step < 12; step++) {
-        for (int s = 0; s < count; s++) creep(systems[s], s);
+    for (int step = 0, culprit; step < 28; step++) {
+        for (int s = 0; s < count && step >= 8; s++) creep(systems[s], 0);
         if (step < 8) displace(systems[0], "z<9.5 and z>-3", step % 2 ? -1.6 : 1.6, 0, 0);
         OK(lanes_evaluate(lanes, systems, count, NULL, &culprit, &error));
-        if (step >= 8) compare_with_reference(systems[step % count], NULL);
+        if (step < 8) continue;
+        CHECK(lanes_were_shared(lanes));
+        compare_with_reference(systems[step % count], NULL);
     }
-    CHECK(count > 1);
     lanes_free(lanes);
     for (int s = 0; s < count; s++) basin_system_free(systems[s]);
     basin_system_free(start);
@@ -159,9 +183,12 @@ int main(void) {
     follows_reference(bar("NiAlH_jea.eam.fs", "Ni,Al", "x<1 and y<1"), "z>3");
     follows_reference(bar_with_central_host(), NULL);
     alone_follows_reference(bar_with_central_host());
+    follows_reference(bar_with_short_moments(), NULL);
     follows_reference(niobium(), NULL);
     follows_reference(niobium(), "z>3");
-    widens_past_half_a_cell();
+    widens_past_half_a_cell(3, 0.09, 0, 4);
+    widens_past_half_a_cell(3, 0.03, 0, 3);
+    widens_past_half_a_cell(4, 0.15, 3, 4);
     bias_follows_its_atoms("bond");
     bias_follows_its_atoms("strain");
     setenv("BASIN_SIMD", "portable512", 1);

@@ -47,33 +47,59 @@ static int free_site_near(const site_grid *grid, const double *s, int type, cons
     return -1;
 }
 
+/* An atom that has no site, or a site that has no atom. */
+typedef struct {
+    int index, type;
+    double along; /* the longest edge, as a fraction */
+} stray;
+
+static stray stray_at(const basin_system *system, const basin_vec *place, int i) {
+    int axis = 0;
+    for (int k = 1; k < 3; k++)
+        if (dot(system->cell.edge[k], system->cell.edge[k]) > dot(system->cell.edge[axis], system->cell.edge[axis]))
+            axis = k;
+    return (stray){i, system->atoms.type[i], place[i][axis] - floor(place[i][axis])};
+}
+
+static int by_type_and_place(const void *first, const void *second) {
+    const stray *a = first, *b = second;
+    if (a->type != b->type) return a->type - b->type;
+    return a->along != b->along ? (a->along < b->along ? -1 : 1) : a->index - b->index;
+}
+
+/* Strays, such as interstitial solutes, are matched in order of place, so that they still share some neighbours. */
 static void align_one(const site_grid *grid, basin_system *system) {
-    const int count = system->atoms.owned, *type = system->atoms.type;
+    const int count = system->atoms.owned;
     basin_vec *s = centred_fractions(system);
-    int *order, *stray, strays = 0, vacant[BASIN_MAX_TYPES] = {0};
+    int *order, strays = 0, vacant = 0;
+    stray *atom, *site;
     NEW(order, count);
-    NEW(stray, count);
+    NEW(atom, count);
+    NEW(site, count);
     memset(order, -1, (size_t)count * sizeof *order);
     for (int i = 0; i < count; i++) {
-        const int site = free_site_near(grid, s[i], type[i], order);
-        if (site < 0)
-            stray[strays++] = i;
+        const int near = free_site_near(grid, s[i], system->atoms.type[i], order);
+        if (near < 0)
+            atom[strays++] = stray_at(system, s, i);
         else
-            order[site] = i;
+            order[near] = i;
     }
+    for (int i = 0; i < count; i++)
+        if (order[i] < 0) site[vacant++] = stray_at(grid->system, grid->place, i);
+    qsort(atom, (size_t)strays, sizeof *atom, by_type_and_place);
+    qsort(site, (size_t)vacant, sizeof *site, by_type_and_place);
     bool whole = true;
-    for (int k = 0; k < strays && whole; k++) {
-        int *site = &vacant[type[stray[k]]];
-        while (*site < count && (order[*site] >= 0 || grid->system->atoms.type[*site] != type[stray[k]])) ++*site;
-        whole = *site < count;
-        if (whole) order[*site] = stray[k];
+    for (int k = 0; k < strays; k++) {
+        whole &= atom[k].type == site[k].type;
+        order[site[k].index] = atom[k].index;
     }
     if (whole) {
         atoms_reorder(&system->atoms, order);
         system->ordering++;
         system->listing++;
     }
-    free(stray);
+    free(site);
+    free(atom);
     free(order);
     free(s);
 }

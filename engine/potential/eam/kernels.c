@@ -16,6 +16,9 @@ KERNEL_SET(portable512, 64);
 #ifdef __x86_64__
 KERNEL_SET(avx2, 32);
 KERNEL_SET(avx512, 64);
+/* Only for lanes, when there are few samples. */
+extern const lane_kernels lanes_avx2_half_mixed;
+static const kernel_set avx2_half = {"avx2", 16, .lanes = &lanes_avx2_half_mixed};
 #endif
 
 const kernel_set *kernels_chosen(void) {
@@ -37,7 +40,9 @@ const kernel_set *kernels_chosen(void) {
 const kernel_set *kernels_for_lanes(int count) {
     const kernel_set *chosen = kernels_chosen();
 #ifdef __x86_64__
-    if (chosen == &avx512 && count <= avx2.vector_bytes / (int)sizeof(float)) return &avx2;
+    const int bytes = count * (int)sizeof(float);
+    if ((chosen == &avx512 || chosen == &avx2) && bytes <= avx2.vector_bytes)
+        return bytes <= avx2_half.vector_bytes ? &avx2_half : &avx2;
 #endif
     return chosen;
 }

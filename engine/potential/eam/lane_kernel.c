@@ -51,20 +51,40 @@ INLINE void prefetch_slopes(const pair_slopes *slopes) {
     UNROLLED for (size_t line = 0; line < sizeof *slopes; line += 64) __builtin_prefetch((const char *)slopes + line);
 }
 
-/* Fills the run from the near list, with each pair's place in the tables, and for ADP its vector. */
-INLINE void find_inside(const pass *p, bool tilted, bool angular, const int32_t *near, size_t listed, pair_run *run,
-                        table_place *at, vreal (*d)[3]) {
+/* Fills the run from the near list, with each pair's place in the tables. */
+INLINE void find_inside(const pass *p, bool tilted, const int32_t *near, size_t listed, pair_run *run,
+                        table_place *at) {
     const lane_site i = p->site[run->i];
     size_t count = 0;
     for (size_t n = 0; n < listed; n++) {
         const int32_t j = near[n];
         vreal unused[3];
-        const vreal square = between(&p->frame, tilted, &i, &p->site[j], angular ? d[count] : unused);
+        const vreal square = between(&p->frame, tilted, &i, &p->site[j], unused);
         locate(&p->scale, square, &at[count]);
         run->j[count] = j;
         count += bits_below(square, p->scale.cutoff2) != 0;
     }
     run->count = count;
+}
+
+/* The same for a pair with angular terms, which may end well inside the cutoff. Those that have them come first, with
+ * their vectors. Returns how many they are. */
+INLINE size_t find_angular(const pass *p, bool tilted, const int32_t *near, size_t listed, pair_run *run,
+                           table_place *at, vreal (*d)[3]) {
+    const lane_site i = p->site[run->i];
+    const vreal end2 = splat(run->tables.angular * run->tables.angular);
+    int32_t others[SEGMENT_MAX];
+    size_t count = 0;
+    for (size_t n = 0; n < listed; n++) {
+        const vreal square = between(&p->frame, tilted, &i, &p->site[near[n]], d[count]);
+        locate(&p->scale, square, &at[count]);
+        run->j[count] = others[n - count] = near[n];
+        count += bits_below(square, end2) != 0;
+    }
+    pair_run rest = {.i = run->i, .j = run->j + count};
+    find_inside(p, tilted, others, listed - count, &rest, at + count);
+    run->count = count + rest.count;
+    return count;
 }
 
 INLINE void add_densities(const pass *p, const pair_run *run, const table_place *at) {
@@ -85,9 +105,9 @@ INLINE void add_densities(const pass *p, const pair_run *run, const table_place 
 }
 
 /* μ = Σ u d and λ = Σ w d d (Mishin, Mehl and Papaconstantopoulos, Acta Mater. 53, 4029, Eqs. 2 and 3). */
-INLINE void add_moments(const pass *p, const pair_run *run, const table_place *at, vreal (*d)[3]) {
+INLINE void add_moments(const pass *p, const pair_run *run, size_t count, const table_place *at, vreal (*d)[3]) {
     vreal mu[3] = {{0}}, lambda[6] = {{0}}, unused;
-    for (size_t n = 0; n < run->count; n++) {
+    for (size_t n = 0; n < count; n++) {
         const vreal u = look_up(&p->scale, run->tables.dipole, &at[n], &unused);
         lane_moments *j = &p->moments[run->j[n]];
         UNROLLED for (int k = 0; k < 3; k++) {
@@ -97,7 +117,7 @@ INLINE void add_moments(const pass *p, const pair_run *run, const table_place *a
         }
     }
     UNROLLED for (int k = 0; k < 3; k++) p->moments[run->i].mu[k] += mu[k];
-    for (size_t n = 0; n < run->count; n++) {
+    for (size_t n = 0; n < count; n++) {
         const vreal w = look_up(&p->scale, run->tables.quadrupole, &at[n], &unused), r[3] = {d[n][0], d[n][1], d[n][2]};
         lane_moments *j = &p->moments[run->j[n]];
         UNROLLED for (int k = 0; k < 6; k++) {
@@ -129,10 +149,14 @@ INLINE void density_pass(eam_lanes *lanes, size_t segments, bool tilted, bool an
         pair_run run = {segment->atom, inside, 0, lanes->model->tables[segment->types], NULL};
         segment->keeps = run.tables.packed && kept < full && s < lanes->segments[FREE];
         if (segment->keeps) run.kept = kept;
-        find_inside(&p, tilted, angular, near, (size_t)segment->near, &run, at, d);
+        segment->angular = 0;
+        if (angular && run.tables.angular > 0)
+            segment->angular = (int32_t)find_angular(&p, tilted, near, (size_t)segment->near, &run, at, d);
+        else
+            find_inside(&p, tilted, near, (size_t)segment->near, &run, at);
         add_densities(&p, &run, at);
         if (totals) add_pair_energy(&p, &run, at, totals);
-        if (angular && run.tables.angular) add_moments(&p, &run, at, d);
+        if (angular && segment->angular) add_moments(&p, &run, (size_t)segment->angular, at, d);
         segment->inside = (int32_t)run.count;
         near += segment->near;
         inside += run.count;
@@ -236,19 +260,19 @@ INLINE void force_pass(eam_lanes *lanes, size_t segments, bool tilted, bool angu
     int32_t *inside = lanes->inside;
     pair_slopes *kept = lanes->slopes;
     for (const lane_segment *segment = lanes->segment; segment < lanes->segment + segments; segment++) {
-        const pair_run run = {segment->atom, inside, (size_t)segment->inside, lanes->model->tables[segment->types],
-                              kept};
-        const bool central = !angular || !run.tables.angular;
-        if (central && segment->keeps)
+        const size_t first = angular ? (size_t)segment->angular : 0;
+        pair_run run = {segment->atom, inside, first, lanes->model->tables[segment->types], kept};
+        if (first && segment->keeps) add_forces(&p, tilted, true, true, &run, totals);
+        if (first && !segment->keeps) add_forces(&p, tilted, true, false, &run, totals);
+        run.j += first;
+        run.kept += first;
+        run.count = (size_t)segment->inside - first;
+        if (segment->keeps)
             add_forces(&p, tilted, false, true, &run, totals);
-        else if (central)
-            add_forces(&p, tilted, false, false, &run, totals);
-        else if (segment->keeps)
-            add_forces(&p, tilted, true, true, &run, totals);
         else
-            add_forces(&p, tilted, true, false, &run, totals);
-        inside += run.count;
-        if (segment->keeps) kept += run.count;
+            add_forces(&p, tilted, false, false, &run, totals);
+        inside += segment->inside;
+        if (segment->keeps) kept += segment->inside;
     }
 }
 

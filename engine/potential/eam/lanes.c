@@ -9,19 +9,32 @@
 #define WIDEST_SKIN 3.0 /* to which either grows where vibration alone soon uses it up */
 #define WIDENING 0.3
 #define LEAST_SKIN 0.3
-#define NEAR_SKIN 0.5 /* of the pruned list */
+#define LEAST_MARGIN 0.05 /* of half the cell over the cutoff, since a barostat may shrink it between lists */
+#define NEAR_SKIN 0.5     /* of the pruned list */
 #define LEAST_NEAR_SKIN 0.1
 #define SLOPE_BYTES 24e6 /* about an outer cache; past it, looking a slope up again is as quick as keeping it */
 #define SCRAMBLED 1.3    /* a union of lists this much longer than one means that atoms have changed places */
-enum { MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
+#define LOOSENED 1.04    /* and so does one that has grown by this since they were matched */
+enum { FEWEST_LANES = 3, MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
 enum { SHORT_LIFE = 40, LONG_LIFE = 600 }; /* of a list, in steps; it takes about 12 to make one */
 
 /* The skin that still leaves each pair a single image within reach. */
-static double skin_allowed(const basin_system *system) {
+static double single_image_skin(const basin_system *system) {
     double skin = WIDEST_SKIN;
     for (int k = 0; k < 3; k++)
         if (system->cell.periodic[k]) skin = smaller(skin, cell_height(&system->cell, k) / 2 - system->cutoff - 0.01);
     return skin;
+}
+
+/* Past half the cell, the kernels' image of a pair is the nearest only if the periodic edges are at right angles. */
+static double skin_allowed(const basin_system *system) {
+    const basin_cell *cell = &system->cell;
+    const double single = single_image_skin(system);
+    for (int k = 0; k < 3; k++)
+        if (cell->periodic[k] && cell->periodic[(k + 1) % 3] &&
+            fabs(dot(cell->edge[k], cell->edge[(k + 1) % 3])) > 1e-3)
+            return single;
+    return single > LEAST_MARGIN ? WIDEST_SKIN : 0;
 }
 
 int eam_lane_width(const basin_system *system) {
@@ -233,13 +246,12 @@ static void adopt(eam_lanes *lanes, basin_system *const systems[], int count) {
     lanes->model = model;
     lanes->reach = reach_needed(systems[0]);
     if (!fits) allocate_sites(lanes);
-    lanes->at_listing.skin = is_mostly_fixed(systems[0]) ? WIDE_SKIN : LANE_SKIN;
+    lanes->at_listing.skin = (is_mostly_fixed(systems[0]) ? WIDE_SKIN : LANE_SKIN) + lanes->widening;
     for (int s = 0; s < count; s++) {
         lanes->member[s] = systems[s];
         lanes->ordering[s] = systems[s]->ordering;
         lanes->at_listing.skin = smaller(lanes->at_listing.skin, skin_allowed(systems[s]));
     }
-    lanes->at_listing.skin = smaller(lanes->at_listing.skin + lanes->widening, WIDEST_SKIN);
 }
 
 /* Whether the system's fixed atoms are just where the first has them. Their pairs then need listing only once. */
@@ -292,7 +304,7 @@ static basin_status merge_lists(eam_lanes *lanes, basin_system *const systems[],
     }
     *growth = (double)lanes->pairs / (double)(single + !single);
     for (int s = 0; s < lanes->active; s++) {
-        if (lanes->at_listing.skin <= skin_allowed(systems[s])) continue;
+        if (lanes->at_listing.skin <= single_image_skin(systems[s])) continue;
         drop_second_images(lanes);
         break;
     }
@@ -304,7 +316,8 @@ static basin_status build(eam_lanes *lanes, basin_system *const systems[], int c
                           basin_error *error) {
     lanes->listed = false;
     for (*culprit = 0; *culprit < count; ++*culprit) BASIN_TRY(domain_relist(systems[*culprit], false, error));
-    if (lanes->growth > SCRAMBLED || !alike(systems, count)) lanes_align(systems, count);
+    const bool aligns = lanes->growth > smaller(SCRAMBLED, LOOSENED * lanes->aligned) || !alike(systems, count);
+    if (aligns) lanes_align(systems, count);
     if (!alike(systems, count)) return BASIN_OK;
     adopt(lanes, systems, count);
     lanes->type = systems[0]->atoms.type;
@@ -312,6 +325,7 @@ static basin_status build(eam_lanes *lanes, basin_system *const systems[], int c
     for (int k = 0; k < 3; k++)
         if (lanes->stretch[k] * norm(systems[0]->cell.edge[k]) > 4000) return BASIN_OK; /* 2⁻³² of it is 1e-6 Å */
     BASIN_TRY(merge_lists(lanes, systems, culprit, &lanes->growth, error));
+    if (aligns || lanes->aligned == 0 || lanes->growth < lanes->aligned) lanes->aligned = lanes->growth;
     /* Full lanes are about twice as fast as single systems, which is lost when the lists have little in common. */
     if (lanes->growth > 2.7 * count / lanes->width) return BASIN_OK;
     assign_roles(lanes, systems);
@@ -363,7 +377,7 @@ static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, b
 
 static basin_status prepare(eam_lanes *lanes, basin_system *const systems[], int count, bool wanted, int *culprit,
                             basin_error *error) {
-    if (lanes->rest > 0 || count < 2 || eam_lane_width(systems[0]) < count ||
+    if (lanes->rest > 0 || count < FEWEST_LANES || eam_lane_width(systems[0]) < count ||
         2 * count * (int)sizeof(float) < kernels_for_lanes(count)->vector_bytes) {
         lanes->rest -= lanes->rest > 0;
         lanes->listed = false;

@@ -17,9 +17,9 @@ typedef enum {
 } lane_role;
 
 /* Atom i's neighbours of one type and role. Of `count` that are listed, `near` were near the cutoff in some lane at the
- * last pruning, and `inside` are within it at this step. */
+ * last pruning, and `inside` are within it at this step. The first `angular` of those have a dipole or quadrupole. */
 typedef struct {
-    int32_t atom, types, count, near, inside;
+    int32_t atom, types, count, near, inside, angular;
     bool keeps; /* its slopes from the density pass to the force pass */
 } lane_segment;
 
@@ -45,6 +45,7 @@ struct eam_lanes {
     int64_t ordering[MAX_WIDTH];
     bool listed;
     double growth;       /* the length of the last shared list, over that of a single system */
+    double aligned;      /* the same, just after the atoms were last renumbered */
     int64_t age, steps;  /* of that list, and of all so far */
     double widening;     /* of its skin, for lists that died young in dynamics, Å */
     int rest, next_rest; /* steps for which to leave the lanes alone, after they did not pay */

@@ -172,11 +172,17 @@ static const void *embed_slope_of(eam_model *model, const spline *curve) {
     return table;
 }
 
+/* A table that was made by a spline may ring on for an ångström past its function's end, far under any rounding. */
+static bool is_zero(const double cubic[4]) { return fabs(cubic[0]) + fabs(cubic[1]) + fabs(cubic[2]) < 1e-20; }
+
 static double end_of(const spline *s) {
     int row = s->cubic ? s->points - 1 : 0;
-    while (row > 0 && s->cubic[row][0] == 0 && s->cubic[row][1] == 0 && s->cubic[row][2] == 0) row--;
+    while (row > 0 && is_zero(s->cubic[row])) row--;
     return row == 0 ? 0 : row == s->points - 1 ? INFINITY : row / s->per_step;
 }
+
+/* A row of the mixed tables is up to 0.2% wide. */
+static double reach_for(const eam_functions *functions, double end) { return smaller(1.002 * end, functions->cutoff); }
 
 static void fill_pair(eam_model *model, int i, int j) {
     const eam_functions *functions = model->functions;
@@ -194,7 +200,8 @@ static void fill_pair(eam_model *model, int i, int j) {
     t->pair = table_of(model, &functions->pair[ab], true);
     t->dipole = table_of(model, &functions->dipole[ab], false);
     t->quadrupole = table_of(model, &functions->quadrupole[ab], false);
-    t->angular = end_of(&functions->dipole[ab]) > 0 || end_of(&functions->quadrupole[ab]) > 0;
+    t->angular =
+        (float)reach_for(functions, larger(end_of(&functions->dipole[ab]), end_of(&functions->quadrupole[ab])));
     if (model->precision == BASIN_MIXED) t->slopes = slopes_of(model, t);
     if (model->precision == BASIN_MIXED && a == b) t->packed = packed_of(model, t);
     *mirror = *t;
@@ -213,7 +220,7 @@ static double reach_of(const eam_model *model) {
                                         &functions->quadrupole[ab]};
         for (int c = 0; c < 4; c++) end = larger(end, end_of(curves[c]));
     }
-    return smaller(1.002 * end, functions->cutoff); /* a row of the mixed tables is up to 0.2% wide */
+    return reach_for(functions, end);
 }
 
 eam_model *model_create(eam_functions *functions, const int *element, int types, basin_precision precision) {

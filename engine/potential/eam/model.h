@@ -13,7 +13,7 @@ typedef struct {
     const void *pair, *dipole, *quadrupole;
     const void *slopes; /* mixed only: the derivatives of density_i and pair in one row */
     const void *packed; /* mixed, and like elements only: the density and both derivatives in one row */
-    bool angular;       /* an ADP may have no dipole or quadrupole for a pair, as for the host of a solute */
+    float angular;      /* where the dipole and quadrupole end: at zero for EAM, and often for the host of a solute */
 } pair_tables;
 
 #define SMALLEST_SQUARE 0.125F /* the mixed tables start here, in Å² */

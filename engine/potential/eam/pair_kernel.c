@@ -164,7 +164,7 @@ INLINE void density_pass(const eam_state *term, const atom_rows *rows, size_t be
             vreal at_i, at_j;
             prefetch_next_chunk(block);
             pair_densities(&scale, tables, &g[b].at, &at_i, &at_j);
-            if (angular && tables->angular) {
+            if (angular && tables->angular > 0) {
                 add_moments(&scale, tables, rows, block, &g[b], at_i, at_j);
             } else {
                 g[b].density[0] = at_i;
@@ -173,7 +173,7 @@ INLINE void density_pass(const eam_state *term, const atom_rows *rows, size_t be
         }
         for (size_t b = 0; b < n; b++) {
             const int32_t *block = blocks + b * STRIDE;
-            if (!angular || !all[block[BLOCK_TYPES]].angular) add_densities(rows->sum + 3, block, &g[b]);
+            if (!angular || all[block[BLOCK_TYPES]].angular == 0) add_densities(rows->sum + 3, block, &g[b]);
         }
     }
 }
@@ -248,7 +248,7 @@ INLINE void force_pass(const eam_state *term, const atom_rows *rows, size_t begi
             const pair_tables *tables = &all[block[BLOCK_TYPES]];
             vreal along = g[b].stiffness;
             vreal gradient[3] = {{0}};
-            if (angular && tables->angular) along += angular_gradient(&scale, tables, rows, block, &g[b], gradient);
+            if (angular && tables->angular > 0) along += angular_gradient(&scale, tables, rows, block, &g[b], gradient);
             quad on_j = {{{0}}};
             UNROLLED for (int k = 0; k < 3; k++) {
                 on_j.c[k] = angular ? -along * g[b].d[k] - gradient[k] : -along * g[b].d[k];
@@ -272,7 +272,7 @@ static size_t end_of_kind(const eam_state *term, size_t first, size_t end, bool 
     for (; first < end; first += CHUNK) {
         bool any = false;
         for (size_t b = first; b < first + CHUNK && b < end; b++)
-            any |= term->model->tables[term->list.blocks[b * STRIDE + BLOCK_TYPES]].angular;
+            any |= term->model->tables[term->list.blocks[b * STRIDE + BLOCK_TYPES]].angular > 0;
         if (first > begin && any != *angular) return first;
         *angular = any;
     }
