@@ -15,7 +15,6 @@ static const basin_parameter keys[] = {
     KEY(benchmark_settings, BASIN_INTEGER, batch, 2, 1e4),
     KEY(benchmark_settings, BASIN_INTEGER, most_samples, 2, 1e4),
     KEY(benchmark_settings, BASIN_INTEGER, variations, 0, 1),
-    KEY(benchmark_settings, BASIN_INTEGER, expanded, 0, 1),
     KEY(benchmark_settings, BASIN_REAL, temperature, 1, 1600),
     KEY(benchmark_settings, BASIN_REAL, radius, 0, 5),
     KEY(benchmark_settings, BASIN_REAL, timestep, 1e-5, 0.01),
@@ -101,16 +100,14 @@ static basin_status measure(scene *s, const benchmark *b, benchmark_run *run, co
 }
 
 /* Plain MD is the cheaper way for the vacancy, and hyperdynamics for carbon, which jumps far less often. */
-static basin_status measure_baseline(scene *s, benchmark *b, benchmark_run *plain, const char *label,
-                                     basin_error *error) {
+static basin_status measure_baseline(scene *s, benchmark *b, basin_error *error) {
     const double jumps = (double)b->set.baseline_jumps;
-    mobility *m = &plain->of[s->tracked];
-    if (s->tracked == CARBON)
-        return diffusion_boosted(s, b, label, b->set.temperature, exp(2 * 1.96 / sqrt(jumps)), m, error);
-    trial t = diffusion_trial(s, b, plain, label);
+    mobility *m = &b->run[PLAIN].of[s->tracked];
+    if (s->tracked == CARBON) return diffusion_boosted(s, b, b->set.temperature, exp(2 * 1.96 / sqrt(jumps)), m, error);
+    trial t = diffusion_trial(s, b, &b->run[PLAIN], "");
     t.count = (int)fmax(ceil(jumps / t.jumps), (double)b->set.survey_samples);
     BASIN_TRY(trials_run(s, &t, 1, error));
-    *m = diffusion_of(s, &t, plain == b->run ? "MD" : NULL);
+    *m = diffusion_of(s, &t, "MD");
     return BASIN_OK;
 }
 
@@ -138,34 +135,21 @@ static basin_status measure_variations(scene *s, benchmark *b, defect kind, basi
     if (kind == VACANCY)
         b->fine = b->large = b->run[b->headline];
     else
-        BASIN_TRY(diffusion_boosted(s, b, "", c->heated.value[0], c->width, &b->boosted_check, error));
+        BASIN_TRY(diffusion_boosted(s, b, c->heated.value[0], c->width, &b->boosted_check, error));
     BASIN_TRY(measure(s, b, &b->fine, "_fine", c->width, error));
-    BASIN_TRY(iron_build(s, b, kind, &c->large_cells, 1, error));
+    BASIN_TRY(iron_build(s, b, kind, &c->large_cells, error));
     return measure(s, b, &b->large, "_large", c->width, error);
 }
 
-/* The size of the paper's cell shows that it is expanded, so the claims on single sets are judged that way. */
-static basin_status measure_expanded(scene *s, benchmark *b, defect kind, basin_error *error) {
-    if (kind == VACANCY) {
-        memcpy(b->expanded, b->run, sizeof b->run);
-        BASIN_TRY(iron_expansion(s, b, error));
-    }
-    BASIN_TRY(iron_build(s, b, kind, &b->set.cells, b->expansion, error));
-    for (benchmark_run *run = b->expanded; run < b->expanded + b->count; run++)
-        if (run->claim[0]) BASIN_TRY(measure(s, b, run, "_expanded", b->set.claim_width, error));
-    return measure_baseline(s, b, &b->expanded[PLAIN], "_expanded", error);
-}
-
 static basin_status measure_defect(scene *s, benchmark *b, defect kind, basin_error *error) {
-    BASIN_TRY(iron_build(s, b, kind, &b->set.cells, 1, error));
-    BASIN_TRY(measure_baseline(s, b, &b->run[PLAIN], "", error));
+    BASIN_TRY(iron_build(s, b, kind, &b->set.cells, error));
+    BASIN_TRY(measure_baseline(s, b, error));
     trial *trials = basin_allocate(MOST_RUNS, sizeof *trials);
     const basin_status status = measure_sets(s, b, trials, error);
     free(trials);
     if (status || !b->set.carbons) return status;
     for (int k = PLAIN + 1; k < b->first_set; k++) BASIN_TRY(measure(s, b, &b->run[k], "", b->set.width, error));
-    if (b->set.variations) BASIN_TRY(measure_variations(s, b, kind, error));
-    return b->set.expanded ? measure_expanded(s, b, kind, error) : BASIN_OK;
+    return b->set.variations ? measure_variations(s, b, kind, error) : BASIN_OK;
 }
 
 static basin_status run_all(scene *s, benchmark *b, basin_error *error) {

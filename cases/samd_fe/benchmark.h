@@ -11,7 +11,7 @@ enum { PLAIN, MOST_RUNS = 200 };
 typedef struct {
     const char *potential, *iron_potential;
     basin_reals cells, large_cells, heated, sample_jumps, survey_times;
-    int64_t carbons, baseline_jumps, survey_samples, batch, most_samples, variations, expanded;
+    int64_t carbons, baseline_jumps, survey_samples, batch, most_samples, variations;
     double temperature, radius, timestep, plain_timestep, fine_timestep, plain_time, samd_time, claim_width, width;
     double q, vmax, check_vmax, hyper_time;
 } benchmark_settings;
@@ -38,19 +38,15 @@ typedef struct {
     benchmark_settings set;
     benchmark_run run[MOST_RUNS]; /* the plain one, the heated ones, and the sets of Table 1 */
     int first_set, count;
-    int headline;                      /* the set of the claims on temperature and speedup */
-    benchmark_run fine, large;         /* the headline set with a shorter step, and in a larger cell */
-    benchmark_run expanded[MOST_RUNS]; /* with thermal expansion: the plain run, and the sets that have a claim */
-    mobility boosted_check;            /* carbon by hyperdynamics, at the first of the heated temperatures */
-    double expansion;
-    double cold_constant, constant;  /* the lattice constant at 0 K, and in the present system */
-    basin_hyper_summary boosting[2]; /* of the baselines of carbon, without thermal expansion and with it */
+    int headline;                 /* the set of the claims on temperature and speedup */
+    benchmark_run fine, large;    /* the headline set with a shorter step, and in a larger cell */
+    mobility boosted_check;       /* carbon by hyperdynamics, at the first of the heated temperatures */
+    double expansion, constant;   /* of the lattice, at the temperature of the benchmark */
+    basin_hyper_summary boosting; /* of the baseline of carbon */
 } benchmark;
 
-/* iron.c. Makes the scene, with the lattice constant of 0 K times `expansion`. */
-basin_status iron_build(scene *s, benchmark *b, defect kind, const basin_reals *cells, double expansion,
-                        basin_error *error);
-basin_status iron_expansion(scene *s, benchmark *b, basin_error *error);
+/* iron.c. Makes the scene. */
+basin_status iron_build(scene *s, benchmark *b, defect kind, const basin_reals *cells, basin_error *error);
 
 /* diffusion.c. `label` tells the saved samples of a variation from the usual ones. */
 trial diffusion_trial(const scene *s, const benchmark *b, const benchmark_run *run, const char *label);
@@ -59,7 +55,7 @@ mobility diffusion_of(scene *s, const trial *t, const char *title);
 /* Samples until the interval of Eq. 5's rate has high/low <= width. */
 basin_status diffusion_until(scene *s, const benchmark *b, trial *t, double width, basin_error *error);
 /* Carbon's plain mobility by hyperdynamics, to the same kind of width. */
-basin_status diffusion_boosted(scene *s, benchmark *b, const char *label, double temperature, double width, mobility *m,
+basin_status diffusion_boosted(scene *s, benchmark *b, double temperature, double width, mobility *m,
                                basin_error *error);
 
 /* consistency.c */

@@ -51,26 +51,14 @@ static bool check_variation(scene *s, const benchmark *b, const benchmark_run *v
     return stands_in(s, name, basin_ratio(carbon_over_vacancy(varied), carbon_over_vacancy(usual)), LIMIT, note);
 }
 
-static void write_expansion(scene *s, const benchmark *b) {
-    const benchmark_run *plain = &b->run[PLAIN], *hot = &b->expanded[PLAIN];
-    fprintf(
-        case_details(s->run),
-        "Thermal expansion, by %.2f%%, takes the pressure from %s to %s GPa. It changes the plain rates by factors of "
-        "%s for carbon and %s for the vacancy. The table is without it.\n\n",
-        100 * (b->expansion - 1), in_words(s->run, plain->of[VACANCY].pressure),
-        in_words(s->run, hot->of[VACANCY].pressure), in_words(s->run, speedup(hot, plain, CARBON, false)),
-        in_words(s->run, speedup(hot, plain, VACANCY, false)));
-}
-
 /* NULL, or why the claims that compare the two defects cannot be judged. */
 static const char *check_protocol(scene *s, const benchmark *b) {
     const mobility *vacancy = &b->run[PLAIN].of[VACANCY];
     const char *doubt = NULL;
-    for (int k = 0; k < 2; k++)
-        if ((double)b->boosting[k].biased_crossings > 0.02 * (double)b->boosting[k].events)
-            doubt = "The bias was on at over 2% of the crossings of a baseline of carbon.";
+    if ((double)b->boosting.biased_crossings > 0.02 * (double)b->boosting.events)
+        doubt = "The bias was on at over 2% of the crossings of carbon's baseline.";
     if (!b->set.variations) return doubt;
-    const double jump = 0.75 * b->cold_constant * b->cold_constant; /* squared */
+    const double jump = 0.75 * b->constant * b->constant; /* squared */
     stands_in(s, "The vacancy's displacement per jump in plain MD, over that at an endless lag",
               scaled(vacancy->squared, 1 / (vacancy->jumps.value * jump * TRACER_FACTOR)), 1.6,
               "Theory gives 0.727 squared jump lengths at an endless lag, and 1 at a short one.");
@@ -95,15 +83,6 @@ static void claim_exponent(scene *s, const benchmark_run *run, const benchmark_r
                remark);
     case_claim_samples(s->run, id, (int)fmin(run->of[CARBON].samples, run->of[VACANCY].samples));
     if (doubt) case_withhold(s->run, id, "%s", doubt);
-}
-
-static void claim_set(scene *s, const benchmark *b, int index, const char *doubt) {
-    const benchmark_run *runs = b->set.expanded ? b->expanded : b->run;
-    char remark[200];
-    snprintf(remark, sizeof remark, "The four sets share it. With the lattice constant of 0 K the exponent is %s.",
-             in_words(s->run, exponent(&b->run[index], &b->run[PLAIN], false)));
-    claim_exponent(s, &runs[index], &runs[PLAIN], runs[index].claim, remark,
-                   b->set.expanded ? doubt : "The crystal lacks the thermal expansion that the paper's has.");
 }
 
 /* The heated run whose vacancy is the most like that of the headline set. */
@@ -168,12 +147,12 @@ static void write_runs(scene *s, const benchmark *b) {
         "%s, from %.0f jumps of plain MD, in which its neighbours are at %s K. Hyperdynamics counts jumps within "
         "1 ps as one, and the other runs count each, so Eq. 5 is the fairer measure for carbon.\n\n",
         b->set.temperature, in_words(s->run, scaled(plain[CARBON].jumps, 1000)), plain[CARBON].events,
-        b->boosting->boost, (long long)b->boosting->biased_crossings,
+        b->boosting.boost, (long long)b->boosting.biased_crossings,
         in_words(s->run, scaled(plain[VACANCY].jumps, 1000)), plain[VACANCY].events,
         in_words(s->run, plain[VACANCY].local));
-    for (int k = 0; k < b->boosting->warnings; k++)
-        fprintf(out, "Hyperdynamics warns: %s\n\n", b->boosting->warning[k]);
-    if (b->set.expanded) write_expansion(s, b);
+    for (int k = 0; k < b->boosting.warnings; k++) fprintf(out, "Hyperdynamics warns: %s\n\n", b->boosting.warning[k]);
+    fprintf(out, "Thermal expansion gives a lattice constant of %.4f Å, at which the pressure is %s GPa.\n\n",
+            b->constant, in_words(s->run, plain[VACANCY].pressure));
     fprintf(out,
             "The exponent is ln(carbon's speedup)/ln(the vacancy's), which is 1 if acceleration is uniform. T is the "
             "kinetic temperature of carbon, or of the vacancy's 8 neighbours. \"By heat\" is the part of ln(speedup) "
@@ -191,10 +170,11 @@ static void write_runs(scene *s, const benchmark *b) {
 const char *report_consistency(scene *s, const benchmark *b) {
     const char *doubt = check_protocol(s, b);
     for (int k = b->first_set; k < b->count; k++)
-        if (b->run[k].claim[0]) claim_set(s, b, k, doubt);
+        if (b->run[k].claim[0])
+            claim_exponent(s, &b->run[k], &b->run[PLAIN], b->run[k].claim, "The four sets share it.", doubt);
     claim_exponent(
         s, like_heating(b), &b->run[PLAIN], "heating_control",
-        "The volume is that of 0 K throughout, so the pressure rises with the heat. Theory's 1.27 is the ratio of "
+        "The volume is that of 750 K throughout, so the pressure rises with the heat. Theory's 1.27 is the ratio of "
         "the barriers at no pressure.",
         doubt);
     claim_over_sets(s, b, doubt);

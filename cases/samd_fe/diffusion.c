@@ -90,7 +90,7 @@ static mobility boosted_mobility(const basin_hyper_sample *samples, int count, c
                       .samples = count};
 }
 
-basin_status diffusion_boosted(scene *s, benchmark *b, const char *label, double temperature, double width, mobility *m,
+basin_status diffusion_boosted(scene *s, benchmark *b, double temperature, double width, mobility *m,
                                basin_error *error) {
     basin_hyper_options o = basin_hyper_defaults();
     BASIN_TRY(basin_bias_find("shift", &o.bias.kind, error));
@@ -106,7 +106,7 @@ basin_status diffusion_boosted(scene *s, benchmark *b, const char *label, double
     o.after_event = BASIN_GO_ON;
     o.waypoint = 2;
     char name[80];
-    snprintf(name, sizeof name, "carbon%s_%g_boosted", label, temperature);
+    snprintf(name, sizeof name, "carbon_%g_boosted", temperature);
     basin_hyper_sample *samples;
     basin_hyper_summary summary;
     int count;
@@ -114,8 +114,10 @@ basin_status diffusion_boosted(scene *s, benchmark *b, const char *label, double
                                &samples, &count, error));
     basin_hyper_summarise(samples, count, &summary);
     *m = boosted_mobility(samples, count, &summary, (double)b->set.carbons);
-    if (temperature == b->set.temperature) b->boosting[m == &b->expanded[PLAIN].of[CARBON]] = summary;
-    if (m == &b->run[PLAIN].of[CARBON]) draw_events(s, samples, count, (double)b->set.carbons);
+    if (temperature == b->set.temperature) {
+        b->boosting = summary;
+        draw_events(s, samples, count, (double)b->set.carbons);
+    }
     basin_hyper_samples_clear(samples, count);
     free(samples);
     return BASIN_OK;

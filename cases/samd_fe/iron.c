@@ -85,26 +85,16 @@ static double vacancy_temperature(const scene *s, basin_system *system) {
     return count > 0 ? sum / count : basin_system_temperature(system);
 }
 
-static basin_status fit_iron(scene *s, basin_crystal *iron, basin_error *error) {
-    *iron = basin_crystal_defaults();
-    iron->lattice = BASIN_BCC;
-    iron->element = "Fe";
-    return basin_crystal_fit(case_potential(s->run), iron, NULL, error);
-}
-
-basin_status iron_expansion(scene *s, benchmark *b, basin_error *error) {
-    basin_crystal iron;
-    BASIN_TRY(fit_iron(s, &iron, error));
-    return case_expansion(s->run, "iron_expansion", &iron, b->set.temperature, &b->expansion, error);
-}
-
-basin_status iron_build(scene *s, benchmark *b, defect kind, const basin_reals *cells, double expansion,
-                        basin_error *error) {
-    basin_crystal iron;
+/* The size of the paper's cell shows that it has its thermal expansion. Heated runs keep that volume. */
+basin_status iron_build(scene *s, benchmark *b, defect kind, const basin_reals *cells, basin_error *error) {
+    basin_crystal iron = basin_crystal_defaults();
+    iron.lattice = BASIN_BCC;
+    iron.element = "Fe";
     scene_clear(s);
-    BASIN_TRY(fit_iron(s, &iron, error));
-    b->cold_constant = iron.constant;
-    b->constant = iron.constant *= expansion;
+    BASIN_TRY(basin_crystal_fit(case_potential(s->run), &iron, NULL, error));
+    if (b->expansion == 0)
+        BASIN_TRY(case_expansion(s->run, "iron_expansion", &iron, b->set.temperature, &b->expansion, error));
+    b->constant = iron.constant *= b->expansion;
     for (int k = 0; k < 3; k++) iron.cells[k] = (int64_t)cells->value[k];
     iron.edit = kind == VACANCY ? vacate : NULL;
     BASIN_TRY(basin_crystal_build(s->team, &iron, &s->system, error));
@@ -112,7 +102,7 @@ basin_status iron_build(scene *s, benchmark *b, defect kind, const basin_reals *
     BASIN_TRY(basin_system_commit(s->system, error));
     BASIN_TRY(basin_system_set_potential(s->system, case_potential(s->run), NULL, BASIN_MIXED, error));
     if (kind == CARBON) BASIN_TRY(basin_system_select(s->system, "element=C", BASIN_BOOSTED, NULL, error));
-    s->inputs = json_pack("[o, I, f]", number_list(cells->value, 3), (json_int_t)kind * b->set.carbons, expansion);
+    s->inputs = json_pack("[o, I, f]", number_list(cells->value, 3), (json_int_t)kind * b->set.carbons, b->expansion);
     s->tracked = (int)kind;
     s->unexpected = kind == CARBON ? iron_jumps : odd_jumps;
     s->thermometer = kind == CARBON ? solute_temperature : vacancy_temperature;
