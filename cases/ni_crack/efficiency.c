@@ -32,8 +32,7 @@ static void write_line(const series *s, double overhead) {
     fprintf(table, "%s\n\n", s->groups ? "" : "NaN\tNaN\tNaN\tNaN\n");
 }
 
-/* The boost depends on the strain and not on its rate, so faster ramps have it, up to the slow one's critical strain.
- */
+/* Faster ramps stand for a slow one, up to its critical strain. */
 static basin_estimate slow_boost(const group *g, basin_estimate strain) {
     return (basin_estimate){isnan(strain.value) ? NAN : boost_up_to(g, strain.value).value,
                             boost_up_to(g, strain.high).low, boost_up_to(g, strain.low).high};
@@ -52,17 +51,18 @@ static void report_slow(const series all[SERIES], double overhead) {
     if (!(strain.low > 0)) return;
     const basin_estimate e = scaled(slow_boost(g, strain), 1 / overhead);
     FILE *table = case_table(run, "fig8");
-    fprintf(table, "rate\tlow\thigh\t%g K, the paper's front\n", longer->on.temperature);
+    fprintf(table, "rate\tlow\thigh\t%g K, the paper's front: at least\n", longer->on.temperature);
     write_point(table, SLOW, e);
     char title[60];
     case_claim(
-        run, "efficiency_1e4", e,
-        "The boost of %d independent ramps from no strain, with the paper's S and q and its %.0f Å of front, over "
-        "%.2f for the cost of a boosted step. They are %s, and count up to a strain of %s%%, where the held loads "
-        "put the event at 1e4/s. We assume that the boost depends on the strain alone, but for a bound of %g on its "
-        "mean, which can only lower the result. A front of %.0f Å gives %s.",
-        g->count, specimen_front(&longer->on), overhead, group_title(g, title), in_words(run, scaled(strain, 100)),
-        longer->fastest / g->rate, specimen_front(&shorter->on),
+        run, "efficiency_1e4", (basin_estimate){NAN, e.low, INFINITY},
+        "It is %s in %d independent ramps from no strain, with the paper's S and q and its %.0f Å of front, once "
+        "the boost is divided by %.2f for the cost of a boosted step. They are %s, and count up to a strain of "
+        "%s%%, where the held loads put the event at 1e4/s. That is only a lower bound: to keep so fast a ramp "
+        "smooth, Vmax is lowered in %.0f%% of its steps, and a ramp at 1e4/s would need less of that. A front "
+        "of %.0f Å gives %s.",
+        in_words(run, e), g->count, specimen_front(&longer->on), overhead, group_title(g, title),
+        in_words(run, scaled(strain, 100)), 100 * group_summed(g, "lowered") / g->count, specimen_front(&shorter->on),
         in_words(run, scaled(slow_boost(shorter->group, slow_strain(all, shorter)), 1 / overhead)));
     case_claim_samples(run, "efficiency_1e4", g->count);
     if (!(mean_critical_strain(g).value >= strain.high))
