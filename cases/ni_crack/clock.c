@@ -100,8 +100,7 @@ static void write_yields(const group *g, const char *name) {
     fprintf(table, "\n\n");
 }
 
-static void compare_ramps(const series all[SERIES], const group *boosted, const group *plain, const char *id) {
-    const char *doubt = doubt_of_clock(all, boosted->drive.bias.q);
+static void compare_ramps(const group *boosted, const group *plain, const char *id, const char *doubt) {
     case_run *run = plain->of->on.run;
     const double late = last_tenth_boost(boosted);
     case_claim(run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
@@ -125,6 +124,9 @@ bool has_ramp_pairs(const series all[SERIES]) {
 void report_driven_clock(const series all[SERIES]) {
     if (!has_ramp_pairs(all)) return;
     compare_held(all);
-    compare_ramps(all, all[WHOLE_BOOSTED].group, all[WHOLE_RAMPS].group, "hyper_over_md_1e8");
-    compare_ramps(all, all[BOOSTED_RAMPS].group, all[PLAIN_RAMPS].group, "hyper_over_md_1e7");
+    const group *whole = all[WHOLE_BOOSTED].group, *cylinder = all[BOOSTED_RAMPS].group;
+    const char *doubt = doubt_of_clock(all, whole->drive.bias.q);
+    compare_ramps(whole, all[WHOLE_RAMPS].group, "hyper_over_md_1e8", doubt);
+    if (cylinder->drive.bias.q != whole->drive.bias.q) doubt = doubt_of_clock(all, cylinder->drive.bias.q);
+    compare_ramps(cylinder, all[PLAIN_RAMPS].group, "hyper_over_md_1e7", doubt);
 }
