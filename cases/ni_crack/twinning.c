@@ -10,6 +10,19 @@ typedef struct {
     int crystals[FATES], early, decided;
 } census;
 
+/* Over the whole of each run, since its first event is the leading partial of the prestrain. */
+static basin_estimate whole_boost(const group *g) {
+    double *boosts = basin_allocate((size_t)g->count, sizeof *boosts);
+    for (int k = 0; k < g->count; k++) {
+        const json_t *rows = json_object_get(result_of(g, k), "rows");
+        const size_t last = json_array_size(rows) - 1;
+        boosts[k] = cell_of(rows, last, HYPERTIME) / cell_of(rows, last, TIME);
+    }
+    const basin_estimate mean = basin_mean(boosts, g->count);
+    free(boosts);
+    return mean;
+}
+
 /* Adds the group to the census, and its row to the table. Returns its own. */
 static census count_fates(const group *g, census *all) {
     census own = {0};
@@ -24,7 +37,7 @@ static census count_fates(const group *g, census *all) {
     char title[60];
     fprintf(case_details(on->run), "| %g × %g × %.0f | %s | %s | %g | %s | %d | %d | %d | %d | %d |\n",
             on->cell.value[0], on->cell.value[1], specimen_front(on), group_title(g, title),
-            g->drive.strength > 0 ? in_words(on->run, group_boost(g)) : "", 100 * g->drive.prestrain,
+            g->drive.strength > 0 ? in_words(on->run, whole_boost(g)) : "", 100 * g->drive.prestrain,
             in_words(on->run, own.decided ? basin_mean(strains, own.decided) : exactly(NAN)), own.crystals[TWINNED],
             own.crystals[TRAILED], own.crystals[OTHER_PLANE], own.early, g->count - own.decided - own.early);
     free(strains);
@@ -39,7 +52,7 @@ enum { CELLS = 3 };
 static bool most_are(census c, tip_fate fate) { return 2 * c.crystals[fate] > c.decided; }
 
 /* A small cell stands for the paper's only if the larger ones agree with it: most crystals of each go the same way. */
-static void report_fates(const series cells[CELLS], const char *id, tip_fate published) {
+static census report_fates(const series cells[CELLS], const char *id, tip_fate published) {
     case_run *run = cells->on.run;
     census all = {0}, each[CELLS] = {0};
     int count = 0;
@@ -58,6 +71,7 @@ static void report_fates(const series cells[CELLS], const char *id, tip_fate pub
     for (int k = 1; k < CELLS && case_scale_of(run) != SCALE_PAPER; k++)
         if (each[k].decided < 3 || most_are(each[k], published) != most_are(each[0], published))
             case_withhold(run, id, "A larger cell and a longer front are not both shown to agree with the small cell.");
+    return all;
 }
 
 /* A bias that is still on at a saddle would slow that path, and might choose the other. */
@@ -82,6 +96,20 @@ static bool check_slow_bias(const group *g) {
                  "In %.0f, a quench from where the bias last shut down ended there too. Cooling can itself cause that.",
                  found, g->count, group_summed(g, "biased"));
     return sound;
+}
+
+static void report_slow(const series cells[CELLS]) {
+    case_run *run = cells->on.run;
+    const census found = report_fates(cells, "full_slow", TRAILED);
+    for (const series *s = cells; s < cells + CELLS; s++)
+        if (s->groups && !check_slow_bias(s->group))
+            case_withhold(run, "full_slow", "The bias is not shown to be off at the saddle.");
+    case_headline(run, most_are(found, TRAILED) ? HEADLINE_LEARNED : HEADLINE_FAILS,
+                  "The paper has a slow tip send a full dislocation, where a fast one twins. At 1e4/s, %d of our %d "
+                  "crystals send a trailing partial, and %d twin.%s",
+                  found.crystals[TRAILED], found.decided, found.crystals[TWINNED],
+                  case_scale_of(run) == SCALE_PAPER ? ""
+                                                    : " They are smaller than the paper's, and so under more stress.");
 }
 
 static int first_decided(const group *g) {
@@ -113,10 +141,7 @@ void report_twinning(const series all[SERIES]) {
     }
     draw(all[all[SECOND].groups ? SECOND : SECOND_FAST].group);
     if (all[SECOND].groups && all[SLOW_SECOND].groups) {
-        report_fates(&all[SLOW_SECOND], "full_slow", TRAILED);
-        for (const series *s = &all[SLOW_SECOND]; s < &all[SLOW_SECOND] + CELLS; s++)
-            if (s->groups && !check_slow_bias(s->group))
-                case_withhold(run, "full_slow", "The bias is not shown to be off at the saddle.");
+        report_slow(&all[SLOW_SECOND]);
         draw(all[SLOW_SECOND].group);
     }
     if (all[SECOND].groups) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
