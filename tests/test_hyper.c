@@ -66,6 +66,39 @@ static basin_status keep_hyper(void *data, int sample, const basin_hyper_sample 
     return keep_md(data, sample, last, &(basin_thermo){.step = 1}, unused);
 }
 
+/* Each start has another neighbour in the vacancy. A sample that took the common start's basin would report a jump. */
+static void own_starts(void) {
+    basin_system *common = copper(world, 4, 4, 4), *starts[3], *last[3];
+    remove_atoms(common, "id=1");
+    const double half = COPPER_CONSTANT / 2;
+    const char *const neighbours[] = {"x<0.1 and y<2 and z<2", "x<2 and y<0.1 and z<2", "x<2 and y<2 and z<0.1"};
+    OK(basin_system_set_precision(common, BASIN_MIXED, &error));
+    for (int k = 0; k < 3; k++) {
+        starts[k] = basin_system_copy(common);
+        displace(starts[k], neighbours[k], -half * (k != 0), -half * (k != 1), -half * (k != 2));
+    }
+    basin_hyper_options options = basin_hyper_defaults();
+    options.md.temperature = 50;
+    options.bias.vmax = 0.01;
+    options.samples = 3;
+    options.steps = options.equilibrate = 20;
+    options.starts = starts;
+    options.on_sample = keep_hyper;
+    options.data = (void *)last;
+    basin_hyper_sample samples[3] = {0};
+    OK(basin_hyper_run(common, &options, samples, &error));
+    for (int k = 0; k < 3; k++) {
+        CHECK(samples[k].events == 0);
+        CHECK(difference(last[k], starts[k], BASIN_POSITIONS) < 0.4);
+        CHECK(difference(last[k], common, BASIN_POSITIONS) > 1.4);
+        basin_system_free(last[k]);
+        basin_system_free(starts[k]);
+    }
+    options.replicas = 2;
+    REFUSED(basin_hyper_run(common, &options, samples, &error), "starts of their own");
+    basin_system_free(common);
+}
+
 static void unbiased_is_md(void) {
     for (int count = 1; count <= 8; count += 7) {
         basin_system *start = copper(world, 4, 4, 4), *ends[2][8];
@@ -394,6 +427,7 @@ int main(int argc, char **argv) {
         one_bond();
         uniform_strain();
         unbiased_is_md();
+        own_starts();
         rigid_motion_is_no_event();
         learning();
         evidence(&model);

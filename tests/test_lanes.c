@@ -191,6 +191,7 @@ int main(void) {
     widens_past_half_a_cell(4, 0.15, 3, 4);
     bias_follows_its_atoms("bond");
     bias_follows_its_atoms("strain");
+    bias_follows_its_atoms("shift");
     setenv("BASIN_SIMD", "portable512", 1);
     follows_reference(bar("AlCu.adp", "Cu,Al", "x<1 and y<5"), "z>3");
     return finish();

@@ -9,11 +9,11 @@ enum { TIME_IN, SQUARED_BY, JUMPS_BY }; /* the columns of a sample's "moves", wh
 
 typedef struct {
     const hydrogen_model *model;
-    double until, hypertime; /* the second is of the legs before */
-    basin_vec *first, *last; /* hydrogen at rest */
+    double until, time, hypertime; /* the last two are of the legs before */
+    basin_vec *first, *last;       /* hydrogen at rest */
     double jumps, biased;
     json_t *moves;
-    basin_system *next; /* as the leg left it */
+    basin_system *system; /* as the last leg left it, or NULL if the sample is not under way on this rank */
 } walk;
 
 static double squared_move(const basin_vec from, const basin_vec to) {
@@ -21,9 +21,8 @@ static double squared_move(const basin_vec from, const basin_vec to) {
 }
 
 static basin_status on_event(void *data, int sample, basin_event *event, basin_system *quenched, basin_error *error) {
-    (void)sample;
     (void)error;
-    walk *w = data;
+    walk *w = (walk *)data + sample;
     const double time = w->hypertime + event->hypertime;
     if (time > w->until) return BASIN_OK;
     basin_vec *now = hydrogen_places(w->model, quenched);
@@ -43,43 +42,81 @@ static basin_status on_event(void *data, int sample, basin_event *event, basin_s
 
 static basin_status on_sample(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
                               basin_error *error) {
-    (void)sample;
-    (void)result;
     (void)error;
-    ((walk *)data)->next = basin_system_copy(last);
+    walk *w = (walk *)data + sample;
+    basin_vec *x = basin_system_gather(last, BASIN_POSITIONS);
+    basin_system_scatter(w->system, BASIN_POSITIONS, x);
+    free(x);
+    w->time += result->time;
+    w->hypertime += result->hypertime;
     return BASIN_OK;
 }
 
-static basin_status run_sample(const scene *s, const baseline *b, basin_hyper_options options, basin_system **system,
-                               json_t *result, basin_error *error) {
-    walk *w = &(walk){s->data, b->until, .moves = json_array()};
-    w->first = hydrogen_places(w->model, *system);
-    w->last = hydrogen_places(w->model, *system);
-    options.on_event = on_event;
-    options.on_sample = on_sample;
-    options.data = w;
-    const uint64_t seed = options.md.seed;
-    basin_status status = BASIN_OK;
-    double time = 0;
-    for (int leg = 0; !status && w->hypertime < b->until && time < b->limit; leg++) {
-        basin_hyper_sample log = {0};
-        options.md.seed = basin_seed_of_sample(seed, leg);
-        status = basin_hyper_run(*system, &options, &log, error);
-        w->hypertime += log.hypertime;
-        time += log.time;
-        basin_hyper_samples_clear(&log, 1);
-        basin_system_free(*system);
-        *system = w->next;
-        w->next = NULL;
-    }
-    json_object_update_new(result, json_pack("{s:f, s:f, s:f, s:o}", "time", time, "hypertime", w->hypertime, "biased",
-                                             w->biased, "moves", w->moves));
-    free(w->first);
-    free(w->last);
-    return status;
+static basin_status walk_begin(const scene *s, const baseline *b, int sample, basin_group *self, walk *w,
+                               basin_error *error) {
+    *w = (walk){s->data, b->until, .moves = json_array()};
+    BASIN_TRY(hydrogen_sample(s, self, case_batch_seed(&b->batch, sample), &w->system, error));
+    w->first = hydrogen_places(w->model, w->system);
+    w->last = hydrogen_places(w->model, w->system);
+    return BASIN_OK;
 }
 
-/* Each sample has its own start, so they cannot share lanes, and each rank takes its own. */
+static void walk_clear(walk *w) {
+    basin_system_free(w->system);
+    json_decref(w->moves);
+    free(w->first);
+    free(w->last);
+    *w = (walk){0};
+}
+
+/* Takes every walk that is under way through one leg, and saves those that have then ended. */
+static basin_status run_leg(baseline *b, basin_hyper_options options, walk *walks, bool *any, basin_error *error) {
+    basin_system **starts = (basin_system **)basin_allocate((size_t)b->count, sizeof(basin_system *));
+    basin_hyper_sample *logs = basin_allocate((size_t)b->count, sizeof *logs);
+    basin_system *common = NULL;
+    for (int k = 0; k < b->count; k++) {
+        starts[k] = walks[k].system;
+        logs[k].done = !starts[k];
+        if (starts[k] && !common) common = basin_system_copy(starts[k]);
+    }
+    *any = common != NULL;
+    options.starts = starts;
+    const basin_status status = common ? basin_hyper_run(common, &options, logs, error) : BASIN_OK;
+    basin_system_free(common);
+    basin_hyper_samples_clear(logs, b->count);
+    free(logs);
+    free((void *)starts);
+    if (status) return status;
+    for (walk *w = walks; w < walks + b->count; w++) {
+        if (!w->system || (w->hypertime < b->until && w->time < b->limit)) continue;
+        BASIN_TRY(case_batch_keep(&b->batch, (int)(w - walks), basin_system_group(w->system),
+                                  json_pack("{s:f, s:f, s:f, s:O}", "time", w->time, "hypertime", w->hypertime,
+                                            "biased", w->biased, "moves", w->moves),
+                                  error));
+        walk_clear(w);
+    }
+    return BASIN_OK;
+}
+
+/* A sample stays on one rank from leg to leg. */
+static basin_status run_walks(const scene *s, baseline *b, basin_hyper_options options, basin_error *error) {
+    const basin_group *world = case_world(s->run);
+    basin_group *self = basin_group_self();
+    walk *walks = options.data = basin_allocate((size_t)b->count, sizeof *walks);
+    basin_status status = BASIN_OK;
+    for (int k = basin_group_rank(world); k < b->count && !status; k += basin_group_size(world))
+        if (!case_batch_result(&b->batch, k)) status = walk_begin(s, b, k, self, &walks[k], error);
+    bool any = true;
+    for (int leg = 0; any && !status; leg++) {
+        options.md.seed = basin_seed_of_sample(case_seed(s->run, b->name), leg);
+        status = run_leg(b, options, walks, &any, error);
+    }
+    for (int k = 0; k < b->count; k++) walk_clear(&walks[k]);
+    free(walks);
+    basin_group_free(self);
+    return basin_group_agree(world, status, error);
+}
+
 basin_status baseline_run(scene *s, baseline *b, double temperature, double timestep, basin_error *error) {
     basin_hyper_options o = basin_hyper_defaults();
     BASIN_TRY(basin_bias_find("shift", &o.bias.kind, error));
@@ -94,26 +131,14 @@ basin_status baseline_run(scene *s, baseline *b, double temperature, double time
     o.event_distance = 0.3;
     o.waypoint = 1;
     o.quiet = true;
+    o.samples = b->count;
+    o.on_event = on_event;
+    o.on_sample = on_sample;
     b->batch = case_batch_open(s->run);
     BASIN_TRY(case_batch_add(&b->batch, b->name,
                              json_pack("[O, o, f, f]", s->inputs, hyper_inputs(&o), b->until, b->limit), b->count,
                              error));
-    const basin_group *world = case_world(s->run);
-    basin_group *self = basin_group_self();
-    basin_status status = BASIN_OK;
-    for (int k = basin_group_rank(world); k < b->count && !status; k += basin_group_size(world)) {
-        if (case_batch_result(&b->batch, k)) continue;
-        basin_system *system = NULL;
-        json_t *result = json_object();
-        o.md.seed = case_batch_seed(&b->batch, k);
-        status = hydrogen_sample(s, self, o.md.seed, &system, error);
-        if (!status) status = run_sample(s, b, o, &system, result, error);
-        if (!status) status = case_batch_keep(&b->batch, k, self, json_incref(result), error);
-        json_decref(result);
-        basin_system_free(system);
-    }
-    basin_group_free(self);
-    BASIN_TRY(basin_group_agree(world, status, error));
+    BASIN_TRY(run_walks(s, b, o, error));
     case_batch_share(&b->batch);
     return BASIN_OK;
 }

@@ -61,6 +61,8 @@ typedef struct {
      * the state is over 3 kT above the basin. At 0, any state outside that a check finds is one. Not for replicas. */
     double waypoint;
     bool quiet; /* reports no progress, as one short run of many */
+    /* NULL, or for each sample that is not done a copy of the start whose positions it takes. Not for replicas. */
+    basin_system *const *starts;
 } basin_hyper_options;
 
 /* One sample of 10,000 steps under the bond boost, with Vmax still to be set. */

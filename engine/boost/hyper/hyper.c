@@ -22,8 +22,31 @@ basin_hyper_options basin_hyper_defaults(void) {
 
 static bool is_done(void *data, int index) { return ((const hyper_job *)data)->samples[index].done; }
 
+/* Takes job->start, where the probe also is, down to its minimum. */
+static basin_status find_first_basin(hyper_job *job, basin_error *error) {
+    quencher *quench = &job->quench;
+    basin_energy energy;
+    BASIN_TRY(basin_system_evaluate(quench->probe, &energy, error));
+    BASIN_TRY(quench_fully(quench, job->start.x, error));
+    minimum_copy(&job->start, &quench->found, quench->count);
+    job->start_heat = (energy.energy - job->start.energy) / (kinetic_measure(quench->probe).freedom / 2 * BASIN_KB);
+    return BASIN_OK;
+}
+
+static basin_status take_own_start(hyper_job *job, basin_sample *sample, basin_error *error) {
+    basin_system *own = job->options.starts[sample->index];
+    if (!own || own->total != sample->system->total || own->group != sample->system->group)
+        return basin_fail(error, BASIN_BAD_INPUT, "its own start must have the atoms and the group of the common one");
+    basin_system_get(own, BASIN_POSITIONS, job->start.x);
+    basin_system_set(sample->system, BASIN_POSITIONS, job->start.x);
+    basin_system_set(job->quench.probe, BASIN_POSITIONS, job->start.x);
+    return find_first_basin(job, error);
+}
+
 static basin_status begin(void *data, basin_sample *sample, basin_error *error) {
-    return trajectory_begin((trajectory *)sample, data, error);
+    hyper_job *job = data;
+    if (job->options.starts) BASIN_TRY(take_own_start(job, sample, error));
+    return trajectory_begin((trajectory *)sample, job, error);
 }
 
 /* An escape that is under way is seen through, so that the end of a sample does not lose it. */
@@ -103,6 +126,8 @@ static basin_status check_options(const basin_hyper_options *options, basin_erro
     if (md->thermostat == BASIN_NO_THERMOSTAT && options->bias.vmax > 0)
         return basin_fail(error, BASIN_BAD_INPUT,
                           "a bias needs a thermostat: hypertime assumes the canonical ensemble");
+    if (options->starts && options->replicas > 1)
+        return basin_fail(error, BASIN_BAD_INPUT, "replicas share one basin, so they cannot have starts of their own");
     for (int k = 0; k < 6; k++)
         if (md->loading.barostat[k] || md->loading.rate[k] != 0)
             return basin_fail(error, BASIN_BAD_INPUT,
@@ -122,24 +147,14 @@ static void choose_times(basin_hyper_options *options) {
     if (options->correlation < 0) options->correlation = relaxation;
 }
 
-static basin_status find_first_basin(hyper_job *job, const basin_system *start, basin_error *error) {
-    quencher *quench = &job->quench;
-    basin_energy energy;
-    BASIN_TRY(basin_system_evaluate(quench->probe, &energy, error));
-    basin_system_get(quench->probe, BASIN_POSITIONS, NEW(job->start.x, quench->count));
-    BASIN_TRY(quench_fully(quench, job->start.x, error));
-    minimum_copy(&job->start, &quench->found, quench->count);
-    job->start_heat = (energy.energy - job->start.energy) / (kinetic_measure(start).freedom / 2 * BASIN_KB);
-    return BASIN_OK;
-}
-
 basin_status hyper_prepare(hyper_job *job, const basin_system *start, const basin_hyper_options *options,
                            basin_error *error) {
     BASIN_TRY(check_options(options, error));
     job->options = *options;
     choose_times(&job->options);
     job->quench = quencher_create(start, options->event_distance);
-    return basin_group_agree(group_whole(start->group), find_first_basin(job, start, error), error);
+    basin_system_get(job->quench.probe, BASIN_POSITIONS, NEW(job->start.x, job->quench.count));
+    return basin_group_agree(group_whole(start->group), find_first_basin(job, error), error);
 }
 
 void hyper_free(hyper_job *job) {
