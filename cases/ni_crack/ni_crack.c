@@ -5,15 +5,16 @@ static const basin_parameter keys[] = {
     KEY(method, BASIN_REAL, window, 0.1, 10),        KEY(method, BASIN_REAL, paper_front, 1, 1e5),
     KEY(method, BASIN_INTEGER, event_atoms, 1, 64),  {0}};
 
-static const char *const names[SERIES] = {"trials",          "plain_held",      "boosted_held",    "driven_held",
-                                          "wider",           "widest",          "slow_wider",      "thicker",
-                                          "finer",           "plain_ramps",     "boosted_ramps",   "efficiency",
-                                          "long_efficiency", "cold_efficiency", "warm_efficiency", "trace_cold",
-                                          "trace_warm",      "whole_ramps",     "whole_boosted",   "cut",
-                                          "whole_trials",    "plastic",         "plastic_pair",    "second_fast",
-                                          "second",          "second_large",    "second_thick",    "slow",
-                                          "slow_large",      "slow_thick",      "usual",           "narrow",
-                                          "free_sides",      "other_table"};
+static const char *const names[SERIES] = {
+    "trials",        "plain_held",   "boosted_held",    "driven_held",     "wider",
+    "widest",        "slow_wider",   "thicker",         "finer",           "plain_ramps",
+    "boosted_ramps", "efficiency",   "long_efficiency", "cold_efficiency", "warm_efficiency",
+    "cold_thicker",  "warm_thicker", "trace_cold",      "trace_warm",      "whole_ramps",
+    "whole_boosted", "cut",          "whole_trials",    "plastic",         "plastic_pair",
+    "second_fast",   "second",       "second_large",    "second_thick",    "second_sharp",
+    "slow",          "slow_large",   "slow_thick",      "slow_sharp",      "gentle",
+    "gentle_thick",  "middle",       "usual",           "narrow",          "free_sides",
+    "other_table"};
 
 static basin_status measure(series *all, double *overhead, basin_error *error) {
     for (int k = 0; k < SERIES; k++) {
