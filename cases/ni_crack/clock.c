@@ -50,7 +50,7 @@ static void compare_held(const series all[SERIES]) {
         for (const group *g = all[k].group; g < all[k].group + all[k].groups; g++) {
             if (!plain_twin(all, g)) continue;
             const basin_estimate ratio = check_rate(g, plain_twin(all, g));
-            all_agree &= includes_one(ratio);
+            all_agree &= includes_one(ratio) || g->drive.bias.q > case_published(run, "qc");
             snprintf(each + strlen(each), sizeof each - strlen(each), "%s%s with q = %g at %g%%", each[0] ? ", " : "",
                      in_words(run, ratio), g->drive.bias.q, 100 * g->load);
         }
@@ -58,7 +58,8 @@ static void compare_held(const series all[SERIES]) {
         case_headline(
             run, all_agree ? HEADLINE_LEARNED : HEADLINE_FAILS,
             "Under a held strain, the rate of driven hyperdynamics over that of plain MD is %s. The paper's q is "
-            "0.11. The rate rises so steeply with the load that the critical stress hardly shows a wrong clock.",
+            "0.11, and it warns against one past its threshold of 0.12. The rate rises so steeply with the load that "
+            "the critical stress hardly shows a wrong clock.",
             each);
 }
 
@@ -79,19 +80,6 @@ static const char *doubt_of_clock(const series all[SERIES], double q) {
                : "At a held load, the boosted rate is not shown to be within a factor 5 of the plain one.";
 }
 
-/* The wait is counted in hypertime from no strain, so its last tenth is that of the strain. */
-static double last_tenth_boost(const group *g) {
-    double time = 0, hypertime = 0;
-    for (int k = 0; k < g->count; k++) {
-        const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
-        size_t n = 0;
-        while (n + 1 < json_array_size(rows) && cell_of(rows, n, STRAIN) < 0.9 * number_at(result, "strain")) n++;
-        time += number_at(result, "time") - cell_of(rows, n, TIME);
-        hypertime += number_at(result, "hypertime") - cell_of(rows, n, HYPERTIME);
-    }
-    return hypertime / time;
-}
-
 static void write_yields(const group *g, const char *name) {
     char title[60];
     FILE *table = case_table(g->of->on.run, name);
@@ -102,16 +90,16 @@ static void write_yields(const group *g, const char *name) {
 
 static void compare_ramps(const group *boosted, const group *plain, const char *id, const char *doubt) {
     case_run *run = plain->of->on.run;
-    const double late = last_tenth_boost(boosted);
+    const basin_estimate late = last_tenth_boost(boosted);
     case_claim(run, id, basin_ratio(mean_critical_stress(boosted), mean_critical_stress(plain)),
                "%d boosted %s over %d plain ones, with q = %g and the paper's S, though our bounds mostly set Vmax. "
-               "The boost over the last tenth of the wait is %.1f. A clock that is wrong by a factor 5 would pass this "
-               "test, so see the rates among the controls too.",
+               "The boost over the last tenth of the wait is %s. A clock that is wrong by a factor 5 would pass this "
+               "test, so see the cylinder's rates among the controls too.",
                boosted->count, is_cylinder(&plain->of->on) ? "cylinders" : "small whole cells", plain->count,
-               boosted->drive.bias.q, late);
+               boosted->drive.bias.q, in_words(run, late));
     case_claim_samples(run, id, boosted->count < plain->count ? boosted->count : plain->count);
-    if (!(late >= LEAST_BOOST))
-        case_withhold(run, id, "The late boost is under %g, so the comparison tests little.", LEAST_BOOST);
+    if (!(late.low >= LEAST_BOOST))
+        case_withhold(run, id, "The late boost is not shown to reach %g, so the comparison tests little.", LEAST_BOOST);
     if (doubt) case_withhold(run, id, "%s", doubt);
     write_yields(plain, id);
     write_yields(boosted, id);

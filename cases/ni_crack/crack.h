@@ -192,11 +192,17 @@ int group_yields(const group *g);
 /* At the first event. If a sample had none, its last value counts, and the upper end is open. */
 basin_estimate mean_critical_strain(const group *g);
 basin_estimate mean_critical_stress(const group *g);
-/* Hypertime over MD time. */
+/* Hypertime over MD time, up to the first event. */
 basin_estimate group_boost(const group *g);
+/* The same over the whole of a ramp, and over the last tenth of its wait. */
+basin_estimate whole_boost(const group *g);
+basin_estimate last_tenth_boost(const group *g);
+/* The p-value of exponential waits at a held load, or NaN with too few. */
+double held_exponential(const group *g);
 /* At a held load, in 1/s of hypertime. */
 basin_estimate held_rate(const group *g);
 const char *group_title(const group *g, char title[60]);
+const char *cell_title(const specimen *s, char title[60]);
 void write_ramps(const series all[SERIES]);
 
 /* model_checks.c. The stress of the usual cylinder over that of an endless one, at 1e8/s. */
@@ -219,6 +225,8 @@ bool has_strength(const series all[SERIES]);
 basin_critical cylinder_critical(const series all[SERIES], double strain_rate, double front);
 void report_efficiency(const series all[SERIES], double overhead);
 void report_plasticity(const series all[SERIES]);
+/* slow_clock.c: records its controls. Returns NULL, or why the slow tips cannot be judged. */
+const char *doubt_of_slow_clock(const series all[SERIES]);
 void report_twinning(const series all[SERIES]);
 void write_stress_curve(const group *g, int sample, const char *figure);
 void write_snapshot(const group *g, int sample, const char *which, const char *title, const char *figure);

@@ -53,31 +53,56 @@ static void report_slow(const series all[SERIES], double overhead) {
     FILE *table = case_table(run, "fig8");
     fprintf(table, "rate\tlow\thigh\t%g K, the paper's front: at least\n", longer->on.temperature);
     write_point(table, SLOW, e);
-    char title[60];
+    char title[2][60];
     case_claim(
         run, "efficiency_1e4", (basin_estimate){NAN, e.low, INFINITY},
         "It is %s in %d independent ramps from no strain, with the paper's S and q and its %.0f Å of front, once "
         "the boost is divided by %.2f for the cost of a boosted step. They are %s, and count up to a strain of "
         "%s%%, where the held loads put the event at 1e4/s. That is only a lower bound: to keep so fast a ramp "
         "smooth, Vmax is lowered in %.0f%% of its steps, and a ramp at 1e4/s would need less of that. A front "
-        "of %.0f Å gives %s.",
-        in_words(run, e), g->count, specimen_front(&longer->on), overhead, group_title(g, title),
+        "of %.0f Å, %s, gives %s.",
+        in_words(run, e), g->count, specimen_front(&longer->on), overhead, group_title(g, title[0]),
         in_words(run, scaled(strain, 100)), 100 * group_summed(g, "lowered") / g->count, specimen_front(&shorter->on),
+        group_title(shorter->group, title[1]),
         in_words(run, scaled(slow_boost(shorter->group, slow_strain(all, shorter)), 1 / overhead)));
     case_claim_samples(run, "efficiency_1e4", g->count);
     if (!(mean_critical_strain(g).value >= strain.high))
         case_withhold(run, "efficiency_1e4", "The ramps end before the upper end of that strain.");
 }
 
-static void report_cold(case_run *run, const group *cold, const group *warm) {
+static basin_estimate gain_up_to(const group *cold, const group *warm, double strain) {
+    return basin_ratio(boost_up_to(cold, strain), boost_up_to(warm, strain));
+}
+
+static double least_strain(const group *g) {
+    double least = INFINITY;
+    for (int k = 0; k < g->count; k++) least = fmin(least, number_at(result_of(g, k), "strain"));
+    return least;
+}
+
+static bool check_front(const series *cold, const series *warm) {
+    if (!cold->groups || !warm->groups) return false;
+    const basin_estimate gain = gain_up_to(cold->group, warm->group, INFINITY);
+    case_control(cold->on.run, "Efficiency at 100 K over that at 300 K, with twice the front", gain, "all of it over 1",
+                 gain.low > 1, "From %d and %d ramps.", cold->group->count, warm->group->count);
+    return gain.low > 1;
+}
+
+static void report_cold(const series all[SERIES]) {
+    case_run *run = all->on.run;
+    const group *cold = group_at(&all[COLD_EFFICIENCY], COMPARED), *warm = group_at(&all[WARM_EFFICIENCY], COMPARED);
     if (!cold || !warm) return;
-    const basin_estimate top = boost_up_to(cold, INFINITY), bottom = boost_up_to(warm, INFINITY);
+    const double common = fmin(least_strain(cold), least_strain(warm));
     case_claim(
-        run, "efficiency_cold", basin_ratio(top, bottom),
-        "At 1e7/s, a boost of %s over %s, from %d and %d ramps, with the paper's S and its q of %g. Both boosts are "
-        "bounded at %g, which can only hide a gain from the cold.",
-        in_words(run, top), in_words(run, bottom), cold->count, warm->count, cold->drive.bias.q,
+        run, "efficiency_cold", gain_up_to(cold, warm, INFINITY),
+        "At 1e7/s, a boost of %s over %s, from %d and %d ramps, with the paper's S and its q of %g. Up to %.2f%%, "
+        "which all reach before any event, the ratio is %s. Both boosts are bounded at %g, which can only hide a "
+        "gain from the cold.",
+        in_words(run, boost_up_to(cold, INFINITY)), in_words(run, boost_up_to(warm, INFINITY)), cold->count,
+        warm->count, cold->drive.bias.q, 100 * common, in_words(run, gain_up_to(cold, warm, common)),
         cold->of->fastest / cold->rate);
+    if (!check_front(&all[COLD_THICKER], &all[WARM_THICKER]))
+        case_withhold(run, "efficiency_cold", "A longer front is not shown to gain too.");
     case_claim_samples(run, "efficiency_cold", cold->count);
     if (cold->of->event_distance != warm->of->event_distance)
         case_withhold(run, "efficiency_cold", "The two temperatures find their events by different distances.");
@@ -87,13 +112,14 @@ static void report_cold(case_run *run, const group *cold, const group *warm) {
 
 void report_efficiency(const series all[SERIES], double overhead) {
     if (!all[EFFICIENCY].groups) return;
-    write_line(&all[EFFICIENCY], overhead);
+    write_line(&all[WARM_EFFICIENCY], overhead);
     write_line(&all[COLD_EFFICIENCY], overhead);
     report_slow(all, overhead);
-    report_cold(all->on.run, group_at(&all[COLD_EFFICIENCY], COMPARED), group_at(&all[WARM_EFFICIENCY], COMPARED));
+    report_cold(all);
     case_figure(
         all->on.run, "fig8",
         "Fig. 8. The cost of MD over that of hyperdynamics, from no strain to the first event, with the paper's S "
-        "and q. The bound on the strain rate in MD time sets it at the highest rates. A rate has no point unless all "
+        "and q. The lines are for 30 Å of front, and the arrow starts at a lower bound. The bound on the strain rate "
+        "in MD time sets it at the highest rates. A rate has no point unless all "
         "its ramps reached an event.");
 }

@@ -16,13 +16,14 @@ double group_summed(const group *g, const char *key) {
 }
 
 /* One that came while the sample settled has no waiting time, and does not count. */
+static bool counts(const json_t *result, bool with_line) {
+    if (with_line && cell_of(json_object_get(result, "densities"), 0, TOTAL) == 0) return false;
+    return number_at(result, "events") > 0 && number_at(result, "early") == 0;
+}
+
 static int count_events(const group *g, bool with_line) {
     int events = 0;
-    for (int k = 0; k < g->count; k++) {
-        const json_t *result = result_of(g, k);
-        if (with_line && cell_of(json_object_get(result, "densities"), 0, TOTAL) == 0) continue;
-        events += number_at(result, "events") > 0 && number_at(result, "early") == 0;
-    }
+    for (int k = 0; k < g->count; k++) events += counts(result_of(g, k), with_line);
     return events;
 }
 
@@ -51,16 +52,71 @@ static basin_estimate mean_at_event(const group *g, bool of_stress) {
 basin_estimate mean_critical_strain(const group *g) { return mean_at_event(g, false); }
 basin_estimate mean_critical_stress(const group *g) { return mean_at_event(g, true); }
 
-/* The interval is that of a ratio of sums, from the scatter between samples. */
-basin_estimate group_boost(const group *g) {
-    const double hypertime = group_summed(g, "hypertime"), boost = hypertime / group_summed(g, "time");
-    if (g->count < 2) return (basin_estimate){boost, 0, INFINITY};
+typedef struct {
+    double time, hypertime;
+} stretch;
+
+/* The interval is that of a ratio of sums, from the scatter between samples. Frees the stretches. */
+static basin_estimate pooled_boost(stretch *each, int count) {
+    stretch sum = {0, 0};
+    for (int k = 0; k < count; k++) sum = (stretch){sum.time + each[k].time, sum.hypertime + each[k].hypertime};
+    const double boost = sum.hypertime / sum.time;
     double squares = 0;
-    for (int k = 0; k < g->count; k++)
-        squares += pow(number_at(result_of(g, k), "hypertime") - boost * number_at(result_of(g, k), "time"), 2);
+    for (int k = 0; k < count; k++) squares += pow(each[k].hypertime - boost * each[k].time, 2);
+    free(each);
+    if (count < 2) return (basin_estimate){boost, 0, INFINITY};
     const double factor =
-        exp(gsl_cdf_tdist_Pinv(0.975, g->count - 1) * sqrt(squares * g->count / (g->count - 1)) / hypertime);
+        exp(gsl_cdf_tdist_Pinv(0.975, count - 1) * sqrt(squares * count / (count - 1)) / sum.hypertime);
     return (basin_estimate){boost, boost / factor, boost * factor};
+}
+
+static stretch up_to_event(const json_t *result) {
+    return (stretch){number_at(result, "time"), number_at(result, "hypertime")};
+}
+
+static stretch up_to_row(const json_t *rows, size_t n) {
+    return (stretch){cell_of(rows, n, TIME), cell_of(rows, n, HYPERTIME)};
+}
+
+basin_estimate group_boost(const group *g) {
+    stretch *each = basin_allocate((size_t)g->count, sizeof *each);
+    for (int k = 0; k < g->count; k++) each[k] = up_to_event(result_of(g, k));
+    return pooled_boost(each, g->count);
+}
+
+basin_estimate whole_boost(const group *g) {
+    stretch *each = basin_allocate((size_t)g->count, sizeof *each);
+    for (int k = 0; k < g->count; k++) {
+        const json_t *rows = json_object_get(result_of(g, k), "rows");
+        each[k] = up_to_row(rows, json_array_size(rows) - 1);
+    }
+    return pooled_boost(each, g->count);
+}
+
+/* The wait is counted in hypertime from no strain, so its last tenth is that of the strain. */
+basin_estimate last_tenth_boost(const group *g) {
+    stretch *each = basin_allocate((size_t)g->count, sizeof *each);
+    for (int k = 0; k < g->count; k++) {
+        const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
+        size_t n = 0;
+        while (n + 1 < json_array_size(rows) && cell_of(rows, n, STRAIN) < 0.9 * number_at(result, "strain")) n++;
+        const stretch from = up_to_row(rows, n), to = up_to_event(result);
+        each[k] = (stretch){to.time - from.time, to.hypertime - from.hypertime};
+    }
+    return pooled_boost(each, g->count);
+}
+
+/* The samples are joined end to end, which leaves exponential waits exponential. */
+double held_exponential(const group *g) {
+    double *waits = basin_allocate((size_t)g->count + 1, sizeof *waits);
+    int count = 0;
+    for (int k = 0; k < g->count; k++) {
+        waits[count] += number_at(result_of(g, k), "hypertime");
+        count += counts(result_of(g, k), true);
+    }
+    const double p = count < 5 ? NAN : basin_exponential_test(waits, count);
+    free(waits);
+    return p;
 }
 
 basin_estimate held_rate(const group *g) {
@@ -73,6 +129,12 @@ basin_estimate held_rate(const group *g) {
 const char *group_title(const group *g, char title[60]) {
     const int power = (int)floor(log10(g->rate) + 1e-9);
     snprintf(title, 60, "%s at %ge%d/s", g->drive.strength > 0 ? "boosted" : "MD", g->rate / pow(10, power), power);
+    return title;
+}
+
+const char *cell_title(const specimen *s, char title[60]) {
+    snprintf(title, 60, "%g × %g × %.0f Å less %d layers", s->cell.value[0], s->cell.value[1], specimen_front(s),
+             (int)s->layers);
     return title;
 }
 

@@ -87,21 +87,22 @@ static void check_integral(const series all[SERIES], const series *ramps) {
                  ramps->group->count);
 }
 
-static void write_loads(const series *s) {
+static void write_loads(const series *s, const char *title) {
     case_run *run = s->on.run;
     FILE *details = case_details(run), *table = case_table(run, "rates");
-    fprintf(table, "stress\tlow\thigh\t%s\n", s->strength.value[0] > 0 ? "boosted" : "MD");
+    fprintf(table, "stress\tlow\thigh\t%s\n", title);
     for (const group *g = s->group; g < s->group + s->groups; g++) {
         const basin_estimate rate = held_rate(g);
         const double stress = cell_stress(&s->on, g->load);
         fprintf(details, "| %g | %.2f | %.0f | %d | %d | %s | ", 100 * g->load, stress, group_summed(g, "time"),
                 group_yields(g), group_events(g) - group_yields(g), in_words(run, rate));
+        fprintf(details, isnan(held_exponential(g)) ? "– | " : "%.2g | ", held_exponential(g));
         if (g->drive.strength > 0)
-            fprintf(details, "%g | %.2f | %s | %.0f%% | %.0f |\n", g->drive.bias.q, group_summed(g, "vmax") / g->count,
-                    in_words(run, group_boost(g)), 100 * group_summed(g, "unbiased") / g->count,
-                    group_summed(g, "biased"));
+            fprintf(details, "%g | %.2f | %s | %.0f | %.0f%% | %.0f |\n", g->drive.bias.q,
+                    group_summed(g, "vmax") / g->count, in_words(run, group_boost(g)), group_summed(g, "effective"),
+                    100 * group_summed(g, "unbiased") / g->count, group_summed(g, "biased"));
         else
-            fprintf(details, "| | | | |\n");
+            fprintf(details, "| | | | | |\n");
         fprintf(table, "%.4f\t%g\t%g\t%g\n", stress, rate.low, rate.high, rate.value);
     }
     fprintf(table, "\n\n");
@@ -113,16 +114,20 @@ static void write_rates(const series all[SERIES]) {
         "\n### Rates under held loads\n\nFor %.0f Å of front, in a radius of %g Å. The stress is the cell's, with no "
         "allowance for that radius. A crossing counts as biased if a quench from where the bias last shut down ends "
         "outside the basin. Cooling can itself cause slip at these loads, so the count is only an upper limit. An "
-        "event that leaves no line ends its sample, and does not count towards the rate.\n\n"
-        "| Strain (%%) | Stress (GPa) | MD (ps) | Events with a line | Without | Rate (1/s) | q | Last Vmax (eV) "
-        "| Boost | Steps with no bias | Biased crossings |\n|---|---|---|---|---|---|---|---|---|---|---|\n",
+        "event that leaves no line ends its sample, and does not count towards the rate. The p-value is Kolmogorov and "
+        "Smirnov's, for exponential waits, and the blocks are the effective number of 0.2 ps stretches that make up "
+        "the hypertime.\n\n"
+        "| Strain (%%) | Stress (GPa) | MD (ps) | Events with a line | Without | Rate (1/s) | p | q | Last Vmax (eV) "
+        "| Boost | Blocks | Steps with no bias | Biased crossings "
+        "|\n|---|---|---|---|---|---|---|---|---|---|---|---|---|\n",
         specimen_front(&all->on), all->on.radius);
-    write_loads(&all[PLAIN_HELD]);
-    write_loads(&all[BOOSTED_HELD]);
-    write_loads(&all[DRIVEN_HELD]);
+    write_loads(&all[PLAIN_HELD], "MD");
+    write_loads(&all[BOOSTED_HELD], "boosted");
+    write_loads(&all[DRIVEN_HELD], "the paper's S, with other q");
     case_figure(all->on.run, "rates",
-                "The rate at which the cylinder yields under held loads. A triangle is the upper limit of a load with "
-                "no event. The paper has no such figure.");
+                "The rate at which the cylinder yields under held loads, or its upper limit if there is no event. The "
+                "runs with the paper's S are those of the controls, moved a little to the right. The paper has no such "
+                "figure.");
 }
 
 static void write_model(case_run *run, const basin_estimate stress[2]) {
@@ -177,7 +182,8 @@ void report_cell_strength(const series all[SERIES]) {
     const basin_estimate more = further_stiffening(all, narrow, strain[0] - strain[1]);
     case_claim(run, ids[2], basin_ratio(basin_ratio(critical[1].stress, critical[0].stress), more),
                "From the same model, with no starting strain. The held shell raises the slow stress by %s times the "
-               "factor for the fast one, which is allowed for.",
+               "factor for the fast one, which is allowed for. The slow stress rests on the few events of the lowest "
+               "loads, whose boosts are far above those at which the clock was checked.",
                in_words(run, more));
     for (int k = 0; k < 3; k++) {
         if (!converged) case_withhold(run, ids[k], "The model is not shown to stand for the cell: see the controls.");

@@ -10,19 +10,6 @@ typedef struct {
     int crystals[FATES], early, decided;
 } census;
 
-/* Over the whole of each run, since its first event is the leading partial of the prestrain. */
-static basin_estimate whole_boost(const group *g) {
-    double *boosts = basin_allocate((size_t)g->count, sizeof *boosts);
-    for (int k = 0; k < g->count; k++) {
-        const json_t *rows = json_object_get(result_of(g, k), "rows");
-        const size_t last = json_array_size(rows) - 1;
-        boosts[k] = cell_of(rows, last, HYPERTIME) / cell_of(rows, last, TIME);
-    }
-    const basin_estimate mean = basin_mean(boosts, g->count);
-    free(boosts);
-    return mean;
-}
-
 /* Adds the group to the census, and its row to the table. Returns its own. */
 static census count_fates(const group *g, census *all) {
     census own = {0};
@@ -34,20 +21,21 @@ static census count_fates(const group *g, census *all) {
         if (fate > FAULTED) strains[own.decided++] = 100 * number_at(result_of(g, k), "fate_strain");
     }
     const specimen *on = &g->of->on;
-    char title[60];
-    fprintf(case_details(on->run), "| %g × %g × %.0f | %s | %s | %g | %s | %d | %d | %d | %d | %d |\n",
-            on->cell.value[0], on->cell.value[1], specimen_front(on), group_title(g, title),
-            g->drive.strength > 0 ? in_words(on->run, whole_boost(g)) : "", 100 * g->drive.prestrain,
-            in_words(on->run, own.decided ? basin_mean(strains, own.decided) : exactly(NAN)), own.crystals[TWINNED],
-            own.crystals[TRAILED], own.crystals[OTHER_PLANE], own.early, g->count - own.decided - own.early);
+    char title[60], cell[60];
+    fprintf(case_details(on->run), "| %s | %s | %s | %g | %s | %d | %d | %d | %d | %d |\n", cell_title(on, cell),
+            group_title(g, title), g->drive.strength > 0 ? in_words(on->run, whole_boost(g)) : "",
+            100 * g->drive.prestrain, in_words(on->run, own.decided ? basin_mean(strains, own.decided) : exactly(NAN)),
+            own.crystals[TWINNED], own.crystals[TRAILED], own.crystals[OTHER_PLANE], own.early,
+            g->count - own.decided - own.early);
     free(strains);
     for (int fate = 0; fate < FATES; fate++) all->crystals[fate] += own.crystals[fate];
     all->decided += own.decided;
     return own;
 }
 
-/* The paper's cell, or the small one and the two that vary it: one is wider and higher, and one has twice the front. */
-enum { CELLS = 3 };
+/* The paper's cell, or the small one and the three that vary it: wider and higher, twice the front, and a sharper tip.
+ */
+enum { CELLS = 4 };
 
 static bool most_are(census c, tip_fate fate) { return 2 * c.crystals[fate] > c.decided; }
 
@@ -70,46 +58,24 @@ static census report_fates(const series cells[CELLS], const char *id, tip_fate p
     if (4 * all.decided < 3 * count) case_withhold(run, id, "Too many are left out for the rest to stand for all.");
     for (int k = 1; k < CELLS && case_scale_of(run) != SCALE_PAPER; k++)
         if (each[k].decided < 3 || most_are(each[k], published) != most_are(each[0], published))
-            case_withhold(run, id, "A larger cell and a longer front are not both shown to agree with the small cell.");
+            case_withhold(
+                run, id,
+                "A larger cell, a longer front and a sharper tip are not all shown to agree with the small cell.");
     return all;
 }
 
-/* A bias that is still on at a saddle would slow that path, and might choose the other. */
-static bool check_slow_bias(const group *g) {
-    const specimen *on = &g->of->on;
-    double least = INFINITY, most = 0;
-    int found = 0;
-    for (int k = 0; k < g->count; k++) {
-        const double threshold = number_at(result_of(g, k), "threshold");
-        if (threshold == 0) continue;
-        least = fmin(least, threshold);
-        most = fmax(most, threshold);
-        found++;
-    }
-    char name[100], expected[40];
-    snprintf(name, sizeof name, "The threshold of the second partial at 1e4/s, in %g × %g × %.0f Å", on->cell.value[0],
-             on->cell.value[1], specimen_front(on));
-    snprintf(expected, sizeof expected, "not under q = %g", g->drive.bias.q);
-    const bool sound = found >= 3 && least > g->drive.bias.q - g->drive.trial_step / 2;
-    case_control(on->run, name, (basin_estimate){NAN, least, most}, expected, sound,
-                 "Its range over the %d of %d crystals in which a quench trial ended past the transition. "
-                 "In %.0f, a quench from where the bias last shut down ended there too. Cooling can itself cause that.",
-                 found, g->count, group_summed(g, "biased"));
-    return sound;
-}
-
-static void report_slow(const series cells[CELLS]) {
-    case_run *run = cells->on.run;
-    const census found = report_fates(cells, "full_slow", TRAILED);
-    for (const series *s = cells; s < cells + CELLS; s++)
-        if (s->groups && !check_slow_bias(s->group))
-            case_withhold(run, "full_slow", "The bias is not shown to be off at the saddle.");
-    case_headline(run, most_are(found, TRAILED) ? HEADLINE_LEARNED : HEADLINE_FAILS,
+static void report_slow(const series all[SERIES]) {
+    case_run *run = all->on.run;
+    const census found = report_fates(&all[SLOW_SECOND], "full_slow", TRAILED);
+    const char *doubt = doubt_of_slow_clock(all);
+    if (doubt) case_withhold(run, "full_slow", "%s", doubt);
+    case_headline(run, doubt || most_are(found, TRAILED) ? HEADLINE_LEARNED : HEADLINE_FAILS,
                   "The paper has a slow tip send a full dislocation, where a fast one twins. At 1e4/s, %d of our %d "
-                  "crystals send a trailing partial, and %d twin.%s",
+                  "crystals send a trailing partial, and %d twin.%s %s",
                   found.crystals[TRAILED], found.decided, found.crystals[TWINNED],
                   case_scale_of(run) == SCALE_PAPER ? ""
-                                                    : " They are smaller than the paper's, and so under more stress.");
+                                                    : " They are smaller than the paper's, and so under more stress.",
+                  doubt ? doubt : "");
 }
 
 static int first_decided(const group *g) {
@@ -132,16 +98,15 @@ void report_twinning(const series all[SERIES]) {
     case_run *run = all->on.run;
     if (!all[SECOND_FAST].groups) return;
     if (all[SECOND].groups) {
-        fprintf(
-            case_details(run),
-            "\n### The second partial, in orientation 2\n\n"
-            "| Cell (Å) | Run | Boost | From a strain of (%%) | It comes at (%%) | Twins | Trails | On another plane "
-            "| Before the start | Never |\n|---|---|---|---|---|---|---|---|---|---|\n");
+        fprintf(case_details(run),
+                "\n### The second partial, in orientation 2\n\n"
+                "| Cell | Run | Boost | From a strain of (%%) | It comes at (%%) | Twins | Trails | On another plane "
+                "| Before the start | Never |\n|---|---|---|---|---|---|---|---|---|---|\n");
         report_fates(&all[SECOND], "twin_fast", TWINNED);
     }
     draw(all[all[SECOND].groups ? SECOND : SECOND_FAST].group);
     if (all[SECOND].groups && all[SLOW_SECOND].groups) {
-        report_slow(&all[SLOW_SECOND]);
+        report_slow(all);
         draw(all[SLOW_SECOND].group);
     }
     if (all[SECOND].groups) write_stress_curve(all[SECOND_FAST].group, 0, "fig12");
