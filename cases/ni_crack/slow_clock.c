@@ -1,39 +1,60 @@
 /* Orientation 2: whether the slow tips really wait as long as their hypertime says. */
 #include "crack.h"
 
-/* A run that ends with no second partial counts at its last strain. */
-static basin_estimate mean_fate_strain(const group *g) {
-    double *strains = basin_allocate((size_t)g->count, sizeof *strains);
-    for (int k = 0; k < g->count; k++) {
-        const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
-        strains[k] = json_object_get(result, "fate") ? number_at(result, "fate_strain")
-                                                     : cell_of(rows, json_array_size(rows) - 1, STRAIN);
-    }
-    const basin_estimate mean = basin_mean(strains, g->count);
-    free(strains);
-    return mean;
+#define WORST_CLOCK 45.0 /* past this factor, a ramp at 1e4/s would be nearer to the fast one at 2e7/s */
+
+static bool has_fate(const group *g, int k) {
+    return json_object_get(result_of(g, k), "fate") && !json_is_true(json_object_get(result_of(g, k), "fate_early"));
 }
 
-/* Two groups at one strain rate. The `fast` and `slow` ramps of their cell tell how much strain makes a factor e in the
- * rate. A sound clock is at least nearer to the slow ramp's than to the fast one's. */
-static bool compare(const group *tested, const group *reference, const group *fast, const group *slow,
-                    const char *against) {
+/* That of the second partial, or the last one of a run that ended without it. */
+static double last_strain(const group *g, int k) {
+    const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
+    return json_object_get(result, "fate") ? number_at(result, "fate_strain")
+                                           : cell_of(rows, json_array_size(rows) - 1, STRAIN);
+}
+
+static double waiting_at(const group *g, double strain) {
+    double count = 0;
+    for (int k = 0; k < g->count; k++) count += g->drive.prestrain < strain && last_strain(g, k) >= strain;
+    return count;
+}
+
+/* Of two groups at one strain rate, by the log-rank statistic. If their rates are equal, each event falls to a group by
+ * its share of the crystals that are still waiting. So runs that end with no event count for as long as they last. */
+static basin_estimate rate_ratio(const group *top, const group *bottom) {
+    double excess = 0, variance = 0;
+    const group *const both[] = {top, bottom};
+    for (int n = 0; n < 2; n++)
+        for (int k = 0; k < both[n]->count; k++) {
+            if (!has_fate(both[n], k)) continue;
+            const double strain = last_strain(both[n], k);
+            const double share = waiting_at(top, strain) / (waiting_at(top, strain) + waiting_at(bottom, strain));
+            excess += (n == 0) - share;
+            variance += share * (1 - share);
+        }
+    const double ratio = exp(excess / variance), factor = exp(1.96 / sqrt(variance));
+    return (basin_estimate){ratio, ratio / factor, ratio * factor};
+}
+
+static int count_fates(const group *g) {
+    int count = 0;
+    for (int k = 0; k < g->count; k++) count += has_fate(g, k);
+    return count;
+}
+
+static bool compare(const group *tested, const group *reference, const char *against) {
     const specimen *on = &tested->of->on;
-    const double span = fast->rate / slow->rate;
-    const double scale = (mean_fate_strain(fast).value - mean_fate_strain(slow).value) / log(span);
-    const basin_estimate a = mean_fate_strain(tested), b = mean_fate_strain(reference);
-    const double value = exp((b.value - a.value) / scale),
-                 factor = exp(hypot(a.high - a.value, b.high - b.value) / scale);
-    const basin_estimate ratio = {value, value / factor, value * factor};
-    const bool sound = scale > 0 && includes_one(ratio) && ratio.low > 1 / sqrt(span);
+    const basin_estimate ratio = rate_ratio(tested, reference);
+    const bool sound = includes_one(ratio) && ratio.low > 1 / WORST_CLOCK;
     char name[200], expected[60], title[60], cell[60];
     snprintf(name, sizeof name, "The second partial's rate in %s, %s with q = %g, over that %s", cell_title(on, cell),
              group_title(tested, title), tested->drive.bias.q, against);
-    snprintf(expected, sizeof expected, "1, and all of it over 1/%.0f", sqrt(span));
+    snprintf(expected, sizeof expected, "1, and all of it over 1/%g", WORST_CLOCK);
     case_control(on->run, name, ratio, expected, sound,
-                 "It comes at %s%% against %s%%, and %.3f%% makes a factor e. The boosts are %s and %s.",
-                 in_words(on->run, scaled(a, 100)), in_words(on->run, scaled(b, 100)), 100 * scale,
-                 in_words(on->run, whole_boost(tested)), in_words(on->run, whole_boost(reference)));
+                 "By the log-rank statistic, from %d events in %d crystals and %d in %d. The boosts are %.0f and %.0f.",
+                 count_fates(tested), tested->count, count_fates(reference), reference->count,
+                 whole_boost(tested).value, whole_boost(reference).value);
     return sound;
 }
 
@@ -59,11 +80,11 @@ static bool check_threshold(const group *g) {
     return sound;
 }
 
-static bool check_lower_q(const series *gentle, const series *fast, const series *slow) {
-    if (!gentle->groups || !fast->groups || !slow->groups) return false;
+static bool check_lower_q(const series *gentle, const series *slow) {
+    if (!gentle->groups || !slow->groups) return false;
     char against[40];
     snprintf(against, sizeof against, "with %g", gentle->group->drive.bias.q);
-    return compare(slow->group, gentle->group, fast->group, slow->group, against);
+    return compare(slow->group, gentle->group, against);
 }
 
 /* A bias that is still on at a saddle would slow that path, and might choose the other. */
@@ -72,11 +93,11 @@ const char *doubt_of_slow_clock(const series all[SERIES]) {
     for (const series *s = &all[SLOW_SECOND]; s <= &all[SLOW_SHARP]; s++)
         if (s->groups && !check_threshold(s->group)) doubt = "The bias is not shown to be off at the saddle.";
     if (case_scale_of(all->on.run) == SCALE_PAPER) return doubt;
-    bool same = check_lower_q(&all[GENTLE], &all[SECOND], &all[SLOW_SECOND]);
-    same &= check_lower_q(&all[GENTLE_THICK], &all[SECOND_THICK], &all[SLOW_THICK]);
+    bool same = check_lower_q(&all[GENTLE], &all[SLOW_SECOND]);
+    same &= check_lower_q(&all[GENTLE_THICK], &all[SLOW_THICK]);
     if (!same) doubt = "The rate is not shown to be the same with a lower q.";
     const group *plain = all[MIDDLE].group;
-    if (all[MIDDLE].groups != 2 || !compare(plain + 1, plain, all[SECOND].group, all[SLOW_SECOND].group, "of plain MD"))
+    if (all[MIDDLE].groups != 2 || !compare(plain + 1, plain, "of plain MD"))
         doubt = "The boosted rate is not shown to agree with plain MD's.";
     return doubt;
 }
