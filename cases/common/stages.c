@@ -1,6 +1,7 @@
 /* Saved stages and samples: one JSON file each, written atomically, in the report's `state` folder. */
 #include "runner.h"
 
+#define ROUNDING 1e-9
 enum { STATE_FORMAT = 1 };
 
 static json_t *complete_inputs(const case_run *run, json_t *inputs) {
@@ -32,6 +33,22 @@ static void count_work(case_run *run, const char *commit, double seconds) {
     run->seconds += seconds;
 }
 
+/* An input that an earlier stage worked out may differ in its last digits, if other kernels did that. */
+static bool same_inputs(const json_t *a, const json_t *b) {
+    if (json_is_real(a) && json_is_real(b))
+        return fabs(json_real_value(a) - json_real_value(b)) <= ROUNDING * fabs(json_real_value(b));
+    if (json_is_array(a) && json_is_array(b) && json_array_size(a) == json_array_size(b)) {
+        for (size_t k = 0; k < json_array_size(a); k++)
+            if (!same_inputs(json_array_get(a, k), json_array_get(b, k))) return false;
+        return true;
+    }
+    if (!json_is_object(a) || !json_is_object(b) || json_object_size(a) != json_object_size(b)) return json_equal(a, b);
+    const char *key;
+    json_t *value;
+    json_object_foreach((json_t *)a, key, value) if (!same_inputs(value, json_object_get(b, key))) return false;
+    return true;
+}
+
 /* The saved file if it has these inputs. One that is damaged is as good as absent, but one from a newer basin is not
  * ours to replace. */
 static basin_status load(case_run *run, const char *name, const json_t *inputs, json_t **saved, basin_error *error) {
@@ -42,7 +59,7 @@ static basin_status load(case_run *run, const char *name, const json_t *inputs, 
         if (number_at(file, "format") > STATE_FORMAT)
             status = basin_fail(error, BASIN_BAD_INPUT, "%s is in format %g, from a newer basin; --fresh starts over",
                                 path, number_at(file, "format"));
-        if (json_equal(json_object_get(file, "inputs"), inputs) && json_is_object(json_object_get(file, "result")))
+        if (same_inputs(json_object_get(file, "inputs"), inputs) && json_is_object(json_object_get(file, "result")))
             text = json_dumps(file, JSON_COMPACT | JSON_REAL_PRECISION(17));
         json_decref(file);
     }
