@@ -169,6 +169,10 @@ static void stages_and_records(void) {
                "\"result\":{\"value\":16.25}}");
     OK(reproduce("x = 2", plain));
     CHECK(computed == 0 && holds(REPORT "claims.tsv", "16.25") && holds(REPORT "README.md", "abc1234"));
+    OK(reproduce("x = 2\ny = 1.0000000001", plain));
+    CHECK(computed == 0);
+    OK(reproduce("x = 2\ny = 1.00000001", plain));
+    CHECK(computed == 1);
     write_file(REPORT "state/first.json", "{\"format\": 99}");
     REFUSED(reproduce("x = 2", plain), "newer basin");
     unlink(scratch(REPORT "state/first.json"));

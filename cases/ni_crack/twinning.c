@@ -71,11 +71,11 @@ static void report_slow(const series all[SERIES]) {
     if (doubt) case_withhold(run, "full_slow", "%s", doubt);
     case_headline(run, doubt || most_are(found, TRAILED) ? HEADLINE_LEARNED : HEADLINE_FAILS,
                   "The paper has a slow tip send a full dislocation, where a fast one twins. At 1e4/s, %d of our %d "
-                  "crystals send a trailing partial, and %d twin.%s %s",
+                  "crystals send a trailing partial, and %d twin.%s%s%s",
                   found.crystals[TRAILED], found.decided, found.crystals[TWINNED],
                   case_scale_of(run) == SCALE_PAPER ? ""
                                                     : " They are smaller than the paper's, and so under more stress.",
-                  doubt ? doubt : "");
+                  doubt ? " " : "", doubt ? doubt : "");
 }
 
 static int first_decided(const group *g) {
