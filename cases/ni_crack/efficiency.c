@@ -83,9 +83,12 @@ static double least_strain(const group *g) {
 static bool check_front(const series *cold, const series *warm) {
     if (!cold->groups || !warm->groups) return false;
     const basin_estimate gain = gain_up_to(cold->group, warm->group, INFINITY);
+    const group *a = cold->group, *b = warm->group;
+    const bool gains = gain.low > 1 && group_events(a) == a->count && group_events(b) == b->count;
     case_control(cold->on.run, "Efficiency at 100 K over that at 300 K, with twice the front", gain, "all of it over 1",
-                 gain.low > 1, "From %d and %d ramps.", cold->group->count, warm->group->count);
-    return gain.low > 1;
+                 gains, "From %d and %d ramps, of which %d and %d had an event, and %d and %d left a line.", a->count,
+                 b->count, group_events(a), group_events(b), group_yields(a), group_yields(b));
+    return gains;
 }
 
 static void report_cold(const series all[SERIES]) {

@@ -1,4 +1,4 @@
-/* Orientation 2: whether the slow tips really wait as long as their hypertime says. */
+/* Orientation 2: whether the slow tips wait as long as their hypertime says, and as the paper's longer front would. */
 #include "crack.h"
 
 #define WORST_CLOCK 45.0 /* past this factor, a ramp at 1e4/s would be nearer to the fast one at 2e7/s */
@@ -87,6 +87,17 @@ static bool check_lower_q(const series *gentle, const series *slow) {
     return compare(slow->group, gentle->group, against);
 }
 
+/* A partial that spans a short front has a barrier that grows with it. One that bulges out of a long one does not. */
+static bool check_front(const series *thick, const series *thin) {
+    if (!thick->groups) return false;
+    const basin_estimate ratio = rate_ratio(thick->group, thin->group);
+    const bool converged = includes_one(scaled(ratio, 0.5));
+    case_control(thin->on.run, "The second partial's rate at 1e4/s, with twice the front over the usual", ratio, "2",
+                 converged,
+                 "By the log-rank statistic. Under 2, the front is too short for a partial to start at one place.");
+    return converged;
+}
+
 /* A bias that is still on at a saddle would slow that path, and might choose the other. */
 const char *doubt_of_slow_clock(const series all[SERIES]) {
     const char *doubt = NULL;
@@ -99,5 +110,7 @@ const char *doubt_of_slow_clock(const series all[SERIES]) {
     const group *plain = all[MIDDLE].group;
     if (all[MIDDLE].groups != 2 || !compare(plain + 1, plain, "of plain MD"))
         doubt = "The boosted rate is not shown to agree with plain MD's.";
+    if (!check_front(&all[SLOW_THICK], &all[SLOW_SECOND]))
+        doubt = "Their barrier is not shown to have stopped growing with the front, so the paper's may go another way.";
     return doubt;
 }
