@@ -192,6 +192,8 @@ int group_yields(const group *g);
 /* At the first event. If a sample had none, its last value counts, and the upper end is open. */
 basin_estimate mean_critical_strain(const group *g);
 basin_estimate mean_critical_stress(const group *g);
+/* The first row of a ramp that has reached a strain, or its last. */
+size_t row_at(const json_t *rows, double strain);
 /* Hypertime over MD time, up to the first event. */
 basin_estimate group_boost(const group *g);
 /* The same over the whole of a ramp, and over the last tenth of its wait. */
@@ -225,6 +227,8 @@ bool has_strength(const series all[SERIES]);
 basin_critical cylinder_critical(const series all[SERIES], double strain_rate, double front);
 void report_efficiency(const series all[SERIES], double overhead);
 void report_plasticity(const series all[SERIES]);
+/* twinning.c. A second partial that came on the way to the start did so at another rate, and does not count. */
+tip_fate fate_in(const json_t *result);
 /* slow_clock.c: records its controls. Returns NULL, or why the slow tips cannot be judged. */
 const char *doubt_of_slow_clock(const series all[SERIES]);
 void report_twinning(const series all[SERIES]);

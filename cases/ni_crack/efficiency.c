@@ -9,8 +9,7 @@ static basin_estimate boost_up_to(const group *g, double strain) {
     double *logs = basin_allocate((size_t)g->count, sizeof *logs);
     for (int k = 0; k < g->count; k++) {
         const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
-        size_t n = 0;
-        while (n + 1 < json_array_size(rows) && cell_of(rows, n, STRAIN) < strain) n++;
+        const size_t n = row_at(rows, strain);
         logs[k] =
             log(strain < number_at(result, "strain") ? cell_of(rows, n, HYPERTIME) / cell_of(rows, n, TIME)
                                                      : number_at(result, "hypertime") / number_at(result, "time"));

@@ -52,6 +52,12 @@ static basin_estimate mean_at_event(const group *g, bool of_stress) {
 basin_estimate mean_critical_strain(const group *g) { return mean_at_event(g, false); }
 basin_estimate mean_critical_stress(const group *g) { return mean_at_event(g, true); }
 
+size_t row_at(const json_t *rows, double strain) {
+    size_t n = 0;
+    while (n + 1 < json_array_size(rows) && cell_of(rows, n, STRAIN) < strain) n++;
+    return n;
+}
+
 typedef struct {
     double time, hypertime;
 } stretch;
@@ -98,9 +104,7 @@ basin_estimate last_tenth_boost(const group *g) {
     stretch *each = basin_allocate((size_t)g->count, sizeof *each);
     for (int k = 0; k < g->count; k++) {
         const json_t *result = result_of(g, k), *rows = json_object_get(result, "rows");
-        size_t n = 0;
-        while (n + 1 < json_array_size(rows) && cell_of(rows, n, STRAIN) < 0.9 * number_at(result, "strain")) n++;
-        const stretch from = up_to_row(rows, n), to = up_to_event(result);
+        const stretch from = up_to_row(rows, row_at(rows, 0.9 * number_at(result, "strain"))), to = up_to_event(result);
         each[k] = (stretch){to.time - from.time, to.hypertime - from.hypertime};
     }
     return pooled_boost(each, g->count);

@@ -3,9 +3,7 @@
 
 #define WORST_CLOCK 45.0 /* past this factor, a ramp at 1e4/s would be nearer to the fast one at 2e7/s */
 
-static bool has_fate(const group *g, int k) {
-    return json_object_get(result_of(g, k), "fate") && !json_is_true(json_object_get(result_of(g, k), "fate_early"));
-}
+static bool has_fate(const group *g, int k) { return fate_in(result_of(g, k)) > FAULTED; }
 
 /* That of the second partial, or the last one of a run that ended without it. */
 static double last_strain(const group *g, int k) {

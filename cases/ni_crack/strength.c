@@ -93,10 +93,10 @@ static void write_loads(const series *s, const char *title) {
     fprintf(table, "stress\tlow\thigh\t%s\n", title);
     for (const group *g = s->group; g < s->group + s->groups; g++) {
         const basin_estimate rate = held_rate(g);
-        const double stress = cell_stress(&s->on, g->load);
+        const double stress = cell_stress(&s->on, g->load), p = held_exponential(g);
         fprintf(details, "| %g | %.2f | %.0f | %d | %d | %s | ", 100 * g->load, stress, group_summed(g, "time"),
                 group_yields(g), group_events(g) - group_yields(g), in_words(run, rate));
-        fprintf(details, isnan(held_exponential(g)) ? "– | " : "%.2g | ", held_exponential(g));
+        fprintf(details, isnan(p) ? "– | " : "%.2g | ", p);
         if (g->drive.strength > 0)
             fprintf(details, "%g | %.2f | %s | %.0f | %.0f%% | %.0f |\n", g->drive.bias.q,
                     group_summed(g, "vmax") / g->count, in_words(run, group_boost(g)), group_summed(g, "effective"),

@@ -1,8 +1,7 @@
 /* Orientation 2: what follows the leading partial (Figs. 12 and 13). */
 #include "crack.h"
 
-/* A second partial that came on the way to the start did so at another rate, and does not count. */
-static tip_fate fate_in(const json_t *result) {
+tip_fate fate_in(const json_t *result) {
     return json_is_true(json_object_get(result, "fate_early")) ? INTACT : (tip_fate)number_at(result, "fate");
 }
 
