@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 4.4)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS engine/basin/support.h)
 file(STRINGS engine/basin/support.h version REGEX "^#define BASIN_VERSION ")
 string(REGEX MATCH "[0-9.]+" version "${version}")
@@ -8,7 +8,8 @@ option(BASIN_SANITIZE "Build with the address and undefined-behaviour sanitizers
 option(BASIN_WERROR "Treat warnings as errors" OFF)
 option(BASIN_DEBUG_INFO "Build with symbols for a debugger" ON)
 
-set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD 23)
+set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_C_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)

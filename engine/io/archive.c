@@ -13,7 +13,7 @@ typedef struct {
     uint64_t size;
 } header;
 
-static const char magic[16] = "basin checkpoint";
+[[gnu::nonstring]] static const char magic[16] = "basin checkpoint";
 
 bool basin_archive_restores(const basin_archive *archive) { return archive->restores; }
 

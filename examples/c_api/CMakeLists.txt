@@ -1,5 +1,5 @@
 # A project of your own, against an installed basin: cmake -B build -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build
-cmake_minimum_required(VERSION 3.18)
+cmake_minimum_required(VERSION 4.4)
 project(vacancy_barrier C)
 
 find_package(basin 0.1 REQUIRED)
