@@ -4,6 +4,12 @@ file(STRINGS engine/basin/support.h version REGEX "^#define BASIN_VERSION ")
 string(REGEX MATCH "[0-9.]+" version "${version}")
 project(basin VERSION ${version} LANGUAGES C)
 
+if((CMAKE_C_COMPILER_ID STREQUAL "GNU" AND CMAKE_C_COMPILER_VERSION VERSION_LESS 16) OR
+   (CMAKE_C_COMPILER_ID STREQUAL "Clang" AND CMAKE_C_COMPILER_VERSION VERSION_LESS 22))
+  message(FATAL_ERROR "basin needs GCC 16 or Clang 22, and ${CMAKE_C_COMPILER} is version ${CMAKE_C_COMPILER_VERSION}. "
+                      "Run 'make clean', and name a newer compiler in CC.")
+endif()
+
 option(BASIN_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(BASIN_WERROR "Treat warnings as errors" OFF)
 option(BASIN_DEBUG_INFO "Build with symbols for a debugger" ON)

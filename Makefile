@@ -29,7 +29,7 @@ setup:
 	@scripts/setup
 
 setup-lint:
-	@scripts/setup clang clang-format clang-tidy shellcheck flake8 mypy lintian
+	@scripts/setup clang-22 clang-format-22 clang-tidy-22 shellcheck flake8 mypy lintian
 
 configure:
 	@cmake -S . -B $(BUILD) --log-level=WARNING -DBASIN_PYTHON=$(PYTHON) $(CMAKE_FLAGS)
@@ -62,14 +62,14 @@ lint:
 	@scripts/lint $(LINT_BUILD) $(JOBS)
 
 clang:
-	$(MAKE) program BUILD=$(BUILD)-clang CMAKE_FLAGS='-DCMAKE_C_COMPILER=clang -DBASIN_WERROR=ON -DBASIN_DEBUG_INFO=OFF'
+	$(MAKE) program BUILD=$(BUILD)-clang CMAKE_FLAGS='-DCMAKE_C_COMPILER=clang-22 -DBASIN_WERROR=ON -DBASIN_DEBUG_INFO=OFF'
 	$(BUILD)-clang/basin verify
 
 record-abi:
 	scripts/abi.py --record
 
 format:
-	git ls-files -z --cached --others --exclude-standard '*.c' '*.h' | xargs -0 clang-format -i
+	git ls-files -z --cached --others --exclude-standard '*.c' '*.h' | xargs -0 clang-format-22 -i
 
 installable: configure
 	@cmake --build $(BUILD) -j $(JOBS) --target manual basin_shared

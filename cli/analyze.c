@@ -164,8 +164,7 @@ static basin_status analyze(void *data, int64_t frame, basin_system *system, bas
     return describe_atoms(own, frame, system, result, error);
 }
 
-static basin_status keep_reference(void *data, int64_t frame, basin_system *system, basin_error *error) {
-    (void)frame;
+static basin_status keep_reference(void *data, int64_t, basin_system *system, basin_error *error) {
     analyze_flags *own = data;
     own->reference = basin_system_copy(system);
     return own->cutoff > 0 ? BASIN_OK : basin_system_shell(system, NULL, &own->cutoff, error);

@@ -54,9 +54,8 @@ static basin_status read_setting(const char *name, const char *text, double low,
     return *source == GIVEN ? basin_parameter_set(&row, value, text, error) : BASIN_OK;
 }
 
-static basin_status write_last(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+static basin_status write_last(void *data, int sample, const basin_hyper_sample *, basin_system *last,
                                basin_error *error) {
-    (void)result;
     return write_sample(((const hyper_flags *)data)->call, sample, last, error);
 }
 

@@ -9,9 +9,8 @@ typedef struct {
     basin_file *curve; /* for each sample */
 } driven;
 
-static basin_status on_frame(void *data, int sample, basin_drive_frame *f, basin_system *system, basin_system *mean,
+static basin_status on_frame(void *data, int sample, basin_drive_frame *f, basin_system *system, basin_system *,
                              basin_error *error) {
-    (void)mean;
     const driven *d = data;
     if (f->time < 0 || basin_group_rank(basin_system_group(system))) return BASIN_OK;
     basin_file *file = &d->curve[sample];
@@ -26,9 +25,8 @@ static basin_status on_frame(void *data, int sample, basin_drive_frame *f, basin
     return BASIN_OK;
 }
 
-static basin_status on_sample(void *data, int sample, const basin_drive_sample *result, basin_system *last,
+static basin_status on_sample(void *data, int sample, const basin_drive_sample *, basin_system *last,
                               basin_error *error) {
-    (void)result;
     const driven *d = data;
     BASIN_TRY(write_sample(d->call, sample, last, error));
     return d->curve[sample].stream ? basin_file_commit(&d->curve[sample], error) : BASIN_OK;

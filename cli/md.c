@@ -30,9 +30,7 @@ enum { AUTOMATIC, DRAW, KEEP };
      "auto keeps the file's, unless it has none or --temperature is given"},                                           \
         {"every", BASIN_INTEGER, FIELD(every), NULL,                                                                   \
          1,       1e15,          "N",          "steps between lines of the log, and frames of the trajectory"},        \
-    {                                                                                                                  \
-        "trajectory", BASIN_TEXT, FIELD(trajectory), NULL, 0, 0, "PATH", "write frames to a .xyz or .dump file"        \
-    }
+        {"trajectory", BASIN_TEXT, FIELD(trajectory), NULL, 0, 0, "PATH", "write frames to a .xyz or .dump file"}
 
 static const basin_parameter plain_flags[] = {
     {"track", BASIN_SWITCH, FIELD(track), NULL, 0, 0, NULL, "report each element's displacement and jumps"},

@@ -4,7 +4,7 @@
 #include <stdarg.h>
 #include <unistd.h>
 
-static _Thread_local struct {
+static thread_local struct {
     char task[200];
     double began, first_fraction, last_fraction, shown;
     bool open_line;

@@ -21,9 +21,10 @@ static const basin_parameter flags[] = {{"check", BASIN_SWITCH, offsetof(run_fla
 
 static uLong add_file(uLong sum, const char *path) {
     FILE *file = fopen(path, "rb");
+    if (!file) return sum;
     unsigned char block[1 << 16];
-    for (size_t size; file && (size = fread(block, 1, sizeof block, file)) > 0;) sum = crc32(sum, block, (uInt)size);
-    if (file) fclose(file);
+    while (!feof(file) && !ferror(file)) sum = crc32(sum, block, (uInt)fread(block, 1, sizeof block, file));
+    fclose(file);
     return sum;
 }
 

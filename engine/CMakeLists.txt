@@ -13,13 +13,7 @@ else()
   list(FILTER sources EXCLUDE REGEX "/potential/kim/")
 endif()
 
-set(catalogue ${PROJECT_SOURCE_DIR}/potentials/catalogue.ini)
-set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${catalogue})
-file(READ ${catalogue} bytes HEX)
-string(REGEX REPLACE "(..)" "0x\\1," bytes "${bytes}")
-file(CONFIGURE OUTPUT catalogue_text.c CONTENT "const char catalogue_text[] = {${bytes} 0};\n")
-
-add_library(engine_objects OBJECT ${sources} ${CMAKE_CURRENT_BINARY_DIR}/catalogue_text.c)
+add_library(engine_objects OBJECT ${sources})
 set(objects $<TARGET_OBJECTS:engine_objects>)
 
 # One source for all kernels, compiled for each instruction set and precision.

@@ -4,8 +4,7 @@
 enum { LEVELS = 4, VISITS = 20000 };
 
 /* A Metropolis chain on levels one kT apart has Boltzmann's distribution. The other chain works its way down them. */
-basin_status check_convergence(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
-    (void)error;
+basin_status check_convergence(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *) {
     const double kt = BASIN_KB * 600;
     basin_visit *visit = basin_allocate(VISITS, sizeof *visit);
     basin_convergence c[2];
@@ -37,8 +36,7 @@ typedef struct {
     bool widened;
 } sampled;
 
-static basin_status note_stage(void *data, const basin_climb_stage *stage, basin_error *error) {
-    (void)error;
+static basin_status note_stage(void *data, const basin_climb_stage *stage, basin_error *) {
     const basin_convergence *c = stage->convergence;
     *(sampled *)data = (sampled){stage->shell, stage->sampling->visits, !(c->enough && c->filled && c->steady)};
     return BASIN_OK;

@@ -58,8 +58,8 @@ basin_status lammps_begin(lammps_job *job, basin_system *system, const char *suf
     *job = (lammps_job){0};
     BASIN_TRY(basin_scratch_make(job->folder, error));
     BASIN_TRY(basin_system_write(system, lammps_path(job, "atoms.data"), error));
-    if (!(job->script = fopen(lammps_path(job, "in"), "w")))
-        return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s", job->path);
+    job->script = fopen(lammps_path(job, "in"), "w");
+    if (!job->script) return basin_fail(error, BASIN_BAD_INPUT, "cannot write %s", job->path);
     const bool *periodic = basin_system_cell(system)->periodic;
     fprintf(job->script, "units metal\natom_modify map array\nboundary %c %c %c\nread_data atoms.data\n",
             "fp"[periodic[0]], "fp"[periodic[1]], "fp"[periodic[2]]);
@@ -161,8 +161,7 @@ void lammps_end(lammps_job *job) {
 #define PT_CONSTANT 3.92
 
 /* Four cells of slab, with the lower half held, and one atom of the next layer. */
-static bool pt_slab(void *data, basin_atom *atom) {
-    (void)data;
+static bool pt_slab(void *, basin_atom *atom) {
     const double x = atom->x[0] / PT_CONSTANT, y = atom->x[1] / PT_CONSTANT, z = atom->x[2] / PT_CONSTANT;
     atom->marks = z < 1.8 ? BASIN_FIXED : 0;
     return z < 3.9 || (z < 4.1 && x > 3.4 && x < 3.6 && y > 3.4 && y < 3.6);

@@ -10,9 +10,8 @@ static basin_status equip(const basin_oracle_subject *subject, basin_system *sys
     return subject->equip ? subject->equip(subject->data, system, error) : BASIN_OK;
 }
 
-static basin_status kernels(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
+static basin_status kernels(const basin_oracle_subject *, specimen *sample, basin_oracle_result *result,
                             basin_error *error) {
-    (void)subject;
     basin_system_remove_term(sample->system, "bias");
     BASIN_TRY(specimen_evaluate(sample, NULL, error));
     int64_t first;

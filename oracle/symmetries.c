@@ -24,10 +24,8 @@ static void map_vectors(basin_vec *v, size_t count, const basin_vec *map) {
     }
 }
 
-static basin_status momentum(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
-                             basin_error *error) {
-    (void)subject;
-    (void)error;
+static basin_status momentum(const basin_oracle_subject *, specimen *sample, basin_oracle_result *result,
+                             basin_error *) {
     if (term_lacking(sample->system, BASIN_TRANSLATION)) return not_claimed(sample, BASIN_TRANSLATION, result);
     basin_vec sum = {0};
     double size = 0;
@@ -97,15 +95,13 @@ static basin_status move_rigidly(specimen *sample, bool turning, basin_oracle_re
     return status;
 }
 
-static basin_status translation(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
+static basin_status translation(const basin_oracle_subject *, specimen *sample, basin_oracle_result *result,
                                 basin_error *error) {
-    (void)subject;
     return move_rigidly(sample, false, result, error);
 }
 
-static basin_status rotation(const basin_oracle_subject *subject, specimen *sample, basin_oracle_result *result,
+static basin_status rotation(const basin_oracle_subject *, specimen *sample, basin_oracle_result *result,
                              basin_error *error) {
-    (void)subject;
     return move_rigidly(sample, true, result, error);
 }
 
@@ -183,8 +179,7 @@ static double strain_error(const basin_oracle_subject *subject, const basin_vec 
     return fmax(compare_vectors(strain.gradient, map, 3).worst, fabs(strain.mises2 - mises2));
 }
 
-basin_status check_deformation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *error) {
-    (void)error;
+basin_status check_deformation(const basin_oracle_subject *subject, basin_oracle_result *result, basin_error *) {
     const basin_vec identity[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     basin_vec turn[3], stretch[3] = {{1.1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
     general_rotation(turn);

@@ -28,7 +28,7 @@ static void leave(void) {
 /* The declarations make the compiler check each line below against GSL's header. */
 // NOLINTBEGIN(bugprone-reserved-identifier,bugprone-macro-parentheses)
 #define GUARD(type, name, parameters, arguments)                                                                       \
-    __typeof__(name) __real_##name, __wrap_##name;                                                                     \
+    typeof(name) __real_##name, __wrap_##name;                                                                         \
     type __wrap_##name parameters {                                                                                    \
         enter();                                                                                                       \
         const type result = __real_##name arguments;                                                                   \

@@ -8,8 +8,7 @@ char warnings[8192];
 static char folder[BASIN_PATH_MAX];
 static int checks, failures;
 
-static void keep_warning(void *data, const char *message) {
-    (void)data;
+static void keep_warning(void *, const char *message) {
     snprintf(warnings + strlen(warnings), sizeof warnings - strlen(warnings), "%s\n", message);
 }
 

@@ -43,8 +43,7 @@ typedef struct {
     double across, dip, ridge;
 } landscape;
 
-static basin_status add_landscape(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
-    (void)unused;
+static basin_status add_landscape(void *data, basin_system *system, basin_tally *tally, basin_error *) {
     const landscape *land = data;
     const basin_atoms atoms = basin_system_atoms(system);
     for (int i = 0; i < atoms.owned; i++) {
@@ -221,8 +220,7 @@ static void rough_prefactor(void) {
 }
 
 /* With an argument, all ranks share each system; without, they share out the images. */
-int main(int argc, char **argv) {
-    (void)argv;
+int main(int argc, char **) {
     start();
     team = basin_group_split(world, argc > 1 ? 1 : 3);
     alone = basin_group_size(world) == 1;

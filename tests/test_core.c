@@ -66,7 +66,7 @@ static void selections(void) {
 /* Each bound is passed by chance less than once in 1e5. */
 static void normals(void) {
     enum { N = 100000 };
-    double(*z)[4] = basin_allocate(N, sizeof *z), products[3] = {0};
+    double (*z)[4] = basin_allocate(N, sizeof *z), products[3] = {0};
     for (int i = 0; i < N; i++) {
         double later[4];
         basin_random_normals(7, 0, i, 0, z[i]);

@@ -182,8 +182,7 @@ static void add_edge(basin_atom *atom, const double *site, const double *core, c
 }
 
 /* A Lomer dislocation that has sent a partial up each of the two {111} planes through it, and left a stair rod. */
-static bool lock(void *data, basin_atom *atom) {
-    (void)data;
+static bool lock(void *, basin_atom *atom) {
     const double site[2] = {atom->x[0], atom->x[1]}, apex[2] = {10.5 * STEP, 5 * A + 0.3};
     add_edge(atom, site, apex, (double[]){-STEP, 0}, (double[]){-1, 0});
     for (int side = -1; side <= 1; side += 2) {
@@ -224,8 +223,7 @@ static bool frank_loop(void *data, basin_atom *atom) {
 }
 
 /* The atoms of a triangle go, and the tetrahedron of atoms above them sinks onto the plane below. */
-static bool tetrahedron(void *data, basin_atom *atom) {
-    (void)data;
+static bool tetrahedron(void *, basin_atom *atom) {
     const long x = lround(2 * atom->x[0] / A) - 6, y = lround(2 * atom->x[1] / A) - 6,
                z = lround(2 * atom->x[2] / A) - 6;
     if (x + y < z || y + z < x || z + x < y || x + y + z > 2L * (SIDE - 1)) return true;

@@ -28,11 +28,7 @@ static double held_y(basin_system *system) {
     return y;
 }
 
-static basin_status on_sample(void *data, int sample, const basin_drive_sample *result, basin_system *last,
-                              basin_error *unused) {
-    (void)sample;
-    (void)result;
-    (void)unused;
+static basin_status on_sample(void *data, int, const basin_drive_sample *, basin_system *last, basin_error *) {
     watch *w = data;
     w->height = basin_system_cell(last)->edge[1][1];
     w->held_y = held_y(last);

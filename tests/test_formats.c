@@ -159,7 +159,8 @@ static void from_a_pipe(void) {
     pid_t writer = 0;
     if (basin_group_rank(world) == 0) {
         CHECK(!mkfifo(scratch("pipe"), 0600));
-        if (!(writer = fork())) {
+        writer = fork();
+        if (!writer) {
             execlp("sh", "sh", "-c", "printf '2\\n\\nCu 0 0 0\\nCu 2 0 0\\n' >\"$0\"", scratch("pipe"), (char *)NULL);
             _exit(1);
         }

@@ -73,9 +73,7 @@ static void expect_calm(basin_status status, const char *text, const char *named
                status, error.message, text);
 }
 
-static basin_status take(void *data, const char *section, const char *key, const char *value, int line,
-                         basin_error *out) {
-    (void)section;
+static basin_status take(void *data, const char *, const char *key, const char *value, int line, basin_error *out) {
     return key && line ? basin_parameter_set(&(basin_parameter){key, BASIN_REALS, 0, NULL, -10, 10, NULL, NULL}, data,
                                              value, out)
                        : BASIN_OK;

@@ -53,16 +53,13 @@ static void uniform_strain(void) {
     basin_system_free(system);
 }
 
-static basin_status keep_md(void *data, int sample, basin_system *system, const basin_thermo *thermo,
-                            basin_error *unused) {
-    (void)unused;
+static basin_status keep_md(void *data, int sample, basin_system *system, const basin_thermo *thermo, basin_error *) {
     if (thermo->step) ((basin_system **)data)[sample] = basin_system_copy(system);
     return BASIN_OK;
 }
 
-static basin_status keep_hyper(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
+static basin_status keep_hyper(void *data, int sample, const basin_hyper_sample *, basin_system *last,
                                basin_error *unused) {
-    (void)result;
     return keep_md(data, sample, last, &(basin_thermo){.step = 1}, unused);
 }
 
@@ -94,6 +91,7 @@ static void own_starts(void) {
         basin_system_free(last[k]);
         basin_system_free(starts[k]);
     }
+    basin_hyper_samples_clear(samples, 3);
     options.replicas = 2;
     REFUSED(basin_hyper_run(common, &options, samples, &error), "starts of their own");
     basin_system_free(common);
@@ -197,9 +195,7 @@ static void rates(const hop *h) {
     expect_window_rate(h, &o, 120);
 }
 
-static basin_status count_split(void *data, int sample, basin_event *event, basin_system *quenched,
-                                basin_error *unused) {
-    (void)sample, (void)quenched, (void)unused;
+static basin_status count_split(void *data, int, basin_event *event, basin_system *, basin_error *) {
     *(int *)data += event->energy > 0.3;
     return BASIN_OK;
 }
@@ -271,11 +267,7 @@ static void replicas(const hop *h) {
     expect_window_rate(h, &o, 100);
 }
 
-static basin_status read_strength(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
-                                  basin_error *unused) {
-    (void)sample;
-    (void)result;
-    (void)unused;
+static basin_status read_strength(void *data, int, const basin_hyper_sample *, basin_system *last, basin_error *) {
     basin_vec x[2] = {{0}, {*(double *)data}};
     basin_system_set(last, BASIN_POSITIONS, x);
     const double biased = energy_of(last);

@@ -173,10 +173,7 @@ static void tersoff_site_energy(void) {
     basin_system_free(chain);
 }
 
-static basin_status add_energy(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
-    (void)data;
-    (void)system;
-    (void)unused;
+static basin_status add_energy(void *, basin_system *, basin_tally *tally, basin_error *) {
     tally->energy += 1e-6;
     return BASIN_OK;
 }

@@ -164,12 +164,7 @@ static void unsound_kocks(void) {
     CHECK(strstr(narrow.doubt, "m is not identifiable") && isinf(narrow.h0.high));
 }
 
-static void count_trial(void *data, int sample, double trial, double energy, bool past) {
-    (void)sample;
-    (void)trial;
-    (void)energy;
-    ((int *)data)[past]++;
-}
+static void count_trial(void *data, int, double, double, bool past) { ((int *)data)[past]++; }
 
 /* A stretched wire is stable until just before it slips, and its distortion then passes more trial values than are
  * kept. */

@@ -12,8 +12,7 @@ static void expect(const basin_oracle_subject *subject, const char *name, basin_
 typedef enum { WRONG_FORCE, WRONG_VIRIAL, TETHER, FIELD, BY_ID, FRICTION, BY_RANK, PRESSURE } fault;
 
 /* A small extra term that claims every symmetry. */
-static basin_status add_fault(void *data, basin_system *system, basin_tally *tally, basin_error *unused) {
-    (void)unused;
+static basin_status add_fault(void *data, basin_system *system, basin_tally *tally, basin_error *) {
     const basin_atoms a = basin_system_atoms(system);
     for (int i = 0; i < a.owned; i++) {
         switch (*(const fault *)data) {

@@ -71,8 +71,7 @@ static void *copy_state(const void *state) {
 }
 
 static basin_status create_state(void *data, const basin_system *system, const int *element, basin_precision *precision,
-                                 void **state, basin_error *failure) {
-    (void)failure;
+                                 void **state, basin_error *) {
     CHECK(basin_system_types(system) == 1 && element[0] == 1);
     *precision = BASIN_DOUBLE;
     *state = copy_state(data);

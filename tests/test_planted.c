@@ -5,10 +5,10 @@
 static bool planted;
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the linker chooses these names */
-__typeof__(basin_master_advance) __real_basin_master_advance, __wrap_basin_master_advance;
-__typeof__(basin_convergence_test) __real_basin_convergence_test, __wrap_basin_convergence_test;
-__typeof__(basin_climb_run) __real_basin_climb_run, __wrap_basin_climb_run;
-__typeof__(basin_hyper_summarise) __real_basin_hyper_summarise, __wrap_basin_hyper_summarise;
+typeof(basin_master_advance) __real_basin_master_advance, __wrap_basin_master_advance;
+typeof(basin_convergence_test) __real_basin_convergence_test, __wrap_basin_convergence_test;
+typeof(basin_climb_run) __real_basin_climb_run, __wrap_basin_climb_run;
+typeof(basin_hyper_summarise) __real_basin_hyper_summarise, __wrap_basin_hyper_summarise;
 
 /* Every jump is 1% too fast. */
 basin_status __wrap_basin_master_advance(const basin_master *master, basin_bath *bath, const basin_uptake *uptake,

@@ -138,8 +138,7 @@ static void holds_the_mean_positions(void) {
     basin_system_free(slab);
 }
 
-int main(int argc, char **argv) {
-    (void)argv;
+int main(int argc, char **) {
     start();
     keeps_the_barrier();
     if (argc == 1) holds_the_mean_positions();

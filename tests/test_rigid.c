@@ -119,8 +119,7 @@ static void pinned_cluster(void) {
     basin_system_free(system);
 }
 
-static bool is_near_axis(void *unused, basin_atom *atom) {
-    (void)unused;
+static bool is_near_axis(void *, basin_atom *atom) {
     return hypot(atom->x[0] - COPPER_CONSTANT, atom->x[1] - COPPER_CONSTANT * M_SQRT2) < 4.6;
 }
 
@@ -177,9 +176,8 @@ static basin_drive slow_pull(double temperature, double limit) {
     return drive;
 }
 
-static basin_status note_swing(void *data, int sample, basin_drive_frame *frame, basin_system *system,
-                               basin_system *mean, basin_error *unused) {
-    (void)sample, (void)frame, (void)system, (void)unused;
+static basin_status note_swing(void *data, int, basin_drive_frame *, basin_system *, basin_system *mean,
+                               basin_error *) {
     double *reach = data;
     basin_vec *x = basin_system_gather(mean, BASIN_POSITIONS);
     double across = 0;
@@ -281,9 +279,8 @@ static void turning_is_nothing(void) {
     basin_system_free(cluster);
 }
 
-static basin_status check_plain_shift(void *start, int sample, const basin_hold_frame *frame, basin_system *system,
-                                      basin_error *failure) {
-    (void)sample, (void)failure;
+static basin_status check_plain_shift(void *start, int, const basin_hold_frame *frame, basin_system *system,
+                                      basin_error *) {
     basin_vec *x = basin_system_gather(system, BASIN_POSITIONS), *rest = basin_system_gather(start, BASIN_POSITIONS);
     double most = 0;
     for (int64_t i = 0; i < basin_system_size(system); i++)

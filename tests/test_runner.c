@@ -9,8 +9,7 @@
 
 static int computed;
 
-static basin_status square(void *data, json_t *result, basin_error *unused) {
-    (void)unused;
+static basin_status square(void *data, json_t *result, basin_error *) {
     computed++;
     set_number(result, "value", pow(*(const double *)data, 2));
     return BASIN_OK;
@@ -50,8 +49,7 @@ static basin_status toy(case_run *run, basin_error *out) {
 }
 
 /* The mean of samples 0, 2, 0, 2, ... */
-static basin_status alternate(void *unused, case_batch *batch, basin_estimate *mean, basin_error *out) {
-    (void)unused;
+static basin_status alternate(void *, case_batch *batch, basin_estimate *mean, basin_error *out) {
     double values[MANY];
     const int count = case_batch_size(batch);
     for (int k = 0; k < count; k++) {
@@ -115,8 +113,7 @@ static basin_status goals(case_run *run, basin_error *out) {
                             out);
 }
 
-static basin_status cautious(case_run *run, basin_error *unused) {
-    (void)unused;
+static basin_status cautious(case_run *run, basin_error *) {
     case_withhold(run, "value", "The fit has χ² = %d.", 90);
     case_claim(run, "value", exactly(16), "A\ttab.");
     case_withhold(run, "value", "It is on its bound.");
@@ -275,8 +272,7 @@ static void junit(void) {
 static basin_estimate sampled;
 static uint64_t seed_seen;
 
-static basin_status sampler(case_run *run, basin_error *unused) {
-    (void)unused;
+static basin_status sampler(case_run *run, basin_error *) {
     seed_seen = case_seed(run, "stage");
     case_claim(run, "value", exactly(16), "A square.");
     case_claim(run, "extra", sampled, "A rate.");

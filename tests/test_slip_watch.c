@@ -11,9 +11,7 @@ typedef struct {
     int steps;
 } push;
 
-static void on_strain(void *data, double from, double to, basin_system *system) {
-    (void)from;
-    (void)to;
+static void on_strain(void *data, double, double, basin_system *system) {
     push *p = data;
     const double time = STEP * p->steps++ - SETTLE;
     if (time < p->begins || time >= p->begins + p->lasts) return;

@@ -91,9 +91,7 @@ static void loads_across_vacuum(void) {
     basin_system_free(slab);
 }
 
-static basin_status read_bonds(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
-                               basin_error *unused) {
-    (void)sample, (void)result, (void)unused;
+static basin_status read_bonds(void *data, int, const basin_hyper_sample *, basin_system *last, basin_error *) {
     *(int64_t *)data = basin_bias_read(basin_system_term(last, 1)->data).measures;
     return BASIN_OK;
 }

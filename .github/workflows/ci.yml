@@ -12,7 +12,17 @@ jobs:
     timeout-minutes: 60
     steps:
       # Before the checkout, which would otherwise be a plain download with no list of files for the linters.
-      - run: apt-get update -qq && apt-get install -qq -y git ca-certificates
+      - run: apt-get update -qq && apt-get install -qq -y git ca-certificates bzip2
+      # Debian 12's GCC and CMake are too old. This GCC is pointed at Debian's own headers and libraries.
+      - uses: mamba-org/setup-micromamba@v2
+        with:
+          environment-name: tools
+          create-args: -c conda-forge gcc_impl_linux-64=16 cmake=4.4
+      - run: |
+          tools=$MAMBA_ROOT_PREFIX/envs/tools/bin
+          printf '#!/bin/sh\nexec %s --sysroot=/ "$@"\n' "$tools/x86_64-conda-linux-gnu-gcc" >/usr/local/bin/cc
+          chmod +x /usr/local/bin/cc
+          ln -s "$tools/cmake" "$tools/ctest" "$tools/cpack" /usr/local/bin
       - uses: actions/checkout@v4
         with:
           fetch-depth: 0 # the release's examples are built from the history

@@ -122,8 +122,7 @@ static bool recall(void *data, int n, basin_sampling *sampling) {
     return true;
 }
 
-static basin_status keep(void *data, int n, const basin_sampling *s, basin_error *error) {
-    (void)n;
+static basin_status keep(void *data, int, const basin_sampling *s, basin_error *error) {
     chain *c = data;
     if (c->status) return (*error = c->error).status;
     json_t *atoms = json_array();

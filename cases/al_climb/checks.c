@@ -131,7 +131,7 @@ static route walk(const checks *c, const basin_network *network, const basin_kmc
         do state = (int)(network->states * basin_random_uniform(seed, 2, walker, draw++));
         while (network->state[state].label != 4);
         double left = dynamic.duration, stay;
-        for (int step = 0, zone = 0; left > 0 && step < MOST_HOPS; step++, left -= stay) {
+        for (int step = 0, zone = 0; left > 0 && step < MOST_HOPS; step++) {
             const basin_state *here = &network->state[state];
             state = basin_kmc_step(kmc, state, seed, walker, step, &stay);
             if (count == room) {
@@ -145,6 +145,7 @@ static route walk(const checks *c, const basin_network *network, const basin_kmc
             zone = here->label;
             visit[count - 1].energy = fmin(visit[count - 1].energy, here->energy);
             visit[count - 1].time += fmin(stay, left);
+            left -= stay;
         }
     }
     route r = route_of(visit, count);

@@ -43,8 +43,7 @@ basin_status case_section(case_run *run, const char *section, const basin_parame
                           basin_error *error);
 
 /* A row of such a table, for a key that every scale must set. */
-#define KEY(type, kind, name, low, high)                                                                               \
-    { #name, kind, offsetof(type, name), NULL, low, high, NULL, NULL }
+#define KEY(type, kind, name, low, high) {#name, kind, offsetof(type, name), NULL, low, high, NULL, NULL}
 
 /* ---- Stages ----
  * A stage is saved with its inputs, and is run again only if they have changed. A stage that depends on another lists
@@ -123,6 +122,18 @@ static inline json_t *number_list(const double *values, int count) {
     for (int k = 0; k < count; k++) json_array_append_new(list, json_real(isfinite(values[k]) ? values[k] : 0));
     return list;
 }
+
+/* The clocks of samples that end at their first event, joined end to end. They are then one Poisson process, so a
+ * sample that reached its limit counts too. */
+typedef struct {
+    double *wait;
+    int events;
+} wait_chain;
+
+wait_chain wait_chain_create(int samples);
+void wait_chain_add(wait_chain *chain, double time, bool event);
+/* The p-value of exponential waits, or NaN if they are under five. Frees the chain. */
+double wait_chain_finish(wait_chain chain);
 
 /* ---- Claims ---- */
 

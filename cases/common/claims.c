@@ -89,8 +89,9 @@ void case_claim_samples(case_run *run, const char *id, int samples) {
 
 void case_control(case_run *run, const char *name, basin_estimate estimate, const char *expected, bool as_expected,
                   const char *note, ...) {
-    run->controls = realloc(run->controls, (size_t)(run->control_count + 1) * sizeof *run->controls);
-    if (!run->controls) abort();
+    control *more = realloc(run->controls, (size_t)(run->control_count + 1) * sizeof *more);
+    if (!more) abort();
+    run->controls = more;
     va_list arguments;
     va_start(arguments, note);
     run->controls[run->control_count++] = (control){.name = kept_line(run, "%s", name),

@@ -8,11 +8,7 @@ static bool has_report(const case_run *run) {
     return !access(in_folder(path, run->folder, "claims.tsv"), F_OK);
 }
 
-static bool every_claim(const case_run *run, const claim *c) {
-    (void)run;
-    (void)c;
-    return true;
-}
+static bool every_claim(const case_run *, const claim *) { return true; }
 
 static basin_status read_desk_results(case_run *run, const char *name, const case_request *request,
                                       basin_error *error) {

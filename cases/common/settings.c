@@ -115,9 +115,9 @@ double cell_number(const json_t *row, const char *key, double absent, bool *vali
 }
 
 int position_of(const char *text, const char *const *names, int count) {
-    while (--count >= 0 && strcmp(text, names[count]) != 0) {
-    }
-    return count;
+    int k = count - 1;
+    while (k >= 0 && strcmp(text, names[k]) != 0) k--;
+    return k;
 }
 
 basin_estimate estimate_in(const json_t *row, bool *valid) {

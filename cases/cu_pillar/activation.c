@@ -100,7 +100,7 @@ static void derive(const study *s, int draw, double *out) {
 }
 
 static void estimate_all(const study *s, basin_estimate *estimates) {
-    double(*draws)[QUANTITIES] = basin_allocate(DRAWS, sizeof *draws);
+    double (*draws)[QUANTITIES] = basin_allocate(DRAWS, sizeof *draws);
     for (int draw = 0; draw < DRAWS; draw++) derive(s, draw, draws[draw]);
     for (int q = 0; q < QUANTITIES; q++) {
         double *column = (double *)draws + q;

@@ -40,9 +40,7 @@ static basin_status picture(const escape_job *job, basin_system *system, const c
 }
 
 /* Past the threshold there is no bias, so plain MD shows how the loop goes on. */
-static basin_status follow_first(void *data, int sample, basin_event *event, basin_system *quenched,
-                                 basin_error *error) {
-    (void)event;
+static basin_status follow_first(void *data, int sample, basin_event *, basin_system *quenched, basin_error *error) {
     const escape_job *job = data;
     if (json_object_get(job->result, "embryo")) return BASIN_OK;
     BASIN_TRY(picture(job, quenched, "embryo", error));

@@ -26,9 +26,7 @@ basin_hyper_options dynamics_options(const study *s, const char *bias, double te
 }
 
 /* A partial dislocation leaves a stacking fault, which is two layers of hcp atoms. */
-static basin_status label_event(void *data, int sample, basin_event *event, basin_system *quenched,
-                                basin_error *error) {
-    (void)sample;
+static basin_status label_event(void *data, int, basin_event *event, basin_system *quenched, basin_error *error) {
     const pillar *p = data;
     int64_t first;
     const int n = basin_system_home(quenched, &first);

@@ -46,18 +46,11 @@ basin_estimate groups_ratio(const group *const *top, const group *const *bottom,
     return (basin_estimate){above / below, above / below / factor, above / below * factor};
 }
 
-/* The samples' clocks end to end are one Poisson process, so those that reached their limit count. */
 double group_exponential_p(const group *g) {
-    double *waits = basin_allocate((size_t)g->count + 1, sizeof *waits);
-    int jumps = 0;
-    for (const basin_hold_sample *sample = g->sample; sample < g->sample + g->count; sample++) {
-        if (sample->early) continue;
-        waits[jumps] += sample->hypertime;
-        jumps += sample->jumped;
-    }
-    const double p = jumps < 5 ? NAN : basin_exponential_test(waits, jumps);
-    free(waits);
-    return p;
+    wait_chain chain = wait_chain_create(g->count);
+    for (const basin_hold_sample *sample = g->sample; sample < g->sample + g->count; sample++)
+        if (!sample->early) wait_chain_add(&chain, sample->hypertime, sample->jumped);
+    return wait_chain_finish(chain);
 }
 
 typedef struct {

@@ -64,8 +64,7 @@ group *group_bias(const study *s, group *g, const basin_bias_kind *kind, double 
 }
 
 static basin_status on_frame(void *data, int sample, const basin_hold_frame *frame, basin_system *system,
-                             basin_error *error) {
-    (void)error;
+                             basin_error *) {
     const queue *q = data;
     record *r = &q->record[sample];
     if (frame->quenched) {

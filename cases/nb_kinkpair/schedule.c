@@ -3,8 +3,7 @@
 #include "kinkpair.h"
 
 /* Eq. 7 as printed: (1 − ε/q)², where `largest` is ε²/q². */
-static double printed_envelope(double mean, double largest, double *by_mean, double *by_largest) {
-    (void)mean;
+static double printed_envelope(double, double largest, double *by_mean, double *by_largest) {
     const double root = sqrt(largest) + 1e-12;
     *by_mean = 0;
     *by_largest = 1 - 1 / root;

@@ -110,17 +110,11 @@ basin_estimate last_tenth_boost(const group *g) {
     return pooled_boost(each, g->count);
 }
 
-/* The samples are joined end to end, which leaves exponential waits exponential. */
 double held_exponential(const group *g) {
-    double *waits = basin_allocate((size_t)g->count + 1, sizeof *waits);
-    int count = 0;
-    for (int k = 0; k < g->count; k++) {
-        waits[count] += number_at(result_of(g, k), "hypertime");
-        count += counts(result_of(g, k), true);
-    }
-    const double p = count < 5 ? NAN : basin_exponential_test(waits, count);
-    free(waits);
-    return p;
+    wait_chain chain = wait_chain_create(g->count);
+    for (int k = 0; k < g->count; k++)
+        wait_chain_add(&chain, number_at(result_of(g, k), "hypertime"), counts(result_of(g, k), true));
+    return wait_chain_finish(chain);
 }
 
 basin_estimate held_rate(const group *g) {

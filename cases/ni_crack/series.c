@@ -106,9 +106,7 @@ static void on_trial(void *data, int sample, double trial, double energy, bool p
     append(((const queue *)data)->record[sample].result, "trials", number_list((double[]){trial, energy, past}, 3));
 }
 
-static basin_status on_sample(void *data, int sample, const basin_drive_sample *s, basin_system *last,
-                              basin_error *error) {
-    (void)last;
+static basin_status on_sample(void *data, int sample, const basin_drive_sample *s, basin_system *, basin_error *error) {
     queue *q = data;
     const record *r = &q->record[sample];
     json_object_update_new(r->result,

@@ -2,9 +2,9 @@
 #include "crack.h"
 
 #define OF_SPECIMEN(kind, name, fallback, low, high)                                                                   \
-    { #name, kind, offsetof(series, on.name), fallback, low, high, NULL, NULL }
+    {#name, kind, offsetof(series, on.name), fallback, low, high, NULL, NULL}
 #define OF_SERIES(kind, name, fallback, low, high)                                                                     \
-    { #name, kind, offsetof(series, name), fallback, low, high, NULL, NULL }
+    {#name, kind, offsetof(series, name), fallback, low, high, NULL, NULL}
 static const basin_parameter keys[] = {
     OF_SERIES(BASIN_TEXT, like, "", 0, 0),
     OF_SPECIMEN(BASIN_TEXT, potential, NULL, 0, 0),

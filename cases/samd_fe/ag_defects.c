@@ -80,15 +80,13 @@ static basin_status run_defect(scene *s, const film_settings *c, surface_defect 
     return BASIN_OK;
 }
 
-static double film_speedup(const double *rates, const void *data) {
-    (void)data;
+static double film_speedup(const double *rates, const void *) {
     double sums[2] = {0};
     for (int k = 0; k < 2 * KINDS; k++) sums[k / KINDS] += rates[k];
     return sums[1] / sums[0];
 }
 
-static double adatom_exponent(const double *rates, const void *data) {
-    (void)data;
+static double adatom_exponent(const double *rates, const void *) {
     return log(rates[KINDS + ADATOM] / rates[ADATOM]) / log(rates[KINDS + SURFACE_VACANCY] / rates[SURFACE_VACANCY]);
 }
 

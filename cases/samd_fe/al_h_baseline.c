@@ -20,8 +20,7 @@ static double squared_move(const basin_vec from, const basin_vec to) {
     return pow(to[0] - from[0], 2) + pow(to[1] - from[1], 2) + pow(to[2] - from[2], 2);
 }
 
-static basin_status on_event(void *data, int sample, basin_event *event, basin_system *quenched, basin_error *error) {
-    (void)error;
+static basin_status on_event(void *data, int sample, basin_event *event, basin_system *quenched, basin_error *) {
     walk *w = (walk *)data + sample;
     const double time = w->hypertime + event->hypertime;
     if (time > w->until) return BASIN_OK;
@@ -41,8 +40,7 @@ static basin_status on_event(void *data, int sample, basin_event *event, basin_s
 }
 
 static basin_status on_sample(void *data, int sample, const basin_hyper_sample *result, basin_system *last,
-                              basin_error *error) {
-    (void)error;
+                              basin_error *) {
     walk *w = (walk *)data + sample;
     basin_vec *x = basin_system_gather(last, BASIN_POSITIONS);
     basin_system_scatter(w->system, BASIN_POSITIONS, x);

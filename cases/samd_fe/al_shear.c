@@ -22,8 +22,7 @@ static double grip_offset(basin_system *system, int axis) {
 
 static double side_slip(const trial *t, basin_system *system) { return grip_offset(system, t->component == XZ); }
 
-static json_t *boundary_picture(const scene *s, basin_system *system) {
-    (void)s;
+static json_t *boundary_picture(const scene *, basin_system *system) {
     json_t *points = defect_picture(system, BASIN_FCC);
     const double height = basin_system_cell(system)->edge[2][2];
     for (size_t n = json_array_size(points); n--;)

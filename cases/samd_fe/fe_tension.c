@@ -4,10 +4,7 @@
 #define PUBLISHED_RATE 1e7 /* 1/s */
 enum { ZZ = 2 };
 
-static json_t *picture(const scene *s, basin_system *system) {
-    (void)s;
-    return defect_picture(system, BASIN_BCC);
-}
+static json_t *picture(const scene *, basin_system *system) { return defect_picture(system, BASIN_BCC); }
 
 static basin_status run_cell(scene *s, loading *l, int size, basin_error *error) {
     const basin_bicrystal b = {

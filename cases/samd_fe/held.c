@@ -28,18 +28,11 @@ static basin_estimate yield_rate(const trial *t) {
     return time > 0 ? basin_poisson_rate(events_of(t), 1e-12 * time, 0.95) : exactly(NAN);
 }
 
-/* The samples are joined end to end, which leaves exponential waits exponential. */
 static double exponential_p(const trial *t) {
-    double *waits = basin_allocate((size_t)t->count + 1, sizeof *waits);
-    int count = 0;
-    for (int k = 0; k < t->count; k++) {
-        if (is_void(t, k)) continue;
-        waits[count] += wait_of(t, k);
-        count += trial_number(t, k, "yielded") > 0;
-    }
-    const double p = count < 5 ? NAN : basin_exponential_test(waits, count);
-    free(waits);
-    return p;
+    wait_chain chain = wait_chain_create(t->count);
+    for (int k = 0; k < t->count; k++)
+        if (!is_void(t, k)) wait_chain_add(&chain, wait_of(t, k), trial_number(t, k, "yielded") > 0);
+    return wait_chain_finish(chain);
 }
 
 static double stress_of(const trial *t) {

@@ -1,10 +1,7 @@
 /* The benchmark's two systems, and the thermometers at their defects. */
 #include "benchmark.h"
 
-static bool vacate(void *data, basin_atom *atom) {
-    (void)data;
-    return atom->id != 1;
-}
+static bool vacate(void *, basin_atom *atom) { return atom->id != 1; }
 
 /* On octahedral sites, spread evenly by the additive recurrence of the plastic number, so that they start far apart. */
 static void add_carbons(const benchmark *b, const basin_reals *cells, basin_system *system) {
@@ -20,8 +17,7 @@ static void add_carbons(const benchmark *b, const basin_reals *cells, basin_syst
 }
 
 /* In iron with carbon, no iron atom should jump. */
-static int iron_jumps(const scene *s, const basin_jump *jumps, int count) {
-    (void)s;
+static int iron_jumps(const scene *, const basin_jump *jumps, int count) {
     int found = 0;
     for (int k = 0; k < count; k++) found += jumps[k].type == 0;
     return found;

@@ -19,7 +19,7 @@ static double peak_of(const trial *t, int k) {
     const size_t onset = (size_t)trial_number(t, k, "onset");
     const double strain = onset_strain(t, k);
     if (isnan(strain)) return NAN;
-    double(*point)[2] = basin_allocate(onset + 1, sizeof *point), peak = cell_of(rows, onset, STRESS), unused[5];
+    double (*point)[2] = basin_allocate(onset + 1, sizeof *point), peak = cell_of(rows, onset, STRESS), unused[5];
     size_t count = 0;
     for (size_t row = 0; row <= onset; row++) {
         point[count][0] = cell_of(rows, row, STRAIN) - strain;

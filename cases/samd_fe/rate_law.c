@@ -52,20 +52,41 @@ static basin_estimate slope_of(const basin_estimate *peaks, int count) {
     return (basin_estimate){1 / e.value, 1 / e.high, e.low > 0 ? 1 / e.low : INFINITY};
 }
 
-/* log₁₀ of the rate at which plain MD would peak where SAMD does. */
-static double effective(const double *peaks, int samd) {
+/* log₁₀ of the rate at which plain MD would peak where SAMD does, with Eq. 6 so many times steeper below 1e8/s. */
+static double effective(const double *peaks, int samd, double steeper) {
     const line fit = fit_peaks(peaks, RATES);
-    return fit.rise > 0 ? (peaks[samd] - fit.intercept) / fit.rise / M_LN10 : NAN;
+    const double decades = (peaks[samd] - fit.intercept) / fit.rise / M_LN10 - log10(USUAL);
+    return fit.rise > 0 ? log10(USUAL) + steeper * decades : NAN;
 }
 
-static double mean_effective(const double *peaks, const void *data) {
-    (void)data;
-    return (effective(peaks, COOLEST) + effective(peaks + PEAKS, COOLEST)) / 2;
+/* These two take the peaks of both directions, and a factor on each one's slope. */
+static double mean_effective(const double *peaks, const void *factors) {
+    const double *steeper = factors;
+    return (effective(peaks, COOLEST, steeper[0]) + effective(peaks + PEAKS, COOLEST, steeper[1])) / 2;
 }
 
-static double apart(const double *peaks, const void *data) {
-    (void)data;
-    return effective(peaks + PEAKS, HOTTEST) - effective(peaks, HOTTEST);
+static double apart(const double *peaks, const void *factors) {
+    const double *steeper = factors;
+    return effective(peaks + PEAKS, HOTTEST, steeper[1]) - effective(peaks, HOTTEST, steeper[0]);
+}
+
+/* The slope down to 1e7/s, which both cells reach. */
+static basin_estimate shared_slope(const loading *l, int size, int direction) {
+    basin_estimate peaks[PEAKS];
+    peaks_of(l, &l->of[size][direction], peaks);
+    return slope_of(peaks, RATES - 1);
+}
+
+/* An effective rate has the slope in its exponent, so cells whose slopes agree may still be decades apart. The interval
+ * therefore spans what both cells' slopes give. */
+static basin_estimate over_cells(const loading *l, const basin_estimate *peaks,
+                                 double (*function)(const double *peaks, const void *factors)) {
+    double steeper[2] = {1, 1};
+    const basin_estimate own = propagate(peaks, 2 * PEAKS, function, steeper);
+    for (int d = 0; d < 2 && l->of[LARGE][d].held.loads; d++)
+        steeper[d] = shared_slope(l, LARGE, d).value / shared_slope(l, SMALL, d).value;
+    const basin_estimate other = propagate(peaks, 2 * PEAKS, function, steeper);
+    return (basin_estimate){own.value, fmin(own.low, other.low), fmax(own.high, other.high)};
 }
 
 static const char *check_law(scene *s, const loading *l, int direction, const basin_estimate *peaks, doubts d) {
@@ -74,15 +95,12 @@ static const char *check_law(scene *s, const loading *l, int direction, const ba
     if (l->set.sizes == 2 && !large->held.loads) {
         doubt = "The slope is not checked in a larger cell.";
     } else if (l->set.sizes == 2) {
-        basin_estimate theirs[PEAKS];
+        const basin_estimate theirs = shared_slope(l, LARGE, direction), ours = shared_slope(l, SMALL, direction);
         char name[100], note[200];
-        peaks_of(l, large, theirs);
         snprintf(name, sizeof name, "al_shear, %s: the slope down to 1e+07/s, in the larger cell over the smaller",
                  p->name);
-        snprintf(note, sizeof note, "%s over %s per MPa.", in_words(s->run, slope_of(theirs, RATES - 1)),
-                 in_words(s->run, slope_of(peaks, RATES - 1)));
-        if (!stands_in(s, name, basin_ratio(slope_of(theirs, RATES - 1), slope_of(peaks, RATES - 1)), SLOPE_LIMIT,
-                       note) ||
+        snprintf(note, sizeof note, "%s over %s per MPa.", in_words(s->run, theirs), in_words(s->run, ours));
+        if (!stands_in(s, name, basin_ratio(theirs, ours), SLOPE_LIMIT, note) ||
             !loads_reach(&large->held, rates[RATES - 2]))
             doubt = "The slope was not shown to be the same in a larger cell.";
     }
@@ -92,22 +110,22 @@ static const char *check_law(scene *s, const loading *l, int direction, const ba
 }
 
 static void claim_effective_rates(scene *s, const loading *l, const basin_estimate *peaks) {
-    const basin_estimate mean = propagate(peaks, 2 * PEAKS, mean_effective, NULL);
+    const basin_estimate mean = over_cells(l, peaks, mean_effective);
     const double rate = l->set.samd_rate;
     case_claim(s->run, "al_shear.speedup",
                (basin_estimate){rate / pow(10, mean.value), rate / pow(10, mean.high), rate / pow(10, mean.low)},
                "The apparent rate over Eq. 6's, at Ts = %g K. It rests on the two slopes, and extends their lines far "
-               "past the rates that were measured, as the paper does.",
+               "past the rates that were measured, as the paper does. The interval spans the slopes of both cells.",
                l->set.ts.value[0]);
     if (!l->of[SMALL]->samd[l->set.ts.count - 1].count) {
         case_not_run(s->run, "al_shear.divergence",
                      "It needs ramps at the highest Ts, which take about 10 core-minutes.");
         return;
     }
-    basin_estimate e = propagate(peaks, 2 * PEAKS, apart, NULL);
+    basin_estimate e = over_cells(l, peaks, apart);
     if (e.value < 0) e = (basin_estimate){-e.value, -e.high, -e.low};
     case_claim(s->run, "al_shear.divergence", (basin_estimate){e.value, fmax(e.low, 0), fmax(e.high, -e.low)},
-               "By Eq. 6, from peaks of %s and %s MPa at Ts = %g K. It rests on the two slopes.",
+               "By Eq. 6, from peaks of %s and %s MPa at Ts = %g K. The interval spans the slopes of both cells.",
                in_words(s->run, peaks[HOTTEST]), in_words(s->run, peaks[PEAKS + HOTTEST]),
                l->set.ts.value[l->set.ts.count - 1]);
 }

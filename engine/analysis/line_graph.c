@@ -23,7 +23,7 @@ static void merge_edges(line_graph *graph) {
     int kept = 0;
     for (int n = 0; n < graph->edges;) {
         line_edge sum = graph->edge[n];
-        while (++n < graph->edges && !by_ends(&sum, &graph->edge[n]))
+        for (n++; n < graph->edges && !by_ends(&sum, &graph->edge[n]); n++)
             for (int k = 0; k < 3; k++) sum.burgers[k] += graph->edge[n].burgers[k];
         if (sum.end[0] != sum.end[1] && !is_closed(sum.burgers)) graph->edge[kept++] = sum;
     }

@@ -92,8 +92,7 @@ static basin_status end(void *data, basin_sample *run, basin_error *error) {
     return samd_diagnose(run->system, job->order, sample->hottest, result, error);
 }
 
-static basin_status pass_sample(void *data, basin_sample *run, basin_archive *archive, basin_error *error) {
-    (void)error;
+static basin_status pass_sample(void *data, basin_sample *run, basin_archive *archive, basin_error *) {
     md_sample *sample = (md_sample *)run;
     const int64_t steps = ((const md_job *)data)->options->steps;
     int64_t planned = steps;

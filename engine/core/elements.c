@@ -26,7 +26,7 @@ static const struct {
     {"U", 238.03},  {"Np", 237},    {"Pu", 244}};
 
 enum { COUNT = sizeof elements / sizeof *elements };
-_Static_assert((int)COUNT == LAST_ELEMENT, "the table ends with the last element");
+static_assert((int)COUNT == LAST_ELEMENT, "the table ends with the last element");
 
 const char *element_symbol(int number) { return number >= 1 && number <= COUNT ? elements[number - 1].symbol : NULL; }
 

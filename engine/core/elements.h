@@ -1,8 +1,6 @@
 #ifndef BASIN_CORE_ELEMENTS_H
 #define BASIN_CORE_ELEMENTS_H
 
-#include <stdbool.h>
-
 enum { ELEMENT_NAME = 16, LAST_ELEMENT = 94 };
 
 /* NULL for an unknown atomic number. */

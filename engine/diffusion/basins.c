@@ -111,8 +111,7 @@ static basin_status stepped(void *data, basin_sample *run, basin_error *error) {
     return enter_basin(job, seeker, error);
 }
 
-static basin_status end(void *data, basin_sample *run, basin_error *error) {
-    (void)error;
+static basin_status end(void *data, basin_sample *run, basin_error *) {
     leave_basin(data, (explorer *)run);
     return BASIN_OK;
 }

@@ -175,8 +175,7 @@ static void spread(const rate_equation *equation, const double *y) {
             content * equation->master->node[equation->follower[k]].weight / equation->master->shell_weight;
 }
 
-static int slopes(double time, const double *y, double *slope, void *data) {
-    (void)time;
+static int slopes(double, const double *y, double *slope, void *data) {
     const rate_equation *equation = data;
     double *restrict gain = equation->gain;
     const double *restrict c = equation->c;

@@ -3,10 +3,7 @@
 
 #include <gsl/gsl_linalg.h>
 
-static bool vacate(void *data, basin_atom *atom) {
-    (void)data;
-    return norm(atom->x) > 0.1;
-}
+static bool vacate(void *, basin_atom *atom) { return norm(atom->x) > 0.1; }
 
 /* The change of volume, as a tensor, that would relieve a stress. */
 static void relief(double stiffness[6][6], double volume, const double *stress, basin_vec tensor[3]) {

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 /* The copy that reading_put_back has left for the next reader of its path. */
-static _Thread_local struct {
+static thread_local struct {
     FILE *copy;
     char path[BASIN_PATH_MAX];
 } put_back;
@@ -22,17 +22,18 @@ static bool is_pipe(const char *path) {
 
 static basin_status copy_pipe(const basin_group *group, const char *path, FILE *copy, basin_error *error) {
     const bool reads = basin_group_rank(group) == 0;
-    FILE *source = !reads ? NULL : is_standard_input(path) ? stdin : fopen(path, "rb");
+    FILE *opened = reads && !is_standard_input(path) ? fopen(path, "rb") : NULL;
+    FILE *source = reads && is_standard_input(path) ? stdin : opened;
     int fault = !copy || (reads && !source) ? errno : 0;
     char block[1 << 16];
     for (size_t size = 1; size;) {
-        size = source ? fread(block, 1, sizeof block, source) : 0;
+        size = source && !feof(source) && !ferror(source) ? fread(block, 1, sizeof block, source) : 0;
         basin_group_broadcast(group, &size, sizeof size, 0);
         basin_group_broadcast(group, block, size, 0);
         if (copy && (fwrite(block, 1, size, copy) < size || fflush(copy))) fault = errno;
     }
     if (source && ferror(source)) fault = EIO;
-    if (source && source != stdin) fclose(source);
+    if (opened) fclose(opened);
     if (fault) basin_fail(error, BASIN_BAD_INPUT, "%s: cannot copy it to a temporary file: %s", path, strerror(fault));
     return basin_group_agree(group, fault ? BASIN_BAD_INPUT : BASIN_OK, error);
 }
@@ -48,8 +49,9 @@ basin_status reading_open(reading *r, const char *path, basin_error *error) {
         r->copy = tmpfile();
         BASIN_TRY(copy_pipe(group_whole(r->group), path, r->copy, error));
     }
-    lseek(fileno(r->copy), 0, SEEK_SET);
-    return basin_group_agree(r->group, text_adopt(&r->text, dup(fileno(r->copy)), path, error), error);
+    const int copy = fileno(r->copy); /* NOLINT(clang-analyzer-unix.Stream): copy_pipe fails if there is none */
+    lseek(copy, 0, SEEK_SET);
+    return basin_group_agree(r->group, text_adopt(&r->text, dup(copy), path, error), error);
 }
 
 void reading_put_back(reading *r) {

@@ -33,9 +33,9 @@ static basin_status read_rows(reading *r, int64_t count, const int64_t *ids, int
 basin_status basin_system_read_final(basin_system *system, const char *path, bool *found, basin_error *error) {
     reading r = {.group = system->group};
     int64_t count = 0;
-    *found = false;
     basin_status status = reading_open(&r, path, error);
-    if (!status && (*found = starts_as_final(&r.text, &count))) {
+    *found = !status && starts_as_final(&r.text, &count);
+    if (*found) {
         int64_t *ids = basin_system_gather(system, BASIN_IDS);
         basin_vec *x = basin_system_gather(system, BASIN_POSITIONS);
         bool *seen;

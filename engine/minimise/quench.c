@@ -54,8 +54,7 @@ static void compare(quencher *quench, double energy) {
     quench->seen.moved = group_count(quench->probe->group, moved);
 }
 
-static bool is_decided(void *data, basin_system *system, double energy) {
-    (void)system;
+static bool is_decided(void *data, basin_system *, double energy) {
     quencher *quench = data;
     compare(quench, energy);
     if (quench->seen.distance < BACK_HOME * quench->threshold) return true;

@@ -69,8 +69,7 @@ static basin_status fill(hessian *dynamical, const basin_vec *x, double step, ba
     return BASIN_OK;
 }
 
-static basin_status multiply_matrix(void *data, const basin_vec *in, basin_vec *out, basin_error *error) {
-    (void)error;
+static basin_status multiply_matrix(void *data, const basin_vec *in, basin_vec *out, basin_error *) {
     const hessian *dynamical = data;
     for (size_t row = 0; row < dynamical->size; row++)
         out[row / 3][row % 3] = row_dot(row_of(dynamical, row), (const double *)in, dynamical->size);

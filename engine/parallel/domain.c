@@ -39,7 +39,7 @@ static void place_cuts(const double *histogram, double total, int slabs, double 
 void domain_balance(basin_system *system) {
     domain_grid *grid = &system->grid;
     const int ranks = basin_group_size(system->group);
-    double(*histogram)[HISTOGRAM] = NULL;
+    double (*histogram)[HISTOGRAM] = NULL;
     for (int k = 0; k < 3; k++) grid->slabs[k] = 1;
     if (ranks > 1) {
         NEW(histogram, 3);
@@ -190,7 +190,7 @@ static void plan_ghosts(basin_system *system, double reach) {
     halo_forward(shell, atoms->type, atoms->owned, sizeof *atoms->type);
     halo_forward(shell, atoms->marks, atoms->owned, sizeof *atoms->marks);
     if (atoms->reference) halo_forward(shell, atoms->reference, atoms->owned, sizeof *atoms->reference);
-    int(*image)[3] = route_buffer(&shell->way, sizeof *image);
+    int (*image)[3] = route_buffer(&shell->way, sizeof *image);
     for (int g = 0; g < shell->way.outgoing; g++)
         for (int k = 0; k < 3; k++) image[g][k] = atoms->image[shell->source[g].atom][k] - shell->source[g].shift[k];
     route_out(&shell->way, image, atoms->image + atoms->owned, sizeof *image);

@@ -110,8 +110,9 @@ void halo_reverse(halo *shell, double *values, int owned, int width) {
     const size_t w = (size_t)width;
     double *back = values + (size_t)owned * w;
     if (basin_group_size(shell->way.group) > 1) {
-        route_back(&shell->way, back, route_buffer(&shell->way, w * sizeof *values), w * sizeof *values);
-        back = (double *)(void *)shell->way.buffer;
+        double *returned = route_buffer(&shell->way, w * sizeof *values);
+        route_back(&shell->way, back, returned, w * sizeof *values);
+        back = returned;
     }
     for (int g = 0; g < shell->way.outgoing; g++)
         for (size_t k = 0; k < w; k++) values[(size_t)shell->source[g].atom * w + k] += back[(size_t)g * w + k];

@@ -10,8 +10,10 @@
 #include <sha2.h>
 #include <unistd.h>
 
-/* potentials/catalogue.ini, built in so that the program needs no data folder to find it. */
-extern const char catalogue_text[];
+/* Built in, so that the program needs no data folder to find it. */
+static const unsigned char catalogue_text[] = {
+#embed "../../potentials/catalogue.ini"
+    , 0};
 
 typedef struct {
     const char *wanted;
@@ -158,7 +160,7 @@ static bool locate(entry *table, const char *subfolder, char *path) {
 }
 
 static bool assemble(entry *table, const char *path) {
-    char(*paths)[BASIN_PATH_MAX], stem[256];
+    char (*paths)[BASIN_PATH_MAX], stem[256];
     NEW(paths, AL_H_TABLES);
     snprintf(stem, sizeof stem, "%.*s", (int)strcspn(table->file, "."), table->file);
     bool found = true;
@@ -187,7 +189,7 @@ basin_status catalogue_find(const char *name, char path[BASIN_PATH_MAX], basin_e
     snprintf(path, BASIN_PATH_MAX, "%s", name);
     if (strchr(name, '/') || !access(name, F_OK)) return BASIN_OK;
     entry table = {.wanted = name, .nearest_distance = 4};
-    ini_parse_string(catalogue_text, take_key, &table);
+    ini_parse_string((const char *)catalogue_text, take_key, &table);
     if (table.parts ? locate_joined(&table, path) : locate(&table, NULL, path)) return BASIN_OK;
     if (!table.file[0])
         return basin_fail(error, BASIN_BAD_INPUT, "'%s' is neither a file nor a potential in the catalogue%s%s%s", name,

@@ -136,8 +136,7 @@ basin_potential_facts basin_potential_describe(const basin_potential *potential)
 const char *basin_potential_element(const basin_potential *potential, int index) { return potential->element[index]; }
 
 #ifndef BASIN_KIM
-basin_status kim_open(const char *name, basin_potential_kind *kind, basin_error *error) {
-    (void)kind;
+basin_status kim_open(const char *name, basin_potential_kind *, basin_error *error) {
     return basin_fail(error, BASIN_BAD_INPUT,
                       "%s is an OpenKIM model, but this basin was built without the KIM API: run 'make setup', or "
                       "install libkim-api-dev 2.3 or later, and build again",

@@ -7,7 +7,7 @@
 
 basin_status basin_arrhenius_fit(const double *temperatures, const basin_estimate *rates, int count,
                                  basin_arrhenius *fit, basin_error *error) {
-    double(*point)[3]; /* 1/kT, ln(rate), and its weight */
+    double (*point)[3]; /* 1/kT, ln(rate), and its weight */
     size_t used = 0;
     bool spread = false;
     NEW(point, count);

@@ -30,9 +30,7 @@ static void forget_states(hot_set *set) {
     *set = (hot_set){.job = set->job};
 }
 
-static basin_status keep_stranger(void *data, int sample, basin_event *event, basin_system *quenched,
-                                  basin_error *error) {
-    (void)error;
+static basin_status keep_stranger(void *data, int sample, basin_event *event, basin_system *quenched, basin_error *) {
     hot_set *set = data;
     event->label = exit_taken(set->job, quenched, NULL);
     if (event->label < 0)

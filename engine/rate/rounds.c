@@ -39,10 +39,7 @@ typedef struct {
     int missing; /* the mechanism, if that is the flaw */
 } attempt;
 
-static basin_status label_event(void *data, int sample, basin_event *event, basin_system *quenched,
-                                basin_error *error) {
-    (void)sample;
-    (void)error;
+static basin_status label_event(void *data, int, basin_event *event, basin_system *quenched, basin_error *) {
     const rate_job *job = data;
     event->label = exit_taken(job, quenched, &event->distance);
     const int like = hot_exit_like(job, event);

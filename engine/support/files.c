@@ -36,11 +36,12 @@ static FILE *open_draft(basin_file *file) {
 static void remove_abandoned_drafts(const char *folder) {
     DIR *entries = opendir(folder);
     if (!entries) return;
-    for (const struct dirent *entry; (entry = readdir(entries));) {
+    const int within = dirfd(entries);
+    for (const struct dirent *entry; within >= 0 && (entry = readdir(entries));) {
         if (fnmatch(DRAFT_PATTERN, entry->d_name, 0) != 0) continue;
-        const int draft = openat(dirfd(entries), entry->d_name, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
+        const int draft = openat(within, entry->d_name, O_RDWR | O_NOFOLLOW | O_CLOEXEC);
         if (draft < 0) continue;
-        if (flock(draft, LOCK_EX | LOCK_NB) == 0) unlinkat(dirfd(entries), entry->d_name, 0);
+        if (flock(draft, LOCK_EX | LOCK_NB) == 0) unlinkat(within, entry->d_name, 0);
         close(draft);
     }
     closedir(entries);
@@ -114,12 +115,7 @@ basin_status basin_scratch_make(char folder[BASIN_PATH_MAX], basin_error *error)
     return mkdtemp(folder) ? BASIN_OK : cannot_write(folder, errno, error);
 }
 
-static int remove_entry(const char *path, const struct stat *facts, int kind, struct FTW *place) {
-    (void)facts;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
+static int remove_entry(const char *path, const struct stat *, int, struct FTW *) { return remove(path); }
 
 void basin_scratch_remove(const char *folder) { nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS); }
 

@@ -20,8 +20,7 @@ static void *copy(const void *state) {
 }
 
 static basin_status create(void *data, const basin_system *system, const int *element, basin_precision *precision,
-                           void **state, basin_error *error) {
-    (void)error;
+                           void **state, basin_error *) {
     system_state fresh = {data, {0}};
     memcpy(fresh.element, element, (size_t)basin_system_types(system) * sizeof *element);
     *state = copy(&fresh);

@@ -21,8 +21,7 @@ void bond_strain(int count, const basin_vec *reference, const basin_vec *current
     }
 }
 
-double parabola_of_largest(double mean, double largest, double *by_mean, double *by_largest) {
-    (void)mean;
+double parabola_of_largest(double, double largest, double *by_mean, double *by_largest) {
     *by_mean = 0;
     *by_largest = -1;
     return 1 - largest;

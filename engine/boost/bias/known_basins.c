@@ -134,7 +134,7 @@ void known_basins_leave(basin_bias *bias) {
     known_basin *basin = &known->basin[known->count - 1];
     const atom_table *atoms = &bias->system->atoms;
     const bond_record *record = atoms->memory;
-    double(*times)[2];
+    double (*times)[2];
     NEW(times, basin->bonds);
     for (size_t n = 0; n < (size_t)atoms->owned * MOST_BONDS; n++) {
         const known_bond *bond =

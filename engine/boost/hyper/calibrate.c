@@ -50,10 +50,7 @@ typedef struct {
 } wall_record;
 
 /* A few escapes rarely pass through the saddle itself, so a band finds it. A band that fails sets no ceiling. */
-static basin_status note_saddle(void *data, int sample, basin_event *event, basin_system *quenched,
-                                basin_error *error) {
-    (void)sample;
-    (void)event;
+static basin_status note_saddle(void *data, int, basin_event *, basin_system *quenched, basin_error *error) {
     wall_record *seen = data;
     if (seen->saddles++ >= MOST_SADDLES) return BASIN_OK;
     basin_group *apart = group_apart(quenched->group);

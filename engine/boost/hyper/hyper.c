@@ -154,6 +154,7 @@ basin_status hyper_prepare(hyper_job *job, const basin_system *start, const basi
     choose_times(&job->options);
     job->quench = quencher_create(start, options->event_distance);
     basin_system_get(job->quench.probe, BASIN_POSITIONS, NEW(job->start.x, job->quench.count));
+    if (options->starts) return BASIN_OK; /* each sample finds its own */
     return basin_group_agree(group_whole(start->group), find_first_basin(job, error), error);
 }
 

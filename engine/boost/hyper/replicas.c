@@ -31,8 +31,7 @@ static int64_t begin_round(void *data, basin_replica_set *set) {
 }
 
 /* A replica's steps are counted unless it is dephasing. One that escapes while dephasing starts again. */
-static basin_status stepped(void *data, basin_sample *sample, basin_error *error) {
-    (void)data;
+static basin_status stepped(void *, basin_sample *sample, basin_error *error) {
     replica *own = (replica *)sample;
     const bool due = trajectory_tick(&own->path), is_last = --own->steps_left == 0;
     if (own->outcome.left || !(due || (is_last && own->path.since_check))) return BASIN_OK;

@@ -68,8 +68,7 @@ static double distance_between(const region *part, const basin_vec *a, const bas
     return distance;
 }
 
-static bool has_arrived(void *data, basin_system *system, double energy) {
-    (void)energy;
+static bool has_arrived(void *data, basin_system *system, double) {
     descent *down = data;
     basin_system_get(system, BASIN_POSITIONS, down->x);
     for (int k = 0; k < 2; k++)

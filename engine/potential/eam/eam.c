@@ -74,8 +74,7 @@ static void *copy(const void *data) {
 }
 
 static basin_status create(void *data, const basin_system *system, const int *element, basin_precision *precision,
-                           void **state, basin_error *error) {
-    (void)error;
+                           void **state, basin_error *) {
     eam_functions *functions = data;
     const bool speaks = basin_group_rank(group_whole(system->group)) == 0;
     int pair[2];

@@ -37,8 +37,7 @@ INLINE void locate(const table_scale *scale, vreal s, table_place *at) {
 }
 
 /* Returns f(r), and sets slope to f′(r)/r. */
-INLINE vreal look_up(const table_scale *scale, const void *table, const table_place *at, vreal *slope) {
-    (void)scale;
+INLINE vreal look_up(const table_scale *, const void *table, const table_place *at, vreal *slope) {
     const quad q = gather(table, at->row.lane);
     *slope = 2 * (q.c[1] + 2 * q.c[2] * at->t);
     return q.c[0] + at->t * (q.c[1] + at->t * q.c[2]);
@@ -79,9 +78,8 @@ INLINE vreal look_up(const table_scale *scale, const void *table, const table_pl
     return ((q.c[3] * t + q.c[2]) * t + q.c[1]) * t + q.c[0];
 }
 
-INLINE vreal look_up_pair(const table_scale *scale, const pair_tables *tables, const table_place *at, bool wanted,
+INLINE vreal look_up_pair(const table_scale *scale, const pair_tables *tables, const table_place *at, bool,
                           vreal *density_slope, vreal *pair_slope) {
-    (void)wanted;
     look_up(scale, tables->density_i, at, density_slope);
     const vreal energy = look_up(scale, tables->pair, at, pair_slope) * at->per_r;
     *pair_slope = (*pair_slope - energy * at->per_r) * at->per_r;

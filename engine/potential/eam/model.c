@@ -121,7 +121,7 @@ static const void *table_of(eam_model *model, const spline *curve, bool over_r) 
     if (!curve->cubic || model->precision == BASIN_DOUBLE) return curve->cubic;
     const radial_function f = radial(model, curve, over_r);
     const int rows = row_count(f.cutoff2, model->dropped_bits);
-    float(*table)[4] = own_table(model, rows);
+    float (*table)[4] = own_table(model, rows);
     for (int row = 1; row < rows; row++) {
         double c[3];
         fit_row(&f, row, model->dropped_bits, c);
@@ -133,8 +133,8 @@ static const void *table_of(eam_model *model, const spline *curve, bool over_r) 
 /* Rows of (dρ/dr)/r and (dφ/dr)/r, each as a constant and a slope. */
 static const void *slopes_of(eam_model *model, const pair_tables *t) {
     const int rows = row_count(model->functions->cutoff * model->functions->cutoff, model->dropped_bits);
-    const float(*density)[4] = t->density_i, (*pair)[4] = t->pair;
-    float(*table)[4] = own_table(model, rows);
+    const float (*density)[4] = t->density_i, (*pair)[4] = t->pair;
+    float (*table)[4] = own_table(model, rows);
     for (int row = 1; row < rows; row++) {
         const float slopes[4] = {2 * density[row][1], 4 * density[row][2], 2 * pair[row][1], 4 * pair[row][2]};
         memcpy(table[row], slopes, sizeof slopes);
@@ -149,8 +149,8 @@ static const void *slopes_of(eam_model *model, const pair_tables *t) {
 static const void *packed_of(eam_model *model, const pair_tables *t) {
     const int dropped = model->dropped_bits;
     const int rows = row_count(model->functions->cutoff * model->functions->cutoff, dropped);
-    const float(*density)[4] = t->density_i, (*slopes)[4] = t->slopes;
-    float(*table)[4] = own_table(model, rows);
+    const float (*density)[4] = t->density_i, (*slopes)[4] = t->slopes;
+    float (*table)[4] = own_table(model, rows);
     for (int row = 1; row < rows; row++) {
         const double width = row_start(row + 1, dropped) - row_start(row, dropped);
         const uint32_t low = ((uint32_t)bits_of(slopes[row][3]) + 0x8000) >> 16;
@@ -166,7 +166,7 @@ static const void *packed_of(eam_model *model, const pair_tables *t) {
 }
 
 static const void *embed_slope_of(eam_model *model, const spline *curve) {
-    float(*table)[4] = own_table(model, curve->points);
+    float (*table)[4] = own_table(model, curve->points);
     for (int row = 1; row < curve->points; row++)
         for (int k = 1; k < 4; k++) table[row - 1][k - 1] = bounded(k * curve->cubic[row][k] * curve->per_step);
     return table;

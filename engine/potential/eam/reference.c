@@ -62,8 +62,7 @@ static void add_pair(const eam_functions *functions, int a, int b, const surroun
     for (int k = 0; k < 6; k++) site->virial[k] += d[voigt[k][0]] * gradient[voigt[k][1]] / 2;
 }
 
-basin_status eam_site_energies(void *state, basin_system *system, basin_site_energy *owned, basin_error *error) {
-    (void)error;
+basin_status eam_site_energies(void *state, basin_system *system, basin_site_energy *owned, basin_error *) {
     const eam_model *model = ((const eam_state *)state)->model;
     const atom_table *atoms = &system->atoms;
     domain_ghosts(system, system->cutoff);

@@ -102,7 +102,7 @@ INLINE vreal load(const real *from) {
 
 /* Part p comes from base + offset[p × PER_PART]. */
 INLINE vreal load_parts(const real *base, const int32_t *offset) {
-#define AT(p) (*(const part *)(base + (uint32_t)offset[(size_t)(p)*PER_PART]))
+#define AT(p) (*(const part *)(base + (uint32_t)offset[(size_t)(p) * PER_PART]))
 #if PARTS == 1
     return AT(0);
 #elif defined(NATIVE) && PARTS == 2

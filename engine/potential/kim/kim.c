@@ -102,11 +102,7 @@ basin_status kim_find(const char *name, char path[BASIN_PATH_MAX], basin_error *
 /* ---- Running it ---- */
 
 /* One list, at the largest cutoff, serves for all that the model asks for. */
-static int give_neighbours(void *data, int lists, const double *cutoffs, int list, int i, int *count,
-                           const int **neighbours) {
-    (void)lists;
-    (void)cutoffs;
-    (void)list;
+static int give_neighbours(void *data, int, const double *, int, int i, int *count, const int **neighbours) {
     const basin_neighbours *atoms = ((const kim_model *)data)->atoms;
     *count = (int)(atoms->first[i + 1] - atoms->first[i]);
     *neighbours = atoms->index + atoms->first[i];

@@ -19,11 +19,8 @@ typedef struct {
     scouting *seen;
 } watch;
 
-static basin_status note_frame(void *data, int sample, basin_drive_frame *frame, basin_system *system,
-                               basin_system *mean, basin_error *error) {
-    (void)sample;
-    (void)mean;
-    (void)error;
+static basin_status note_frame(void *data, int, basin_drive_frame *frame, basin_system *system, basin_system *,
+                               basin_error *) {
     const watch *on = data;
     const int bin = (int)(CURVE_BINS * frame->strain / on->last_strain);
     if (frame->time <= 0 || frame->moving || frame->events || bin < 0 || bin >= CURVE_BINS) return BASIN_OK;
@@ -100,7 +97,7 @@ basin_status scout(const basin_system *relaxed, const basin_strength_options *op
 double scouted(const scouting *seen, int column, double strain) {
     double x[CURVE_BINS], y[CURVE_BINS], weight[CURVE_BINS], intercept, slope, unused[4];
     size_t count = 0;
-    for (const double(*sums)[CURVE_COLUMNS] = seen->sums; sums < seen->sums + CURVE_BINS; sums++) {
+    for (const double (*sums)[CURVE_COLUMNS] = seen->sums; sums < seen->sums + CURVE_BINS; sums++) {
         const double readings = (*sums)[READINGS];
         if (readings == 0) continue;
         x[count] = (*sums)[STRAIN] / readings - strain;
