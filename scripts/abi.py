@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 RECORD = ROOT / "packaging" / "abi.txt"
-COMPILER = ["cc", f"-I{ROOT}/engine", f"-I{ROOT}/oracle", "-x", "c", "-"]
+COMPILER = ["cc", "-std=c11", f"-I{ROOT}/engine", f"-I{ROOT}/oracle", "-x", "c", "-"]
 HEADERS = '#include "basin.h"\n#include "basin/oracle.h"\n'
 # A bias plug-in is loaded whatever the library's version, so its struct is held word for word.
 FROZEN = "basin_bias_kind"
