@@ -124,9 +124,10 @@ static basin_estimate report_heat(const invocation *call, const basin_md_sample 
         const basin_heat heat = type < 0 ? sample->defect_heat : sample->heat[type];
         if (heat.atoms > 0) values[count++] = heat.temperature;
     }
-    const basin_estimate mean = count ? basin_mean(values, count) : (basin_estimate){NAN, NAN, NAN};
-    if (count)
-        say(call, count > 1 ? "%-12s %.0f ± %.0f K\n" : "%-12s %.0f K\n", name, mean.value, mean.high - mean.value);
+    basin_estimate mean = count ? basin_mean(values, count) : (basin_estimate){NAN, NAN, NAN};
+    if (count == 1) say(call, "%-12s %.0f K, from one sample: --samples 8 gives its uncertainty\n", name, mean.value);
+    if (count > 1) say(call, "%-12s %.0f ± %.0f K\n", name, mean.value, mean.high - mean.value);
+    if (mean.low < 0) mean.low = 0;
     free(values);
     return mean;
 }

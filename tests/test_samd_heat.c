@@ -30,9 +30,14 @@ int main(int argc, char **argv) {
     NEAR(temperature_of(H), 300, 150);
     NEAR(number_of(answer, "defect_temperature", "value"), 300, 40);
     CHECK(!holds("errors", "and the thermostat at"));
-    /* The mean over all atoms is the two elements' weighted by their numbers, but for the 3 degrees of freedom of
-     * drift. */
+    /* The mean over all atoms is the two elements', weighted by their degrees of freedom. Nickel gives up nearly all
+     * of the drift's three. */
     CHECK(!basin(RUN "--ts 10000 --kappa 0.5") && holds("errors", "H atoms are at"));
-    NEAR((107 * temperature_of(NI) + temperature_of(H)) / 107, number("mean_temperature"), 0.5);
+    NEAR((106 * temperature_of(NI) + temperature_of(H)) / 107, number("mean_temperature"), 0.5);
+    /* So the one element of a cluster has the temperature of the whole, however small that is. */
+    write_file("six.xyz", "6\n\nNi 1.7 0 0\nNi -1.7 0 0\nNi 0 1.7 0\nNi 0 -1.7 0\nNi 0 0 1.7\nNi 0 0 -1.7\n");
+    CHECK(!basin("samd six.xyz --potential NiAlH_jea --ts 300 --samples 2 --steps 2000 --json"));
+    NEAR(temperature_of(0), number("mean_temperature"), 3);
+    CHECK(!basin("samd hydride.xyz --potential NiAlH_jea --steps 200") && holds("output", "from one sample"));
     return finish();
 }

@@ -1,6 +1,7 @@
 /* The thermostat holds only the mean over all atoms. SAMD stirs some of them harder, so each kind has a thermometer. */
 #include "boost/samd/samd.h"
 #include "core/vec.h"
+#include "dynamics/md.h"
 #include "io/archive.h"
 #include "support/memory.h"
 
@@ -16,10 +17,13 @@ basin_status thermometers_read(thermometers *heat, basin_system *system, basin_e
     const atom_table *atoms = &system->atoms;
     basin_structure *kind;
     home_deliver(system, heat->kind, NEW(kind, atoms->owned), sizeof *kind);
+    const kinetic_state whole = kinetic_measure(system);
+    const int drifting = whole.drifts[0] + whole.drifts[1] + whole.drifts[2];
     for (int i = 0; i < atoms->owned; i++) {
         if (atoms->marks[i] & BASIN_HELD) continue;
-        const double temperature =
-            BASIN_MVV * system->mass[atoms->type[i]] * dot(atoms->v[i], atoms->v[i]) / 3 / BASIN_KB;
+        /* The drift of the whole takes its degrees of freedom from the atoms in proportion to their masses. */
+        const double mass = system->mass[atoms->type[i]], freedom = 3 - drifting * mass / whole.mass;
+        const double temperature = BASIN_MVV * mass * distance2(atoms->v[i], whole.drift) / freedom / BASIN_KB;
         heat->sum[atoms->type[i]][0] += temperature;
         heat->sum[atoms->type[i]][1]++;
         if (kind[i] != BASIN_OTHER || atoms->type[i] != heat->host) continue;

@@ -10,7 +10,7 @@
 #define LONGEST_WAIT 400.0 /* ps of boosted MD for an event; a load that needs more is out of reach */
 #define UNLIKELY 0.03      /* the chance of yield under the lowest load, at the slowest strain rate */
 #define ELASTIC_STEP 0.004 /* of strain between relaxations */
-enum { FEWEST_RATES = 3, DEEPER_ENDS = 4 };
+enum { FEWEST_RATES = 3, DEEPER_ENDS = 4, FIRST_LOADS = 4 };
 
 typedef struct {
     const basin_strength_options *options;
@@ -229,14 +229,21 @@ static basin_status descend(descent *run, rate_job *unloaded, basin_error *error
     double strain = larger(run->seen.yield - 1 / slope, run->seen.yield / 2);
     BASIN_TRY(load_elastically(run, &unloaded->whole, &strain, error));
     const rate_job *last = NULL;
-    for (int loads = 0; loads < BASIN_MAX_LOADS; loads++) {
+    for (int tries = 1; result->loads < BASIN_MAX_LOADS; tries++) {
+        const int loads = result->loads;
         rate_job *job;
         BASIN_TRY(open_load(run, (last ? last : unloaded)->whole, strain, &job, error));
         basin_group_progress(job->whole->group, "strength", loads / (loads + 5.0));
         BASIN_TRY(hold_load(run, last, job, strain, error));
+        /* Just under a collapse the barrier may be too slight for a band, so the first load may be tried lower. */
+        if (!result->loads && tries < FIRST_LOADS) {
+            strain -= smaller(1 / slope, strain / 3);
+            continue;
+        }
         if (result->loads == loads) {
             if (run->measuring)
-                snprintf(result->remark, sizeof result->remark, "at a strain of %.4g, no band found the saddle",
+                snprintf(result->remark, sizeof result->remark,
+                         "at a strain of %.4g, no band found the saddle of yield; another seed may, or a thicker body",
                          strain);
             break;
         }
@@ -246,7 +253,11 @@ static basin_status descend(descent *run, rate_job *unloaded, basin_error *error
         strain -= step;
     }
     if (loads_with_rates(result) >= 2) return BASIN_OK;
-    return basin_fail(error, BASIN_FAILED, "fewer than two loads have a rate: %s", result->remark);
+    return basin_fail(error, BASIN_FAILED,
+                      "fewer than two loads have a rate: %s. Fast ramps of plain MD yield at a strain of %.3g, with a "
+                      "standard deviation of %.2g, and at %.3g GPa",
+                      result->remark, run->seen.yield, run->seen.scatter,
+                      fabs(scouted(&run->seen, STRESS, run->seen.yield)));
 }
 
 /* What the body does meanwhile, if it has the time. */
