@@ -108,6 +108,14 @@ static void follows_reference(basin_system *start, const char *fixed) {
         OK(lanes_evaluate(lanes, systems, count, measure ? energies : NULL, &culprit, &error));
         CHECK(lanes_were_shared(lanes));
         compare_with_reference(one, measure ? &energies[step % count] : NULL);
+        if (!measure) continue;
+        basin_energy stresses[MAX_WIDTH];
+        lanes_skip_energy(lanes, true);
+        OK(lanes_evaluate(lanes, systems, count, stresses, &culprit, &error));
+        lanes_skip_energy(lanes, false);
+        CHECK(isnan(stresses[step % count].energy));
+        stresses[step % count].energy = energies[step % count].energy;
+        compare_with_reference(one, &stresses[step % count]);
     }
     for (int s = 0; s < MAX_WIDTH; s++) basin_system_free(systems[s]);
     lanes_free(lanes);

@@ -274,7 +274,8 @@ static basin_status run_queue(queue *q, basin_error *error) {
                         .begin = begin,
                         .stepped = stepped,
                         .end = end,
-                        .release = release};
+                        .release = release,
+                        .stress_only = true};
     BASIN_TRY(basin_protocol_run(&p, error));
     case_batch_share(q->batch);
     return BASIN_OK;

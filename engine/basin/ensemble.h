@@ -81,6 +81,8 @@ typedef struct {
     void (*share)(void *data, int index, basin_archive *archive);
     basin_replication replicas;
     bool quiet; /* reports no progress */
+    /* Lets a barostat's steps between those of `measure_every` leave the energy as NaN, which is quicker. */
+    bool stress_only;
 } basin_protocol;
 
 /* A seed whose random numbers are apart from those of other samples. */

@@ -7,20 +7,22 @@
 kinetic_state kinetic_measure(const basin_system *system) {
     const atom_table *atoms = &system->atoms;
     enum { FLUX = 0, MOMENTUM = 6, MASS = 9, HELD, SUMS = HELD + 3 };
-    double sum[SUMS] = {0};
+    double moving[HELD] = {0}, sum[SUMS] = {0}; /* the first stays in registers: a barostat asks twice a step */
     for (int i = 0; i < atoms->owned; i++) {
         basin_vec v = {atoms->v[i][0], atoms->v[i][1], atoms->v[i][2]};
-        for (int k = 0; atoms->marks[i] & BASIN_HELD && k < 3; k++) {
-            if (!basin_is_held(atoms->marks[i], k)) continue;
-            v[k] = 0;
-            sum[HELD + k]++;
-        }
+        if (atoms->marks[i] & BASIN_HELD)
+            for (int k = 0; k < 3; k++) {
+                const bool held = basin_is_held(atoms->marks[i], k);
+                v[k] = held ? 0 : v[k];
+                sum[HELD + k] += held;
+            }
         if (atoms->marks[i] & BASIN_FIXED) continue;
         const double mass = system->mass[atoms->type[i]];
-        for (int k = 0; k < 6; k++) sum[FLUX + k] += mass * v[voigt[k][0]] * v[voigt[k][1]];
-        add_scaled(sum + MOMENTUM, mass, v);
-        sum[MASS] += mass;
+        for (int k = 0; k < 6; k++) moving[FLUX + k] += mass * v[voigt[k][0]] * v[voigt[k][1]];
+        add_scaled(moving + MOMENTUM, mass, v);
+        moving[MASS] += mass;
     }
+    for (int k = 0; k < HELD; k++) sum[k] = moving[k];
     basin_group_sum(system->group, sum, SUMS);
     kinetic_state state = {.total = BASIN_MVV / 2 * (sum[0] + sum[1] + sum[2]), .mass = sum[MASS]};
     for (int k = 0; k < 3; k++) {

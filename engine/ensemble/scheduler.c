@@ -169,6 +169,7 @@ static basin_status step(const basin_protocol *protocol, basin_sample *const bat
                          bool measure, int *culprit, basin_error *error) {
     basin_system *systems[MAX_WIDTH] = {0};
     basin_energy energies[MAX_WIDTH];
+    lanes_skip_energy(lanes, protocol->stress_only && !measure);
     for (*culprit = 0; *culprit < count; ++*culprit) {
         BASIN_TRY(md_before_forces(batch[*culprit]->md, error));
         systems[*culprit] = batch[*culprit]->system;

@@ -4,10 +4,13 @@
 #include "potential/potential.h"
 #include "support/memory.h"
 
+#include <math.h>
+
 struct lane_state {
     const struct basin_shortcuts *methods;
     void *data;  /* the potential's own, or NULL */
     bool shared; /* the last evaluation was in lanes */
+    bool skips_energy;
 };
 
 static const struct basin_shortcuts *methods_of(const basin_system *system) {
@@ -28,6 +31,8 @@ void lanes_forget(lane_state *lanes) {
     if (lanes->data) lanes->methods->lanes_forget(lanes->data);
 }
 
+void lanes_skip_energy(lane_state *lanes, bool skip) { lanes->skips_energy = skip; }
+
 bool lanes_were_shared(const lane_state *lanes) { return lanes->shared; }
 
 void lanes_survey(lane_state *lanes, double radius, neighbour_row *const rows[]) {
@@ -41,7 +46,8 @@ void lanes_spread(lane_state *lanes, neighbour_row *const rows[], basin_system *
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error) {
     basin_tally tallies[MAX_WIDTH] = {{0}};
-    for (int s = 0; s < count; s++) tallies[s].wanted = energies != NULL;
+    const bool skips = energies && lanes->skips_energy; /* the kernels add nothing to an energy of NaN */
+    for (int s = 0; s < count; s++) tallies[s] = (basin_tally){.wanted = energies != NULL, .energy = skips ? NAN : 0};
     if (!lanes->methods && count) lanes->methods = methods_of(systems[0]);
     lanes->shared = false;
     if (lanes->methods)
@@ -54,7 +60,9 @@ basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], in
         if (lanes->shared) {
             /* Even with no other term: if it were left to whoever looks, its wrapping would change the trajectory. */
             BASIN_TRY(domain_refresh(system, error));
+            if (skips) tallies[*culprit].energy = 0;
             BASIN_TRY(system_finish(system, 1, &tallies[*culprit], energy, error));
+            if (skips) energy->energy = NAN;
         } else {
             BASIN_TRY(basin_system_evaluate(system, energy, error));
         }

@@ -20,6 +20,9 @@ void lanes_forget(lane_state *lanes);
 basin_status lanes_evaluate(lane_state *lanes, basin_system *const systems[], int count, basin_energy *energies,
                             int *culprit, basin_error *error);
 
+/* While this is set, an evaluation in lanes gives the stress, but NaN for the energy. */
+void lanes_skip_energy(lane_state *lanes, bool skip);
+
 /* Whether the last evaluation was in lanes. */
 bool lanes_were_shared(const lane_state *lanes);
 

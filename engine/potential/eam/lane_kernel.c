@@ -185,10 +185,13 @@ INLINE vreal angular_energy(lane_moments *moments) {
     return energy;
 }
 
+INLINE bool wants_energy(const basin_tally *tallies) { return tallies->wanted && !isnan(tallies->energy); }
+
 static void embed(eam_lanes *lanes, int atoms, basin_tally *tallies) {
     const eam_model *model = lanes->model;
     lane_site *site = lanes->sites;
     lane_moments *moments = lanes->moments;
+    const int summed = wants_energy(tallies) ? lanes->active : 0;
     vreal densest = {0};
     for (int n = 0; n < atoms; n++) {
         const int i = lanes->by_role[n], type = lanes->type[i], element = model->element[type];
@@ -196,7 +199,7 @@ static void embed(eam_lanes *lanes, int atoms, basin_tally *tallies) {
         densest = -lesser(-densest, -density);
         site[i].slope = embedding_slope(&model->functions->embed[element], model->embed_slope[type], density);
         double unused;
-        for (int lane = 0; tallies->wanted && lane < lanes->active; lane++)
+        for (int lane = 0; lane < summed; lane++)
             tallies[lane].energy += embedding(model->functions, element, density[lane], &unused) + angular[lane];
     }
     lanes->densest = 0;
@@ -303,7 +306,7 @@ static void clear_sums(eam_lanes *lanes, int atoms) {
 INLINE void both_passes(eam_lanes *lanes, bool tilted, bool angular, basin_tally *tallies) {
     const lane_role embedded = tallies->wanted ? IDLE : FELT;
     pair_totals totals = {0};
-    density_pass(lanes, lanes->segments[embedded], tilted, angular, tallies->wanted ? &totals : NULL);
+    density_pass(lanes, lanes->segments[embedded], tilted, angular, wants_energy(tallies) ? &totals : NULL);
     embed(lanes, lanes->up_to[embedded], tallies);
     if (tallies->wanted)
         forces_and_tallies(lanes, &totals, tallies);

@@ -10,13 +10,14 @@
 #define WIDENING 0.3
 #define LEAST_SKIN 0.3
 #define LEAST_MARGIN 0.05 /* of half the cell over the cutoff, since a barostat may shrink it between lists */
-#define NEAR_SKIN 0.5     /* of the pruned list */
+#define NEAR_SKIN 0.5     /* of the pruned list; up to twice that where long steps use it up at once */
 #define LEAST_NEAR_SKIN 0.1
 #define SLOPE_BYTES 24e6 /* about an outer cache; past it, looking a slope up again is as quick as keeping it */
 #define SCRAMBLED 1.3    /* a union of lists this much longer than one means that atoms have changed places */
 #define LOOSENED 1.04    /* and so does one that has grown by this since they were matched */
 enum { FEWEST_LANES = 3, MOST_ATOMS = 200000, FIRST_REST = 200, LONGEST_REST = 20000 };
 enum { SHORT_LIFE = 40, LONG_LIFE = 600 }; /* of a list, in steps; it takes about 12 to make one */
+enum { SHORT_NEAR_LIFE = 4, LONG_NEAR_LIFE = 12 };
 
 /* The skin that still leaves each pair a single image within reach. */
 static double single_image_skin(const basin_system *system) {
@@ -340,7 +341,8 @@ static size_t segments_needed(const eam_lanes *lanes, bool wanted) { return lane
 
 static void prune(eam_lanes *lanes, bool wanted, double skin) {
     lanes->pruned = segments_needed(lanes, wanted);
-    lanes->at_pruning.skin = smaller(skin, NEAR_SKIN);
+    lanes->at_pruning.skin = smaller(skin, NEAR_SKIN + lanes->near_widening);
+    lanes->pruned_at = lanes->steps;
     lanes->kernels->prune(lanes, lanes->pruned, lanes->reach + lanes->at_pruning.skin);
     take_snapshot(lanes, &lanes->at_pruning);
     lanes->bond_radius = 0;
@@ -349,6 +351,12 @@ static void prune(eam_lanes *lanes, bool wanted, double skin) {
 static void adapt_skin(eam_lanes *lanes) {
     if (lanes->age < SHORT_LIFE && lanes->at_listing.skin < WIDEST_SKIN) lanes->widening += WIDENING;
     if (lanes->age > LONG_LIFE) lanes->widening = larger(lanes->widening - WIDENING, 0);
+}
+
+static void adapt_near_skin(eam_lanes *lanes) {
+    const int64_t life = lanes->steps - lanes->pruned_at;
+    if (life < SHORT_NEAR_LIFE) lanes->near_widening = smaller(lanes->near_widening + NEAR_SKIN / 5, NEAR_SKIN);
+    if (life > LONG_NEAR_LIFE) lanes->near_widening = larger(lanes->near_widening - NEAR_SKIN / 5, 0);
 }
 
 /* Loads the positions and brings the near list up to date, unless the full list has to be made again. Idle atoms are
@@ -371,6 +379,7 @@ static bool follow(eam_lanes *lanes, basin_system *const systems[], int count, b
         if (!wanted || lanes->steps > LONG_LIFE) adapt_skin(lanes); /* a relaxation is over too soon to gain */
         return false;
     }
+    adapt_near_skin(lanes);
     prune(lanes, wanted, skin);
     return true;
 }

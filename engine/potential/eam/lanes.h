@@ -66,6 +66,8 @@ struct eam_lanes {
 
     /* The full list is seldom made. The near list is pruned from it every few steps, for `pruned` of the segments. */
     lane_snapshot at_listing, at_pruning;
+    int64_t pruned_at; /* in `steps` */
+    double near_widening;
     int32_t (*pair)[2];
     int32_t *neighbour, *near, *inside;
     lane_segment *segment;
