@@ -12,6 +12,7 @@ endforeach()
 function(basin_test name ranks program)
   set(environment BASIN_MIRROR=${PROJECT_SOURCE_DIR}/../shared/potentials)
   set(asan alloc_dealloc_mismatch=0) # OpenKIM's MEAM driver pairs new[] with delete. basin is C, and has neither.
+  string(APPEND asan :detect_stack_use_after_return=0) # it moves the kernels' large frames to the heap
   if(ranks EQUAL 1)
     add_test(NAME ${name} COMMAND ${program} ${ARGN})
   elseif(NOT MPIEXEC_EXECUTABLE)
