@@ -22,7 +22,7 @@ static const basin_parameter keys[] = {
     KEY(benchmark_settings, BASIN_REAL, fine_timestep, 1e-5, 0.01),
     KEY(benchmark_settings, BASIN_REAL, plain_time, 1, 1e7),
     KEY(benchmark_settings, BASIN_REAL, samd_time, 1, 1e7),
-    KEY(benchmark_settings, BASIN_REAL, claim_width, 1, 100),
+    KEY(benchmark_settings, BASIN_REALS, claim_width, 1, 100),
     KEY(benchmark_settings, BASIN_REAL, width, 1, 100),
     KEY(benchmark_settings, BASIN_REAL, q, 0.01, 1),
     KEY(benchmark_settings, BASIN_REAL, vmax, 0, 1),
@@ -76,10 +76,11 @@ static basin_status read_sets(scene *s, benchmark *b, basin_error *error) {
 static basin_status read_settings(scene *s, benchmark *b, basin_error *error) {
     const benchmark_settings *c = &b->set;
     BASIN_TRY(case_section(s->run, "benchmark", keys, &b->set, error));
-    if (c->cells.count != 3 || c->large_cells.count != 3 || c->sample_jumps.count != 2 || c->survey_times.count != 2)
+    if (c->cells.count != 3 || c->large_cells.count != 3 || c->sample_jumps.count != 2 || c->survey_times.count != 2 ||
+        c->claim_width.count != 2)
         return basin_fail(error, BASIN_BAD_INPUT,
-                          "case.ini: [benchmark] needs three numbers for a cell, and two for sample_jumps and "
-                          "survey_times");
+                          "case.ini: [benchmark] needs three numbers for a cell, and two each for sample_jumps, "
+                          "survey_times and claim_width");
     b->run[b->count++].temperature = c->temperature;
     for (int k = 0; k < c->heated.count; k++) {
         if (c->heated.value[k] <= b->run[k].temperature)
@@ -122,7 +123,8 @@ static basin_status measure_sets(scene *s, benchmark *b, trial *trials, basin_er
     BASIN_TRY(trials_run(s, trials + b->first_set, b->count - b->first_set, error));
     for (int k = b->first_set; k < b->count; k++) {
         const basin_samd_options *o = &b->run[k].samd;
-        if (b->run[k].claim[0]) BASIN_TRY(diffusion_until(s, b, &trials[k], b->set.claim_width, error));
+        if (b->run[k].claim[0])
+            BASIN_TRY(diffusion_until(s, b, &trials[k], b->set.claim_width.value[s->tracked], error));
         b->run[k].of[s->tracked] =
             diffusion_of(s, &trials[k], o->kappa == 0.05 && o->friction == 5 ? trials[k].title : NULL);
     }

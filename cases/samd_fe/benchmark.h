@@ -10,9 +10,9 @@ enum { PLAIN, MOST_RUNS = 200 };
 /* [benchmark] of case.ini, which explains the keys. */
 typedef struct {
     const char *potential, *iron_potential;
-    basin_reals cells, large_cells, heated, sample_jumps, survey_times;
+    basin_reals cells, large_cells, heated, sample_jumps, survey_times, claim_width;
     int64_t carbons, baseline_jumps, survey_samples, batch, most_samples, variations;
-    double temperature, radius, timestep, plain_timestep, fine_timestep, plain_time, samd_time, claim_width, width;
+    double temperature, radius, timestep, plain_timestep, fine_timestep, plain_time, samd_time, width;
     double q, vmax, check_vmax, hyper_time;
 } benchmark_settings;
 
