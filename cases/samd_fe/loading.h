@@ -13,7 +13,7 @@ enum { MOST_DIRECTIONS = 2, MOST_TS = 32, SMALL = 0, LARGE = 1 };
 typedef struct {
     const char *potential;
     basin_reals cells, large_cells, starts, ts, samd_samples, fast_samples, usual_samples, slowest, held_samples;
-    int64_t grid, sizes, slow_samples, probe_samples, fine_samples, held_batch, most_loads;
+    int64_t grid, sizes, slow_samples, probe_samples, fine_samples, held_batch, most_loads, large_holds;
     double radius, timestep, samd_timestep, fine_timestep, samd_rate, judged_ts, softening, last_strain;
     double slow_rate, held_time, held_width, figure_rate, figure_strain;
 } loading_settings;

@@ -20,6 +20,7 @@ static const basin_parameter keys[] = {
     KEY(loading_settings, BASIN_INTEGER, probe_samples, 0, 1e3),
     KEY(loading_settings, BASIN_INTEGER, fine_samples, 0, 1e3),
     KEY(loading_settings, BASIN_INTEGER, held_batch, 1, 1e3),
+    KEY(loading_settings, BASIN_INTEGER, large_holds, 0, MOST_DIRECTIONS),
     KEY(loading_settings, BASIN_INTEGER, most_loads, 2, BASIN_MAX_LOADS),
     KEY(loading_settings, BASIN_REAL, radius, 0, 6),
     KEY(loading_settings, BASIN_REAL, timestep, 1e-5, 0.01),
@@ -128,7 +129,8 @@ basin_status loading_run(scene *s, loading *l, int size, basin_error *error) {
         const yield_strains usual = strains_of(&p->usual);
         if (!(usual.spread > 0)) continue;
         /* The small cell has the more ramps, and so the surer spread. */
-        BASIN_TRY(held_run(s, l, p, size, strains_of(&l->of[SMALL][d].usual).spread, error));
+        if (size == SMALL || d < c->large_holds)
+            BASIN_TRY(held_run(s, l, p, size, strains_of(&l->of[SMALL][d].usual).spread, error));
         p->slow = ramp(l, size, d, c->slow_rate, 0, "slow", size == SMALL ? (double)c->slow_samples : 0);
         span(&p->slow, fmax(usual.mean - LEAD * usual.spread, usual.mean / 2), c->last_strain);
     }
