@@ -54,6 +54,7 @@ if(BASIN_SANITIZE)
 else()
   add_compile_options(-O3)
 endif()
+add_link_options(LINKER:--enable-new-dtags) # not every linker's default; the old tag would outrank LD_LIBRARY_PATH
 include_directories(engine)
 include_directories(SYSTEM ${RANDOM123_FOLDER})
 link_libraries(MPI::MPI_C ZLIB::ZLIB PkgConfig::LIBS m ${CMAKE_DL_LIBS})
