@@ -32,7 +32,7 @@ static void draw(scene *s, const loading *l) {
         }
     }
     fprintf(case_table(s->run, "fig13_published"), "peak\n%g\n", case_published(s->run, "fe_tension.peak"));
-    char caption[200];
+    char caption[400];
     snprintf(
         caption, sizeof caption,
         "Fig. 13. Tension across the twist boundaries. Each curve is one sample at %.0e/s. The paper's plain MD is "
