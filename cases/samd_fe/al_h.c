@@ -243,7 +243,7 @@ static void report(scene *s, study *y) {
                 "Dotted lines extend the shorter runs to the paper's 1 ns, if they have enough jumps.");
     case_figure(s->run, "fig8",
                 "Fig. 8. Hydrogen at the end of each run, with the samples laid over each other. Grey lines mark the "
-                "two boundaries, which are alike. At 100 K Monte Carlo gathers hydrogen on one, and the shares count "
+                "two boundaries, which are alike. At 100 K Monte Carlo may gather hydrogen on one; the shares count "
                 "both. The paper has no MD/MC at 300 K, and no run without the shift.");
 }
 
